@@ -1,0 +1,304 @@
+"""The validated case. SI units throughout; docs/case.md describes every key."""
+
+import difflib
+import math
+import os
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    ValidationError,
+    model_validator,
+)
+
+from si_model import limits
+from si_model.errors import InputError
+from si_model.schemes import SCHEMES, Step, make_step
+
+PROFILES = ("benard2004", "us1976")
+DEFAULT_TOP = 30000.0
+
+
+def _spelling(value: Any, names: Iterable[str]) -> Any:
+    """The one name that differs from `value` in letter case at most; else `value` itself."""
+    matches = [name for name in names if name.lower() == str(value).strip().lower()]
+    return matches[0] if len(matches) == 1 else value
+
+
+def _choose(value: Any, names: Iterable[str]) -> Any:
+    value = _spelling(value, names)
+    if value not in tuple(names):
+        raise ValueError(f"should be one of {', '.join(names)}")
+    return value
+
+
+def _one_of(*names: str) -> BeforeValidator:
+    return BeforeValidator(lambda value: _choose(value, names))
+
+
+def _kind(value: Any) -> str:
+    """Which form a key that takes a number, a name or inline data was given in."""
+    if isinstance(value, Mapping | BaseModel):
+        return "inline"
+    try:
+        float(value)
+    except (TypeError, ValueError, OverflowError):
+        if isinstance(value, str):
+            return "name"
+    return "number"
+
+
+def _in_pascals(value: Any) -> Any:
+    if isinstance(value, int | float) and 0 < value < 5000:
+        raise ValueError("should be in Pa, not hPa, and at least 5000")
+    return value
+
+
+Kelvin = Annotated[float, Field(ge=1, le=10_000)]
+Pascal = Annotated[float, Field(ge=5000, le=1e7), BeforeValidator(_in_pascals)]
+Values = Annotated[tuple[float, ...], Field(max_length=limits.TABLE_ROWS)]
+Name = Annotated[str, Field(min_length=1), Tag("name")]
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _plain_values(cls, data: Any) -> Any:
+        """Take keys in any letter case, and paths and NumPy values as Python's own."""
+        if not isinstance(data, Mapping):
+            return data
+        table = {}
+        for written, value in data.items():
+            key = str(written).strip().lower()
+            if key in table:
+                raise ValueError(f"gives {key} twice")
+            if isinstance(value, os.PathLike):
+                value = os.fspath(value)
+            elif hasattr(value, "tolist"):
+                value = value.tolist()
+            # pydantic would read true as 1; in a list it is refused by every key
+            table[key] = [value] if isinstance(value, bool) else value
+        return table
+
+
+class Levels(_Table):
+    """Half levels written out: `a` (Pa) with `b`, or `sigma`, or `height` (m)."""
+
+    a: Values | None = None
+    b: Values | None = None
+    sigma: Values | None = None
+    height: Values | None = None
+    source: str = "grid.levels"
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        given = [name for name in ("a", "b", "sigma", "height") if getattr(self, name) is not None]
+        if given not in (["a", "b"], ["sigma"], ["height"]):
+            raise ValueError("should hold a and b, or sigma, or height")
+        if len(self.a or ()) != len(self.b or ()):
+            raise ValueError("should hold as many values of a as of b")
+        return self
+
+
+class Sounding(_Table):
+    """A temperature profile written out: `pressure` (Pa) and `temperature` (K)."""
+
+    pressure: Values
+    temperature: Values
+    source: str = "atmosphere.temperature"
+
+    @model_validator(mode="after")
+    def _physical(self) -> Self:
+        if len(self.pressure) != len(self.temperature) or len(self.pressure) < 2:
+            raise ValueError("should hold two or more pressures and as many temperatures")
+        if min(self.pressure) <= 0 or min(self.temperature) < 1 or max(self.temperature) > 10_000:
+            raise ValueError("should hold pressures above 0 Pa and temperatures from 1 to 10000 K")
+        return self
+
+
+class Grid(_Table):
+    coordinate: Annotated[str, _one_of("sigma", "eta", "gal_chen")] = "sigma"
+    levels: Annotated[
+        Annotated[int, Field(ge=2, le=limits.LEVELS), Tag("number")]
+        | Name
+        | Annotated[Levels, Tag("inline")],
+        Discriminator(_kind),
+    ] = 30
+    levels_units: Annotated[str, _one_of("Pa", "hPa", "p0", "m", "km")] | None = None
+    dx: float = Field(2000.0, ge=1e-3, le=1e8)
+    nx: int = Field(64, ge=2, le=limits.COLUMNS, multiple_of=2)
+    top: float = Field(DEFAULT_TOP, ge=1, le=1e6)
+
+    @property
+    def wavenumbers(self) -> list[float]:
+        """k in rad/m, ascending."""
+        return [2 * math.pi * m / (self.nx * self.dx) for m in range(1, self.nx // 2 + 1)]
+
+
+class Atmosphere(_Table):
+    temperature: Annotated[
+        Annotated[Kelvin, Tag("number")]
+        | Annotated[Name, BeforeValidator(lambda name: _spelling(name, PROFILES)), Tag("name")]
+        | Annotated[Sounding, Tag("inline")],
+        Discriminator(_kind),
+    ] = "benard2004"
+    surface_pressure: Pascal | None = None
+    pressure_units: Annotated[str, _one_of("Pa", "hPa", "kPa")] | None = None
+    temperature_units: Annotated[str, _one_of("K", "C", "F")] | None = None
+
+
+class Reference(_Table):
+    temperature: Kelvin = 300.0
+    surface_pressure: Pascal | None = None
+    acoustic_temperature: Kelvin | None = None
+
+    @property
+    def acoustic(self) -> float:
+        """Ta*, which follows T* unless it is set."""
+        return self.acoustic_temperature or self.temperature
+
+
+class Equations(_Table):
+    system: Annotated[str, _one_of("euler", "hydrostatic")] = "euler"
+    vertical: Annotated[str, _one_of("d", "d_hat", "dw", "w")] | None = None
+    pressure: Annotated[str, _one_of("P", "P_hat", "log_p", "p")] | None = None
+    surface: Annotated[str, _one_of("log_ps", "ps")] = "log_ps"
+
+
+class Scheme(_Table):
+    name: Annotated[str, BeforeValidator(lambda name: _choose(name, SCHEMES))] = "leapfrog"
+    dt: float = Field(20.0, ge=1e-6, le=1e7)
+    iterations: int = Field(1, ge=1, le=20)
+    off_centring: float = Field(0.0, ge=0, le=1)
+    asselin: float = Field(0.0, ge=0, le=0.5)
+
+    @property
+    def step(self) -> Step:
+        return make_step(self.name, self.dt, self.iterations, self.off_centring, self.asselin)
+
+
+class Run(_Table):
+    steps: int = Field(2000, ge=1, le=limits.STEPS)
+    seed: int = Field(0, ge=0, lt=2**63)
+    snapshots: int = Field(11, ge=0, le=limits.SNAPSHOTS)
+    initial: Annotated[str, _one_of("noise", "bubble", "mode", "packet")] = "noise"
+    packet_nu: float = Field(4.0, gt=0, le=1e5)
+
+
+class Case(_Table):
+    """One experiment: `Case(grid={"levels": 60}, scheme={"dt": 60})`. Frozen; see `replace`."""
+
+    grid: Grid = Grid()
+    atmosphere: Atmosphere = Atmosphere()
+    reference: Reference = Reference()
+    equations: Equations = Equations()
+    scheme: Scheme = Scheme()
+    run: Run = Run()
+
+    def __init__(self, /, **tables: Any) -> None:
+        try:
+            super().__init__(**tables)
+        except ValidationError as error:
+            raise InputError(_explain(error)) from None
+        _check_combination(self)
+
+    def replace(self, changes: Mapping[str, Any]) -> "Case":
+        """A copy with dotted keys changed: `case.replace({"scheme.dt": 60})`. None restores a default."""
+        return Case(**with_changes({name: dict(table) for name, table in self}, changes))
+
+
+KEYS = [f"{name}.{key}" for name, table in Case.model_fields.items() for key in type(table.default).model_fields]
+
+
+def variables(case: Case) -> tuple[str, str]:
+    """The vertical and pressure variables, with the coordinate's defaults filled in."""
+    vertical, pressure = ("w", "log_p") if case.grid.coordinate == "gal_chen" else ("d", "P")
+    return case.equations.vertical or vertical, case.equations.pressure or pressure
+
+
+def known_key(written: str) -> str:
+    """A dotted key in its proper spelling."""
+    key = written.strip().lower()
+    if key not in KEYS:
+        raise InputError(_unknown(key))
+    return key
+
+
+def with_changes(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Unvalidated tables with dotted keys replaced, or removed where the value is None."""
+    result = dict(tables)
+    for written, value in changes.items():
+        name, key = known_key(written).split(".")
+        name = _spelling(name, result)
+        table = result.get(name, {})
+        if isinstance(table, Mapping):
+            kept = {other: old for other, old in table.items() if other.lower() != key}
+            result[name] = kept if value is None else kept | {key: value}
+    return result
+
+
+def _unknown(key: str) -> str:
+    same_name = [known for known in KEYS if known.split(".")[1] == key.split(".")[-1]]
+    candidates = same_name or (KEYS if "." in key else [*Case.model_fields, *KEYS])
+    return f"unknown key {key}; did you mean {difflib.get_close_matches(key, candidates, 1, 0)[0]}?"
+
+
+def _explain(error: ValidationError) -> str:
+    """The first of pydantic's complaints as one plain sentence."""
+    first = error.errors()[0]
+    path = [str(part) for part in first["loc"] if part not in ("number", "inline")]
+    key = ".".join(path[:2] + [part for part in path[2:] if part != "name"]) or "the case"
+    if first["type"] == "extra_forbidden":
+        return _unknown(key) if len(path) <= 2 else f"unknown key {key}"
+    if first["type"] == "missing":
+        return f"{key} is missing"
+    if first["type"] == "model_type":
+        return f"{key} should be a table, [{key}]"
+    reason = first["msg"].removeprefix("Value error, ").removeprefix("Input ")
+    value = first["input"]
+    shown = f" = {value!r:.60}" if isinstance(value, str | int | float) else ""
+    return f"{key}{shown}: {reason}"
+
+
+def _check_combination(case: Case) -> None:
+    """Refuse a setting that has no meaning beside another. Its default value always passes."""
+    grid, equations, reference = case.grid, case.equations, case.reference
+    vertical, pressure = variables(case)
+    separate_acoustic = reference.acoustic != reference.temperature
+    faults: list[tuple[bool, str, str]] = []
+    if grid.coordinate == "gal_chen":
+        context = "in the gal_chen coordinate"
+        faults += [
+            (equations.system != "euler", "equations.system", f"{context}; use euler"),
+            (vertical not in ("w", "dw"), "equations.vertical", f"{context}; use w or dw"),
+            (pressure not in ("log_p", "p"), "equations.pressure", f"{context}; use log_p or p"),
+            (equations.surface != "log_ps", "equations.surface", f"{context}; remove it"),
+            (separate_acoustic, "reference.acoustic_temperature", f"{context}; remove it"),
+        ]
+    else:
+        faults += [(grid.top != DEFAULT_TOP, "grid.top", "outside the gal_chen coordinate; remove it")]
+    if equations.system == "hydrostatic":
+        context = "in the hydrostatic system; remove it"
+        faults += [
+            (vertical != "d", "equations.vertical", context),
+            (pressure != "P", "equations.pressure", context),
+            (separate_acoustic, "reference.acoustic_temperature", context),
+        ]
+    filtered = case.scheme.asselin != 0 and case.scheme.name != "leapfrog"
+    faults += [(filtered, "scheme.asselin", f"with {case.scheme.name}; it filters leapfrog only")]
+    for wrong, key, context in faults:
+        if wrong:
+            raise InputError(f"{key} = {value_of(case, key)!r} means nothing {context}")
+
+
+def value_of(case: Case, key: str) -> Any:
+    name, field = key.split(".")
+    return getattr(getattr(case, name), field)

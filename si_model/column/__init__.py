@@ -1,0 +1,1 @@
+"""Levels and the two states (actual and reference) on them."""

@@ -1,0 +1,8 @@
+"""Physical constants, those of ARPEGE/IFS."""
+
+R = 287.0596736665907  # J/kg/K
+CP = 3.5 * R
+CV = 2.5 * R
+GAMMA = CP / CV
+GRAVITY = 9.80665  # m/s²
+P00 = 101325.0  # Pa

@@ -1,0 +1,67 @@
+"""The BHBG95 vertical discretisation (Bubnová et al. 1995): layer geometry and operators.
+
+Layers run from the top down, and the top half level is at zero pressure.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from si_model.arrays import Array
+from si_model.column.constants import CP, R
+
+
+@dataclass(frozen=True)
+class Layers:
+    """The layers at one surface pressure. Half-level arrays have L + 1 values, the others L."""
+
+    half: Array  # π±, Pa
+    b_half: Array  # B±
+    thickness: Array  # Δπ, Pa
+    full: Array  # π, Pa
+    delta: Array  # δ
+    alpha: Array  # α
+
+    @classmethod
+    def at(cls, a: Array, b: Array, surface_pressure: float) -> "Layers":
+        half = a + b * surface_pressure
+        thickness = np.diff(half)
+        full = np.sqrt(half[1:] * half[:-1])
+        full[0] = thickness[0] / (1 + CP / R)
+        return cls(half, b, thickness, full, thickness / full, 1 - np.sqrt(half[:-1] / half[1:]))
+
+    @property
+    def surface_pressure(self) -> float:
+        return float(self.half[-1])
+
+    @property
+    def half_response(self) -> Array:
+        """b± = ∂ ln π± / ∂ ln πs. The top takes the value below it."""
+        response = self.b_half[1:] * self.surface_pressure / self.half[1:]
+        return np.r_[response[0], response]
+
+    @property
+    def full_response(self) -> Array:
+        """b = ∂ ln π / ∂ ln πs."""
+        response = self.half_response
+        return (response[1:] + response[:-1]) / 2
+
+    def integral_below(self) -> Array:
+        """G, (L, L)."""
+        return np.triu(np.broadcast_to(self.delta, (self.full.size,) * 2), 1) + np.diag(self.alpha)
+
+    def mean_above(self) -> Array:
+        """S, (L, L)."""
+        return np.tril(self.thickness / self.full[:, None], -1) + np.diag(self.alpha)
+
+    def column_mean(self) -> Array:
+        """N, (L,)."""
+        return self.thickness / self.surface_pressure
+
+    def laplacian(self) -> Array:
+        """𝓛, (L, L): the difference of fluxes F, with F = X₁ at the top and zero at the surface."""
+        size = self.full.size
+        flux = np.zeros((size + 1, size))
+        flux[0, 0] = 1
+        flux[1:-1] = np.diff(np.diag(self.full), axis=0) / np.diff(self.full)[:, None]
+        return np.diff(flux, axis=0) / self.delta[:, None]

@@ -1,0 +1,49 @@
+"""Temperature as a function of hydrostatic pressure."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from si_model.arrays import Array
+from si_model.case import Sounding
+from si_model.column.constants import GRAVITY, P00, R
+
+Profile = Callable[[Array], Array]  # Pa → K
+
+# U.S. Standard Atmosphere 1976: geopotential height (m) and temperature (K) where the lapse rate changes.
+_US_HEIGHT = np.array([-5000, 0, 11000, 20000, 32000, 47000, 51000, 71000, 84852])
+_US_TEMPERATURE = np.array([320.65, 288.15, 216.65, 216.65, 228.65, 270.65, 270.65, 214.65, 186.946])
+
+
+def benard2004(pressure: Array) -> Array:
+    """A reconstruction of the paper's profile: 285 K at p00, a power law to 220 K at 200 hPa, then constant."""
+    exponent = np.log(220 / 285) / np.log(20000 / P00)
+    return 285 * (np.maximum(pressure, 20000) / P00) ** exponent
+
+
+def us1976(pressure: Array) -> Array:
+    """The standard atmosphere, constant past 85 km. A constant lapse rate makes ln T linear in ln p."""
+    log_t = np.log(_US_TEMPERATURE)
+    change = np.diff(_US_TEMPERATURE)
+    mean_inverse = np.divide(np.diff(log_t), change, out=1 / _US_TEMPERATURE[1:], where=change != 0)
+    depth = np.r_[0, np.cumsum(GRAVITY / R * np.diff(_US_HEIGHT) * mean_inverse)]
+    return np.exp(np.interp(np.log(P00 / pressure), depth - depth[1], log_t))
+
+
+def make_profile(temperature: float | str | Sounding) -> Profile:
+    if isinstance(temperature, str):
+        return {"benard2004": benard2004, "us1976": us1976}[temperature]
+    if isinstance(temperature, Sounding):
+        pressures, row = np.unique(temperature.pressure, return_inverse=True)
+        means = np.bincount(row, temperature.temperature) / np.bincount(row)
+        return lambda pressure: np.interp(np.log(pressure), np.log(pressures), means)
+    return lambda pressure: np.full(np.shape(pressure), temperature)
+
+
+def pressure_at(height: Array, profile: Profile, surface_pressure: float) -> Array:
+    """Hydrostatic pressure (Pa) at heights (m), from dz = −(R T / g) d ln p by the trapezoid rule."""
+    coldest = profile(surface_pressure * np.exp(-np.linspace(0, 30, 3001))).min()
+    depth = np.linspace(0, min(1.01 * height.max() * GRAVITY / (R * coldest), 600), 50_001)
+    scale_height = R / GRAVITY * profile(surface_pressure * np.exp(-depth))
+    z = np.r_[0, np.cumsum((scale_height[1:] + scale_height[:-1]) / 2 * np.diff(depth))]
+    return surface_pressure * np.exp(-np.interp(height, z, depth))

@@ -1,0 +1,117 @@
+"""A column: the actual and reference states on a case's levels, from the top down."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from si_model.arrays import Array
+from si_model.case import Case, Sounding
+from si_model.column.constants import GRAVITY, P00, R
+from si_model.column.layers import Layers
+from si_model.column.levels import hybrid_levels, interface_heights, refuse_crossing
+from si_model.column.profiles import make_profile, pressure_at
+from si_model.errors import InputError
+
+
+@dataclass(frozen=True)
+class _Column:
+    """What every coordinate has. Arrays hold the L full levels."""
+
+    temperature: Array  # T̄, K
+    pressure: Array  # Pa
+    height: Array  # m
+    mass: Array  # each layer's share of the column's mass
+    surface_pressure: float
+    reference_temperature: float  # T*, K
+    reference_pressure: Array  # Pa
+    reference_surface_pressure: float
+
+    @property
+    def size(self) -> int:
+        return self.temperature.size
+
+
+@dataclass(frozen=True)
+class MassColumn(_Column):
+    a: Array  # (L + 1,), Pa
+    actual: Layers
+    reference: Layers
+
+    @property
+    def depth(self) -> Array:
+        """Each layer's depth R T̄ δ / g, in m."""
+        return R * self.temperature * self.actual.delta / GRAVITY
+
+
+@dataclass(frozen=True)
+class HeightColumn(_Column):
+    interfaces: Array  # (L + 1,), m
+    interface_temperature: Array  # (L + 1,), K
+
+    @property
+    def depth(self) -> Array:
+        """Each layer's depth, in m."""
+        return -np.diff(self.interfaces)
+
+
+Column = MassColumn | HeightColumn
+
+
+def build_column(case: Case) -> Column:
+    """The column of a case whose files have been read in (see `inputs.self_contained`)."""
+    source = case.atmosphere.temperature
+    surface = case.atmosphere.surface_pressure or (max(source.pressure) if isinstance(source, Sounding) else P00)
+    if not 5000 <= surface <= 1e7:
+        raise InputError(
+            f"the sounding's lowest level, {surface:g} Pa, is no surface pressure; "
+            "set atmosphere.surface_pressure, or check its units"
+        )
+    build = _height_column if case.grid.coordinate == "gal_chen" else _mass_column
+    return build(case, surface, case.reference.surface_pressure or surface)
+
+
+def _mass_column(case: Case, surface: float, reference_surface: float) -> MassColumn:
+    a, b = hybrid_levels(case.grid)
+    refuse_crossing(case.grid, a + b * surface, "atmosphere.surface_pressure")
+    refuse_crossing(case.grid, a + b * reference_surface, "reference.surface_pressure")
+    actual, reference = Layers.at(a, b, surface), Layers.at(a, b, reference_surface)
+    temperature = make_profile(case.atmosphere.temperature)(actual.full)
+    below = np.r_[np.cumsum((actual.delta * temperature)[:0:-1])[::-1], 0]
+    return MassColumn(
+        temperature=temperature,
+        pressure=actual.full,
+        height=R / GRAVITY * (below + actual.alpha * temperature),
+        mass=actual.thickness / surface,
+        surface_pressure=surface,
+        reference_temperature=case.reference.temperature,
+        reference_pressure=reference.full,
+        reference_surface_pressure=reference_surface,
+        a=a,
+        actual=actual,
+        reference=reference,
+    )
+
+
+def _height_column(case: Case, surface: float, reference_surface: float) -> HeightColumn:
+    interfaces = interface_heights(case.grid)
+    centres = (interfaces[1:] + interfaces[:-1]) / 2
+    profile = make_profile(case.atmosphere.temperature)
+    pressure, half = np.split(pressure_at(np.r_[centres, interfaces], profile, surface), [centres.size])
+    reference_depth = centres * GRAVITY / (R * case.reference.temperature)
+    if max(np.log(surface / half[0]), reference_depth[0]) > 100:
+        raise InputError(
+            f"the lid at {interfaces[0]:g} m is more than 100 scale heights up; "
+            "lower grid.top, or check that the temperatures are in kelvin"
+        )
+    return HeightColumn(
+        temperature=profile(pressure),
+        pressure=pressure,
+        height=centres,
+        mass=np.diff(half) / (half[-1] - half[0]),
+        surface_pressure=surface,
+        reference_temperature=case.reference.temperature,
+        reference_pressure=reference_surface * np.exp(-reference_depth),
+        reference_surface_pressure=reference_surface,
+        interfaces=interfaces,
+        interface_temperature=profile(half),
+    )

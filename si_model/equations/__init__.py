@@ -1,0 +1,11 @@
+"""The linear operators as dense matrices. The matrix route reads them; the model never does."""
+
+from si_model.case import Case
+from si_model.column.states import Column, MassColumn
+from si_model.equations.height import height_system
+from si_model.equations.mass import mass_system
+from si_model.equations.system import System
+
+
+def build_system(case: Case, column: Column) -> System:
+    return mass_system(case, column) if isinstance(column, MassColumn) else height_system(case, column)

@@ -1,0 +1,55 @@
+"""The form that every system of equations takes.
+
+The state splits into velocities U (D first) and thermodynamic variables V, with ∂U/∂t = A V and
+∂V/∂t = B U. The wavenumber enters as k² on the D rows of A and nowhere else, so the blocks are built
+once and serve every k.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from si_model.arrays import Array
+from si_model.layout import DIVERGENCE
+
+
+@dataclass(frozen=True)
+class Operator:
+    forces: Array  # A at k = 1
+    responses: Array  # B
+
+
+@dataclass(frozen=True)
+class System:
+    actual: Operator  # K Lbar K⁻¹
+    reference: Operator  # L*
+    field: Array  # where each unknown sits in `layout`
+    row: Array
+    weight: Array  # turns each unknown into a mass-weighted speed, at k = 1
+
+    def scale(self, k: float) -> Array:
+        """The weights at wavenumber k. The matrices below act on scale × state, which balances them."""
+        return np.where(self.field == DIVERGENCE, self.weight / k, self.weight)
+
+    def blocks(self, operator: Operator, k: float) -> tuple[Array, Array]:
+        """A and B at wavenumber k."""
+        velocities = len(operator.forces)
+        u, v = np.split(self.scale(k), [velocities])
+        rows = np.where(self.field[:velocities] == DIVERGENCE, k**2 * u, u)
+        return rows[:, None] * operator.forces / v, v[:, None] * operator.responses / u
+
+    def matrix(self, operator: Operator, k: float) -> Array:
+        """The whole operator at wavenumber k."""
+        a, b = self.blocks(operator, k)
+        return np.block([[np.zeros((len(a),) * 2), a], [b, np.zeros((len(b),) * 2)]])
+
+
+def assemble(actual: Operator, reference: Operator, *parts: tuple[int, Array, Array]) -> System:
+    """A system whose unknowns are `parts`, each a field with its rows and weights."""
+    return System(
+        actual,
+        reference,
+        field=np.concatenate([np.full(len(rows), field) for field, rows, _ in parts]),
+        row=np.concatenate([rows for _, rows, _ in parts]),
+        weight=np.concatenate([weight for _, _, weight in parts]),
+    )

@@ -1,0 +1,14 @@
+"""Sizes past which input is refused, set well above real use. docs/case.md lists them."""
+
+LEVELS = 2_000
+COLUMNS = 65_536
+POINTS = 20_000_000  # levels × columns: a state of 1.3 GB
+STEPS = 1_000_000_000
+SNAPSHOTS = 100_000
+STORED_BYTES = 32 * 2**30  # snapshots written to a file
+HELD_BYTES = 2 * 2**30  # snapshots of a run without a file
+SWEEP_POINTS = 1_000_000
+
+TEXT_BYTES = 64 * 2**20  # any text file; only a model listing comes near it
+TABLE_BYTES = 4 * 2**20  # a case, table, TOML file or namelist
+TABLE_ROWS = 20_000

@@ -1,0 +1,1 @@
+"""Predicted growth: analytic roots, the amplification matrix, and what is built on them."""
