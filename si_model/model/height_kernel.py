@@ -1,0 +1,86 @@
+"""One implicit solve in the Gal-Chen coordinate, with the same contract as `mass_kernel`.
+
+The Helmholtz unknown is w at the inner interfaces. `height_tables` holds the coefficients; row l has those
+of layer l and of the interface above it.
+"""
+
+from typing import Any
+
+from si_model.arrays import Array
+from si_model.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
+from si_model.model.lanes import Lanes, Slab, piece, spread
+from si_model.model.slabs import finish
+from si_model.model.tridiagonal import eliminate, substitute
+
+# The work slab holds D•, q° and T° (what q and T would be, were w and q zero), and in its fourth field:
+ELIMINATED = VERTICAL  # the eliminated right side of the Helmholtz problem
+
+
+@piece
+def helmholtz_mix(constants: Any, k2: Lanes) -> Lanes:
+    """e = 1 / (1 + τ² k² c²)."""
+    return 1.0 / (1.0 + constants.sound * k2)
+
+
+@piece
+def solve(
+    levels: Array, constants: Any, k2: Lanes, factors: Slab, work: Slab,
+    start: Slab, guess: Slab, gain: float, result: Slab,
+) -> None:  # fmt: skip
+    _explicit_terms(levels, constants, k2, work, start, guess)
+    _eliminate(levels, constants, factors, work, start, guess)
+    _substitute(levels, constants, k2, factors, work, start, gain, result)
+
+
+@piece
+def _explicit_terms(levels: Array, constants: Any, k2: Lanes, work: Slab, start: Slab, guess: Slab) -> None:
+    """D•, q° and T°."""
+    screening = helmholtz_mix(constants, k2)
+    compression, heating = constants.compression, constants.heating
+    rate_above = star_above = spread(0.0)
+    for l in range(len(levels)):
+        c, w_top, w_bottom = levels[l], guess[l, VERTICAL], guess[l + 1, VERTICAL]
+        outflow = compression * guess[l, DIVERGENCE]
+        rate = c.q_from_top * w_top + c.q_from_bottom * w_bottom - outflow  # τ ∂q/∂t in the actual state
+        star = start[l, PRESSURE] + c.q_scale * rate  # q• plus τ ∂q/∂t in the reference state
+        q_known = star + outflow - c.q_from_top_star * w_top - c.q_from_bottom_star * w_bottom
+        divergence_known = start[l, DIVERGENCE] + k2 * (c.force * guess[l, PRESSURE])
+        work[l, DIVERGENCE] = divergence_known
+        work[l, PRESSURE] = screening * (q_known - compression * divergence_known)
+        t = start[l, TEMPERATURE] + c.t_from_w * w_top
+        work[l, TEMPERATURE] = t + c.t_from_rate * (rate_above + rate) - heating * (star_above + star)
+        rate_above, star_above = rate, star
+
+
+@piece
+def _eliminate(levels: Array, constants: Any, factors: Slab, work: Slab, start: Slab, guess: Slab) -> None:
+    """w• and the Helmholtz problem's right side, eliminated from the ground up."""
+    buoyancy, eliminated = constants.buoyancy, spread(0.0)
+    for i in range(len(levels) - 1, 0, -1):
+        c = levels[i]
+        w_known = start[i, VERTICAL] + c.w_from_t * guess[i, TEMPERATURE]
+        w_known = w_known + c.w_from_above * guess[i - 1, PRESSURE] + c.w_from_below * guess[i, PRESSURE]
+        lift = c.lift_above * work[i - 1, PRESSURE] + c.lift_below * work[i, PRESSURE]
+        eliminated = eliminate(factors, i, w_known + (lift + buoyancy * work[i, TEMPERATURE]), eliminated)
+        work[i, ELIMINATED] = eliminated
+
+
+@piece
+def _substitute(
+    levels: Array, constants: Any, k2: Lanes, factors: Slab, work: Slab, start: Slab, gain: float, result: Slab
+) -> None:
+    """From the top down: w, then q, D and T."""
+    screening, push = helmholtz_mix(constants, k2), constants.force * k2
+    heating, cooling = constants.heating, constants.cooling
+    w = q_above = spread(0.0)
+    for l in range(len(levels)):
+        c = levels[l]
+        w_bottom = substitute(factors, l + 1, work[l + 1, ELIMINATED], w)
+        q = work[l, PRESSURE] + screening * (c.q_from_top_star * w + c.q_from_bottom_star * w_bottom)
+        finish(result, start, l, PRESSURE, gain, q)
+        finish(result, start, l, DIVERGENCE, gain, work[l, DIVERGENCE] + push * q)
+        if l > 0:  # the lid carries neither w nor T
+            t = work[l, TEMPERATURE] - cooling * w + heating * (q_above + q)
+            finish(result, start, l, VERTICAL, gain, w)
+            finish(result, start, l, TEMPERATURE, gain, t)
+        w, q_above = w_bottom, q

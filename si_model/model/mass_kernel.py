@@ -1,0 +1,125 @@
+"""One implicit solve in σ or η. docs/equations.md derives it; `mass_tables` holds the coefficients.
+
+Given Xs (`start`) and Xm (`guess`), it solves (I − τ L*) Y = X• = Xs + τ E Xm, and writes
+Xs + gain · (Y − Xs) to `result`, which may be either of them. The Helmholtz unknown is W = Σ δ* d,
+summed from the ground up to each interface: the vertical velocity, up to a constant.
+
+Each sweep is a loop of its own. Fused, they need more registers than the processor has, and run slower.
+"""
+
+from typing import Any
+
+from si_model.arrays import Array
+from si_model.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
+from si_model.model.lanes import Lanes, Slab, piece, spread
+from si_model.model.slabs import finish
+from si_model.model.tridiagonal import eliminate, substitute
+
+# The work slab holds D°, T•, P• and q• in their own fields, and in the fourth:
+ELIMINATED = VERTICAL  # the eliminated right side of the Helmholtz problem
+
+
+@piece
+def helmholtz_mix(constants: Any, k2: Lanes) -> Lanes:
+    """κ = τ² k² R T* e, the weight of (G − γ) d in D."""
+    return constants.coupling * k2 * _screening(constants, k2)
+
+
+@piece
+def solve(
+    levels: Array, constants: Any, k2: Lanes, factors: Slab, work: Slab,
+    start: Slab, guess: Slab, gain: float, result: Slab,
+) -> None:  # fmt: skip
+    _explicit_thermodynamics(levels, constants, work, start, guess)
+    _free_divergence(levels, constants, k2, work, start, guess)
+    _eliminate(levels, constants, factors, work, start, guess)
+    _substitute(levels, constants, k2, factors, work, start, gain, result)
+
+
+@piece
+def _screening(constants: Any, k2: Lanes) -> Lanes:
+    """e = 1 / (1 + τ² k² c²)."""
+    return 1.0 / (1.0 + constants.sound * k2)
+
+
+@piece
+def _explicit_thermodynamics(levels: Array, constants: Any, work: Slab, start: Slab, guess: Slab) -> None:
+    """T•, P• and q•. They need Σ Δπ D in all, and above each layer in either state."""
+    ground = len(levels)
+    total = above = above_star = spread(0.0)
+    for l in range(ground):
+        total += levels[l].thickness * guess[l, DIVERGENCE]
+    for l in range(ground):
+        c, divergence, d = levels[l], guess[l, DIVERGENCE], guess[l, VERTICAL]
+        t = start[l, TEMPERATURE] + c.t_from_divergence * divergence + c.t_from_d * d
+        p = start[l, PRESSURE] + c.p_from_divergence * divergence + c.p_from_d * d
+        work[l, TEMPERATURE] = t + c.t_from_total * total + c.t_from_above * above + c.t_from_star * above_star
+        work[l, PRESSURE] = p + c.p_from_total * total + c.p_from_above * above - c.s_above * above_star
+        above += c.thickness * divergence
+        above_star += c.thickness_star * divergence
+    work[ground, PRESSURE] = start[ground, PRESSURE] - constants.n * total + constants.n_star * above_star
+
+
+@piece
+def _free_divergence(levels: Array, constants: Any, k2: Lanes, work: Slab, start: Slab, guess: Slab) -> None:
+    """D°: what D would be, were d zero. One integral G serves E on Xm and L* on X•."""
+    ground = len(levels)
+    screening = _screening(constants, k2)
+    push = constants.force * k2 * screening
+    q = guess[ground, PRESSURE]
+    integral = constants.temperature * work[ground, PRESSURE]
+    for l in range(ground - 1, -1, -1):
+        c, t, p = levels[l], guess[l, TEMPERATURE], guess[l, PRESSURE]
+        t_known, p_known = work[l, TEMPERATURE], work[l, PRESSURE]
+        own = c.own_q * q + c.own_t * t + c.own_p * p + c.alpha_star * t_known + c.own_p_known * p_known
+        work[l, DIVERGENCE] = screening * start[l, DIVERGENCE] + push * (integral + own)
+        integral += c.sum_t * t + c.sum_p * p + c.delta_star * t_known + c.sum_p_known * p_known
+
+
+@piece
+def _eliminate(levels: Array, constants: Any, factors: Slab, work: Slab, start: Slab, guess: Slab) -> None:
+    """W• and the Helmholtz problem's right side, eliminated from the ground up."""
+    ground = len(levels)
+    q = guess[ground, PRESSURE]
+    w_known = side_below = eliminated = spread(0.0)
+    for l in range(ground - 1, -1, -1):
+        c, divergence = levels[l], work[l, DIVERGENCE]
+        side = c.pressure_star * work[l, PRESSURE] + c.top_share * divergence
+        right_side = side_below + c.both_shares * divergence - side + c.inertia_below * w_known
+        eliminated = eliminate(factors, l + 1, right_side, eliminated)
+        work[l + 1, ELIMINATED] = eliminated
+        side_below = side
+        w_known += (
+            c.delta_star * start[l, VERTICAL]
+            + c.lift_q * q
+            + c.lift_above * guess[max(l - 1, 0), PRESSURE]
+            + c.lift_own * guess[l, PRESSURE]
+            + c.lift_below * guess[l + 1, PRESSURE]
+        )
+    work[0, ELIMINATED] = eliminate(factors, 0, side_below + constants.top_inertia * w_known, eliminated)
+
+
+@piece
+def _substitute(
+    levels: Array, constants: Any, k2: Lanes, factors: Slab, work: Slab, start: Slab, gain: float, result: Slab
+) -> None:
+    """From the top down: W, then d, D, T, P and q."""
+    ground = len(levels)
+    mix = helmholtz_mix(constants, k2)
+    heating, compression, elastic = constants.heating, constants.compression, constants.elastic > 0
+    w_top, above = work[0, ELIMINATED], spread(0.0)
+    for l in range(ground):
+        c = levels[l]
+        w_bottom = substitute(factors, l + 1, work[l + 1, ELIMINATED], w_top)
+        d = c.per_delta_star * (w_top - w_bottom)
+        divergence = work[l, DIVERGENCE] + mix * (w_bottom + c.alpha_less_gamma * d)
+        expansion = divergence + d
+        finish(result, start, l, DIVERGENCE, gain, divergence)
+        finish(result, start, l, TEMPERATURE, gain, work[l, TEMPERATURE] - heating * expansion)
+        if elastic:  # in the hydrostatic system d and P are diagnosed, not carried
+            p = work[l, PRESSURE] + c.s_above * above + c.s_own * divergence - compression * expansion
+            finish(result, start, l, VERTICAL, gain, d)
+            finish(result, start, l, PRESSURE, gain, p)
+        above += c.thickness_star * divergence
+        w_top = w_bottom
+    finish(result, start, ground, PRESSURE, gain, work[ground, PRESSURE] - constants.n_star * above)

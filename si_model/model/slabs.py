@@ -1,0 +1,53 @@
+"""Operations on whole slabs that do not depend on the equations."""
+
+from si_model.arrays import Array
+from si_model.layout import DIVERGENCE, FIELDS, PRESSURE, TEMPERATURE, VERTICAL
+from si_model.model.lanes import Lanes, Slab, piece, spread
+
+
+@piece
+def finish(result: Slab, start: Slab, l: int, field: int, gain: float, y: Lanes) -> None:
+    """Write Xs + gain · (Y − Xs) for one value."""
+    result[l, field] = start[l, field] + gain * (y - start[l, field])
+
+
+@piece
+def scale(rows: int, result: Slab, factor: Lanes, x: Slab) -> None:
+    for l in range(rows):
+        for field in range(FIELDS):
+            result[l, field] = factor * x[l, field]
+
+
+@piece
+def combine(rows: int, weights: tuple[float, float], now: Slab, previous: Slab, spare: Slab) -> Slab:
+    """A weighted sum of the two time levels: one of them as it stands if that will do, else `spare`."""
+    a, b = weights
+    if a == 1 and b == 0:
+        return now
+    if a == 0 and b == 1:
+        return previous
+    for l in range(rows):
+        for field in range(FIELDS):
+            spare[l, field] = a * now[l, field] + b * previous[l, field]
+    return spare
+
+
+@piece
+def asselin_filter(rows: int, a: float, following: Slab, now: Slab, previous: Slab) -> None:
+    for l in range(rows):
+        for field in range(FIELDS):
+            now[l, field] = (1 - 2 * a) * now[l, field] + a * (following[l, field] + previous[l, field])
+
+
+@piece
+def energy(weights: Array, k2: Lanes, x: Slab) -> Lanes:
+    """The square of the norm; see `tables.norm_weights`."""
+    w = horizontal = vertical = thermal = elastic = spread(0.0)
+    for l in range(len(weights) - 1, -1, -1):
+        c = weights[l]
+        w = c.w_from_below * w + c.w_from_own * x[l, VERTICAL]
+        horizontal += c.mass * x[l, DIVERGENCE] * x[l, DIVERGENCE]
+        vertical += c.mass * w * w
+        thermal += c.thermal * x[l, TEMPERATURE] * x[l, TEMPERATURE]
+        elastic += c.elastic * x[l, PRESSURE] * x[l, PRESSURE]
+    return horizontal / k2 + vertical + thermal + elastic
