@@ -24,12 +24,12 @@ def helmholtz_mix(constants: Any, k2: Lanes) -> Lanes:
 
 @piece
 def solve(
-    levels: Array, constants: Any, k2: Lanes, factors: Slab, work: Slab,
+    levels: Any, constants: Any, k2: Lanes, factors: Slab, work: Slab,
     start: Slab, guess: Slab, gain: float, result: Slab,
 ) -> None:  # fmt: skip
-    _explicit_terms(levels, constants, k2, work, start, guess)
-    _eliminate(levels, constants, factors, work, start, guess)
-    _substitute(levels, constants, k2, factors, work, start, gain, result)
+    _explicit_terms(levels[0], constants, k2, work, start, guess)
+    _eliminate(levels[1], constants, factors, work, start, guess)
+    _substitute(levels[2], constants, k2, factors, work, start, gain, result)
 
 
 @piece

@@ -26,7 +26,7 @@ def height_tables(case: Case, column: HeightColumn, tau: float) -> Tables:
     bands[1, 1:-1, :2] -= (lift_above[1:] * [from_top[:-1], from_bottom[:-1]]).T
     bands[1, 1:-1, 1:] -= (lift_below[1:] * [from_top[1:], from_bottom[1:]]).T
 
-    levels = records(
+    explicit = records(
         q_from_top=sink / t_top - squeeze,
         q_from_bottom=sink / t_half[1:] + squeeze,
         q_scale=q_scale,
@@ -35,12 +35,15 @@ def height_tables(case: Case, column: HeightColumn, tau: float) -> Tables:
         force=tau * R * (t_centre / q_scale - t_star),
         t_from_w=tau * gradient * np.r_[0, np.diff(t_centre)],
         t_from_rate=R * t_top / (2 * CP),
+    )
+    elimination = records(
         w_from_t=tau * GRAVITY / t_top - buoyancy,
         w_from_above=-tau * R * gradient * (t_top / np.r_[1, q_scale[:-1]] - t_star),
         w_from_below=tau * R * gradient * (t_top / q_scale - t_star),
         lift_above=lift_above,
         lift_below=lift_below,
     )
+    substitution = records(q_from_top_star=from_top, q_from_bottom_star=from_bottom)
     constants = records(
         sound=tau**2 * GAMMA * R * t_star,
         force=tau * R * t_star,
@@ -49,4 +52,4 @@ def height_tables(case: Case, column: HeightColumn, tau: float) -> Tables:
         buoyancy=buoyancy,
         cooling=cooling,
     )
-    return Tables(height_kernel, levels, constants, bands)
+    return Tables(height_kernel, (explicit, elimination, substitution), constants, bands)

@@ -1,7 +1,7 @@
 """Two numba types that let a kernel be written for one column and run on `WIDTH` columns at once.
 
 `Lanes` is a SIMD vector of doubles with the arithmetic of a float. `Slab` points at an array of shape
-(rows, FIELDS, WIDTH), and `slab[row, field]` reads or writes one `Lanes`, without bounds checks.
+(FIELDS, rows, WIDTH), and `slab[row, field]` reads or writes one `Lanes`, without bounds checks.
 
 The vertical sweeps are chains of running sums. With vectors as values those sums stay in registers, and
 vectorisation is certain rather than left to the compiler's analysis of loops. LLVM maps the width to
@@ -42,7 +42,8 @@ class _SlabType(types.Type):
 
 _lanes, _slab = _LanesType("Lanes"), _SlabType("Slab")
 register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
-register_model(_SlabType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR.as_pointer()))
+_SLAB = ir.LiteralStructType([_VECTOR.as_pointer(), _INDEX])  # the first vector, and the number of rows
+register_model(_SlabType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _SLAB))
 
 
 def _as_vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
@@ -55,7 +56,8 @@ def _as_vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
 
 def _address(builder: Any, pointer: Any, index: Any) -> Any:
     row, field = (builder.extract_value(index, n) for n in (0, 1))
-    return builder.gep(pointer, [builder.add(builder.mul(row, _INDEX(FIELDS)), field)], inbounds=True)
+    first, rows = (builder.extract_value(pointer, n) for n in (0, 1))
+    return builder.gep(first, [builder.add(builder.mul(field, rows), row)], inbounds=True)
 
 
 @intrinsic
@@ -66,12 +68,14 @@ def spread(_typing: Any, value: Any) -> Any:
 
 @intrinsic
 def slab(_typing: Any, array: Any, index: Any) -> Any:
-    """`array[index]` of a C-ordered array of shape (slabs, rows, FIELDS, WIDTH)."""
+    """`array[index]` of a C-ordered array of shape (slabs, FIELDS, rows, WIDTH)."""
 
     def build(context: Any, builder: Any, _: Any, args: Any) -> Any:
         view = context.make_array(array)(context, builder, args[0])
-        offset = builder.mul(builder.mul(args[1], builder.extract_value(view.shape, 1)), _INDEX(FIELDS))
-        return builder.gep(builder.bitcast(view.data, _VECTOR.as_pointer()), [offset])
+        rows = builder.extract_value(view.shape, 2)
+        offset = builder.mul(builder.mul(args[1], rows), _INDEX(FIELDS))
+        first = builder.gep(builder.bitcast(view.data, _VECTOR.as_pointer()), [offset])
+        return builder.insert_value(builder.insert_value(_SLAB(ir.Undefined), first, 0), rows, 1)
 
     return _slab(array, types.int64), build
 

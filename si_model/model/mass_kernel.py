@@ -4,7 +4,7 @@ Given Xs (`start`) and Xm (`guess`), it solves (I − τ L*) Y = X• = Xs + τ 
 Xs + gain · (Y − Xs) to `result`, which may be either of them. The Helmholtz unknown is W = Σ δ* d,
 summed from the ground up to each interface: the vertical velocity, up to a constant.
 
-Each sweep is a loop of its own. Fused, they need more registers than the processor has, and run slower.
+The sweeps alternate in direction, so each begins on the levels that the last one left in the cache.
 """
 
 from typing import Any
@@ -27,13 +27,12 @@ def helmholtz_mix(constants: Any, k2: Lanes) -> Lanes:
 
 @piece
 def solve(
-    levels: Array, constants: Any, k2: Lanes, factors: Slab, work: Slab,
+    levels: Any, constants: Any, k2: Lanes, factors: Slab, work: Slab,
     start: Slab, guess: Slab, gain: float, result: Slab,
 ) -> None:  # fmt: skip
-    _explicit_thermodynamics(levels, constants, work, start, guess)
-    _free_divergence(levels, constants, k2, work, start, guess)
-    _eliminate(levels, constants, factors, work, start, guess)
-    _substitute(levels, constants, k2, factors, work, start, gain, result)
+    _explicit_thermodynamics(levels[0], constants, work, start, guess)
+    _eliminate(levels[1], constants, k2, factors, work, start, guess)
+    _substitute(levels[2], constants, k2, factors, work, start, gain, result)
 
 
 @piece
@@ -47,55 +46,62 @@ def _explicit_thermodynamics(levels: Array, constants: Any, work: Slab, start: S
     """T•, P• and q•. They need Σ Δπ D in all, and above each layer in either state."""
     ground = len(levels)
     total = above = above_star = spread(0.0)
-    for l in range(ground):
+    for l in range(ground - 1, -1, -1):
         total += levels[l].thickness * guess[l, DIVERGENCE]
     for l in range(ground):
         c, divergence, d = levels[l], guess[l, DIVERGENCE], guess[l, VERTICAL]
         t = start[l, TEMPERATURE] + c.t_from_divergence * divergence + c.t_from_d * d
         p = start[l, PRESSURE] + c.p_from_divergence * divergence + c.p_from_d * d
         work[l, TEMPERATURE] = t + c.t_from_total * total + c.t_from_above * above + c.t_from_star * above_star
-        work[l, PRESSURE] = p + c.p_from_total * total + c.p_from_above * above - c.s_above * above_star
+        work[l, PRESSURE] = p + c.p_from_total * total + c.p_from_above * above + c.p_from_star * above_star
         above += c.thickness * divergence
         above_star += c.thickness_star * divergence
     work[ground, PRESSURE] = start[ground, PRESSURE] - constants.n * total + constants.n_star * above_star
 
 
 @piece
-def _free_divergence(levels: Array, constants: Any, k2: Lanes, work: Slab, start: Slab, guess: Slab) -> None:
-    """D°: what D would be, were d zero. One integral G serves E on Xm and L* on X•."""
+def _potential(c: Any, l: int, work: Slab, guess: Slab, q: Lanes) -> tuple[Lanes, Lanes]:
+    """The D row of E on Xm and of L* on X•: the layer's own part, and what it adds to the integral G."""
+    t, p, t_known, p_known = guess[l, TEMPERATURE], guess[l, PRESSURE], work[l, TEMPERATURE], work[l, PRESSURE]
+    return (
+        c.own_q * q + c.own_t * t + c.own_p * p + c.alpha_star * t_known + c.own_p_known * p_known,
+        c.sum_t * t + c.sum_p * p + c.delta_star * t_known + c.sum_p_known * p_known,
+    )
+
+
+@piece
+def _explicit_lift(c: Any, l: int, start: Slab, guess: Slab, q: Lanes) -> Lanes:
+    """δ* d•, the layer's part of W•."""
+    above, own, below = guess[max(l - 1, 0), PRESSURE], guess[l, PRESSURE], guess[l + 1, PRESSURE]
+    known = c.delta_star * start[l, VERTICAL] + c.lift_q * q
+    return known + c.lift_above * above + c.lift_own * own + c.lift_below * below
+
+
+@piece
+def _eliminate(
+    levels: Array, constants: Any, k2: Lanes, factors: Slab, work: Slab, start: Slab, guess: Slab
+) -> None:
+    """From the ground up: D° (what D would be, were d zero), W•, and the elimination."""
     ground = len(levels)
     screening = _screening(constants, k2)
     push = constants.force * k2 * screening
     q = guess[ground, PRESSURE]
     integral = constants.temperature * work[ground, PRESSURE]
-    for l in range(ground - 1, -1, -1):
-        c, t, p = levels[l], guess[l, TEMPERATURE], guess[l, PRESSURE]
-        t_known, p_known = work[l, TEMPERATURE], work[l, PRESSURE]
-        own = c.own_q * q + c.own_t * t + c.own_p * p + c.alpha_star * t_known + c.own_p_known * p_known
-        work[l, DIVERGENCE] = screening * start[l, DIVERGENCE] + push * (integral + own)
-        integral += c.sum_t * t + c.sum_p * p + c.delta_star * t_known + c.sum_p_known * p_known
-
-
-@piece
-def _eliminate(levels: Array, constants: Any, factors: Slab, work: Slab, start: Slab, guess: Slab) -> None:
-    """W• and the Helmholtz problem's right side, eliminated from the ground up."""
-    ground = len(levels)
-    q = guess[ground, PRESSURE]
     w_known = side_below = eliminated = spread(0.0)
     for l in range(ground - 1, -1, -1):
-        c, divergence = levels[l], work[l, DIVERGENCE]
+        c = levels[l]
+        own, added = _potential(c, l, work, guess, q)
+        divergence = screening * start[l, DIVERGENCE] + push * (integral + own)
+        integral += added
+        work[l, DIVERGENCE] = divergence
+
+        # This layer completes the equation of the interface below it.
         side = c.pressure_star * work[l, PRESSURE] + c.top_share * divergence
-        right_side = side_below + c.both_shares * divergence - side + c.inertia_below * w_known
+        right_side = side_below + c.inertia_below * w_known + c.both_shares * divergence - side
         eliminated = eliminate(factors, l + 1, right_side, eliminated)
         work[l + 1, ELIMINATED] = eliminated
         side_below = side
-        w_known += (
-            c.delta_star * start[l, VERTICAL]
-            + c.lift_q * q
-            + c.lift_above * guess[max(l - 1, 0), PRESSURE]
-            + c.lift_own * guess[l, PRESSURE]
-            + c.lift_below * guess[l + 1, PRESSURE]
-        )
+        w_known += _explicit_lift(c, l, start, guess, q)
     work[0, ELIMINATED] = eliminate(factors, 0, side_below + constants.top_inertia * w_known, eliminated)
 
 

@@ -18,20 +18,26 @@ def mass_tables(case: Case, column: MassColumn, tau: float) -> Tables:
     # The hydrostatic system is the limit in which vertical motion has no inertia, which forces P to zero.
     inertia = elastic * np.diff(np.r_[0, star.full]) * R * case.reference.acoustic / (tau * GRAVITY**2)
     share = (star.alpha - GAMMA) / star.delta  # (G − γ) d = share · W(top) + (1 − share) · W(bottom)
-    levels = records(
+    explicit = records(
         thickness=column.actual.thickness,
         thickness_star=star.thickness,
         **_temperature_row(column, factors, tau, elastic),
         **_pressure_row(column, factors, tau * elastic),
+    )
+    elimination = records(
         **_divergence_row(column, factors),
         **_vertical_row(column, factors, tau, case.reference.acoustic),
         pressure_star=star.full,
         top_share=tau * star.thickness * share,
         both_shares=tau * star.thickness,
         inertia_below=np.r_[inertia[1:], 0],
+    )
+    substitution = records(
         per_delta_star=1 / star.delta,
         alpha_less_gamma=star.alpha - GAMMA,
         s_own=tau * star.alpha,
+        s_above=tau / star.full,
+        thickness_star=star.thickness,
     )
     constants = records(
         temperature=t_star,
@@ -45,6 +51,7 @@ def mass_tables(case: Case, column: MassColumn, tau: float) -> Tables:
         top_inertia=inertia[0],
         elastic=elastic,
     )
+    levels = explicit, elimination, substitution
     return Tables(mass_kernel, levels, constants, _helmholtz_bands(star, inertia, share, tau))
 
 
@@ -73,7 +80,7 @@ def _pressure_row(column: MassColumn, factors: Factors, tau: float) -> dict[str,
         "p_from_d": -tau * GAMMA * (factors.pressure / factors.vertical - 1),
         "p_from_total": -tau * factors.pressure_from_surface / bar.surface_pressure,
         "p_from_above": tau * factors.pressure / bar.full,
-        "s_above": tau / star.full,
+        "p_from_star": -tau / star.full,
     }
 
 

@@ -13,8 +13,8 @@ def finish(result: Slab, start: Slab, l: int, field: int, gain: float, y: Lanes)
 
 @piece
 def scale(rows: int, result: Slab, factor: Lanes, x: Slab) -> None:
-    for l in range(rows):
-        for field in range(FIELDS):
+    for field in range(FIELDS):
+        for l in range(rows):
             result[l, field] = factor * x[l, field]
 
 
@@ -26,16 +26,16 @@ def combine(rows: int, weights: tuple[float, float], now: Slab, previous: Slab, 
         return now
     if a == 0 and b == 1:
         return previous
-    for l in range(rows):
-        for field in range(FIELDS):
+    for field in range(FIELDS):
+        for l in range(rows):
             spare[l, field] = a * now[l, field] + b * previous[l, field]
     return spare
 
 
 @piece
 def asselin_filter(rows: int, a: float, following: Slab, now: Slab, previous: Slab) -> None:
-    for l in range(rows):
-        for field in range(FIELDS):
+    for field in range(FIELDS):
+        for l in range(rows):
             now[l, field] = (1 - 2 * a) * now[l, field] + a * (following[l, field] + previous[l, field])
 
 

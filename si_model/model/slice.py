@@ -41,11 +41,11 @@ class Slice:
         self.stride = math.ceil(case.run.steps / HISTORY_INTERVALS)
 
         blocks = math.ceil(self.wavenumbers.size / WAVES)
-        self.state = np.zeros((blocks, 2, column.size + 1, FIELDS, WIDTH))
+        self.state = np.zeros((blocks, 2, FIELDS, column.size + 1, WIDTH))
         self.exponents = np.zeros(blocks * WAVES, np.int64)
         self.history = np.zeros((case.run.steps // self.stride + 1, blocks * WAVES))
         self._last_step = case.run.steps
-        self._k2 = np.ones((blocks, 1, FIELDS, WIDTH))
+        self._k2 = np.ones((blocks, FIELDS, 1, WIDTH))
         self._k2[:, 0, 0] = np.resize(self.wavenumbers**2, blocks * WAVES).repeat(2).reshape(blocks, WIDTH)
         self._weights = norm_weights(case, column)
         if isinstance(column, MassColumn):
@@ -56,11 +56,11 @@ class Slice:
 
     def wave(self, index: int) -> Array:
         """A complex view, (2, L + 1, FIELDS), of X⁰ and X⁻ for one wavenumber."""
-        return self.state.view(complex)[index // WAVES, ..., index % WAVES]
+        return self.state.view(complex)[index // WAVES, ..., index % WAVES].transpose(0, 2, 1)
 
     def spectrum(self, field: int) -> Array:
         """One field of X⁰ as stored, (L + 1, wavenumbers), complex."""
-        blocks = self.state.view(complex)[:, 0, :, field]
+        blocks = self.state.view(complex)[:, 0, field]
         return blocks.transpose(1, 0, 2).reshape(blocks.shape[1], -1)[:, : self.wavenumbers.size]
 
     @property
@@ -77,7 +77,7 @@ class Slice:
         """Take `steps` steps. The result depends neither on the threads nor on how a run is cut up."""
         if self.steps_done + steps > self._last_step:
             raise ValueError("the history has no room past run.steps")
-        blocks, rows = len(self.state), self.state.shape[2]
+        blocks, rows = len(self.state), self.state.shape[3]
         size = math.ceil(_TASK_WORK / (rows * WIDTH * (steps + 1) * self.step.solves))
         tasks = [(first, min(first + size, blocks)) for first in range(0, blocks, size)]
         queue = iter(tasks)  # shared, so that a thread that is held up takes fewer

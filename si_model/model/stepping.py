@@ -64,7 +64,7 @@ def compiled_loop(kernel: ModuleType) -> Any:
     fingerprint = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
     def advance(
-        levels: Array, constants: Any, bands: Array, weights: Array, step: Step,
+        levels: Any, constants: Any, bands: Array, weights: Array, step: Step,
         state: Array, wavenumbers: Array, exponents: Array, history: Array, stride: int,
         scratch: Array, blocks: tuple[int, int], steps: tuple[int, int],
     ) -> None:  # fmt: skip

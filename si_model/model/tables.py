@@ -13,7 +13,7 @@ from si_model.column.states import Column, HeightColumn
 
 class Tables(NamedTuple):
     kernel: ModuleType
-    levels: Array  # (L,) records
+    levels: tuple[Array, Array, Array]  # (L,) records for each sweep: explicit, elimination, substitution
     constants: Array  # one record
     bands: Array  # (2, L + 1, 3), see `tridiagonal.factorise`
 
