@@ -212,10 +212,13 @@ class Case(_Table):
 
     def replace(self, changes: Mapping[str, Any]) -> "Case":
         """A copy with dotted keys changed: `case.replace({"scheme.dt": 60})`. None restores a default."""
-        return Case(**with_changes({name: dict(table) for name, table in self}, changes))
+        given = {name: {key: getattr(table, key) for key in table.model_fields_set} for name, table in self}
+        return Case(**with_changes(given, changes))
 
 
-KEYS = [f"{name}.{key}" for name, table in Case.model_fields.items() for key in type(table.default).model_fields]
+KEYS = [
+    f"{name}.{key}" for name, table in Case.model_fields.items() for key in type(table.default).model_fields
+]
 
 
 def variables(case: Case) -> tuple[str, str]:
@@ -291,6 +294,16 @@ def _check_combination(case: Case) -> None:
             (vertical != "d", "equations.vertical", context),
             (pressure != "P", "equations.pressure", context),
             (separate_acoustic, "reference.acoustic_temperature", context),
+        ]
+    air = case.atmosphere
+    no_sounding = not isinstance(air.temperature, str) or air.temperature in PROFILES
+    for key, unused in (
+        ("grid.levels_units", not isinstance(grid.levels, str)),
+        ("atmosphere.pressure_units", no_sounding),
+        ("atmosphere.temperature_units", no_sounding),
+    ):
+        faults += [
+            (unused and value_of(case, key) is not None, key, "without a file; the case itself is in SI")
         ]
     filtered = case.scheme.asselin != 0 and case.scheme.name != "leapfrog"
     faults += [(filtered, "scheme.asselin", f"with {case.scheme.name}; it filters leapfrog only")]

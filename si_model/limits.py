@@ -10,5 +10,6 @@ HELD_BYTES = 2 * 2**30  # snapshots of a run without a file
 SWEEP_POINTS = 1_000_000
 
 TEXT_BYTES = 64 * 2**20  # any text file; only a model listing comes near it
-TABLE_BYTES = 4 * 2**20  # a case, table, TOML file or namelist
+TABLE_BYTES = 4 * 2**20  # a table or namelist
+TOML_BYTES = 2**20  # a case, or levels in TOML
 TABLE_ROWS = 20_000

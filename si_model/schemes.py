@@ -57,5 +57,10 @@ def make_step(
     span = stencil.span * dt
     (a, b), (c, d) = stencil.start, stencil.explicit
     return Step(
-        span, span * (1 + off_centring) / 2, (float(a), float(b)), (float(c), float(d)), iterations, float(asselin)
+        span,
+        span * (1 + off_centring) / 2,
+        (float(a), float(b)),
+        (float(c), float(d)),
+        iterations,
+        float(asselin),
     )

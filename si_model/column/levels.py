@@ -31,12 +31,16 @@ def hybrid_levels(grid: Grid) -> tuple[Array, Array]:
         )
     top = a[0] + b[0] * P00
     if not 0 <= top < a[1] + b[1] * P00:
-        raise InputError(f"{levels.source}: the top half level, at {top:g} Pa, is negative or crosses the next")
+        raise InputError(
+            f"{levels.source}: the top half level, at {top:g} Pa, is negative or crosses the next"
+        )
     if top > 0:
         warn(f"{levels.source}: the top half level is at {top:.4g} Pa; moved to zero, as BHBG95 needs")
     a[0], b[0], a[-1], b[-1] = 0, 0, 0, 1
     if grid.coordinate == "sigma" and a.any():
-        raise InputError(f'{levels.source}: these levels are hybrid (a is not zero); set grid.coordinate = "eta"')
+        raise InputError(
+            f'{levels.source}: these levels are hybrid (a is not zero); set grid.coordinate = "eta"'
+        )
     return a, b
 
 
@@ -71,7 +75,9 @@ def interface_heights(grid: Grid) -> Array:
     if crossed.size:
         raise InputError(f"{levels.source}: the levels cross or repeat at {z[crossed[0]]:g} m; sort them")
     if grid.top not in (DEFAULT_TOP, z[0]):
-        raise InputError(f"{levels.source}: the lid is at {z[0]:g} m, not grid.top = {grid.top:g}; remove that key")
+        raise InputError(
+            f"{levels.source}: the lid is at {z[0]:g} m, not grid.top = {grid.top:g}; remove that key"
+        )
     return z
 
 

@@ -60,7 +60,9 @@ Column = MassColumn | HeightColumn
 def build_column(case: Case) -> Column:
     """The column of a case whose files have been read in (see `inputs.self_contained`)."""
     source = case.atmosphere.temperature
-    surface = case.atmosphere.surface_pressure or (max(source.pressure) if isinstance(source, Sounding) else P00)
+    surface = case.atmosphere.surface_pressure or (
+        max(source.pressure) if isinstance(source, Sounding) else P00
+    )
     if not 5000 <= surface <= 1e7:
         raise InputError(
             f"the sounding's lowest level, {surface:g} Pa, is no surface pressure; "

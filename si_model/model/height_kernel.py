@@ -67,7 +67,14 @@ def _eliminate(levels: Array, constants: Any, factors: Slab, work: Slab, start: 
 
 @piece
 def _substitute(
-    levels: Array, constants: Any, k2: Lanes, factors: Slab, work: Slab, start: Slab, gain: float, result: Slab
+    levels: Array,
+    constants: Any,
+    k2: Lanes,
+    factors: Slab,
+    work: Slab,
+    start: Slab,
+    gain: float,
+    result: Slab,
 ) -> None:
     """From the top down: w, then q, D and T."""
     screening, push = helmholtz_mix(constants, k2), constants.force * k2

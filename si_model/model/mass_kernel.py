@@ -52,7 +52,9 @@ def _explicit_thermodynamics(levels: Array, constants: Any, work: Slab, start: S
         c, divergence, d = levels[l], guess[l, DIVERGENCE], guess[l, VERTICAL]
         t = start[l, TEMPERATURE] + c.t_from_divergence * divergence + c.t_from_d * d
         p = start[l, PRESSURE] + c.p_from_divergence * divergence + c.p_from_d * d
-        work[l, TEMPERATURE] = t + c.t_from_total * total + c.t_from_above * above + c.t_from_star * above_star
+        work[l, TEMPERATURE] = (
+            t + c.t_from_total * total + c.t_from_above * above + c.t_from_star * above_star
+        )
         work[l, PRESSURE] = p + c.p_from_total * total + c.p_from_above * above + c.p_from_star * above_star
         above += c.thickness * divergence
         above_star += c.thickness_star * divergence
@@ -62,7 +64,12 @@ def _explicit_thermodynamics(levels: Array, constants: Any, work: Slab, start: S
 @piece
 def _potential(c: Any, l: int, work: Slab, guess: Slab, q: Lanes) -> tuple[Lanes, Lanes]:
     """The D row of E on Xm and of L* on X•: the layer's own part, and what it adds to the integral G."""
-    t, p, t_known, p_known = guess[l, TEMPERATURE], guess[l, PRESSURE], work[l, TEMPERATURE], work[l, PRESSURE]
+    t, p, t_known, p_known = (
+        guess[l, TEMPERATURE],
+        guess[l, PRESSURE],
+        work[l, TEMPERATURE],
+        work[l, PRESSURE],
+    )
     return (
         c.own_q * q + c.own_t * t + c.own_p * p + c.alpha_star * t_known + c.own_p_known * p_known,
         c.sum_t * t + c.sum_p * p + c.delta_star * t_known + c.sum_p_known * p_known,
@@ -107,7 +114,14 @@ def _eliminate(
 
 @piece
 def _substitute(
-    levels: Array, constants: Any, k2: Lanes, factors: Slab, work: Slab, start: Slab, gain: float, result: Slab
+    levels: Array,
+    constants: Any,
+    k2: Lanes,
+    factors: Slab,
+    work: Slab,
+    start: Slab,
+    gain: float,
+    result: Slab,
 ) -> None:
     """From the top down: W, then d, D, T, P and q."""
     ground = len(levels)

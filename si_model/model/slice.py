@@ -33,7 +33,9 @@ class Slice:
     The true state of a wavenumber is the stored one times 2 ** its entry in `exponents`.
     """
 
-    def __init__(self, case: Case, column: Column, step: Step | None = None, threads: int | None = None) -> None:
+    def __init__(
+        self, case: Case, column: Column, step: Step | None = None, threads: int | None = None
+    ) -> None:
         self.step = step or case.scheme.step
         self.threads = threads or numba.config.NUMBA_NUM_THREADS
         self.wavenumbers = np.array(case.grid.wavenumbers)

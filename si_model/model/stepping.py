@@ -96,7 +96,9 @@ def compiled_loop(kernel: ModuleType) -> Any:
                     continue  # measured by the call that reached it
                 sample = number // stride if number % stride == 0 else -1
                 if sample >= 0 or number % check == 0:
-                    _measure(weights, k2, now, previous, scratch, exponents, history, sample, block * WIDTH // 2)
+                    _measure(
+                        weights, k2, now, previous, scratch, exponents, history, sample, block * WIDTH // 2
+                    )
 
             scale(rows, slab(state, 2 * block), spread(1.0), now)
             scale(rows, slab(state, 2 * block + 1), spread(1.0), previous)

@@ -1,0 +1,97 @@
+"""Cases to and from text: TOML files, netCDF attributes and `--set` overrides."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from si_model import limits
+from si_model.case import PROFILES, Case, known_key, value_of, with_changes
+from si_model.errors import InputError
+from si_model.readers.text import naming, read_text, refuse_size
+
+FILE_KEYS = ("grid.levels", "atmosphere.temperature")
+
+
+def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
+    """The case in a TOML file, or in a netCDF file that this package wrote.
+
+    `overrides` maps dotted keys to values. A path in the file is relative to the file; one in
+    `overrides` is relative to the working directory or, if it is not there, to the file.
+    """
+    path = Path(path)
+    changes = {known_key(key): locate(key, value, path.parent) for key, value in (overrides or {}).items()}
+    with naming(path):
+        text = read_text(path)
+        if text is None:
+            from si_model.readers.netcdf import read_attributes
+
+            text = read_attributes(path).get("case")
+            if not isinstance(text, str):
+                raise InputError("the file holds no case")
+        else:
+            refuse_size(len(text), limits.TOML_BYTES)
+        try:
+            tables = tomllib.loads(text.replace("\xa0", " "))
+        except (ValueError, RecursionError) as error:
+            hint = "; write Windows paths in single quotes" if "\\" in text else ""
+            raise InputError(f"not a valid TOML case: {error}{hint}") from None
+        case = Case(**with_changes(tables, changes))
+    files = {key: value_of(case, key) for key in FILE_KEYS if is_file(key, value_of(case, key))}
+    return case.replace({key: _beside(path.parent, name) for key, name in files.items()})
+
+
+def is_file(key: str, value: Any) -> bool:
+    """Whether this value of this key names a file."""
+    if not isinstance(value, str | os.PathLike) or known_key(key) not in FILE_KEYS:
+        return False
+    return known_key(key) == "grid.levels" or str(value).strip().lower() not in PROFILES
+
+
+def locate(key: str, value: Any, folder: Path) -> Any:
+    """A value given outside a case file, with a path made absolute."""
+    if not is_file(key, value) or not isinstance(parse_value(str(value)), str):
+        return value
+    here, there = _beside(Path(), str(value)), _beside(folder, str(value))
+    return there if os.path.exists(there) and not os.path.exists(here) else here
+
+
+def _beside(folder: Path, name: str) -> str:
+    if "\0" in name:
+        raise InputError(f"{name!r} is not a file's name")
+    path = folder / os.path.expanduser(name)
+    if "\\" in name and not os.path.exists(path):  # written on Windows
+        path = folder / name.replace("\\", "/")
+    return str(path.absolute())
+
+
+def parse_value(text: str) -> Any:
+    """A value typed on the command line: a number, a TOML value, or else a bare word or path."""
+    text = text.strip()
+    for convert in (int, float, lambda text: tomllib.loads(f"value = {text}")["value"]):
+        try:
+            value = convert(text)
+        except (ValueError, RecursionError):
+            continue
+        return (
+            value if isinstance(value, int | float | str | list | dict) else text
+        )  # a date is a file's name
+    return text
+
+
+def to_toml(case: Case, whole: bool = False) -> str:
+    """The case as a file: every key if `whole`, else those that were given."""
+    tables = case.model_dump(exclude_none=True, exclude_unset=not whole)
+    if "grid" in tables:
+        tables["grid"] = tables.pop("grid")  # last, since written-out levels are long
+    return tomli_w.dumps(tables).encode(errors="replace").decode()
+
+
+def examples() -> dict[str, str]:
+    """The text of each example case, by name."""
+    files = sorted(resources.files("si_model").joinpath("examples").iterdir(), key=str)
+    return {file.name.removesuffix(".toml"): file.read_text("utf-8") for file in files if file.is_file()}

@@ -1,0 +1,88 @@
+"""From a case that may name files to one that holds their contents, with its column."""
+
+import logging
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from si_model import limits
+from si_model.case import Case, Levels, Sounding
+from si_model.casefile import is_file, load_case
+from si_model.column.states import Column, MassColumn, build_column
+from si_model.errors import InputError, warn
+from si_model.readers.levels import read_levels
+from si_model.readers.soundings import read_sounding
+
+log = logging.getLogger(__name__)
+
+CaseLike = Case | str | os.PathLike[str]
+
+
+def as_case(case: CaseLike) -> Case:
+    return case if isinstance(case, Case) else load_case(case)
+
+
+def self_contained(
+    case: Case, levels: Callable[..., Levels] = read_levels, sounding: Callable[..., Sounding] = read_sounding
+) -> Case:
+    """The case with its files read in. A caller with many cases can pass readers that remember."""
+    grid, air = case.grid, case.atmosphere
+    changes: dict[str, Any] = dict.fromkeys(
+        ["grid.levels_units", "atmosphere.pressure_units", "atmosphere.temperature_units"]
+    )
+    if is_file("grid.levels", grid.levels):
+        changes["grid.levels"] = levels(Path(str(grid.levels)), grid.levels_units)
+    if is_file("atmosphere.temperature", air.temperature):
+        path = Path(str(air.temperature))
+        if not path.suffix and not os.path.exists(path):
+            raise InputError(f"atmosphere.temperature: {path} is not kelvin, benard2004, us1976 or a file")
+        changes["atmosphere.temperature"] = sounding(path, air.pressure_units, air.temperature_units)
+    return case.replace(changes)
+
+
+def checked_column(case: Case) -> Column:
+    column = build_column(case)
+    if column.size * case.grid.nx > limits.POINTS:
+        raise InputError(
+            f"{column.size} levels × grid.nx = {case.grid.nx} is past the limit of {limits.POINTS} points; "
+            "lower grid.nx"
+        )
+    return column
+
+
+def prepare(case: CaseLike) -> tuple[Case, Column]:
+    """Read and check everything, and say what was understood."""
+    case = self_contained(as_case(case))
+    column = checked_column(case)
+    log.info(describe(case, column))
+    sounding = case.atmosphere.temperature
+    if isinstance(sounding, Sounding):
+        top = min(sounding.pressure)
+        past = column.pressure < top
+        if past.mean() > 0.25 or column.mass[past].sum() > 0.1:
+            warn(
+                f"{sounding.source}: {past.sum()} of {column.size} levels lie above the sounding's top at "
+                f"{top / 100:g} hPa; the temperature is held constant there"
+            )
+    return case, column
+
+
+def describe(case: Case, column: Column) -> str:
+    """One line: the levels, their range, the temperatures, and the units that the files were read in."""
+    levels, air = case.grid.levels, case.atmosphere.temperature
+    if isinstance(column, MassColumn):
+        span = f"{column.pressure[0] / 100:.4g} to {column.pressure[-1] / 100:.4g} hPa"
+    else:
+        span = f"{column.height[-1]:.0f} to {column.height[0]:.0f} m"
+    origin = f" from {levels.source}" if isinstance(levels, Levels) else ""
+    if isinstance(air, Sounding):
+        extent = f"{max(air.pressure) / 100:g} to {min(air.pressure) / 100:g} hPa"
+        name = f"{air.source}, {len(air.pressure)} rows over {extent}"
+    else:
+        name = air if isinstance(air, str) else "isothermal"
+    return (
+        f"{column.size} {case.grid.coordinate} levels{origin}, {span}; {name}: "
+        f"{column.temperature.min():.1f} to {column.temperature.max():.1f} K, "
+        f"surface at {column.surface_pressure / 100:g} hPa"
+    )

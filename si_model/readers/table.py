@@ -1,0 +1,174 @@
+"""Finding the one table in a text, among titles, rules, comments and footers."""
+
+import html
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from si_model import limits
+from si_model.errors import InputError
+from si_model.readers import cells, rows
+from si_model.readers.rows import SPACES, Cell
+from si_model.readers.text import refuse_size
+
+Names = Mapping[str, Sequence[str]]  # each wanted column's accepted names, the likeliest first
+
+_LOOKALIKES = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None, "\f": " "})
+_DECORATION = re.compile(r"[-=_+|:*\s,;\"]*$|\s*%RAW%", re.I)
+_COMMENT = re.compile(r"\s*(?:#(?!N/A)|!|%|//(?!/))", re.I)
+_PROSE = re.compile(r"[^,;\t:=]*[a-z\])] ?[:=]|\W*(?:total|sum|mean|average)\b", re.I)
+_HEADER_SEARCH = 500  # lines
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
+class Table(NamedTuple):
+    columns: dict[str, list[float]]  # by wanted name, or by position ("0", "1", …) where there is no header
+    units: dict[str, str | None]
+    lines: list[int]
+
+
+def find_table(text: str, forms: Sequence[Names], gaps_are_last: bool = False) -> Table:
+    """The columns of the first of `forms` that a header names; failing that, those of a bare table.
+
+    `gaps_are_last` takes a short row whose cells do not line up to lack its last cells. That is safe only
+    where a shifted value cannot pass the checks that follow.
+    """
+    lines = _lines(text)
+    one_column = any(len(form) == 1 for form in forms)
+    first = next((n for n, line in enumerate(lines[:_HEADER_SEARCH]) if _starts_data(lines, n)), None)
+    if first is None:
+        raise InputError(f"no table of numbers found; {_expected(forms)}")
+    above = [line for line in lines[:first] if len(line.text) < 2000][-3:]
+    body = [_without_remark(line) for line in lines[first:] if not _COMMENT.match(line.text)]
+    repeats = {line.text.strip() for line in lines[:first]}  # a header may be repeated on each page
+    body = [line for line in body if line.text.strip() not in repeats]
+
+    sample = [line.text for line in body if _is_numeric(line.text)][:30]
+    heading = [_COMMENT.sub(lambda mark: " " * len(mark[0]), line.text, count=1) for line in above]
+    delimiter = rows.find_delimiter(sample, one_column and not any("," in text for text in heading[-1:]))
+    data = _data_rows(body, delimiter)
+    width = max(map(len, data.values()))
+    for at in reversed(range(len(heading))):
+        if found := _find_header(heading[at], width, forms):
+            header, positions = found
+            units = _units(header, heading[at + 1 :], delimiter)
+            table = rows.align(header, data, delimiter, gaps_are_last)
+            return _convert(table, list(data), positions, {name: units[n] for name, n in positions.items()})
+
+    named = (
+        heading and not _COMMENT.match(above[-1].text) and len(rows.split(heading[-1], delimiter)) == width
+    )
+    if named and width > 1:
+        raise InputError(f"line {above[-1].number}: the header names other columns; {_expected(forms)}")
+    if width > 3 and len(data) > 1:
+        raise InputError(f"line {body[0].number}: {width} columns that match no header; {_expected(forms)}")
+    table = rows.align([Cell("")] * width, data, ",", gaps_are_last)
+    return _convert(table, list(data), {str(n): n for n in range(width)}, {})
+
+
+def _expected(forms: Sequence[Names]) -> str:
+    return "expected a header that names " + ", or ".join(" and ".join(form) for form in forms)
+
+
+def _lines(text: str) -> list[Line]:
+    refuse_size(len(text))
+    if re.search(r"<pre\b", text, re.I):  # a saved page: keep its preformatted parts, on their own lines
+        parts = re.split(r"</?pre\b[^<>]*>", text, flags=re.I)
+        kept = [part if n % 2 else "\n" * part.count("\n") for n, part in enumerate(parts)]
+        text = html.unescape(re.sub(r"<[^<>\n]*>", "", "".join(kept)))
+    texts = text.translate(_LOOKALIKES).split("\n")
+    lines = [Line(n, line.rstrip(" ")) for n, line in enumerate(texts, 1) if line.strip()]
+    if len(lines) > limits.TABLE_ROWS or max((len(line.text) for line in lines), default=0) > 100_000:
+        raise InputError(f"past the limit of {limits.TABLE_ROWS} rows of 100000 characters; thin the table")
+    return [line for line in lines if not _DECORATION.match(line.text) or line.text.strip() == "-"]
+
+
+def _without_remark(line: Line) -> Line:
+    return Line(line.number, re.sub(r"\s[#!](?!N/A).*", "", line.text))
+
+
+def _is_numeric(text: str) -> bool:
+    """Whether a line is mostly numbers, however it is delimited."""
+    tokens = re.findall(r"[^\s,;|\"']+", re.sub(r"\s[#!](?!N/A).*", "", text[:2000]))
+    numbers = sum(map(cells.is_number, tokens))
+    words = sum(cells.is_word(token) and not token[0].isdigit() for token in tokens)
+    return numbers > words and not _PROSE.match(text) and not _COMMENT.match(text)
+
+
+def _starts_data(lines: list[Line], n: int) -> bool:
+    """A title may be mostly numbers too, but a header then comes between it and the next such line."""
+    following = [line for line in lines[n + 1 : n + 9] if not _COMMENT.match(line.text)][:1]
+    return _is_numeric(lines[n].text) and all(
+        _is_numeric(line.text) or re.match(r"\W*(?:\d|nan|inf)", line.text, re.I) for line in following
+    )
+
+
+def _data_rows(body: list[Line], delimiter: str) -> dict[int, list[Cell]]:
+    """The rows by line number. Text may follow the table, but not interrupt it."""
+    data: dict[int, list[Cell]] = {}
+    usual_words, interruption = None, None
+    for line in body:
+        row = rows.split(line.text, delimiter)
+        words = sum(cells.is_word(cell.text) for cell in row)
+        usual_words = words if usual_words is None else usual_words
+        values = sum(bool(cell.text) for cell in row) - words
+        if data and (not values or words > usual_words + max(1, values - 1) or _PROSE.match(line.text)):
+            interruption = interruption or line
+        elif interruption:
+            raise InputError(
+                f"line {interruption.number}: {interruption.text.strip()[:40]!r} interrupts the table; "
+                "correct or remove it, and keep one table to a file"
+            )
+        else:
+            data[line.number] = row
+    return data
+
+
+def _find_header(text: str, width: int, forms: Sequence[Names]) -> tuple[list[Cell], dict[str, int]] | None:
+    """The header's cells and the place of each wanted column. A split as wide as the rows is preferred."""
+    for header in sorted(rows.header_splits(text), key=lambda header: len(header) != width):
+        if len(header) < width or (width == 1 and len(header) > 1):
+            continue
+        for form in forms:
+            positions = {wanted: _position(header, names) for wanted, names in form.items()}
+            if -1 not in positions.values():
+                return header, positions
+    return None
+
+
+def _position(header: list[Cell], names: Sequence[str]) -> int:
+    parsed = [cells.name_and_unit(cell.text) for cell in header]
+    for name in names:
+        places = [
+            n for n, (written, unit) in enumerate(parsed) if written == name and unit not in ("s", "min")
+        ]
+        if len({header[n].text.lower() for n in places}) < len(places):
+            raise InputError(f"two columns are named {header[places[0]].text!r}; rename or remove one")
+        if places:
+            return places[0]
+    return -1
+
+
+def _units(header: list[Cell], below: list[str], delimiter: str) -> list[str | None]:
+    """Each column's unit, from its header or from a row of units under it."""
+    units = [cells.name_and_unit(cell.text)[1] for cell in header]
+    for line in below:
+        row = rows.split(line, delimiter)
+        if any(cells.unit_of(cell.text) in cells.UNITS for cell in row):
+            in_order = delimiter != SPACES or len(row) == len(header)
+            texts = [cell.text for cell in row] if in_order else rows.place(row, header) or []
+            for n, text in enumerate(texts[: len(header)]):
+                units[n] = units[n] or cells.unit_of(text)
+    return units
+
+
+def _convert(
+    table: list[list[str]], lines: list[int], positions: dict[str, int], units: dict[str, str | None]
+) -> Table:
+    others = [text for row in table[:200] for text in row]
+    columns = {name: cells.numbers([row[n] for row in table], lines, others) for name, n in positions.items()}
+    return Table(columns, units, lines)

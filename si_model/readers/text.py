@@ -1,0 +1,66 @@
+"""Opening users' files and decoding them, for every reader."""
+
+import codecs
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from si_model import limits
+from si_model.errors import InputError
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n\x1a\n")
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Put the file's name in front of any complaint about it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def read_text(path: Path) -> str | None:
+    """The file's text with `\\n` line ends, or None if it is netCDF."""
+    try:
+        with open(path, "rb") as file:
+            data = file.read(8)
+            if data.startswith(_NETCDF):
+                return None
+            data += file.read(limits.TEXT_BYTES)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read it ({getattr(error, 'strerror', error)}); check the path") from None
+    refuse_size(len(data), limits.TEXT_BYTES)
+    text = _decode(data).rstrip("\0\x1a")
+    if "\0" in text or data.startswith((b"PK\x03\x04", b"\x1f\x8b")):
+        raise InputError("neither text nor netCDF; unpack it, or save a spreadsheet as CSV")
+    if not text.strip():
+        raise InputError("the file is empty")
+    return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def refuse_size(size: int, limit: int = limits.TABLE_BYTES) -> None:
+    if size > limit:
+        raise InputError(f"larger than the limit of {limit // 2**20} MiB for such a file; cut it down")
+
+
+def _decode(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    head = data[:400]
+    if encoding is None and head.count(0) > len(head) / 3:  # UTF-16 without its mark
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(
+                f"damaged {encoding.upper()} text, or not text at all; save it again as UTF-8"
+            ) from None
+        # Some code page. They agree on digits and Latin letters, which is all that the readers act on.
+        return data.decode("cp1252", errors="replace")

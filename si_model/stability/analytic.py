@@ -1,0 +1,135 @@
+"""The analytic route: one space-continuous mode (k, ν) between isothermal states.
+
+The paper's polynomials cover plain leap-frog. For every other scheme, the paper's linear systems are
+written for that mode, as 4 × 4 matrices, and put through the general step.
+"""
+
+import numpy as np
+
+from si_model.arrays import Array
+from si_model.case import Case, variables
+from si_model.column.constants import CP, CV, GAMMA, GRAVITY, R
+from si_model.column.states import Column, HeightColumn, MassColumn
+from si_model.stability import amplification, polynomials
+
+
+def obstacle(case: Case, column: Column) -> str | None:
+    """Why the case has no analytic modes, with the mend; None if it has."""
+    if np.ptp(column.temperature) > 1e-9:
+        return "they need an isothermal atmosphere; set atmosphere.temperature to a number"
+    if isinstance(column, MassColumn):
+        if column.a.any() and column.surface_pressure != column.reference_surface_pressure:
+            return "in eta they need equal surface pressures; remove reference.surface_pressure"
+    elif variables(case)[1] == "p" and column.temperature[0] != column.reference_temperature:
+        return 'in gal_chen with p the coefficients vary with height; set equations.pressure = "log_p"'
+    return None
+
+
+def _pressure_factor(case: Case, column: Column) -> float:
+    scaled = variables(case)[1] in ("P_hat", "p")
+    return column.surface_pressure / column.reference_surface_pressure if scaled else 1.0
+
+
+def paper_form(case: Case, column: Column) -> str | None:
+    """Which of the paper's polynomials describes the case, if one does."""
+    if (
+        not case.scheme.step.is_plain_leapfrog
+        or case.equations.system != "euler"
+        or case.reference.acoustic != case.reference.temperature
+        or _pressure_factor(case, column) != 1
+    ):
+        return None
+    if isinstance(column, HeightColumn):
+        return "gal_chen"
+    return "d" if variables(case)[0] == "d" else "d_hat"
+
+
+def roots(case: Case, column: Column, k: float, nu: float) -> Array:
+    """The amplification factors λ, largest first."""
+    if form := paper_form(case, column):
+        factors = polynomials.roots(
+            form, column.temperature[0], column.reference_temperature, case.scheme.dt, k, nu
+        )
+    else:
+        factors = amplification.eigenvalues(*symbols(case, column, k, nu), case.scheme.step)
+    return factors[np.argsort(-np.abs(factors), kind="stable")]
+
+
+def symbols(case: Case, column: Column, k: float, nu: float) -> tuple[Array, Array]:
+    """K Lbar K⁻¹ and L* on the mode's (D, d or w, T, P or q), or (D, T) if hydrostatic.
+
+    The mode varies as σ^(iν − ½), or as exp((iν + ½) z / H̄). A column that is not isothermal is taken
+    at its mean temperature.
+    """
+    t_bar, t_star = float(column.mass @ column.temperature), column.reference_temperature
+    scale = np.array([1.0, 1, 1, _pressure_factor(case, column)])
+    if isinstance(column, HeightColumn):
+        n = (1j * nu + 0.5) * GRAVITY / (R * t_bar)
+        actual, reference = _height_symbol(t_bar, k, n), _height_symbol(t_star, k, n)
+    elif case.equations.system == "hydrostatic":
+        return _hydrostatic_symbol(t_bar, k, nu), _hydrostatic_symbol(t_star, k, nu)
+    else:
+        actual, reference = (
+            _mass_symbol(t_bar, t_bar, k, nu),
+            _mass_symbol(t_star, case.reference.acoustic, k, nu),
+        )
+        scale[1] = 1 if variables(case)[0] == "d" else t_bar / t_star
+    return scale[:, None] * actual / scale, reference
+
+
+def _mass_symbol(t: float, t_acoustic: float, k: float, nu: float) -> Array:
+    g, s = -1 / (1j * nu - 0.5), 1 / (1j * nu + 0.5)
+    return np.array(
+        [
+            [0, 0, k**2 * R * g, k**2 * R * t * (1 - g)],
+            [0, 0, 0, GRAVITY**2 / (R * t_acoustic) * (nu**2 + 0.25)],
+            [-R * t / CV, -R * t / CV, 0, 0],
+            [s - GAMMA, -GAMMA, 0, 0],
+        ]
+    )
+
+
+def _hydrostatic_symbol(t: float, k: float, nu: float) -> Array:
+    return np.array([[0, -(k**2) * R / (1j * nu - 0.5)], [-R * t / CP / (1j * nu + 0.5), 0]])
+
+
+def _height_symbol(t: float, k: float, n: complex) -> Array:
+    return np.array(
+        [
+            [0, 0, 0, k**2 * R * t],
+            [0, 0, GRAVITY / t, -R * t * n],
+            [-R * t / CV, -R * t / CV * n, 0, 0],
+            [-GAMMA, GRAVITY / (R * t) - GAMMA * n, 0, 0],
+        ]
+    )
+
+
+def vertical_wavenumbers(column: Column) -> Array:
+    """The ν that the levels hold: from the eigenvalues −ν² − ¼ of 𝓛, or from standing waves under the lid."""
+    if isinstance(column, HeightColumn):
+        return np.arange(1, column.size) * np.pi * R * column.temperature[0] / GRAVITY / column.interfaces[0]
+    root = np.sqrt(column.actual.thickness)  # makes 𝓛 symmetric
+    eigenvalues = np.linalg.eigvalsh(root[:, None] * column.actual.laplacian() / root)
+    return np.sqrt(np.maximum(-eigenvalues - 0.25, 0))
+
+
+def stable_range(case: Case, column: Column) -> tuple[float, float] | None:
+    """The T̄ (K) for which the scheme is stable at long steps, where a criterion is known."""
+    scheme, t_star, acoustic = case.scheme, case.reference.temperature, case.reference.acoustic
+    if (scheme.iterations, scheme.off_centring, scheme.asselin, _pressure_factor(case, column)) != (
+        1,
+        0,
+        0,
+        1,
+    ):
+        return None
+    if case.equations.system == "hydrostatic":
+        return (0.0, 2 * t_star) if scheme.name == "leapfrog" else None
+    form = paper_form(case, column)
+    if form == "d_hat":
+        return t_star, t_star
+    if form or variables(case)[0] == "d":
+        return {"leapfrog": (acoustic / 2, 2 * t_star), "two_level_extrapolating": (acoustic, t_star)}.get(
+            scheme.name
+        )
+    return None
