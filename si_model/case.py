@@ -219,6 +219,12 @@ class Case(_Table):
 KEYS = [
     f"{name}.{key}" for name, table in Case.model_fields.items() for key in type(table.default).model_fields
 ]
+UNITS = {
+    **dict.fromkeys(["grid.dx", "grid.top"], "m"),
+    **dict.fromkeys([key for key in KEYS if key.endswith("temperature")], "K"),
+    **dict.fromkeys([key for key in KEYS if key.endswith("surface_pressure")], "Pa"),
+    "scheme.dt": "s",
+}
 
 
 def variables(case: Case) -> tuple[str, str]:

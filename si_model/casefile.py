@@ -35,14 +35,18 @@ def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None 
                 raise InputError("the file holds no case")
         else:
             refuse_size(len(text), limits.TOML_BYTES)
-        try:
-            tables = tomllib.loads(text.replace("\xa0", " "))
-        except (ValueError, RecursionError) as error:
-            hint = "; write Windows paths in single quotes" if "\\" in text else ""
-            raise InputError(f"not a valid TOML case: {error}{hint}") from None
-        case = Case(**with_changes(tables, changes))
+        case = from_toml(text, changes)
     files = {key: value_of(case, key) for key in FILE_KEYS if is_file(key, value_of(case, key))}
     return case.replace({key: _beside(path.parent, name) for key, name in files.items()})
+
+
+def from_toml(text: str, changes: Mapping[str, Any]) -> Case:
+    try:
+        tables = tomllib.loads(text.replace("\xa0", " "))
+    except (ValueError, RecursionError) as error:
+        hint = "; write Windows paths in single quotes" if "\\" in text else ""
+        raise InputError(f"not a valid TOML case: {error}{hint}") from None
+    return Case(**with_changes(tables, changes))
 
 
 def is_file(key: str, value: Any) -> bool:
@@ -50,6 +54,10 @@ def is_file(key: str, value: Any) -> bool:
     if not isinstance(value, str | os.PathLike) or known_key(key) not in FILE_KEYS:
         return False
     return known_key(key) == "grid.levels" or str(value).strip().lower() not in PROFILES
+
+
+def file_names(case: Case) -> list[str]:
+    return [value_of(case, key) for key in FILE_KEYS if is_file(key, value_of(case, key))]
 
 
 def locate(key: str, value: Any, folder: Path) -> Any:
@@ -77,9 +85,8 @@ def parse_value(text: str) -> Any:
             value = convert(text)
         except (ValueError, RecursionError):
             continue
-        return (
-            value if isinstance(value, int | float | str | list | dict) else text
-        )  # a date is a file's name
+        # What TOML takes for a date is a file's name.
+        return value if isinstance(value, int | float | str | list | dict) else text
     return text
 
 

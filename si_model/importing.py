@@ -5,13 +5,14 @@ The settings' meanings are those of the IFS source: YOMDYN, YOMDYNA and YOMVV1. 
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from si_model.case import Case
 from si_model.casefile import to_toml
 from si_model.errors import InputError
+from si_model.inputs import prepare
 from si_model.readers import listing
 from si_model.readers.levels import read_levels
 from si_model.readers.text import naming, read_text
@@ -38,14 +39,16 @@ _LEFT_OUT = [
 ]
 
 
-def import_listing(path: str | os.PathLike[str]) -> str:
+def import_listing(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> str:
     """The text of a self-contained case file for the run that an ARPEGE/ALADIN/AROME listing describes.
 
-    Its opening comment lists what the run used that this model leaves out.
+    Its opening comment lists what the run used that this model leaves out. `overrides` maps dotted keys to
+    values, as in `load_case`.
     """
     case, left_out = read_listing(Path(path))
+    case = prepare(case.replace(overrides or {}))[0]
     lines = [
-        "Imported from a model listing. Set atmosphere.temperature to a sounding of your own.",
+        "Imported from a model listing, which holds no sounding: atmosphere.temperature is yours to choose.",
         "The run used these, which this model leaves out:",
         *(f"  - {item}" for item in left_out),
     ]

@@ -19,8 +19,12 @@ log = logging.getLogger(__name__)
 CaseLike = Case | str | os.PathLike[str]
 
 
-def as_case(case: CaseLike) -> Case:
-    return case if isinstance(case, Case) else load_case(case)
+def as_case(case: CaseLike | None) -> Case:
+    if isinstance(case, str | os.PathLike):
+        return load_case(case)
+    if not isinstance(case, Case | None):
+        raise InputError(f"a case should be a Case or a file's path, not a {type(case).__name__}")
+    return case or Case()
 
 
 def self_contained(
@@ -51,7 +55,7 @@ def checked_column(case: Case) -> Column:
     return column
 
 
-def prepare(case: CaseLike) -> tuple[Case, Column]:
+def prepare(case: CaseLike | None) -> tuple[Case, Column]:
     """Read and check everything, and say what was understood."""
     case = self_contained(as_case(case))
     column = checked_column(case)

@@ -6,6 +6,8 @@ from si_model.equations.height import height_system
 from si_model.equations.mass import mass_system
 from si_model.equations.system import System
 
+__all__ = ["System", "build_system"]
+
 
 def build_system(case: Case, column: Column) -> System:
     return mass_system(case, column) if isinstance(column, MassColumn) else height_system(case, column)

@@ -64,12 +64,8 @@ def _explicit_thermodynamics(levels: Array, constants: Any, work: Slab, start: S
 @piece
 def _potential(c: Any, l: int, work: Slab, guess: Slab, q: Lanes) -> tuple[Lanes, Lanes]:
     """The D row of E on Xm and of L* on X•: the layer's own part, and what it adds to the integral G."""
-    t, p, t_known, p_known = (
-        guess[l, TEMPERATURE],
-        guess[l, PRESSURE],
-        work[l, TEMPERATURE],
-        work[l, PRESSURE],
-    )
+    t, p = guess[l, TEMPERATURE], guess[l, PRESSURE]
+    t_known, p_known = work[l, TEMPERATURE], work[l, PRESSURE]
     return (
         c.own_q * q + c.own_t * t + c.own_p * p + c.alpha_star * t_known + c.own_p_known * p_known,
         c.sum_t * t + c.sum_p * p + c.delta_star * t_known + c.sum_p_known * p_known,

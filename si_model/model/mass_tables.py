@@ -57,12 +57,8 @@ def mass_tables(case: Case, column: MassColumn, tau: float) -> Tables:
 
 def _temperature_row(column: MassColumn, factors: Factors, tau: float, elastic: bool) -> dict[str, Array]:
     """The T row of τ E, on D, d and the sums of Δπ D."""
-    bar, star, t_bar, t_star = (
-        column.actual,
-        column.reference,
-        column.temperature,
-        column.reference_temperature,
-    )
+    bar, star = column.actual, column.reference
+    t_bar, t_star = column.temperature, column.reference_temperature
     jump = np.r_[0, np.diff(t_bar), 0]
     over, under = (tau * side / (2 * bar.thickness) for side in (jump[:-1], jump[1:]))  # advection of T̄
     on_expansion, on_mean = (-tau * R / CV, 0) if elastic else (0, -tau * R / CP)
@@ -91,12 +87,8 @@ def _pressure_row(column: MassColumn, factors: Factors, tau: float) -> dict[str,
 
 def _divergence_row(column: MassColumn, factors: Factors) -> dict[str, Array]:
     """The D row over k² R, of E on Xm and of L* on X•: each layer's own part, and what it adds to G's sum."""
-    bar, star, t_bar, t_star = (
-        column.actual,
-        column.reference,
-        column.temperature,
-        column.reference_temperature,
-    )
+    bar, star = column.actual, column.reference
+    t_bar, t_star = column.temperature, column.reference_temperature
     b = bar.half_response
     tp, tq = t_bar / factors.pressure, t_bar * _pressure_from_q(factors)  # T̄ P = tp · P + tq · q, as carried
     passed_up = t_bar * np.diff(b) / factors.surface - bar.delta * tq

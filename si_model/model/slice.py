@@ -12,6 +12,7 @@ from numba.core import event
 from si_model.arrays import Array
 from si_model.case import Case
 from si_model.column.states import Column, MassColumn
+from si_model.errors import InputError
 from si_model.layout import FIELDS
 from si_model.model.height_tables import height_tables
 from si_model.model.lanes import WIDTH
@@ -55,6 +56,8 @@ class Slice:
         else:
             self._tables = height_tables(case, column, self.step.implicit)
         self.loop = compiled_loop(self._tables.kernel)
+        with event.install_listener("numba:compile", _Announcer()):
+            self._work(iter([(0, 0)]), 0)  # no blocks: this only has the loop compiled or loaded
 
     def wave(self, index: int) -> Array:
         """A complex view, (2, L + 1, FIELDS), of X⁰ and X⁻ for one wavenumber."""
@@ -70,10 +73,26 @@ class Slice:
         """ln of the norm in m/s at every `stride` steps so far, (samples, wavenumbers)."""
         return self.history[: self.steps_done // self.stride + 1, : self.wavenumbers.size]
 
-    def compile(self) -> None:
-        """Have the loop ready, and say so if that takes a compilation."""
-        with event.install_listener("numba:compile", _Announcer()):
-            self._work(iter([(0, 0)]), 0)
+    def log_size(self) -> float:
+        """ln of the largest true value in X⁰, whatever its unit."""
+        now = self.state[:, 0]
+        largest = np.maximum(now.max(axis=(1, 2)), -now.min(axis=(1, 2))).reshape(-1, 2).max(axis=1)
+        sizes = np.log(np.maximum(largest, 1e-300)) + self.exponents * math.log(2)
+        return float(sizes[: self.wavenumbers.size].max())
+
+    def growth(self) -> Array:
+        """Γ of each wavenumber, from the least-squares slope over the second half of the history."""
+        history = self.log_amplitude
+        if len(history) < 2:
+            return np.full(self.wavenumbers.size, np.nan)
+        history = history[(len(history) - 1) // 2 :]
+        if not np.isfinite(history).all():
+            raise InputError(
+                "the model left the range of double precision within a few steps; "
+                "shorten scheme.dt, or bring the reference state nearer the atmosphere"
+            )
+        steps = self.stride * (np.arange(len(history)) - (len(history) - 1) / 2)
+        return np.exp(np.einsum("s,sk->k", steps / (steps @ steps), history))
 
     def advance(self, steps: int) -> None:
         """Take `steps` steps. The result depends neither on the threads nor on how a run is cut up."""

@@ -10,6 +10,7 @@ from si_model.arrays import Array
 from si_model.case import Case, variables
 from si_model.column.constants import CP, CV, GAMMA, GRAVITY, R
 from si_model.column.states import Column, HeightColumn, MassColumn
+from si_model.layout import DIVERGENCE, FIELDS, TEMPERATURE, VERTICAL
 from si_model.stability import amplification, polynomials
 
 
@@ -53,6 +54,33 @@ def roots(case: Case, column: Column, k: float, nu: float) -> Array:
     else:
         factors = amplification.eigenvalues(*symbols(case, column, k, nu), case.scheme.step)
     return factors[np.argsort(-np.abs(factors), kind="stable")]
+
+
+def growth(case: Case, column: Column, wavenumbers: Array, nus: Array) -> list[float]:
+    """For each k, the largest Γ among the modes `nus`."""
+    return [max(abs(roots(case, column, k, nu)[0]) for nu in nus) for k in wavenumbers]
+
+
+def long_step_growth(case: Case, column: Column, k: float, nu: float) -> float:
+    """Γ as Δt → ∞, where one of the paper's polynomials gives it; else NaN."""
+    if not (form := paper_form(case, column)):
+        return np.nan
+    return np.abs(
+        polynomials.roots(form, column.temperature[0], column.reference_temperature, np.inf, k, nu)
+    ).max()
+
+
+def polarisation(case: Case, column: Column, k: float, nu: float) -> Array:
+    """The fastest root's fields at both time levels, (2, FIELDS), with the larger of u and w at 1 m/s."""
+    pair, step = symbols(case, column, k, nu), case.scheme.step
+    factors = amplification.eigenvalues(*pair, step)
+    # Among neutral roots take the one nearest 1, a physical wave rather than a computational one.
+    factor = min(factors[np.abs(factors) > np.abs(factors).max() - 1e-9], key=lambda root: abs(root - 1))
+    fields = np.zeros((2, FIELDS), complex)
+    carried = [DIVERGENCE, TEMPERATURE] if case.equations.system == "hydrostatic" else slice(None)
+    fields[:, carried] = amplification.eigenvector(*pair, step, factor)
+    w_per_vertical = 1 if isinstance(column, HeightColumn) else R * column.temperature.mean() / GRAVITY / nu
+    return fields / max(abs(fields[0, DIVERGENCE]) / k, abs(fields[0, VERTICAL]) * w_per_vertical)
 
 
 def symbols(case: Case, column: Column, k: float, nu: float) -> tuple[Array, Array]:
@@ -116,12 +144,7 @@ def vertical_wavenumbers(column: Column) -> Array:
 def stable_range(case: Case, column: Column) -> tuple[float, float] | None:
     """The T̄ (K) for which the scheme is stable at long steps, where a criterion is known."""
     scheme, t_star, acoustic = case.scheme, case.reference.temperature, case.reference.acoustic
-    if (scheme.iterations, scheme.off_centring, scheme.asselin, _pressure_factor(case, column)) != (
-        1,
-        0,
-        0,
-        1,
-    ):
+    if scheme.iterations > 1 or scheme.off_centring or scheme.asselin or _pressure_factor(case, column) != 1:
         return None
     if case.equations.system == "hydrostatic":
         return (0.0, 2 * t_star) if scheme.name == "leapfrog" else None
@@ -129,7 +152,6 @@ def stable_range(case: Case, column: Column) -> tuple[float, float] | None:
     if form == "d_hat":
         return t_star, t_star
     if form or variables(case)[0] == "d":
-        return {"leapfrog": (acoustic / 2, 2 * t_star), "two_level_extrapolating": (acoustic, t_star)}.get(
-            scheme.name
-        )
+        known = {"leapfrog": (acoustic / 2, 2 * t_star), "two_level_extrapolating": (acoustic, t_star)}
+        return known.get(scheme.name)
     return None

@@ -48,13 +48,13 @@ def _reversible_factors(system: System, dt: float, k: float) -> Array:
     return amplification.reversible_pairs(np.linalg.eigvals(companion))
 
 
-def physical_growth(system: System, dt: float, k: float) -> float:
-    """exp(Δt · max Re eig Lbar). The squares of those eigenvalues are the eigenvalues of A B."""
+def physical_rate(system: System, k: float) -> float:
+    """max Re eig Lbar, in 1/s. The squares of those eigenvalues are the eigenvalues of A B."""
     a, b = system.blocks(system.actual, k)
     squares = np.linalg.eigvals(a @ b).astype(complex)
     # A square that is lost in round-off says nothing, and its root would be far above round-off.
     resolved = squares[np.abs(squares) > 4 * np.finfo(float).eps * np.abs(squares).max()]
-    return float(np.exp(min(dt * np.sqrt(resolved).real.max(), 700)))
+    return float(np.sqrt(resolved).real.max())
 
 
 def leading_mode(system: System, step: Step, k: float, factor: complex, size: int) -> tuple[Array, Array]:

@@ -33,9 +33,8 @@ def roots(form: str, t_bar: float, t_star: float, dt: float, k: float, nu: float
         # The determinant of the paper's system; its printed bracket differs (docs/equations.md).
         gravity = plus**2 * (plus**2 + GAMMA * n * scale_height * (tilde * double_tilde - plus**2))
 
-    if (
-        np.isinf(dt) and form != "d_hat"
-    ):  # a product of known factors, whose double roots are best not solved for
+    if np.isinf(dt) and form != "d_hat":
+        # A product of known factors, whose double roots are best not solved for.
         pair = [-alpha, alpha / (1 + alpha)]
         return reversible_pairs(np.array(pair + (pair if form == "gal_chen" else [0, 0])))
     quartic = minus2**2 / dt**4 + sound2 * minus2 / dt**2 * acoustic + k**2 * buoyancy2 * sound2 * gravity

@@ -1,0 +1,1 @@
+"""Which settings are stable, and what to change."""

@@ -1,0 +1,159 @@
+"""The commands as functions. Each checks its input first, and only then imports the heavy libraries."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from si_model import limits
+from si_model.casefile import file_names
+from si_model.errors import InputError
+from si_model.inputs import CaseLike, as_case, prepare
+from si_model.layout import FIELDS
+from si_model.options import PREDICT, TOLERANCE, checked_number, checked_tolerance, prediction_count
+from si_model.output.files import PathLike, checked_target, save
+from si_model.sweeps.plan import Plan
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.figure import Figure
+
+
+def run(
+    case: CaseLike | None = None,
+    output: PathLike | None = None,
+    *,
+    predict: int | str = PREDICT,
+    tolerance: float = TOLERANCE,
+    progress: bool = False,
+) -> xr.Dataset:
+    """Step the slice, measure its growth, and predict it for `predict` wavenumbers (or "all", or "none").
+
+    `case` is a `Case`, or the path of a case file or of a netCDF file of this package's. With `output`,
+    snapshots stream to disk, the same call resumes a run that was cut off, and the dataset is read lazily
+    from the file. `tolerance` is the Γ − 1 that counts as growth.
+    """
+    count, tolerance = prediction_count(predict, least=0), checked_tolerance(tolerance)
+    inputs, (case, column) = _inputs(case), prepare(case)
+    snapshot = 8 * FIELDS * column.size * case.grid.nx
+    stored = snapshot * min(case.run.snapshots, case.run.steps + 1)
+    limit = limits.HELD_BYTES if output is None else limits.STORED_BYTES
+    if stored > limit:
+        raise InputError(
+            f"run.snapshots = {case.run.snapshots} takes {stored / 2**30:.1f} GiB, past the limit of "
+            f"{limit // 2**30} GiB {'without an output file' if output is None else 'in a file'}; lower it"
+        )
+    # The file and two checkpoints. The snapshots are also spooled, unless a run that was cut off did that.
+    target = _target(output, inputs, stored + 4 * snapshot + 2**20)
+
+    from si_model.running import run_case
+
+    return run_case(case, column, target, count, tolerance, progress)
+
+
+def analyse(
+    case: CaseLike | None = None,
+    output: PathLike | None = None,
+    *,
+    predict: int | str = PREDICT,
+    tolerance: float = TOLERANCE,
+    progress: bool = False,
+) -> xr.Dataset:
+    """The predictions and the verdict of `run`, without running the model."""
+    count, tolerance = prediction_count(predict), checked_tolerance(tolerance)
+    inputs, (case, column) = _inputs(case), prepare(case)
+    target = _target(output, inputs)
+
+    from si_model.output.dataset import growth_dataset
+    from si_model.stability.prediction import Predictor, predict_into
+    from si_model.stability.verdict import Growth, judge
+
+    growth = Growth.unknown(case.grid.wavenumbers)
+    predict_into(growth, Predictor(case, column), count, tolerance, progress)
+    verdict = judge(growth, column, case.scheme.dt, 0, tolerance)
+    return save(growth_dataset("analysis", case, column, growth, verdict, tolerance), target)
+
+
+def mode(case: CaseLike | None = None, *, k: float, nu: float) -> xr.Dataset:
+    """The analytic roots λ of one mode of an isothermal case, largest first, and Γ = |λ| of the first.
+
+    `k` is in rad/m, and `nu` is the vertical wavenumber in radians per scale height.
+    """
+    k, nu = checked_number("k", k, 1e-12, 1e4), checked_number("nu", nu, -1e6, 1e6)
+    case, column = prepare(case)
+
+    from si_model.stability import analytic
+
+    if obstacle := analytic.obstacle(case, column):
+        raise InputError(f"this case has no analytic modes: {obstacle}")
+
+    from si_model.output.dataset import mode_dataset
+
+    roots, limit = analytic.roots(case, column, k, nu), analytic.long_step_growth(case, column, k, nu)
+    return mode_dataset(case, k, nu, roots, limit, analytic.stable_range(case, column))
+
+
+def sweep(
+    case: CaseLike | None,
+    vary: Mapping[str, Iterable[Any]],
+    output: PathLike | None = None,
+    *,
+    measure: bool = False,
+    scheduler: str | None = None,
+    predict: int | str = "all",
+    tolerance: float = TOLERANCE,
+    progress: bool = False,
+) -> xr.Dataset:
+    """The largest Γ over the wavenumbers, for every combination of the values that `vary` gives dotted keys.
+
+    `measure` also runs the model at each point. `scheduler` is the address of a dask.distributed cluster to
+    use in place of the local cores. With `output`, the same call resumes a sweep that was cut off.
+    """
+    plan = Plan(as_case(case), vary, measure, prediction_count(predict), checked_tolerance(tolerance))
+    target = _target(output, [*_inputs(case), *plan.inputs])
+
+    from si_model.sweeps.sweep import run_plan
+
+    return run_plan(plan, target, scheduler, progress)
+
+
+def advise(
+    case: CaseLike | None = None,
+    soundings: Iterable[PathLike | float] | None = None,
+    output: PathLike | None = None,
+    *,
+    tolerance: float = TOLERANCE,
+    progress: bool = False,
+) -> xr.Dataset:
+    """The windows of T*, Ta* and Δt in which the case is stable and, if it is not, the changes that cure it.
+
+    `soundings` replace the case's atmosphere; each is a file, a profile's name or a temperature in kelvin.
+    The advice holds for the worst of them, and for the worst wavenumber.
+    """
+    tolerance, inputs, case = checked_tolerance(tolerance), _inputs(case), as_case(case)
+    given = [soundings] if isinstance(soundings, str | Path) else [] if soundings is None else list(soundings)
+    cases = [case.replace({"atmosphere.temperature": sounding}) for sounding in given] or [case]
+    inputs += [name for one in cases for name in file_names(one)]
+    cases = [prepare(one)[0] for one in cases]
+    target = _target(output, inputs)
+
+    from si_model.advice.advice import give_advice
+
+    return save(give_advice(cases, tolerance, progress), target)
+
+
+def plot(result: xr.Dataset | PathLike, output: PathLike | None = None) -> Figure:
+    """The picture of a dataset or file of this package's, saved to `output` if that is given."""
+    from si_model.output.plots import plot_result
+
+    return plot_result(result, output)
+
+
+def _inputs(case: CaseLike | None) -> list[PathLike]:
+    """The files that a case reads, its own included."""
+    return [*file_names(as_case(case)), *([case] if isinstance(case, str | Path) else [])]
+
+
+def _target(output: PathLike | None, inputs: list[PathLike], size: int = 0) -> Path | None:
+    return None if output is None else checked_target(output, size, inputs)

@@ -1,0 +1,266 @@
+"""The command line: arguments in, tables out."""
+
+import json
+import logging
+import sys
+import tomllib
+import warnings
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from si_model import api, report
+from si_model.case import Case, known_key
+from si_model.casefile import examples, from_toml, load_case, locate, parse_value, to_toml
+from si_model.errors import InputError, InputWarning
+from si_model.importing import import_listing
+from si_model.options import PREDICT, TOLERANCE
+from si_model.output.files import checked_target
+from si_model.sweeps.plan import parse_axis
+from si_model.version import __version__
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
+)
+
+CasePath = Annotated[
+    Path | None,
+    Argument(
+        metavar="[CASE]", help="A case file, or a netCDF file of si-model's. Default: the paper's case."
+    ),
+]
+Settings = Annotated[list[str] | None, Option("--set", metavar="TABLE.KEY=VALUE", help="Override a key.")]
+Output = Annotated[str | None, Option("--output", "-o", metavar="OUT.nc", help="The netCDF file to write.")]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+Tolerance = Annotated[float, Option(help="Growth per step up to this counts as none.")]
+Predict = Annotated[str, Option(metavar="N|all", help="How many wavenumbers to predict for.")]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"si-model {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    _version: Annotated[bool, Option("--version", callback=_show_version, help="Print the version.")] = False,
+) -> None:
+    """Will this semi-implicit scheme blow up, how fast, and what should I change?"""
+
+
+@app.command()
+def run(
+    case: CasePath = None,
+    output: Output = None,
+    predict: Annotated[str, Option(metavar="N|all|none", help="How many wavenumbers to predict for.")] = str(
+        PREDICT
+    ),
+    tolerance: Tolerance = TOLERANCE,
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run the model; compare measured and predicted growth. The same command resumes a run cut off."""
+    loaded = _load(case, settings, output)
+    if output is None:
+        loaded = loaded.replace({"run.snapshots": 0})
+    result = api.run(loaded, output, predict=predict, tolerance=tolerance, progress=True)
+    _print(report.growth(result), as_json, output)
+
+
+@app.command()
+def analyse(
+    case: CasePath = None,
+    output: Output = None,
+    predict: Predict = str(PREDICT),
+    tolerance: Tolerance = TOLERANCE,
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """Predict the growth without running the model."""
+    result = api.analyse(
+        _load(case, settings, output), output, predict=predict, tolerance=tolerance, progress=True
+    )
+    _print(report.growth(result), as_json, output)
+
+
+@app.command()
+def mode(
+    k: Annotated[float, Option(help="The horizontal wavenumber, in rad/m.")],
+    nu: Annotated[float, Option(help="The vertical wavenumber, in radians per scale height.")],
+    case: CasePath = None,
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """Give the analytic roots for one mode of an isothermal case."""
+    _print(report.mode(api.mode(_load(case, settings), k=k, nu=nu)), as_json)
+
+
+@app.command()
+def sweep(
+    vary: Annotated[
+        list[str], Option(metavar="KEY=START:STOP:COUNT|KEY=A,B,C", help="A key and its values.")
+    ],
+    case: CasePath = None,
+    output: Output = None,
+    measure: Annotated[bool, Option("--measure", help="Run the model at each point as well.")] = False,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A dask.distributed scheduler.")] = None,
+    predict: Predict = "all",
+    tolerance: Tolerance = TOLERANCE,
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """Map the growth over keys of the case. The same command resumes a sweep cut off."""
+    pairs = [_pair("--vary", text) for text in vary]
+    axes = {key: [_beside(case, key, value) for value in parse_axis(text)] for key, text in pairs}
+    if len(axes) < len(pairs):
+        raise InputError("--vary names a key twice; give all its values in one")
+    result = api.sweep(
+        _load(case, settings, output), axes, output,
+        measure=measure, scheduler=scheduler, predict=predict, tolerance=tolerance, progress=True,
+    )  # fmt: skip
+    _print(report.sweep(result), as_json, output)
+
+
+@app.command()
+def advise(
+    case: CasePath = None,
+    soundings: Annotated[
+        list[str] | None, Option(metavar="FILE...", help="Advise for the worst of these.")
+    ] = None,
+    output: Output = None,
+    tolerance: Tolerance = TOLERANCE,
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find the settings at which the case is stable."""
+    located = [_beside(case, "atmosphere.temperature", name) for name in soundings or []]
+    result = api.advise(_load(case, settings, output), located, output, tolerance=tolerance, progress=True)
+    _print(report.advice(result), as_json, output)
+
+
+@app.command()
+def plot(
+    file: Annotated[Path, Argument(metavar="FILE.nc", help="A file that si-model wrote.")],
+    output: Annotated[
+        str | None, Option("--output", "-o", metavar="OUT.png", help="Default: FILE.png.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Draw the picture of a run, an analysis, a sweep or advice."""
+    output = output or str(file.parent / f"{file.stem}.png")
+    api.plot(file, output)
+    _print(report.Report({}, ""), as_json, output)
+
+
+@app.command()
+def init(
+    name: Annotated[str, Argument(metavar="[NAME]", help=f"One of {', '.join(examples())}.")] = "paper",
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """Print a commented example case."""
+    text = examples().get(name.lower())
+    if text is None:
+        raise InputError(f"no example is called {name!r}; choose from {', '.join(examples())}")
+    _print_case(to_toml(from_toml(text, _overrides(settings))) if settings else text, as_json)
+
+
+@app.command("import")
+def import_(
+    listing: Annotated[Path, Argument(help="The NODE file of the run.")],
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """Print the case that an ARPEGE/ALADIN/AROME listing describes."""
+    _print_case(import_listing(listing, _overrides(settings)), as_json)
+
+
+def _pair(flag: str, text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals or not value.strip():
+        raise InputError(f"{flag} {text!r} has no value; write {flag} table.key=value")
+    return known_key(key), value
+
+
+def _overrides(settings: list[str] | None) -> dict[str, Any]:
+    return {key: parse_value(value) for key, value in (_pair("--set", text) for text in settings or [])}
+
+
+def _beside(case: Path | None, key: str, value: Any) -> Any:
+    return locate(key, value, case.parent if case else Path())
+
+
+def _load(path: Path | None, settings: list[str] | None, output: str | None = None) -> Case:
+    if path is None:
+        return Case().replace(_overrides(settings))
+    case = load_case(path, _overrides(settings))
+    if output is not None:
+        checked_target(output, inputs=[path])
+    return case
+
+
+def _print(result: report.Report, as_json: bool, written: str | None = None) -> None:
+    if as_json:
+        print(json.dumps(result.data | ({"output": written} if written else {}), allow_nan=False))
+    else:
+        print(_printable("\n".join(filter(None, [result.text, written and f"Wrote {written}"]))))
+
+
+def _print_case(text: str, as_json: bool) -> None:
+    """As bytes, since TOML is UTF-8 whatever the terminal's encoding."""
+    sys.stdout.buffer.write((json.dumps(tomllib.loads(text)) + "\n" if as_json else text).encode())
+
+
+def _printable(text: str) -> str:
+    """Text from users' files must not steer the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+def _say(message: str) -> None:
+    print(_printable(message), file=sys.stderr, flush=True)
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        _say(record.getMessage())
+
+
+def _spread_soundings(arguments: list[str]) -> list[str]:
+    """Turn `--soundings A B` into the repeated option that typer takes."""
+    result, listing = [], False
+    for argument in arguments:
+        if argument.startswith("-"):
+            listing = argument.partition("=")[0] == "--soundings"
+        elif listing and result[-1] != "--soundings":
+            result.append("--soundings")
+        result.append(argument)
+    return result
+
+
+def main() -> None:
+    """Exit status: 0 when the job was done, 2 for bad input, 130 after an interrupt."""
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    logger = logging.getLogger("si_model")
+    logger.addHandler(_Notes())
+    logger.setLevel(logging.INFO)
+    said: set[str] = set()
+
+    def show_once(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) not in said:
+            said.add(str(message))
+            _say(f"Warning: {message}")
+
+    warnings.showwarning = show_once
+    warnings.simplefilter("always", InputWarning)
+    try:
+        app(_spread_soundings(sys.argv[1:]), prog_name="si-model")
+    except InputError as error:
+        _say(f"Error: {error}")
+        sys.exit(2)
+    except MemoryError:
+        _say("Error: out of memory; lower grid.levels, grid.nx or run.snapshots")
+        sys.exit(2)

@@ -1,0 +1,64 @@
+"""From the carried variables in Fourier space to u, w, temperature and pressure on the grid."""
+
+import numpy as np
+
+from si_model.arrays import Array
+from si_model.case import Case
+from si_model.column.constants import GAMMA
+from si_model.column.states import Column, HeightColumn, MassColumn
+from si_model.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
+from si_model.model.slice import Slice
+from si_model.model.tables import variable_factors
+
+LARGEST_LOG = 40.0  # sizes within e^±40 are stored as they are; viewers in single precision can show them
+
+
+def log_scale(model: Slice) -> float:
+    """The logarithm of the factor that is taken out of the fields."""
+    size = model.log_size()
+    return size if abs(size) > LARGEST_LOG else 0.0
+
+
+def grid_field(model: Slice, case: Case, column: Column, name: str) -> Array:
+    """One perturbation over exp(`log_scale`), at the full levels, (L, nx)."""
+    convert = _in_height if isinstance(column, HeightColumn) else _in_mass
+    if name == "u":
+        waves = model.spectrum(DIVERGENCE)[:-1] / (1j * model.wavenumbers)
+    else:
+        waves = convert(model, case, column, name)  # type: ignore[arg-type]
+    # The field is the real part of the sum over waves; irfft counts each twice, but for the shortest.
+    weights = np.exp(model.exponents[: waves.shape[1]] * np.log(2) - log_scale(model)) / 2
+    weights[-1] *= 2
+    waves = np.pad(waves, ((0, 0), (1, 0)))
+    waves[:, 1:] *= weights
+    return np.fft.irfft(waves, norm="forward")
+
+
+def _in_height(model: Slice, case: Case, column: HeightColumn, name: str) -> Array:
+    if name == "pressure":
+        return (
+            model.spectrum(PRESSURE)[:-1]
+            * (column.pressure / variable_factors(case, column).pressure)[:, None]
+        )
+    at_interfaces = model.spectrum(VERTICAL if name == "w" else TEMPERATURE)
+    if name == "temperature":  # the lids carry none
+        at_interfaces = at_interfaces[np.clip(np.arange(column.size + 1), 1, column.size - 1)]
+    return (at_interfaces[1:] + at_interfaces[:-1]) / 2
+
+
+def _in_mass(model: Slice, case: Case, column: MassColumn, name: str) -> Array:
+    layers, factors = column.actual, variable_factors(case, column)
+    if name == "temperature":
+        return model.spectrum(TEMPERATURE)[:-1]
+    if name == "pressure":  # π (P + b q)
+        carried = model.spectrum(PRESSURE)
+        on_q = (layers.full_response - factors.pressure_from_surface / factors.pressure) / factors.surface
+        return layers.full[:, None] * (carried[:-1] / factors.pressure[:, None] + on_q[:, None] * carried[-1])
+    if case.equations.system == "hydrostatic":  # the d that keeps P at zero: S D / γ − D
+        divergence = model.spectrum(DIVERGENCE)[:-1]
+        d = np.cumsum(layers.thickness[:, None] * divergence, axis=0) / (GAMMA * layers.full[:, None])
+        d += ((layers.alpha - layers.delta) / GAMMA - 1)[:, None] * divergence
+    else:
+        d = model.spectrum(VERTICAL)[:-1] / factors.vertical[:, None]
+    d *= column.depth[:, None]
+    return np.cumsum(d[::-1], axis=0)[::-1] + (layers.alpha / layers.delta - 1)[:, None] * d

@@ -1,0 +1,37 @@
+"""Arguments that several commands share. Checking them needs nothing heavy."""
+
+import math
+from numbers import Integral, Real
+
+from si_model.errors import InputError
+
+TOLERANCE = 1e-6  # on Γ − 1; a neutral scheme's round-off reaches 1e-7
+PREDICT = 8
+
+# The settings that `advise` scans: each key's name in the results, and its symbol.
+SCANNED = {
+    "reference.temperature": ("reference_temperature", "T*"),
+    "reference.acoustic_temperature": ("acoustic_temperature", "Ta*"),
+    "scheme.dt": ("dt", "Δt"),
+}
+
+
+def prediction_count(predict: int | str, least: int = 1) -> int:
+    """The most wavenumbers to predict for. `none` is allowed where `least` is zero."""
+    text = str(predict).strip().lower()
+    count = {"all": 2**31, "none": 0}.get(text, int(text) if text.isdecimal() and len(text) < 10 else -1)
+    if count < least or not isinstance(predict, Integral | str):
+        raise InputError(
+            f"predict = {predict!r} should be a count from {least}, or all{', or none' * (not least)}"
+        )
+    return count
+
+
+def checked_number(name: str, value: float, low: float, high: float) -> float:
+    if not isinstance(value, Real) or not math.isfinite(value) or not low <= value <= high:
+        raise InputError(f"{name} = {value!r} should be a number from {low:g} to {high:g}")
+    return float(value)
+
+
+def checked_tolerance(tolerance: float) -> float:
+    return checked_number("tolerance", tolerance, 1e-12, 1)

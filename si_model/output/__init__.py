@@ -1,0 +1,1 @@
+"""Results as datasets, files and pictures."""

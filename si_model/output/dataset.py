@@ -1,0 +1,169 @@
+"""The CF datasets of runs and analyses. docs/output.md describes them."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from si_model.arrays import Array
+from si_model.case import Case
+from si_model.casefile import to_toml
+from si_model.column.states import Column, HeightColumn
+from si_model.stability.verdict import Growth, Verdict
+from si_model.version import FORMAT_VERSION, __version__
+
+# The slice's fields: units, long name, CF standard name.
+FIELDS = {
+    "u": ("m s-1", "horizontal wind perturbation", "x_wind"),
+    "w": ("m s-1", "vertical wind perturbation", "upward_air_velocity"),
+    "temperature": ("K", "temperature perturbation", "air_temperature_anomaly"),
+    "pressure": ("Pa", "pressure perturbation", "air_pressure_anomaly"),
+}
+GAMMAS = {
+    "measured": "growth per step measured in the model",
+    "matrix": "growth per step from the amplification matrix",
+    "analytic": "growth per step of the analytic modes",
+    "physical": "growth per step of the atmosphere itself",
+}
+
+
+def described(
+    dims: Any, values: Any, units: str, long_name: str, standard_name: str = "", **more: Any
+) -> xr.Variable:
+    attributes = {"units": units, "long_name": long_name, "standard_name": standard_name}
+    return xr.Variable(dims, values, {key: text for key, text in attributes.items() if text} | more)
+
+
+def stamp(kind: str, case: Case, **more: Any) -> dict[str, Any]:
+    """The global attributes of every file. `kind` tells `plot` what it holds."""
+    return {
+        "Conventions": "CF-1.8",
+        "title": f"si-model {kind}",
+        "source": f"si-model {__version__}",
+        "history": f"written by si-model {__version__}",
+        "si_model_format": np.int32(FORMAT_VERSION),
+        "si_model_kind": kind,
+        **more,
+        "case": to_toml(case, whole=True),
+    }
+
+
+def growth_dataset(
+    kind: str, case: Case, column: Column, growth: Growth, verdict: Verdict, tolerance: float
+) -> xr.Dataset:
+    """The column, Γ by each route, and the verdict."""
+    variables = _levels(case, column) | _states(column)
+    variables["wavenumber"] = described("wavenumber", growth.wavenumbers, "rad m-1", "horizontal wavenumber")
+    for route, long_name in GAMMAS.items():
+        variables[f"gamma_{route}"] = described("wavenumber", getattr(growth, route), "1", long_name)
+    energy = np.full(column.size, np.nan) if growth.mode_energy is None else growth.mode_energy
+    variables |= {
+        "stable": described((), verdict.stable, "", "no growth beyond the physical"),
+        "e_folding_time": described((), verdict.e_folding_time, "s", "e-folding time of the fastest wave"),
+        "mode_height": described((), verdict.mode_height, "m", "median height of the fastest mode's energy"),
+        "mode_energy": described("level", energy, "1", "share of the fastest mode's energy"),
+    }
+    return xr.Dataset(variables, attrs=stamp(kind, case, verdict=verdict.text, tolerance=tolerance))
+
+
+def mode_dataset(
+    case: Case, k: float, nu: float, roots: Array, long_step: float, stable: tuple[float, float] | None
+) -> xr.Dataset:
+    variables = {
+        "gamma": described((), abs(roots[0]), "1", "growth per step of the mode"),
+        "roots": described(
+            ("root", "part"), np.c_[roots.real, roots.imag], "1", "real and imaginary parts of each root"
+        ),
+        "gamma_long_step": described((), long_step, "1", "growth per step in the limit of long steps"),
+        "stable_temperatures": described(
+            "bound", list(stable or [np.nan] * 2), "K", "actual temperatures that are stable at long steps"
+        ),
+    }
+    return xr.Dataset(variables, attrs=stamp("mode", case, k=k, nu=nu))
+
+
+def history(log_amplitude: Array, stride: int) -> dict[str, xr.Variable]:
+    steps = stride * np.arange(len(log_amplitude), dtype=np.int32)
+    return {
+        "step": described("step", steps, "1", "number of the time step"),
+        "log_amplitude": described(("step", "wavenumber"), log_amplitude, "1", "ln of the amplitude in m/s"),
+    }
+
+
+def snapshots(case: Case, steps: Array, log_scale: Array, fields: Array) -> dict[str, xr.Variable]:
+    """The slices `fields`, (time, FIELDS, level, x), taken after these numbers of steps."""
+    x, elapsed = case.grid.dx * np.arange(case.grid.nx), case.scheme.dt * steps
+    variables = {
+        # CF has no time without a date, so the run starts on a nominal one.
+        "time": described(
+            "time", elapsed, "seconds since 2000-01-01", "time", "time", axis="T", calendar="standard"
+        ),
+        "elapsed": described("time", elapsed, "s", "time since the start"),
+        "x": described("x", x, "m", "distance along the slice", "projection_x_coordinate", axis="X"),
+        "log_scale": described("time", log_scale, "1", "ln of the factor taken out of the fields"),
+    }
+    for n, (name, description) in enumerate(FIELDS.items()):
+        note = "the true value is this times exp(log_scale)"
+        variables[name] = described(("time", "level", "x"), fields[:, n], *description, comment=note)
+    return variables
+
+
+def _states(column: Column) -> dict[str, xr.Variable]:
+    t_star = np.full(column.size, column.reference_temperature)
+    return {
+        "height": described("level", column.height, "m", "height in the actual state"),
+        "actual_temperature": described(
+            "level", column.temperature, "K", "actual temperature", "air_temperature"
+        ),
+        "actual_pressure": described("level", column.pressure, "Pa", "actual pressure", "air_pressure"),
+        "surface_pressure": described(
+            (), column.surface_pressure, "Pa", "actual surface pressure", "surface_air_pressure"
+        ),
+        "reference_temperature": described("level", t_star, "K", "reference temperature"),
+        "reference_pressure": described("level", column.reference_pressure, "Pa", "reference pressure"),
+        "reference_surface_pressure": described(
+            (), column.reference_surface_pressure, "Pa", "reference surface pressure"
+        ),
+    }
+
+
+def _levels(case: Case, column: Column) -> dict[str, xr.Variable]:
+    """The vertical coordinate with its formula terms, and the half levels in a form that the readers take."""
+
+    def level(values: Array, units: str, name: str, positive: str, terms: str) -> xr.Variable:
+        standard = f"atmosphere_{name.replace(' ', '_')}_coordinate"
+        computed = "altitude" if positive == "up" else "air_pressure"
+        return described(
+            "level", values, units, f"{name} at full levels", standard,
+            axis="Z", positive=positive, formula_terms=terms, computed_standard_name=computed,
+        )  # fmt: skip
+
+    if isinstance(column, HeightColumn):
+        decay = 1 - column.height / column.interfaces[0]
+        return {
+            "level": level(column.height, "m", "hybrid height", "up", "a: level b: decay orog: orography"),
+            "decay": described("level", decay, "1", "share of the orography that a level follows"),
+            "orography": described((), 0.0, "m", "height of the ground", "surface_altitude"),
+            "interface_height": described("half_level", column.interfaces, "m", "height of the interfaces"),
+        }
+    sigma = column.pressure / column.surface_pressure
+    half = {
+        "hyai": described("half_level", column.a, "Pa", "hybrid A at half levels"),
+        "hybi": described("half_level", column.actual.b_half, "1", "hybrid B at half levels"),
+    }
+    if case.grid.coordinate == "sigma":
+        return half | {
+            "level": level(
+                sigma, "1", "sigma", "down", "sigma: level ps: surface_pressure ptop: top_pressure"
+            ),
+            "top_pressure": described((), 0.0, "Pa", "pressure at the top"),
+        }
+    # A full level is a geometric mean, not linear in πs. These terms give its pressure and its first derivative.
+    b = sigma * column.actual.full_response
+    return half | {
+        "level": level(sigma, "1", "hybrid sigma pressure", "down", "ap: hyam b: hybm ps: surface_pressure"),
+        "hyam": described(
+            "level", column.pressure - b * column.surface_pressure, "Pa", "hybrid A at full levels"
+        ),
+        "hybm": described("level", b, "1", "hybrid B at full levels"),
+    }

@@ -1,0 +1,121 @@
+"""Writing files so that a failure loses nothing: checks first, a folder for work in hand, a rename last."""
+
+import hashlib
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, BinaryIO
+
+from si_model.errors import InputError
+from si_model.version import __version__
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+PathLike = str | os.PathLike[str]
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turn a failure to write into a plain error. netCDF4 reports one as a RuntimeError."""
+    try:
+        yield
+    except (OSError, RuntimeError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot write it ({reason}); make room, or choose another path") from None
+
+
+def checked_target(path: PathLike, size: int = 0, inputs: Iterable[PathLike] = ()) -> Path:
+    """The file to write, past any links, once it is known that `size` bytes can be written there."""
+    target = Path(os.path.realpath(os.path.expanduser(path)))
+    with writing(target):
+        if not target.parent.is_dir():
+            raise InputError(f"{path}: the folder {target.parent} does not exist; create it")
+        if os.fspath(path).endswith(os.sep) or (target.exists() and not target.is_file()):
+            raise InputError(f"{path}: not a regular file; give a file's name")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError(f"{path}: the file is read-only; choose another path")
+        if target.exists() and any(os.path.exists(name) and target.samefile(name) for name in inputs):
+            raise InputError(f"{path}: this file is an input, and would be overwritten; choose another path")
+        if len(os.fsencode(target.name)) > 220:
+            raise InputError(f"{path}: the name is longer than 220 bytes; shorten it")
+        tempfile.TemporaryFile(dir=target.parent).close()
+        refuse_full_disk(target, size)
+    return target
+
+
+def refuse_full_disk(target: Path, size: int) -> None:
+    free = shutil.disk_usage(target.parent).free
+    if free < size:
+        raise InputError(
+            f"{target}: the disk has {free / 2**20:.0f} MiB free and this needs {size / 2**20:.0f} MiB; "
+            "make room, store less, or choose another path"
+        )
+
+
+@contextmanager
+def replacing(target: Path, folder: Path | None = None) -> Iterator[Path]:
+    """Yields a draft's path, in `folder` or beside the target, which it replaces once it is whole on disk."""
+    draft = folder / "draft" if folder else target.with_name(f".{target.name}.{os.getpid()}.draft")
+    try:
+        with writing(target):
+            yield draft
+            with open(draft, "rb+") as file:
+                sync(file)
+            if target.exists():
+                shutil.copymode(target, draft)
+            os.replace(draft, target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def sync(file: BinaryIO) -> None:
+    file.flush()
+    os.fsync(file.fileno())
+
+
+@contextmanager
+def resume_folder(target: Path, job: str) -> Iterator[Path]:
+    """A folder beside the target that only the same `job` finds again. It goes once the job is done."""
+    digest = hashlib.sha256(f"{__version__}\n{job}".encode(errors="replace")).hexdigest()[:10]
+    folder = target.with_name(f"{target.name}.{digest}.resume")
+    with writing(target):
+        folder.mkdir(exist_ok=True)
+        lock = open(folder / "lock", "wb")  # noqa: SIM115
+    with lock:
+        if sys.platform != "win32":
+            import fcntl
+
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(f"{target}: the same job is already writing it; wait for that one") from None
+            except OSError:
+                pass  # a file system without locks
+        yield folder
+    shutil.rmtree(folder, ignore_errors=True)
+
+
+def write_netcdf(dataset: "xr.Dataset", path: Path) -> None:
+    """In the classic 64-bit format, which needs no file locks, unless an empty dimension rules that out."""
+    classic = all(size or name == "time" for name, size in dataset.sizes.items())
+    # CF allows no fill value on a coordinate, and only growth rates and the like can be missing.
+    whole = [name for name, variable in dataset.variables.items() if not variable.isnull().any()]
+    dataset.to_netcdf(
+        path,
+        format="NETCDF3_64BIT" if classic else "NETCDF4",
+        engine="netcdf4",
+        encoding={name: {"_FillValue": None} for name in whole},
+        unlimited_dims=["time"] if "time" in dataset.dims else None,
+    )
+
+
+def save(dataset: "xr.Dataset", target: Path | None) -> "xr.Dataset":
+    if target:
+        with replacing(target) as draft:
+            write_netcdf(dataset, draft)
+    return dataset

@@ -1,0 +1,43 @@
+"""The picture of advice: each setting's stable windows, and the cures."""
+
+import tomllib
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from si_model.options import SCANNED
+from si_model.output.plot_growth import logarithmic
+
+
+def draw_advice(figure: Figure, advice: xr.Dataset) -> None:
+    case = tomllib.loads(advice.attrs["case"])
+    scanned = {key: names for key, names in SCANNED.items() if f"{names[0]}_windows" in advice}
+    cures = advice.sizes.get("cure", 0)
+    heights = [1.0] * len(scanned) + [0.45 * cures] * bool(cures)
+    figure.set_size_inches(8, 1 + 0.75 * sum(heights))
+    panels = figure.subplots(len(heights), height_ratios=heights)
+    for axes, (key, (name, symbol)) in zip(panels, scanned.items(), strict=False):
+        values, (table, field) = advice[f"{name}_scanned"], key.split(".")
+        for low, high in advice[f"{name}_windows"].values:
+            axes.axvspan(low, high, color="#7fc1de")
+        axes.plot(values, np.zeros(values.size), "k|", markersize=4)
+        axes.axvline(case[table].get(field, case["reference"]["temperature"]), color="C3")
+        logarithmic(axes)
+        axes.set(yticks=[], ylabel=f"{symbol} ({values.units})")
+    if cures:
+        labels = [
+            f"{key} = {value}"
+            for key, value in zip(advice.cure_key.values, advice.cure_value.values, strict=True)
+        ]
+        bars = panels[-1].barh(
+            labels, advice.cure_gamma - 1, color=np.where(advice.cure_stable, "#7fc1de", "C1")
+        )
+        notes = [
+            f" {gamma:.6f}" + ", cures" * bool(good)
+            for gamma, good in zip(advice.cure_gamma.values, advice.cure_stable.values, strict=True)
+        ]
+        panels[-1].bar_label(bars, notes)
+        panels[-1].axvline(float(advice.gamma_matrix) - 1, color="C3")
+        panels[-1].set(xlabel="Γ − 1 after a single change", xmargin=0.2, yinverted=True)
+    figure.suptitle("Stable windows (blue), values scanned (ticks) and the case as it stands (red)")

@@ -1,0 +1,61 @@
+"""The right picture for each kind of result."""
+
+from pathlib import Path
+
+import matplotlib
+import xarray as xr
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from si_model.errors import InputError
+from si_model.output import files
+from si_model.output.plot_advice import draw_advice
+from si_model.output.plot_growth import draw_analysis, draw_mode, draw_run
+from si_model.output.plot_sweep import draw_sweep
+from si_model.readers.netcdf import read_attributes
+from si_model.readers.text import naming, read_text
+
+DRAWERS = {
+    "run": draw_run,
+    "analysis": draw_analysis,
+    "mode": draw_mode,
+    "sweep": draw_sweep,
+    "advice": draw_advice,
+}
+FORMATS = ("png", "pdf", "svg", "eps", "jpg", "jpeg")
+
+
+def plot_result(result: xr.Dataset | files.PathLike, output: files.PathLike | None) -> Figure:
+    inputs = [] if isinstance(result, xr.Dataset) else [result]
+    target = None if output is None else files.checked_target(output, inputs=inputs)
+    form = Path(output).suffix.lower()[1:] if output else "png"
+    if form not in FORMATS:
+        raise InputError(f"{output}: a picture's name should end in one of .{', .'.join(FORMATS)}")
+
+    # Labels hold users' text, in which $ is a dollar sign.
+    with matplotlib.rc_context({"text.parse_math": False, "axes.formatter.useoffset": False, "font.size": 9}):
+        figure = Figure(layout="constrained", dpi=130)
+        FigureCanvasAgg(figure)
+        if isinstance(result, xr.Dataset):
+            _draw(figure, result)
+        else:
+            with naming(Path(result)):
+                if read_text(Path(result)) is not None:
+                    raise InputError("not a netCDF file; give one that si-model wrote with -o")
+                read_attributes(Path(result))
+                with xr.open_dataset(result, decode_times=False) as opened:
+                    _draw(figure, opened)
+        if target:
+            with files.replacing(target) as draft:
+                figure.savefig(draft, format=form)
+    return figure
+
+
+def _draw(figure: Figure, result: xr.Dataset) -> None:
+    kind = result.attrs.get("si_model_kind")
+    if kind not in DRAWERS:
+        raise InputError("not a result of si-model (it has no known si_model_kind attribute)")
+    try:
+        DRAWERS[kind](figure, result)
+    except (KeyError, AttributeError, IndexError) as error:
+        raise InputError(f"a part of this {kind} is missing ({error}); plot it as it was written") from None

@@ -1,0 +1,150 @@
+"""Where a run keeps its snapshots: in memory, or on disk beside its output with checkpoints to resume from."""
+
+import logging
+import os
+import time
+import zipfile
+from collections.abc import Iterable
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+import xarray as xr
+
+from si_model.arrays import Array
+from si_model.case import Case
+from si_model.errors import InputError, warn
+from si_model.model.slice import Slice
+from si_model.output import dataset, files
+from si_model.readers.netcdf import read_attributes
+
+log = logging.getLogger(__name__)
+
+CHECKPOINT_SECONDS = 1.0  # at the most often
+CHECKPOINT_SHARE = 0.03  # of the run's time, at the most
+
+
+def snapshot_steps(case: Case) -> Array:
+    """Evenly spaced from first to last. A single snapshot is the last."""
+    return np.unique(np.rint(np.linspace(case.run.steps, 0, case.run.snapshots)).astype(int))
+
+
+class MemoryRecord:
+    def __init__(self, case: Case, levels: int) -> None:
+        self.case, self.steps = case, snapshot_steps(case)
+        self.log_scales: list[float] = []
+        self._fields = np.empty((self.steps.size, len(dataset.FIELDS), levels, case.grid.nx))
+
+    def add(self, log_scale: float, fields: Iterable[Array]) -> None:
+        for n, field in enumerate(fields):
+            self._fields[len(self.log_scales), n] = field
+        self.log_scales.append(log_scale)
+
+    def restore(self, model: Slice) -> bool:
+        return False
+
+    def checkpoint(self, model: Slice, force: bool = False) -> None:
+        pass
+
+    def finish(self, result: xr.Dataset) -> xr.Dataset:
+        if self.steps.size:
+            result.update(dataset.snapshots(self.case, self.steps, np.array(self.log_scales), self._fields))
+            return xr.decode_cf(result)
+        return result
+
+    def abandon(self, result: xr.Dataset) -> str:
+        return "nothing was written"
+
+
+class DiskRecord:
+    """Snapshots go to a raw file in `folder`. The netCDF file is made from it at the end, then renamed."""
+
+    def __init__(self, case: Case, levels: int, target: Path, folder: Path) -> None:
+        self.case, self.steps = case, snapshot_steps(case)
+        self.log_scales: list[float] = []
+        self._shape = (len(dataset.FIELDS), levels, case.grid.nx)
+        self._target, self._partial = target, target.with_suffix(f".partial{target.suffix}")
+        self._folder, self._spool, self._saved = folder, folder / "snapshots", folder / "checkpoint"
+        self._due = time.monotonic() + CHECKPOINT_SECONDS
+
+    def add(self, log_scale: float, fields: Iterable[Array]) -> None:
+        with files.writing(self._target), open(self._spool, "ab") as spool:
+            for field in fields:
+                spool.write(np.ascontiguousarray(field).data)
+        self.log_scales.append(log_scale)
+
+    def restore(self, model: Slice) -> bool:
+        """Put the last checkpoint, if there is one, into the model, and drop the snapshots taken after it."""
+        size, restored = 8 * int(np.prod(self._shape)), False
+        with files.writing(self._target):
+            self._spool.touch()
+            if self._saved.exists():
+                try:
+                    with open(self._saved, "rb") as file, np.load(file) as archive:
+                        saved = dict(archive)
+                    restored = self._spool.stat().st_size >= size * saved["log_scales"].size
+                except (ValueError, EOFError, KeyError, zipfile.BadZipFile):
+                    pass
+                if not restored:
+                    warn(f"{self._folder}: the checkpoint is damaged, so the run starts afresh")
+            if restored:
+                model.steps_done, self.log_scales = int(saved["steps"]), saved["log_scales"].tolist()
+                model.state[:], model.exponents[:] = saved["state"], saved["exponents"]
+                model.log_amplitude[:] = saved["history"]
+                log.info(f"Resuming from the checkpoint at step {model.steps_done}.")
+            os.truncate(self._spool, size * len(self.log_scales))
+        return restored
+
+    def checkpoint(self, model: Slice, force: bool = False) -> None:
+        """Save the model, if it is time to."""
+        began = time.monotonic()
+        if began < self._due and not force:
+            return
+        with files.writing(self._target), open(self._spool, "ab") as spool:
+            files.sync(spool)
+        with files.replacing(self._saved, self._folder) as draft, open(draft, "wb") as file:
+            np.savez(
+                file, steps=model.steps_done, log_scales=self.log_scales,
+                state=model.state, exponents=model.exponents, history=model.log_amplitude,
+            )  # fmt: skip
+        self._due = began + max(CHECKPOINT_SECONDS, (time.monotonic() - began) / CHECKPOINT_SHARE)
+
+    def finish(self, result: xr.Dataset) -> xr.Dataset:
+        self._write(result, self._target)
+        if self._is_own_partial(self._partial, result):
+            self._partial.unlink()
+        return xr.open_dataset(self._target)
+
+    def abandon(self, result: xr.Dataset) -> str:
+        """Write what was done, over no file but this run's own earlier partial one, and say where."""
+        path, number = self._target, 1
+        while path.exists() and not (number > 1 and self._is_own_partial(path, result)):
+            path = self._partial if number == 1 else self._partial.with_stem(f"{self._partial.stem}{number}")
+            number += 1
+        self._write(result, path)
+        return f"what was done is in {path}; run the same command to resume"
+
+    def _is_own_partial(self, path: Path, result: xr.Dataset) -> bool:
+        try:
+            attributes = read_attributes(path)
+        except InputError:
+            return False
+        return attributes.get("case") == result.attrs["case"] and attributes.get("status") == "partial"
+
+    def _write(self, result: xr.Dataset, path: Path) -> None:
+        empty = np.empty((0, *self._shape))
+        fields = dataset.snapshots(self.case, self.steps[:0], np.empty(0), empty) if self.log_scales else {}
+        with files.replacing(path, self._folder) as draft:
+            files.write_netcdf(result.assign(fields), draft)
+            with netCDF4.Dataset(draft, "a") as file, open(self._spool, "rb") as spool:
+                file.set_fill_off()
+                for n, log_scale in enumerate(self.log_scales):
+                    file["time"][n] = file["elapsed"][n] = self.steps[n] * self.case.scheme.dt
+                    file["log_scale"][n] = log_scale
+                    for name in dataset.FIELDS:
+                        file[name][n] = np.fromfile(spool, count=np.prod(self._shape[1:])).reshape(
+                            self._shape[1:]
+                        )
+
+
+Record = MemoryRecord | DiskRecord

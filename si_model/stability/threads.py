@@ -1,0 +1,38 @@
+"""Many eigenvalue problems at once: one to a core, since LAPACK's own threads gain little on them."""
+
+import functools
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+Item, Result = TypeVar("Item"), TypeVar("Result")
+
+
+@functools.cache
+def blas() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def threads_for(levels: int) -> int:
+    """As many as there are cores, within about 4 GB of matrices."""
+    return max(1, min(cores(), 1_000_000 // levels**2))
+
+
+def threaded(function: Callable[[Item], Result], items: Sequence[Item], threads: int) -> Iterator[Result]:
+    """`map`, in order. Work that has not begun is dropped if the caller stops early."""
+    with blas().limit(limits=1):
+        if min(threads, len(items)) <= 1:
+            yield from map(function, items)
+            return
+        pool = ThreadPoolExecutor(threads)
+        try:
+            yield from pool.map(function, items)
+        finally:
+            pool.shutdown(cancel_futures=True)

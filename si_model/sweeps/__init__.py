@@ -1,0 +1,1 @@
+"""Γ over many cases, on local cores or a cluster."""

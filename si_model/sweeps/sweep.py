@@ -1,0 +1,118 @@
+"""Carrying out a plan: a journal of finished points, and the labelled map."""
+
+import json
+import logging
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from si_model import interrupts
+from si_model.case import UNITS
+from si_model.casefile import is_file
+from si_model.errors import InputError, warn
+from si_model.output import files
+from si_model.output.dataset import GAMMAS, described, stamp
+from si_model.progress import progress_bar
+from si_model.sweeps import workers
+from si_model.sweeps.plan import Plan, Point
+from si_model.sweeps.point import Outcome
+
+log = logging.getLogger(__name__)
+
+
+def run_plan(plan: Plan, target: Path | None, scheduler: str | None, progress: bool) -> xr.Dataset:
+    with ExitStack() as stack:
+        check = stack.enter_context(interrupts.deferred())
+        journal = (
+            stack.enter_context(files.resume_folder(target, plan.identity())) / "points" if target else None
+        )
+        outcomes = _read_journal(journal) if journal else {}
+        if outcomes:
+            log.info(f"Resuming with {len(outcomes)} of {plan.size} points done.")
+        tasks = _tasks(plan, outcomes)
+        results = (
+            workers.on_cluster(tasks, scheduler) if scheduler else workers.on_local_cores(tasks, plan.size)
+        )
+        with closing(results), progress_bar("Sweeping", plan.size, progress) as update:
+            for batch in results:
+                outcomes.update(batch)
+                if journal:
+                    _append(journal, batch)
+                update(len(outcomes))
+                try:
+                    check()
+                except interrupts.Stop:
+                    kept = "run the same command to resume" if journal else "nothing was written"
+                    log.warning(f"Stopped after {len(outcomes)} of {plan.size} points; {kept}.")
+                    raise
+        failures = [outcome.failure for outcome in outcomes.values() if outcome.failure]
+        if failures:
+            warn(
+                f"{len(failures)} of {plan.size} points failed and are marked in `failure`; one: {failures[0]}"
+            )
+        return files.save(_dataset(plan, [outcomes[number] for number in range(plan.size)]), target)
+
+
+def _tasks(plan: Plan, outcomes: dict[int, Outcome]) -> Iterator[tuple[int, Point]]:
+    """The points still to do. One that makes no case fails here, straight into `outcomes`."""
+    for number in range(plan.size):
+        if number not in outcomes:
+            try:
+                yield number, plan.point(number)
+            except InputError as error:
+                outcomes[number] = Outcome(str(error))
+
+
+def _read_journal(path: Path) -> dict[int, Outcome]:
+    outcomes = {}
+    for line in path.read_bytes().splitlines() if path.exists() else []:
+        with suppress(ValueError, TypeError):  # a line that was cut off
+            number, *values = json.loads(line)
+            outcomes[number] = Outcome(*values)
+    return outcomes
+
+
+def _append(path: Path, batch: list[tuple[int, Outcome]]) -> None:
+    """Failures stay out of the journal, so that a resumed sweep tries them again."""
+    with files.writing(path), open(path, "a") as journal:
+        journal.writelines(
+            "\n" + json.dumps([number, *outcome]) for number, outcome in batch if not outcome.failure
+        )
+
+
+def _dataset(plan: Plan, outcomes: list[Outcome]) -> xr.Dataset:
+    dims = [key.replace(".", "_") for key in plan.axes]
+
+    def mapped(field: str, units: str, long_name: str) -> xr.Variable:
+        values = [getattr(outcome, field) for outcome in outcomes]
+        return described(
+            dims, np.reshape(_texts(values) if field == "failure" else values, plan.shape), units, long_name
+        )
+
+    routes = ["matrix", "physical"] + ["measured"] * plan.measure
+    variables = {f"gamma_{route}": mapped(route, "1", GAMMAS[route]) for route in routes} | {
+        "stable": mapped("stable", "", "no growth beyond the physical"),
+        "fastest_wavenumber": mapped("wavenumber", "rad m-1", "wavenumber of the largest growth"),
+        "failure": mapped("failure", "", "why the point has no result; empty if it has one"),
+    }
+    coordinates = {
+        dim: _coordinate(dim, key, plan.axes[key]) for dim, key in zip(dims, plan.axes, strict=True)
+    }
+    return xr.Dataset(variables, coordinates, stamp("sweep", plan.base, tolerance=plan.tolerance))
+
+
+def _coordinate(dim: str, key: str, values: list[Any]) -> xr.Variable:
+    if not any(isinstance(value, str) for value in values):
+        whole = all(isinstance(value, int) and abs(value) < 2**31 for value in values)
+        return described(dim, np.array(values, np.int32 if whole else float), UNITS.get(key, "1"), key)
+    short = [Path(value).name if is_file(key, value) else str(value) for value in values]
+    return described(dim, _texts(short if len(set(short)) == len(short) else list(map(str, values))), "", key)
+
+
+def _texts(values: list[str]) -> Any:
+    """A file's name may hold bytes that are not UTF-8."""
+    return np.array([value.encode(errors="replace").decode() for value in values], object)

@@ -1,0 +1,122 @@
+"""Where points are computed: local processes, or a dask.distributed cluster. Both look the same to a sweep."""
+
+import functools
+import itertools
+import logging
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from typing import Any
+
+from si_model.errors import InputError
+from si_model.stability.threads import cores
+from si_model.sweeps.plan import Point
+from si_model.sweeps.point import Outcome, evaluate
+
+log = logging.getLogger(__name__)
+
+Tasks = Iterator[tuple[int, Point]]
+# Each list holds the points that have finished since the last. An empty one comes now and then, so that the
+# caller can look for an interrupt.
+Results = Generator[list[tuple[int, Outcome]], None, None]
+
+_POLL = 0.2  # s
+_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+_DIED = Outcome("its worker process died, perhaps for lack of memory")
+
+
+def _as_finished(
+    submit: Callable[[Point], Future[Outcome]], tasks: Tasks, window: Callable[[], int]
+) -> Iterator[list[tuple[int, Point, Future[Outcome]]]]:
+    """Keep `window()` points in flight, so that a large sweep is never all in memory."""
+    flying: dict[Future[Outcome], tuple[int, Point]] = {}
+    while True:
+        for number, point in itertools.islice(tasks, max(window() - len(flying), 0)):
+            flying[submit(point)] = number, point
+        if not flying:
+            return
+        yield [(*flying.pop(future), future) for future in wait(flying, _POLL, FIRST_COMPLETED).done]
+
+
+def on_local_cores(tasks: Tasks, size: int) -> Results:
+    """A process that dies takes its pool with it. The points then in flight are tried again, each alone."""
+    workers = min(cores(), size)
+    while True:
+        suspects: list[tuple[int, Point]] = []
+        yield from _in_pool(tasks, workers, suspects)
+        if not suspects:
+            return
+        for task in suspects:
+            guilty: list[tuple[int, Point]] = []
+            yield from _in_pool(iter([task]), 1, guilty)
+            yield [(number, _DIED) for number, _ in guilty]
+
+
+def _in_pool(tasks: Tasks, workers: int, lost: list[tuple[int, Point]]) -> Results:
+    """Until the tasks run out or a process dies. The points that this leaves undone go into `lost`."""
+    # Unlike multiprocessing's pools, loky's do not run the user's script again in each worker.
+    from loky import BrokenProcessPool, ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(workers, initializer=_follow_parent, initargs=(os.getpid(),), env=_ONE_THREAD)
+
+    def submit(point: Point) -> Future[Outcome]:
+        try:
+            return pool.submit(evaluate, point)
+        except BrokenProcessPool as error:
+            failed: Future[Outcome] = Future()
+            failed.set_exception(error)
+            return failed
+
+    try:
+        for batch in _as_finished(submit, tasks, lambda: 0 if lost else 2 * workers):
+            lost += [(number, point) for number, point, future in batch if future.exception()]
+            yield [(number, future.result()) for number, _, future in batch if not future.exception()]
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def _follow_parent(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end when it does."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def on_cluster(tasks: Tasks, address: str) -> Results:
+    """The scheduler gives a dead worker's points to the others."""
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise InputError('a scheduler needs dask.distributed: pip install "si-model[cluster]"') from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(f"no dask scheduler answers at {address} ({error}); check the address") from None
+
+    def outcome(future: Any) -> Outcome:
+        try:
+            return future.result()
+        except KilledWorker:
+            return _DIED
+
+    try:
+        with client:
+            if not client.nthreads():
+                log.info("Waiting for workers to join the cluster.")
+            executor = client.get_executor(pure=False)
+            submit = functools.partial(executor.submit, evaluate)
+            for batch in _as_finished(submit, tasks, lambda: 4 + 4 * sum(client.nthreads().values())):
+                yield [(number, outcome(future)) for number, _, future in batch]
+    except Exception as error:  # a lost connection, or workers without the package, in many guises
+        raise InputError(
+            f"the cluster at {address} failed ({type(error).__name__}: {error}); "
+            "check that it is up and that its workers have this release of si-model"
+        ) from None
