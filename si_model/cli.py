@@ -1,5 +1,7 @@
 """The command line: arguments in, tables out."""
 
+import atexit
+import gc
 import json
 import logging
 import sys
@@ -242,6 +244,10 @@ def _spread_soundings(arguments: list[str]) -> list[str]:
 
 def main() -> None:
     """Exit status: 0 when the job was done, 2 for bad input, 130 after an interrupt."""
+    # The libraries make a million objects as they load. Searching those for garbage, then and again at exit,
+    # would take a quarter of a short run's time.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     logger = logging.getLogger("si_model")

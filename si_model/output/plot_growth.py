@@ -133,6 +133,6 @@ def _profile(axes: Axes, result: xr.Dataset) -> None:
     if result.mode_energy.notnull().any():
         above = axes.twiny()
         above.fill_betweenx(height, 0, result.mode_energy, color="0.5", alpha=0.4)
-        above.set(xlabel="fastest mode: share of energy in each level (grey)", xlim=(0, None))
+        above.set(xlabel="share of the mode's energy (grey)", xlim=(0, None))
     axes.set(xlabel="temperature (K)", ylabel="height (km)", ylim=(0, None))
     axes.legend()
