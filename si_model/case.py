@@ -133,9 +133,9 @@ class Grid(_Table):
         Discriminator(_kind),
     ] = 30
     levels_units: Annotated[str, _one_of("Pa", "hPa", "p0", "m", "km")] | None = None
-    dx: float = Field(2000.0, ge=1e-3, le=1e8)
-    nx: int = Field(64, ge=2, le=limits.COLUMNS, multiple_of=2)
-    top: float = Field(DEFAULT_TOP, ge=1, le=1e6)
+    dx: float = Field(default=2000.0, ge=1e-3, le=1e8)
+    nx: int = Field(default=64, ge=2, le=limits.COLUMNS, multiple_of=2)
+    top: float = Field(default=DEFAULT_TOP, ge=1, le=1e6)
 
     @property
     def wavenumbers(self) -> list[float]:
@@ -175,10 +175,10 @@ class Equations(_Table):
 
 class Scheme(_Table):
     name: Annotated[str, BeforeValidator(lambda name: _choose(name, SCHEMES))] = "leapfrog"
-    dt: float = Field(20.0, ge=1e-6, le=1e7)
-    iterations: int = Field(1, ge=1, le=20)
-    off_centring: float = Field(0.0, ge=0, le=1)
-    asselin: float = Field(0.0, ge=0, le=0.5)
+    dt: float = Field(default=20.0, ge=1e-6, le=1e7)
+    iterations: int = Field(default=1, ge=1, le=20)
+    off_centring: float = Field(default=0.0, ge=0, le=1)
+    asselin: float = Field(default=0.0, ge=0, le=0.5)
 
     @property
     def step(self) -> Step:
@@ -186,11 +186,11 @@ class Scheme(_Table):
 
 
 class Run(_Table):
-    steps: int = Field(2000, ge=1, le=limits.STEPS)
-    seed: int = Field(0, ge=0, lt=2**63)
-    snapshots: int = Field(11, ge=0, le=limits.SNAPSHOTS)
+    steps: int = Field(default=2000, ge=1, le=limits.STEPS)
+    seed: int = Field(default=0, ge=0, lt=2**63)
+    snapshots: int = Field(default=11, ge=0, le=limits.SNAPSHOTS)
     initial: Annotated[str, _one_of("noise", "bubble", "mode", "packet")] = "noise"
-    packet_nu: float = Field(4.0, gt=0, le=1e5)
+    packet_nu: float = Field(default=4.0, gt=0, le=1e5)
 
 
 class Case(_Table):

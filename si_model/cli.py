@@ -232,7 +232,8 @@ class _Notes(logging.Handler):
 
 def _spread_soundings(arguments: list[str]) -> list[str]:
     """Turn `--soundings A B` into the repeated option that typer takes."""
-    result, listing = [], False
+    result: list[str] = []
+    listing = False
     for argument in arguments:
         if argument.startswith("-"):
             listing = argument.partition("=")[0] == "--soundings"

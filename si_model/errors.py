@@ -8,7 +8,7 @@ class InputError(ValueError):
 
 
 class InputWarning(UserWarning):
-    """Input that was used, but perhaps not as its author meant."""
+    """Input that was used, but perhaps not as its author meant, or whose result needs care."""
 
 
 def warn(message: str) -> None:

@@ -138,8 +138,9 @@ def advice(result: xr.Dataset) -> Report:
 
     state = (
         f"{'Stable' if data['stable'] else 'Unstable'} as it stands: Γ = {_shown(data['gamma_matrix'])} for "
-        f"{data['worst_sounding']}, whose own growth is {_shown(data['gamma_physical'])}. Stable means no more "
-        f"than {data['tolerance']:g} a step beyond the physical growth, at every wavenumber and in every sounding."
+        f"{data['worst_sounding']}, whose own growth is {_shown(data['gamma_physical'])}. "
+        f"Stable means no more than {data['tolerance']:g} a step beyond the physical growth, "
+        "at every wavenumber and in every sounding."
     )
     rows = []
     for key, (name, _) in SCANNED.items():

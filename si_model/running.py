@@ -19,9 +19,9 @@ from si_model.output import dataset, files
 from si_model.output.record import DiskRecord, MemoryRecord, Record
 from si_model.progress import progress_bar
 from si_model.stability import analytic
-from si_model.starting import start
 from si_model.stability.prediction import Predictor, is_convective, predict_into
 from si_model.stability.verdict import Growth, judge
+from si_model.starting import start
 
 log = logging.getLogger(__name__)
 

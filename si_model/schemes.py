@@ -49,6 +49,10 @@ class Step(NamedTuple):
         """Whether this is the paper's scheme: centred, unfiltered, one solve."""
         return self == make_step("leapfrog", self.span / 2)
 
+    def lag(self, factor: complex) -> complex:
+        """X⁻ / X⁰ in a mode that each step multiplies by `factor`."""
+        return (1 + self.asselin * (factor - 2)) / (factor - self.asselin)
+
 
 def make_step(
     name: str, dt: float, iterations: int = 1, off_centring: float = 0.0, asselin: float = 0.0

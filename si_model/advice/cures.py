@@ -41,8 +41,8 @@ def rank_cures(trials: Trials, scans: dict[str, Scan], progress: bool) -> list[C
 def _candidates(trials: Trials, scans: dict[str, Scan]) -> Iterator[tuple[str, list[Any]]]:
     """Each setting with values to try, the mildest first.
 
-    Variables and reference values cost a model nothing. Off-centring and the filter cost accuracy;
-    iterations and a shorter step cost time.
+    Variables and reference values cost a model nothing. Off-centring, the filter and a reference far below
+    the atmosphere's temperatures cost accuracy. Iterations and a shorter step cost time.
     """
     case = trials.cases[0]
     scheme, (vertical, pressure) = case.scheme, variables(case)
@@ -50,14 +50,20 @@ def _candidates(trials: Trials, scans: dict[str, Scan]) -> Iterator[tuple[str, l
     yield "equations.vertical", ["d_hat" if vertical == "d" else "d"]
     yield from (("equations.pressure", [name]) for name in ("P", "log_p", "P_hat", "p") if name != pressure)
     yield "equations.surface", ["ps" if case.equations.surface == "log_ps" else "log_ps"]
+    coldest, extreme = min(column.temperature.min() for column in trials.columns), []
     for key in [key for key in scans if key != STEP]:
         now = value_of(case, key) or case.reference.temperature
-        yield key, [_inside(window, now) for window in sorted(scans[key].windows, key=lambda w: w[0] / w[1])]
+        values = [_inside(window, now) for window in sorted(scans[key].windows, key=lambda w: w[0] / w[1])]
+        if usual := [value for value in values if value > coldest / 5]:
+            yield key, usual
+        else:
+            extreme.append((key, values))
     if case.reference.surface_pressure:
         pressures = sorted({column.surface_pressure for column in trials.columns})
         yield "reference.surface_pressure", [p for p in pressures if p != case.reference.surface_pressure]
     yield "scheme.off_centring", [e for e in (0.01, 0.02, 0.05, 0.1, 0.2, 0.5) if e > scheme.off_centring]
     yield "scheme.asselin", [a for a in (0.01, 0.02, 0.05, 0.1, 0.2) if a > scheme.asselin]
+    yield from extreme
     yield "scheme.iterations", [scheme.iterations + more for more in (1, 2, 3)]
     yield STEP, [high for _, high in reversed(scans[STEP].windows) if high < scheme.dt]
 
@@ -69,7 +75,7 @@ def _inside(window: tuple[float, float], now: float) -> float:
 
 
 def confirm(trials: Trials, cure: Cure, progress: bool) -> tuple[float, bool, int]:
-    """Run the model with the cure on every sounding: the largest Γ measured, whether it is stable, the steps."""
+    """Run the cure on every sounding: the largest Γ measured, whether that is stable, and the steps."""
     from si_model.model import initial
     from si_model.model.slice import Slice
 

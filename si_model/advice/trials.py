@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from si_model.case import Case
 from si_model.errors import InputError, InputWarning
 from si_model.inputs import checked_column
+from si_model.stability.matrix import Leading
 from si_model.stability.prediction import Predictor, spread
 from si_model.stability.threads import threads_for
 from si_model.stability.verdict import largest_stable
@@ -29,7 +30,7 @@ class Trials:
         self.cases, self.tolerance = cases, tolerance
         self._all = range(len(cases[0].grid.wavenumbers))
         self._watched = spread(len(self._all), _WATCHED)
-        self._factors: dict[Case, dict[int, complex]] = {}
+        self._solved: dict[Case, dict[int, Leading]] = {}
         predictors = [self.predictor({}, sounding) for sounding in range(len(cases))]
         self.columns = [predictor.column for predictor in predictors]
         # The atmosphere's own growth rate (1/s) depends on nothing that a trial changes.
@@ -39,7 +40,7 @@ class Trials:
         case = self.cases[sounding].replace(change)
         with warnings.catch_warnings(action="ignore", category=InputWarning):  # the user has had them once
             predictor = Predictor(case, checked_column(case))
-        predictor.factors = self._factors.setdefault(case, {})
+        predictor.solved = self._solved.setdefault(case, {})
         return predictor
 
     def physical(self, change: Change, sounding: int) -> float:
@@ -63,7 +64,7 @@ class Trials:
             for first in range(0, len(indices), batch):
                 for sounding, predictor in enumerate(predictors):
                     some = indices[first : first + batch]
-                    gamma, index = max(zip(predictor.gammas(some), some, strict=True))
+                    gamma, index = max(zip(predictor.practical(some), some, strict=True))
                     if gamma > self.limit(change, sounding):
                         # The next trial is likely to fail at the same wavenumber, so that goes first.
                         self._watched = list(dict.fromkeys([index, *self._watched]))

@@ -16,7 +16,7 @@ _US_TEMPERATURE = np.array([320.65, 288.15, 216.65, 216.65, 228.65, 270.65, 270.
 
 
 def benard2004(pressure: Array) -> Array:
-    """A reconstruction of the paper's profile: 285 K at p00, a power law to 220 K at 200 hPa, then constant."""
+    """The paper's profile, reconstructed: 285 K at p00, a power law to 220 K at 200 hPa, then constant."""
     exponent = np.log(220 / 285) / np.log(20000 / P00)
     return 285 * (np.maximum(pressure, 20000) / P00) ** exponent
 

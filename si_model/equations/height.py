@@ -26,6 +26,7 @@ def height_system(case: Case, column: HeightColumn) -> System:
         (VERTICAL, rows[1:], root_inner),
         (TEMPERATURE, rows[1:], root_inner * np.sqrt(CP / t_inner)),
         (PRESSURE, rows, root_mass * np.sqrt(R * column.temperature / GAMMA)),
+        banded=True,
     )
 
 

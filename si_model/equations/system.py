@@ -26,6 +26,7 @@ class System:
     field: Array  # where each unknown sits in `layout`
     row: Array
     weight: Array  # turns each unknown into a mass-weighted speed, at k = 1
+    banded: bool  # whether the operators couple neighbouring rows alone
 
     def scale(self, k: float) -> Array:
         """The weights at wavenumber k. The matrices below act on scale × state, which balances them."""
@@ -44,7 +45,9 @@ class System:
         return np.block([[np.zeros((len(a),) * 2), a], [b, np.zeros((len(b),) * 2)]])
 
 
-def assemble(actual: Operator, reference: Operator, *parts: tuple[int, Array, Array]) -> System:
+def assemble(
+    actual: Operator, reference: Operator, *parts: tuple[int, Array, Array], banded: bool = False
+) -> System:
     """A system whose unknowns are `parts`, each a field with its rows and weights."""
     return System(
         actual,
@@ -52,4 +55,5 @@ def assemble(actual: Operator, reference: Operator, *parts: tuple[int, Array, Ar
         field=np.concatenate([np.full(len(rows), field) for field, rows, _ in parts]),
         row=np.concatenate([rows for _, rows, _ in parts]),
         weight=np.concatenate([weight for _, _, weight in parts]),
+        banded=banded,
     )

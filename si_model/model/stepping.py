@@ -57,7 +57,7 @@ def _measure(
 
 @functools.cache
 def compiled_loop(kernel: ModuleType) -> Any:
-    """The loop around one kernel's `solve`. numba compiles it at its first call, or reads it from its cache."""
+    """The loop around one kernel's `solve`. Its first call compiles it, or reads it from the cache."""
     # numba's cache watches this file alone, but its key includes what a closure holds.
     here = Path(__file__).parent
     sources = [*sorted(here.glob("*.py")), here.parent / "layout.py"]

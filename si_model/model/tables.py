@@ -19,7 +19,7 @@ class Tables(NamedTuple):
 
 
 class Factors(NamedTuple):
-    """K: the model carries `vertical` · d, `pressure` · P + `pressure_from_surface` · q, and `surface` · q."""
+    """K: the model carries `vertical` · d, `pressure` · P + `pressure_from_surface` · q, `surface` · q."""
 
     vertical: Array
     pressure: Array

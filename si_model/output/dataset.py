@@ -158,7 +158,7 @@ def _levels(case: Case, column: Column) -> dict[str, xr.Variable]:
             ),
             "top_pressure": described((), 0.0, "Pa", "pressure at the top"),
         }
-    # A full level is a geometric mean, not linear in πs. These terms give its pressure and its first derivative.
+    # A full level is a geometric mean, not linear in πs. These terms match its pressure and slope.
     b = sigma * column.actual.full_response
     return half | {
         "level": level(sigma, "1", "hybrid sigma pressure", "down", "ap: hyam b: hybm ps: surface_pressure"),

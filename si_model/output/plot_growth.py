@@ -94,7 +94,7 @@ def _slice(axes: Axes, snapshot: xr.Dataset, name: str) -> None:
 
 
 def _amplitude(axes: Axes, run: xr.Dataset) -> None:
-    """The fastest wave, the shortest and the longest, each with its predicted slope through its last point."""
+    """The fastest wave, the shortest and the longest, each with its predicted slope through its end."""
     steps, last = run.step.values, run.sizes["wavenumber"] - 1
     fastest = int(run.gamma_measured.fillna(0).values.argmax())
     for colour, index in enumerate(dict.fromkeys([fastest, last, 0])):
@@ -135,4 +135,4 @@ def _profile(axes: Axes, result: xr.Dataset) -> None:
         above.fill_betweenx(height, 0, result.mode_energy, color="0.5", alpha=0.4)
         above.set(xlabel="share of the mode's energy (grey)", xlim=(0, None))
     axes.set(xlabel="temperature (K)", ylabel="height (km)", ylim=(0, None))
-    axes.legend()
+    axes.legend(loc="upper center")

@@ -55,7 +55,7 @@ def draw_sweep(figure: Figure, sweep: xr.Dataset) -> None:
         axes = figure.add_subplot(rows, columns, number + 1)
         axes.set_title(", ".join(_named(panel[dim]) for dim in across))
         if is_map:
-            _map(axes, panel, *inside, top=float(sweep.gamma_matrix.max()))
+            _map(axes, panel, inside[0], inside[1], top=float(sweep.gamma_matrix.max()))
         else:
             _curves(axes, panel, *inside)
     figure.suptitle(title.strip())

@@ -1,4 +1,4 @@
-"""Where a run keeps its snapshots: in memory, or on disk beside its output with checkpoints to resume from."""
+"""Where a run keeps its snapshots: in memory, or beside its output with checkpoints to resume from."""
 
 import logging
 import os

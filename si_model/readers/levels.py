@@ -134,9 +134,7 @@ def _unit_of_a(a: list[float], b: list[float], declared: str | None, p0: float |
     if not ((steps > 0).all() or (steps < 0).all()):
         return "Pa"  # as hPa the levels would cross
     if largest >= 10 and largest not in (a[0], a[-1]):
-        warn(
-            f"{path.name}: a has no unit and peaks at {largest:g}, so it is read as hPa; see grid.levels_units"
-        )
+        warn(f"{path.name}: a has no unit and peaks at {largest:g}; read as hPa (grid.levels_units)")
         return "hPa"
     raise InputError(
         f"a has no unit and peaks at {largest:g}, which is ambiguous; "

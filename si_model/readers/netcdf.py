@@ -38,7 +38,7 @@ def _column(variable: Any) -> list[float]:
         raise InputError(f"{variable.name} has shape {variable.shape}; extract a single column")
     if variable.size > limits.TABLE_ROWS:
         raise InputError(f"{variable.name} has more than the limit of {limits.TABLE_ROWS} values; thin it")
-    values = np.ma.filled(np.ma.asarray(variable[...], float), np.nan).ravel()
+    values: Any = np.ma.filled(np.ma.asarray(variable[...], float), np.nan).ravel()
     if np.isinf(values).any():
         raise InputError(f"{variable.name} holds a value that is not finite; correct it")
     return values.tolist()
@@ -76,7 +76,7 @@ def _p0(file: Any) -> float | None:
 def read_sounding(path: Path, names: Names) -> Table:
     """A column found by its CF standard names or, without them, by its variables' names."""
     with _opened(path) as file:
-        found = {}
+        found: dict[str, Any] = {}
         for wanted in ("temperature", "pressure"):
             standard = file.get_variables_by_attributes(standard_name=f"air_{wanted}")
             candidates = [variable for variable in standard if variable.size > 1]

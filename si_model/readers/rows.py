@@ -1,6 +1,7 @@
 """Cutting a table's lines into cells, whether delimited or in columns of fixed width."""
 
 import csv
+import itertools
 import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -85,9 +86,7 @@ def column_spans(header: list[Cell], rows: Sequence[list[Cell]]) -> list[Cell] |
         return header
     columns = list(zip(*complete, strict=True))
     flush = all(len({c.start for c in cells}) == 1 or len({c.end for c in cells}) == 1 for cells in columns)
-    padded = any(
-        right.start - left.end > 1 for row in complete for left, right in zip(row, row[1:], strict=False)
-    )
+    padded = any(right.start - left.end > 1 for row in complete for left, right in itertools.pairwise(row))
     spans = [Cell("", min(c.start for c in cells), max(c.end for c in cells)) for cells in columns]
     return spans if flush and padded else None
 

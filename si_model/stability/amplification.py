@@ -40,7 +40,7 @@ def eigenvector(actual: Array, reference: Array, step: Step, factor: complex) ->
     """(X⁰, X⁻), shape (2, n), of the mode that a step multiplies by `factor`, by inverse iteration."""
     now, previous = transition(actual, reference, step)
     shift = factor * (1 + 1e-11 + 1e-11j)  # off the eigenvalue, so that the matrix is never singular
-    lag = (1 + step.asselin * (shift - 2)) / (shift - step.asselin)  # X⁻ / X⁰
+    lag = step.lag(shift)
     pencil = now + lag * previous
     pencil[np.diag_indices_from(pencil)] -= shift
     vector = np.linalg.solve(pencil, np.random.default_rng(0).standard_normal(len(now)))

@@ -1,5 +1,7 @@
 """Γ from the discrete operators: the scheme's amplification factor, and the atmosphere's own."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from si_model.arrays import Array
@@ -10,42 +12,53 @@ from si_model.schemes import Step
 from si_model.stability import amplification
 
 
-def leading_factor(system: System, step: Step, k: float) -> complex:
-    """The eigenvalue λ of largest modulus; Γ = |λ|."""
+class Leading(NamedTuple):
+    factor: complex  # the eigenvalue λ of largest modulus; Γ = |λ|
+    # Γ of the matrix as round-off perturbs it, by which stability is judged. Where that is the larger by δ,
+    # some state is amplified δ/ε times before it settles, with ε the round-off: a blow-up to any user.
+    practical: float
+
+
+def leading(system: System, step: Step, k: float) -> Leading:
+    actual, reference = _operators(system, k)
     try:
         if step.is_plain_leapfrog:
-            factors = _reversible_factors(system, step.span / 2, k)
+            factors = _reversible_factors(actual, reference, step.span / 2, len(system.actual.forces))
         else:
-            factors = amplification.eigenvalues(*_operators(system, k), step)
+            factors = amplification.eigenvalues(actual, reference, step)
+        rough = np.abs(factors).max()
+        if system.banded:
+            from si_model.stability import banded
+
+            factors = banded.corrected(factors, actual, reference, step, system.row)
     except np.linalg.LinAlgError as error:
         raise InputError(
             f"the amplification matrix cannot be solved in double precision ({error}); "
             "shorten scheme.dt, or bring the reference state nearer the atmosphere"
         ) from None
-    return complex(factors[np.abs(factors).argmax()])
+    factor = complex(factors[np.abs(factors).argmax()])
+    return Leading(factor, max(abs(factor), float(rough)))
 
 
 def _operators(system: System, k: float) -> tuple[Array, Array]:
     return system.matrix(system.actual, k), system.matrix(system.reference, k)
 
 
-def _reversible_factors(system: System, dt: float, k: float) -> Array:
+def _reversible_factors(actual: Array, reference: Array, dt: float, velocities: int) -> Array:
     """Centred leap-frog's λ from a matrix of half the size.
 
-    With c = (λ + 1/λ)/2 a mode obeys √(c² − 1) X = Δt (E + c L*) X. Eliminating V leaves
-    (c² − 1) U = Δt² (E_A + c A*)(E_B + c B*) U, a quadratic eigenproblem in c. What it leaves out is the
-    steady state without motion, λ = ±1.
+    Turning the velocities round, by a diagonal J of ±1, reverses time. So c = (λ + 1/λ)/2 is an eigenvalue
+    of (I − Δt L*)⁻¹ (J + Δt E). Eliminating V would give a quadratic eigenproblem in U at the same cost, but
+    that multiplies the operators together and loses half the digits at long steps.
     """
-    a_star, b_star = (dt * block for block in system.blocks(system.reference, k))
-    a_bar, b_bar = (dt * block for block in system.blocks(system.actual, k))
-    e_a, e_b = a_bar - a_star, b_bar - b_star
-    size = len(a_star)
-    identity = np.eye(size)
-    companion = np.eye(2 * size, k=-size)
-    companion[:size] = np.linalg.solve(
-        identity - a_star @ b_star, np.hstack([e_a @ b_star + a_star @ e_b, identity + e_a @ e_b])
+    size = len(actual)
+    reversal = np.diag(np.where(np.arange(size) < velocities, 1.0, -1.0))
+    c = np.linalg.eigvals(
+        np.linalg.solve(np.eye(size) - dt * reference, reversal + dt * (actual - reference))
     )
-    return amplification.reversible_pairs(np.linalg.eigvals(companion))
+    # Where V outnumbers U there is a steady state, whose round-off the square root would magnify.
+    c[np.argsort(np.abs(c + 1))[: size - 2 * velocities]] = -1
+    return amplification.reversible_pairs(c)
 
 
 def physical_rate(system: System, k: float) -> float:

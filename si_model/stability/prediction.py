@@ -36,17 +36,24 @@ class Predictor:
         self.case, self.column, self.tick = case, column, tick
         self.threads = threads or threads_for(column.size)
         self.wavenumbers = case.grid.wavenumbers
-        self.factors: dict[int, complex] = {}
+        self.solved: dict[int, matrix.Leading] = {}
 
     @functools.cached_property
     def system(self) -> System:
         return build_system(self.case, self.column)
 
     def gammas(self, indices: Iterable[int]) -> list[float]:
+        return [abs(leading.factor) for leading in self._solve(indices)]
+
+    def practical(self, indices: Iterable[int]) -> list[float]:
+        """The Γ by which stability is judged; see `matrix.Leading`."""
+        return [leading.practical for leading in self._solve(indices)]
+
+    def _solve(self, indices: Iterable[int]) -> list[matrix.Leading]:
         indices = list(indices)
-        missing = [index for index in dict.fromkeys(indices) if index not in self.factors]
-        self.factors.update(zip(missing, self._each(self._factor, missing), strict=True))
-        return [abs(self.factors[index]) for index in indices]
+        missing = [index for index in dict.fromkeys(indices) if index not in self.solved]
+        self.solved.update(zip(missing, self._each(self._leading, missing), strict=True))
+        return [self.solved[index] for index in indices]
 
     def physical(self, indices: Iterable[int]) -> list[float]:
         """The atmosphere's own Γ."""
@@ -57,7 +64,7 @@ class Predictor:
 
     def fastest(self) -> int:
         """Among those solved so far. Round-off apart, a tie goes to the shorter wave."""
-        return max(self.factors, key=lambda index: (round(abs(self.factors[index]), 7), index))
+        return max(self.solved, key=lambda index: (round(abs(self.solved[index].factor), 7), index))
 
     def choose(self, count: int, measured: Array | None = None) -> list[int]:
         """`count` indices, with the shortest wave and the fastest-growing one among them.
@@ -77,9 +84,9 @@ class Predictor:
         return sorted(list(dict.fromkeys([self.fastest(), size - 1, *seen, *spread(size, count)]))[:count])
 
     def _climb(self) -> None:
-        while abs(self.factors[best := self.fastest()]) > 1 + 1e-7:
-            below = max((index for index in self.factors if index < best), default=-1)
-            above = min((index for index in self.factors if index > best), default=len(self.wavenumbers))
+        while abs(self.solved[best := self.fastest()].factor) > 1 + 1e-7:
+            below = max((index for index in self.solved if index < best), default=-1)
+            above = min((index for index in self.solved if index > best), default=len(self.wavenumbers))
             halfway = {(below + best + 1) // 2, (best + above) // 2} - {best}
             if not halfway:
                 return
@@ -87,12 +94,11 @@ class Predictor:
 
     def mode(self, index: int) -> tuple[Array, Array]:
         """The leading mode's state and its energy by level; see `matrix.leading_mode`."""
-        self.gammas([index])
-        k, factor = self.wavenumbers[index], self.factors[index]
+        k, factor = self.wavenumbers[index], self._solve([index])[0].factor
         return matrix.leading_mode(self.system, self.case.scheme.step, k, factor, self.column.size)
 
-    def _factor(self, index: int) -> complex:
-        return matrix.leading_factor(self.system, self.case.scheme.step, self.wavenumbers[index])
+    def _leading(self, index: int) -> matrix.Leading:
+        return matrix.leading(self.system, self.case.scheme.step, self.wavenumbers[index])
 
     def _each(self, function: Callable[[int], Result], indices: Iterable[int]) -> list[Result]:
         results = []
@@ -115,6 +121,7 @@ def predict_into(growth: Growth, predictor: Predictor, count: int, tolerance: fl
         predictor.tick = tick_and_update
         indices = predictor.choose(count, None if np.isnan(growth.measured).all() else growth.measured)
         growth.matrix[indices] = predictor.gammas(indices)
+        growth.practical = max(predictor.practical(indices))
         growth.physical[indices] = predictor.physical(indices)
         predictor.tick = tick
     if not analytic.obstacle(case, column):

@@ -19,6 +19,7 @@ class Growth:
     analytic: Array
     physical: Array
     mode_energy: Array | None = None  # each level's share, in the fastest mode
+    practical: float = 0.0  # the largest; see `matrix.Leading`
 
     @classmethod
     def unknown(cls, wavenumbers: list[float]) -> "Growth":
@@ -58,9 +59,17 @@ def judge(growth: Growth, column: Column, dt: float, steps: int, tolerance: floa
         tolerance = max(tolerance, measurable(steps))
     fastest = int(np.nanargmax(gammas))
     gamma, physical = float(gammas[fastest]), float(np.nanmax(np.r_[1, growth.physical]))
+    if gamma <= largest_stable(physical, tolerance) < growth.practical:
+        return Verdict(
+            False,
+            "Unstable in practice: no mode of the scheme grows, but waves that cross the column are "
+            "amplified by many orders of magnitude before they settle.",
+        )
     source = "" if predicted else " (by the run alone)"
     if gamma <= 1 + tolerance:
         text = f"Stable{source}: no wave grows by more than {tolerance:.2g} a step."
+        if (known := np.isfinite(gammas).sum()) < gammas.size:
+            text += f" That rests on {known} of {gammas.size} wavenumbers; predict all to be sure."
         if physical > 1 + tolerance:
             text += f" The scheme damps the atmosphere's own instability (Γ = {physical:.7g})."
         return Verdict(True, text)
@@ -76,8 +85,8 @@ def judge(growth: Growth, column: Column, dt: float, steps: int, tolerance: floa
         high, middle, low = np.searchsorted(np.cumsum(growth.mode_energy), [0.1, 0.5, 0.9])
         height = float(column.height[middle])
         text += (
-            f" The mode lives near {height / 1000:.3g} km ({column.pressure[middle] / 100:.4g} hPa), with 80% "
-            f"of its energy from {column.height[low] / 1000:.3g} to {column.height[high] / 1000:.3g} km."
+            f" The mode lives near {height / 1000:.3g} km ({column.pressure[middle] / 100:.4g} hPa), with "
+            f"80% of its energy from {column.height[low] / 1000:.3g} to {column.height[high] / 1000:.3g} km."
         )
     if physical > 1 + tolerance:
         text += f" The atmosphere's own growth is Γ = {physical:.7g}."

@@ -23,7 +23,8 @@ class Outcome(NamedTuple):
 def evaluate(point: Point) -> Outcome:
     """On one core. A failure is an outcome too."""
     try:
-        return _evaluate(point)
+        with warnings.catch_warnings(action="ignore", category=InputWarning):  # not once for each point
+            return _evaluate(point)
     except InputError as error:
         return Outcome(str(error))
     except Exception as error:
@@ -31,9 +32,7 @@ def evaluate(point: Point) -> Outcome:
 
 
 def _evaluate(point: Point) -> Outcome:
-    case = point.case
-    with warnings.catch_warnings(action="ignore", category=InputWarning):  # the user has had them once
-        column = checked_column(case)
+    case, column = point.case, checked_column(point.case)
     predictor = Predictor(case, column, threads=1)
     indices = predictor.choose(point.count)
     gamma, physical = max(predictor.gammas(indices)), max(predictor.physical(indices))
@@ -46,5 +45,5 @@ def _evaluate(point: Point) -> Outcome:
         start(model, predictor)
         model.advance(case.run.steps)
         measured = float(model.growth().max())
-    stable = gamma <= largest_stable(physical, point.tolerance)
+    stable = max(predictor.practical(indices)) <= largest_stable(physical, point.tolerance)
     return Outcome("", gamma, physical, measured, predictor.wavenumbers[predictor.fastest()], stable)

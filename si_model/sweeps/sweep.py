@@ -51,9 +51,7 @@ def run_plan(plan: Plan, target: Path | None, scheduler: str | None, progress: b
                     raise
         failures = [outcome.failure for outcome in outcomes.values() if outcome.failure]
         if failures:
-            warn(
-                f"{len(failures)} of {plan.size} points failed and are marked in `failure`; one: {failures[0]}"
-            )
+            warn(f"{len(failures)} of {plan.size} points failed (see `failure`); one: {failures[0]}")
         return files.save(_dataset(plan, [outcomes[number] for number in range(plan.size)]), target)
 
 

@@ -1,4 +1,4 @@
-"""Where points are computed: local processes, or a dask.distributed cluster. Both look the same to a sweep."""
+"""Where points are computed: local processes, or a dask.distributed cluster."""
 
 import functools
 import itertools
@@ -72,7 +72,7 @@ def _in_pool(tasks: Tasks, workers: int, lost: list[tuple[int, Point]]) -> Resul
 
     try:
         for batch in _as_finished(submit, tasks, lambda: 0 if lost else 2 * workers):
-            lost += [(number, point) for number, point, future in batch if future.exception()]
+            lost.extend((number, point) for number, point, future in batch if future.exception())
             yield [(number, future.result()) for number, _, future in batch if not future.exception()]
     finally:
         pool.shutdown(kill_workers=True)
