@@ -1,0 +1,44 @@
+# Every target sets up what it needs in .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint validate benchmark experiments clean
+
+run: .venv/installed-package
+	mkdir -p out
+	$(BIN)/si-model init > out/paper.toml
+	$(BIN)/si-model run out/paper.toml --set run.steps=20000 -o out/paper_d.nc
+	$(BIN)/si-model run out/paper.toml --set equations.vertical=d_hat -o out/paper_d_hat.nc
+	$(BIN)/si-model plot out/paper_d.nc
+	$(BIN)/si-model plot out/paper_d_hat.nc
+
+test: .venv/installed-dev
+	$(BIN)/pytest -q -n 2
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+validate: .venv/installed-package
+	$(BIN)/python -m validation
+
+benchmark: .venv/installed-benchmark
+	$(BIN)/python -m validation.benchmark
+
+experiments: .venv/installed-package
+	$(BIN)/python -m experiments
+
+clean:
+	rm -rf .venv out build *.egg-info
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/installed-package: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q -e .
+	touch $@
+
+.venv/installed-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q -e ".[$*]"
+	touch $@

@@ -1,0 +1,70 @@
+"""Random cases, and the plain dense matrix that the faster routes are tested against."""
+
+import numpy as np
+from hypothesis import strategies as st
+
+from si_model import Case
+from si_model.equations import build_system
+from si_model.stability.amplification import amplification
+
+
+def case_with(**changes):
+    """The default case with keys changed, written with __ for the dot."""
+    return Case().replace({key.replace("__", "."): value for key, value in changes.items()})
+
+
+def log_uniform(low, high):
+    return st.floats(np.log(low), np.log(high)).map(lambda x: float(np.exp(x)))
+
+
+@st.composite
+def half_levels(draw, coordinate):
+    size = draw(st.integers(2, 16))
+    steps = np.cumsum([0, *draw(st.lists(log_uniform(1, 30), min_size=size, max_size=size))])
+    share = steps / steps[-1]
+    if coordinate == "gal_chen":
+        return {"height": 25000 * share}
+    if coordinate == "sigma":
+        return {"sigma": share}
+    b = share ** draw(st.floats(1, 1.6))
+    return {"a": 101325 * (share - b), "b": b}
+
+
+@st.composite
+def soundings(draw):
+    temperatures = draw(st.lists(st.floats(190, 310), min_size=4, max_size=4))
+    return {"pressure": [100_000, 60_000, 20_000, 1000], "temperature": temperatures}
+
+
+@st.composite
+def cases(draw, coordinate, **fixed):
+    """Any levels, states, variables and scheme that have a meaning in this coordinate, but for `fixed`."""
+    keys = {
+        "grid__coordinate": coordinate,
+        "grid__levels": draw(half_levels(coordinate) | st.integers(2, 16)),
+        "grid__dx": draw(log_uniform(200, 50_000)),
+        "grid__nx": draw(st.sampled_from([2, 6, 10])),
+        "atmosphere__temperature": draw(
+            soundings() | st.sampled_from(["benard2004", "us1976"]) | st.floats(150, 400)
+        ),
+        "reference__temperature": draw(st.floats(180, 450)),
+        "reference__surface_pressure": draw(st.floats(85_000, 115_000)),
+        "scheme__name": draw(st.sampled_from(["leapfrog", "two_level", "two_level_extrapolating"])),
+        "scheme__dt": draw(log_uniform(1, 1000)),
+        "scheme__iterations": draw(st.integers(1, 3)),
+        "scheme__off_centring": draw(st.sampled_from([0, 0.05, 0.4])),
+    } | fixed
+    if keys["scheme__name"] == "leapfrog":
+        keys["scheme__asselin"] = draw(st.sampled_from([0, 0.1]))
+    if coordinate != "gal_chen":
+        keys["equations__surface"] = draw(st.sampled_from(["log_ps", "ps"]))
+        if keys.get("equations__system") != "hydrostatic":
+            keys["reference__acoustic_temperature"] = draw(st.none() | st.floats(50, 400))
+    return case_with(**keys | fixed)
+
+
+def plain_matrix(case, column, k):
+    """The whole amplification matrix, on both time levels, and the system that says what it acts on."""
+    system = build_system(case, column)
+    operators = system.matrix(system.actual, k), system.matrix(system.reference, k)
+    return amplification(*operators, case.scheme.step), system

@@ -1,0 +1,38 @@
+"""The command line as a process of its own, to be signalled."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+import time
+
+COMMAND = [sys.executable, "-m", "si_model"]
+
+
+@contextlib.contextmanager
+def started(command, folder, **options):
+    """In a process group of its own, which is ended afterwards. SIGINT is as a terminal would leave it."""
+    process = subprocess.Popen(
+        command, cwd=folder, text=True, stdout=subprocess.PIPE, stderr=subprocess.PIPE, start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL), **options,
+    )  # fmt: skip
+    try:
+        yield process
+    finally:
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.communicate()
+
+
+def wait_until(condition, process):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert process.poll() is None, f"it ended too soon: {process.communicate()}"
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+def journalled(folder):
+    """How many points the sweep in this folder has finished."""
+    return sum(file.read_text().count("]") for file in folder.glob("*.resume/points"))

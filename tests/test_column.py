@@ -1,0 +1,70 @@
+import numpy as np
+import pytest
+from cases import case_with, half_levels
+from hypothesis import given
+from hypothesis import strategies as st
+
+from si_model import InputError, InputWarning
+from si_model.case import Sounding
+from si_model.column import profiles
+from si_model.column.constants import GAMMA, GRAVITY, R
+from si_model.column.layers import Layers
+from si_model.inputs import prepare
+
+layers = st.builds(
+    lambda levels, surface: Layers.at(levels["a"], levels["b"], surface),
+    half_levels("eta"),
+    st.floats(70_000, 110_000),
+)
+
+
+@given(layers)
+def test_c1(layers):
+    g, s = layers.integral_below(), layers.mean_above()
+    assert np.abs(g @ s - g - s + layers.column_mean()).max() < 1e-12
+
+
+@given(layers)
+def test_c2(layers):
+    g, s, laplacian = layers.integral_below(), layers.mean_above(), layers.laplacian()
+    q = np.r_[0, (layers.delta - 2 * layers.alpha)[1:]]
+    residual = laplacian @ (s @ g - GAMMA * (s + g)) - (GAMMA - 1) * (np.eye(q.size) + laplacian * q)
+    assert np.abs(residual).max() < 1e-12 * np.abs(laplacian).max()
+
+
+def test_benard2004_meets_its_stated_points():
+    assert profiles.benard2004(np.array([101325.0, 20000, 100])) == pytest.approx([285, 220, 220])
+
+
+def test_us1976_meets_the_published_layer_bases():
+    pressures = np.array([101325, 22632.06, 5474.889, 868.0187, 110.9063])
+    assert profiles.us1976(pressures) == pytest.approx([288.15, 216.65, 216.65, 228.65, 270.65], abs=0.01)
+
+
+def test_a_sounding_is_averaged_interpolated_in_log_pressure_and_held_past_its_ends():
+    profile = profiles.make_profile(Sounding(pressure=[9e4, 9e4, 1e4], temperature=[279, 281, 220]))
+    assert profile(np.array([1e5, 3e4, 10])) == pytest.approx([280, 250, 220])
+
+
+def test_gal_chen_pressure_is_hydrostatic():
+    _, column = prepare(case_with(grid__coordinate="gal_chen", atmosphere__temperature=250))
+    assert column.pressure == pytest.approx(101325 * np.exp(-GRAVITY * column.height / (R * 250)))
+
+
+def test_a_top_above_zero_is_moved_with_a_warning():
+    with pytest.warns(InputWarning, match="moved to zero"):
+        _, column = prepare(case_with(grid__levels={"sigma": [0.01, 0.5, 1]}))
+    assert column.actual.half[0] == 0
+
+
+@pytest.mark.parametrize("key", ["atmosphere__surface_pressure", "reference__surface_pressure"])
+def test_levels_that_cross_at_either_surface_pressure_are_refused(key):
+    case = case_with(grid__coordinate="eta", grid__levels={"a": [0, 40000, 0], "b": [0, 0.3, 1]})
+    assert prepare(case)[1].size == 2
+    with pytest.raises(InputError, match=f"cross at {key.replace('__', '.')}"):
+        prepare(case.replace({key.replace("__", "."): 50000}))
+
+
+def test_a_low_sounding_is_warned_of():
+    with pytest.warns(InputWarning, match="above the sounding's top at 500 hPa"):
+        prepare(case_with(atmosphere__temperature={"pressure": [1e5, 5e4], "temperature": [285, 255]}))

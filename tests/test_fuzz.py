@@ -1,0 +1,53 @@
+"""Any bytes give a result or the product's own error."""
+
+import pytest
+import test_read_levels
+import test_read_soundings
+from cases import case_with
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from test_import import LISTING
+
+import si_model
+from si_model import InputError
+from si_model.casefile import examples
+from si_model.inputs import prepare
+
+READERS = {
+    "levels": (
+        lambda path: prepare(case_with(grid__coordinate="eta", grid__levels=path))[1].temperature.min() > 0,
+        [*test_read_levels.TEXTS.values(), test_read_levels.table(1)],
+    ),
+    "sounding": (
+        lambda path: prepare(case_with(atmosphere__temperature=path))[1].temperature.min() > 0,
+        [*test_read_soundings.TEXTS.values(), test_read_soundings.PLAIN],
+    ),
+    "case": (lambda path: prepare(path)[1].temperature.min() > 0, list(examples().values())),
+    "listing": (lambda path: "[scheme]" in si_model.import_listing(path), [LISTING]),
+}
+PIECES = [*'\n\t ,;."-=[]()*/&#\0', "1e999", "nan", "9" * 30, "0", "CDF\x01", "<pre>", "%RAW%", "\ufeff"]
+
+
+@st.composite
+def damaged(draw, texts):
+    content = draw(st.sampled_from(texts)).encode()
+    for _ in range(draw(st.integers(1, 5))):
+        at = draw(st.integers(0, len(content)))
+        piece = draw(st.sampled_from(PIECES).map(str.encode) | st.binary(max_size=4))
+        content = content[:at] + piece + content[at + draw(st.sampled_from([0, 1, 3, 20, 10_000])) :]
+    return content
+
+
+@pytest.mark.filterwarnings("ignore::si_model.InputWarning")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("reader", READERS)
+@settings(max_examples=500)
+@given(st.data())
+def test_a_result_or_our_error(tmp_path, reader, draws):
+    is_sound, texts = READERS[reader]
+    path = tmp_path / "input"
+    path.write_bytes(draws.draw(damaged(texts) | st.binary(max_size=200)))
+    try:
+        assert is_sound(path)
+    except InputError as error:
+        assert str(error) and "\n" not in str(error)

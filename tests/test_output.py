@@ -1,0 +1,75 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+import pytest
+import xarray as xr
+from cases import case_with
+
+import si_model
+from si_model import InputError
+
+RELEASED = Path(__file__).parent / "data"
+
+
+@pytest.mark.parametrize("coordinate", ["sigma", "eta", "gal_chen"])
+def test_a_run_passes_the_cf_checker(tmp_path, coordinate):
+    si_model.run(case_with(grid__coordinate=coordinate, grid__levels=8, run__steps=20), tmp_path / "run.nc")
+    checker = Path(sys.executable).with_name("compliance-checker")
+    checked = subprocess.run([checker, "-t", "cf:1.8", tmp_path / "run.nc"], capture_output=True, text=True)
+    assert checked.returncode == 0, checked.stdout
+
+
+@pytest.mark.parametrize("snapshots", [0, 1, 4, 50])
+def test_the_file_is_the_dataset(tmp_path, snapshots):
+    case = case_with(run__snapshots=snapshots, run__steps=30, grid__nx=6)
+    si_model.run(case, tmp_path / "run.nc").close()
+    written = xr.load_dataset(tmp_path / "run.nc")
+    xr.testing.assert_equal(written, si_model.run(case))
+    assert written.sizes.get("time", 0) == min(snapshots, 31)
+    assert [file.name for file in tmp_path.iterdir()] == ["run.nc"]
+    if snapshots:
+        assert written.u.dims == ("time", "level", "x")
+        assert written.elapsed[-1] == 600
+
+
+def test_the_formula_terms_give_the_pressure():
+    result = si_model.analyse(case_with(grid__coordinate="eta", atmosphere__surface_pressure=90000))
+    terms = result.level.formula_terms.split()
+    ap, b, ps = (result[terms[terms.index(f"{term}:") + 1]] for term in ("ap", "b", "ps"))
+    assert (ap + b * ps).values == pytest.approx(result.actual_pressure.values)
+
+
+def test_a_run_is_repeated_from_its_file_alone(tmp_path):
+    levels, sounding = tmp_path / "σ levels.txt", tmp_path / 'it\'s "$x^2$".csv'
+    levels.write_text("0\n0.1\n0.37\n0.8\n1\n")
+    sounding.write_text("p,T\n990,12.3\n500,-21\n10,-50\n")
+    case = case_with(grid__levels=levels, atmosphere__temperature=sounding, run__seed=5, run__steps=50)
+    first = si_model.run(case, tmp_path / "first.nc").load()
+    levels.unlink()
+    sounding.unlink()
+    xr.testing.assert_equal(si_model.run(tmp_path / "first.nc"), first)
+    assert sounding.name in si_model.load_case(tmp_path / "first.nc").atmosphere.temperature.source
+
+
+@pytest.mark.parametrize("file", sorted(RELEASED.glob("*.nc")), ids=lambda file: file.name)
+def test_released_files_still_open(file):
+    assert si_model.load_case(file).grid.levels == 4
+    assert si_model.plot(file).axes
+
+
+def test_a_released_run_still_repeats():
+    released = xr.load_dataset(RELEASED / "format1_run.nc")
+    repeated = si_model.run(RELEASED / "format1_run.nc")
+    for name in ("u", "w", "temperature", "pressure", "gamma_measured", "gamma_matrix"):
+        assert np.allclose(repeated[name], released[name], rtol=1e-8, atol=1e-12)
+
+
+def test_a_newer_format_is_refused(tmp_path):
+    si_model.analyse(output=tmp_path / "a.nc", predict=1)
+    with netCDF4.Dataset(tmp_path / "a.nc", "a") as file:
+        file.si_model_format += 1
+    with pytest.raises(InputError, match="upgrade si-model"):
+        si_model.load_case(tmp_path / "a.nc")

@@ -1,0 +1,119 @@
+import numpy as np
+import pytest
+from cases import case_with, cases, log_uniform, plain_matrix
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import si_model
+from si_model import InputError, InputWarning
+from si_model.inputs import prepare
+from si_model.stability import amplification, analytic
+from si_model.stability.prediction import Predictor
+
+PLAIN = {"scheme__name": "leapfrog", "scheme__iterations": 1, "scheme__off_centring": 0, "scheme__asselin": 0}
+CONVECTIVE = {"pressure": [100_000, 80_000, 20_000, 100], "temperature": [310, 275, 220, 220]}
+
+
+def assert_matches_plain_solve(case):
+    case, column = prepare(case)
+    matrix, _ = plain_matrix(case, column, case.grid.wavenumbers[-1])
+    gamma = Predictor(case, column).gammas([case.grid.nx // 2 - 1])[0]
+    assert gamma == pytest.approx(np.abs(np.linalg.eigvals(matrix)).max(), rel=1e-6)
+
+
+@pytest.mark.parametrize("fixed", [PLAIN, {}], ids=["halved", "other schemes"])
+@pytest.mark.parametrize("coordinate", ["sigma", "eta", "gal_chen"])
+@settings(max_examples=40)
+@given(st.data())
+def test_the_fast_solve_is_the_plain_one(coordinate, fixed, draws):
+    assert_matches_plain_solve(draws.draw(cases(coordinate, **fixed)))
+
+
+@pytest.mark.parametrize("t_star", [112, 113, 445, 449.5, 451])
+def test_the_halved_solve_is_sharp_at_long_steps_near_the_limits(t_star):
+    assert_matches_plain_solve(
+        case_with(atmosphere__temperature=225, reference__temperature=t_star, scheme__dt=1e4)
+    )
+
+
+def test_scattered_gal_chen_modes_are_corrected_to_what_the_model_measures():
+    case = case_with(grid__coordinate="gal_chen", grid__nx=2, grid__dx=3300, reference__temperature=400)
+    case = case.replace({"scheme.dt": 33, "run.steps": 200_000})
+    with pytest.warns(InputWarning, match="many orders of magnitude"):
+        run = si_model.run(case)
+    plain = np.abs(np.linalg.eigvals(plain_matrix(*prepare(case), np.pi / 3300)[0])).max()
+    assert abs(plain - run.gamma_measured[0]) > 1e-4
+    assert abs(run.gamma_matrix[0] - run.gamma_measured[0]) < 1e-5
+
+
+def test_huge_transient_growth_is_not_called_stable():
+    case = case_with(grid__coordinate="gal_chen", grid__nx=2, run__steps=20000)
+    with pytest.warns(InputWarning):
+        run = si_model.run(case)
+    assert np.ptp(run.log_amplitude.values) > np.log(1e10)
+    assert run.gamma_matrix[0] == pytest.approx(1, abs=1e-7)
+    assert not run.stable
+    assert not si_model.sweep(case, {"scheme.dt": [20]}).stable.any()
+
+
+@pytest.mark.parametrize(
+    "form", [{}, {"equations__vertical": "d_hat"}, {"grid__coordinate": "gal_chen"}], ids=str
+)
+@given(st.floats(100, 700), log_uniform(1, 300), log_uniform(1e-5, 1e-2), log_uniform(0.3, 100))
+def test_the_polynomials_are_the_determinants_of_the_papers_systems(form, t_bar, dt, k, nu):
+    case, column = prepare(case_with(atmosphere__temperature=t_bar, scheme__dt=dt, grid__levels=2, **form))
+    factors = amplification.eigenvalues(*analytic.symbols(case, column, k, nu), case.scheme.step)
+    assert abs(analytic.roots(case, column, k, nu)[0]) == pytest.approx(np.abs(factors).max(), rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    "form", [{}, {"equations__vertical": "d_hat"}, {"grid__coordinate": "gal_chen"}], ids=str
+)
+def test_the_long_step_limit_is_reached(form):
+    mode = si_model.mode(case_with(atmosphere__temperature=120, scheme__dt=1e7, **form), k=1e-3, nu=3)
+    assert mode.gamma > 2
+    assert mode.gamma == pytest.approx(mode.gamma_long_step.item(), rel=1e-4)
+
+
+@pytest.mark.parametrize("scheme", ["leapfrog", "two_level_extrapolating"])
+def test_the_stated_criterion_is_where_the_roots_leave_the_circle(scheme):
+    case = case_with(scheme__name=scheme, scheme__dt=1e5, reference__acoustic_temperature=100)
+
+    def mode(t_bar):
+        return si_model.mode(case.replace({"atmosphere.temperature": t_bar}), k=1e-3, nu=50)
+
+    low, high = mode(200).stable_temperatures.values
+    growing = [mode(t).gamma > 1 + 1e-6 for t in (0.97 * low, 1.03 * low, 0.97 * high, 1.03 * high)]
+    assert growing == [True, False, False, True]
+
+
+def test_a_profile_has_no_analytic_modes():
+    with pytest.raises(InputError, match="isothermal"):
+        si_model.mode(k=1e-3, nu=4)
+    assert si_model.analyse().gamma_analytic.isnull().all()
+
+
+def test_the_few_wavenumbers_predicted_hold_the_shortest_and_the_fastest():
+    few, every = si_model.analyse(predict=2).gamma_matrix, si_model.analyse(predict="all").gamma_matrix
+    assert np.flatnonzero(few.notnull()).tolist() == [every.values.argmax(), every.size - 1]
+
+
+@pytest.mark.parametrize("predict", [8, "none"])
+def test_convection_is_not_blamed_on_the_scheme(predict):
+    run = si_model.run(case_with(atmosphere__temperature=CONVECTIVE, scheme__dt=5), predict=predict)
+    assert run.gamma_measured.max() > 1.01
+    assert run.stable
+    assert run.verdict.startswith("Physical instability")
+
+
+def test_the_scheme_is_blamed_for_growth_beyond_convection():
+    result = si_model.analyse(case_with(atmosphere__temperature=CONVECTIVE, reference__temperature=120))
+    assert result.gamma_physical.max() > 1.01
+    assert not result.stable
+
+
+def test_the_verdict_places_the_mode_where_the_run_grows():
+    run = si_model.run(case_with(equations__vertical="d_hat", grid__nx=2))
+    wind = (run.u[-1] ** 2 + run.w[-1] ** 2).sum("x").values
+    assert run.mode_height == pytest.approx(wind @ run.height.values / wind.sum(), abs=2500)
+    assert run.e_folding_time == pytest.approx(20 / np.log(run.gamma_measured.item()), rel=1e-3)

@@ -1,0 +1,123 @@
+import netCDF4
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from spreadsheets import encoded, saved
+
+from si_model import InputError
+from si_model.readers.soundings import read_sounding
+
+HECTOPASCALS, CELSIUS = [975.5, 850, 500, 250, 100], [14.5, 6.25, -17.5, -48, -61.25]
+ROWS = list(zip(HECTOPASCALS, CELSIUS, strict=True))
+RULE = "-" * 35 + "\n"
+# The first row is below the ground, and the last has a dew point but no temperature.
+WYOMING = (
+    f"{RULE}   PRES   HGHT   TEMP   DWPT   RELH\n    hPa     m      C      C      %\n{RULE} 1000.0     96\n"
+    + "".join(f"{p:7.1f}   1200{t:7.2f}{t - 5:7.1f}     40\n" for p, t in ROWS)
+    + "   70.0  18000         -80.0      5\n"
+)
+TEXTS = {
+    "wyoming": WYOMING,
+    "page": f"<HTML>\n<H2>12345 XYZ at 00Z 1 May 2020</H2>\n<PRE>\n{WYOMING}</PRE><H3>Indices</H3><PRE>\n"
+    "   Station number: 12345\n   Station elevation: 345.0\n</PRE></HTML>\n",
+    "csv": "time,latitude,pressure_hPa,geopotential height_m,temperature_C,dew point temperature_C\n"
+    + "".join(f"2020-05-01 00:00:00,35.2,{p},1200,{t},{t - 5}\n" for p, t in ROWS),
+    "spc": "%TITLE%\n XYZ   200501/0000\n\n   LEVEL   HGHT   TEMP   DWPT   WDIR   WSPD\n"
+    f"{RULE}%RAW%\n 1000.00,   96.00, -9999.00, -9999.00, -9999.00, -9999.00\n"
+    + "".join(f"{p:8.2f}, 1200.00, {t:8.2f}, {t - 5:8.2f}, 180.00, 12.00\n" for p, t in ROWS)
+    + "%END%\n\n----- Parcel Information-----\nCAPE: 1200 J/kg\n",
+    "bare": "".join(f"{t + 273.15:.2f} {100 * p}\n" for p, t in ROWS),
+}
+PLAIN = "pressure,temperature\n" + "".join(f"{p},{t}\n" for p, t in ROWS)
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    return tmp_path_factory.mktemp("soundings") / "sounding.dat"
+
+
+def read(path, content, **units):
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return read_sounding(path, **units)
+
+
+def assert_is_the_sounding(sounding):
+    rows = sorted(zip(sounding.pressure, sounding.temperature, strict=True), reverse=True)
+    assert np.array(rows) == pytest.approx(np.array(ROWS) * [100, 1] + [0, 273.15], rel=1e-12)
+
+
+@settings(max_examples=400)
+@given(
+    st.data(),
+    st.sampled_from([("hPa", 1), ("mb", 1), ("Pa", 100), ("", 1), ("", 100)]),
+    st.sampled_from([("°C", 0), ("degC", 0), ("K", 273.15), ("", 0), ("", 273.15)]),
+    st.sampled_from([("pressure", "temperature"), ("p", "T"), ("PRES", "Temp")]),
+)
+def test_a_table_in_any_form(path, draws, p_unit, t_unit, names):
+    pressures = [str(p * p_unit[1]) for p in [*HECTOPASCALS[:2], 700, *HECTOPASCALS[2:]]]
+    temperatures = [f"{t + t_unit[1]:.2f}" for t in CELSIUS]
+    columns = {
+        (names[0], p_unit[0]): pressures,
+        (names[1], t_unit[0]): [*temperatures[:2], None, *temperatures[2:]],
+        ("dewpoint", "C"): ["3.5", None, "-9.5", "-30.5", "-55.5", "-80.5"],
+    }
+    assert_is_the_sounding(read(path, draws.draw(saved(columns))))
+
+
+@pytest.mark.parametrize("form", TEXTS)
+@settings(max_examples=20)
+@given(st.data())
+def test_the_services_forms_in_any_encoding(path, form, draws):
+    assert_is_the_sounding(read(path, draws.draw(encoded(TEXTS[form]))))
+
+
+def test_a_netcdf_column_is_found_by_its_standard_names(path):
+    with netCDF4.Dataset(path, "w") as file:
+        file.createDimension("time", 1)
+        file.createDimension("n", len(ROWS) + 1)
+        for name, standard, units, values in [
+            ("one", "air_pressure", "hPa", [*HECTOPASCALS, 50]),
+            ("temperature", "dew_point_temperature", "K", [200] * 6),
+            ("two", "air_temperature", "degree_Celsius", [*CELSIUS, -777]),
+        ]:
+            variable = file.createVariable(name, "f8", ("time", "n"), fill_value=-777)
+            variable.setncatts({"standard_name": standard, "units": units})
+            variable[0] = values
+    assert_is_the_sounding(read_sounding(path))
+
+
+def test_a_unit_that_contradicts_the_values_names_the_key_that_settles_it(path):
+    mislabelled = PLAIN.replace("pressure,temperature", "pressure [Pa],temperature [K]")
+    with pytest.raises(InputError, match=r"atmosphere\.pressure_units"):
+        read(path, mislabelled)
+    with pytest.raises(InputError, match=r"atmosphere\.temperature_units"):
+        read(path, mislabelled, pressure_units="hPa")
+    assert_is_the_sounding(read(path, mislabelled, pressure_units="hPa", temperature_units="C"))
+
+
+@pytest.mark.parametrize(
+    ("content", "complaint"),
+    [
+        (PLAIN.replace("temperature", "temperature [C]").replace("-48", "-280"), "line 5.*absolute zero"),
+        (PLAIN.replace("-48", "inf"), "line 5.*not a finite"),
+        (PLAIN.replace("250", "0"), "line 5.*above zero"),
+        (PLAIN.replace("temperature", "dewpoint"), "names other columns"),
+        ("p z T\n975.5 300 14.5\n850 6.25\n500 5500 -17.5\n", "line 3.*unclear which are blank"),
+        (TEXTS["spc"] * 2, "more than one sounding"),
+        ("pressure,temperature\n975.5,14.5\n850,\n", "fewer than two"),
+        (b"PK\x03\x04sheet", "save a spreadsheet as CSV"),
+    ],
+    ids=range(8),
+)
+def test_a_refusal_names_the_file_and_the_cause(path, content, complaint):
+    with pytest.raises(InputError, match=f"sounding.dat.*{complaint}"):
+        read(path, content)
+
+
+def test_real_files(data):
+    soundings = {file.name: read_sounding(file) for file in (data / "soundings").iterdir()}
+    assert soundings["norman_20181222.html"].temperature == soundings["norman_20181222.txt"].temperature
+    for sounding in soundings.values():
+        assert 95_000 < max(sounding.pressure) < 98_000
+        assert 190 < min(sounding.temperature) < max(sounding.temperature) < 310

@@ -1,0 +1,90 @@
+"""Runs that are really interrupted, killed, or short of disk."""
+
+import os
+import resource
+import shutil
+import signal
+import subprocess
+import tracemalloc
+
+import pytest
+import xarray as xr
+from cases import case_with
+from processes import COMMAND, started, wait_until
+
+import si_model
+from si_model import InputError
+from si_model.casefile import to_toml
+
+# Some seconds of stepping on one thread, with growth that needs rescaling.
+LONG = case_with(grid__nx=16, equations__vertical="d_hat", run__steps=5_000_000, run__snapshots=40)
+RUN = ["run", "case.toml", "-o", "out.nc"]
+
+
+@pytest.fixture(scope="module")
+def undisturbed():
+    return si_model.run(LONG)
+
+
+def cut_off(folder, number):
+    (folder / "case.toml").write_text(to_toml(LONG))
+    with started([*COMMAND, *RUN], folder) as process:
+        wait_until(lambda: any(folder.glob("*.resume/checkpoint")), process)
+        os.kill(process.pid, number)
+        process.wait(60)
+        return process.returncode, process.stderr.read()
+
+
+def assert_resumes(cli, folder, undisturbed):
+    assert "Resuming from the checkpoint" in cli(*RUN).err
+    xr.testing.assert_identical(xr.load_dataset(folder / "out.nc"), undisturbed)
+    assert sorted(file.name for file in folder.iterdir()) == ["case.toml", "out.nc"]
+
+
+def test_ctrl_c_leaves_a_valid_file_of_what_was_done(cli, tmp_path, undisturbed):
+    status, said = cut_off(tmp_path, signal.SIGINT)
+    assert status == 130 and "Traceback" not in said
+    partial = xr.load_dataset(tmp_path / "out.nc")
+    assert partial.status == "partial" and 0 < partial.steps_done < LONG.run.steps
+    xr.testing.assert_equal(partial.u, undisturbed.u[: partial.sizes["time"]])
+    assert si_model.plot(partial).get_suptitle().startswith("Partial")
+    assert_resumes(cli, tmp_path, undisturbed)
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
+def test_an_existing_output_survives_and_the_run_resumes(cli, tmp_path, undisturbed, number):
+    (tmp_path / "out.nc").write_text("an earlier result")
+    cut_off(tmp_path, number)
+    assert (tmp_path / "out.nc").read_text() == "an earlier result"
+    assert (tmp_path / "out.partial.nc").exists() == (number == signal.SIGTERM)
+    assert_resumes(cli, tmp_path, undisturbed)
+
+
+@pytest.mark.parametrize("room", [200_000, 700_000], ids=["while stepping", "while writing the file"])
+def test_a_write_that_fails_gets_a_clear_error_and_loses_nothing(tmp_path, room):
+    si_model.run(case_with(run__steps=1))  # so that the limit does not hit numba's cache
+    (tmp_path / "out.nc").write_text("an earlier result")
+    finished = subprocess.run(
+        [*COMMAND, "run", "-o", "out.nc"], cwd=tmp_path, capture_output=True, text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+    )  # fmt: skip
+    assert finished.returncode == 2, finished.stderr
+    assert "out.nc: cannot write it" in finished.stderr.splitlines()[-1]
+    assert (tmp_path / "out.nc").read_text() == "an earlier result"
+
+
+def test_too_little_room_is_refused_before_the_work(tmp_path, monkeypatch):
+    usage = shutil.disk_usage(tmp_path)._replace(free=1000)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
+    with pytest.raises(InputError, match="MiB free"):
+        si_model.run(case_with(run__steps=10**9), tmp_path / "out.nc")
+
+
+def test_snapshots_are_not_held_in_memory(tmp_path):
+    case = case_with(grid__nx=256, run__steps=200, run__snapshots=200)
+    si_model.run(case.replace({"run.steps": 1}), tmp_path / "warm.nc", predict="none")
+    tracemalloc.start()
+    run = si_model.run(case, tmp_path / "out.nc", predict="none")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < run.nbytes / 10

@@ -1,0 +1,87 @@
+"""The compiled model against the amplification matrix."""
+
+import itertools
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from cases import case_with, cases, plain_matrix
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import si_model
+from si_model import schemes
+from si_model.inputs import prepare
+from si_model.model import initial
+from si_model.model.slice import Slice
+
+MASS = ("sigma", "eta")
+VARIABLES = [
+    *itertools.product(MASS, ["euler"], ["d", "d_hat", "dw", "w"], ["P", "P_hat", "log_p", "p"]),
+    *itertools.product(MASS, ["hydrostatic"], [None], [None]),
+    *itertools.product(["gal_chen"], ["euler"], ["w", "dw"], ["log_p", "p"]),
+]
+
+
+def started(case, **options):
+    case, column = prepare(case)
+    model = Slice(case, column, **options)
+    initial.noise(model, case, column)
+    return model, column
+
+
+def one_step_error(case):
+    model, column = started(case)
+    before = [model.wave(index).copy() for index in range(model.wavenumbers.size)]
+    model.advance(1)
+    errors = []
+    for index, k in enumerate(model.wavenumbers):
+        matrix, system = plain_matrix(case, column, k)
+        old, new = (
+            (state[:, system.row, system.field] * system.scale(k)).ravel()
+            for state in (before[index], model.wave(index))
+        )
+        errors.append(np.abs(new - matrix @ old).max() / np.abs(matrix @ old).max())
+    return max(errors)
+
+
+@pytest.mark.parametrize("scheme", schemes.SCHEMES)
+@pytest.mark.parametrize(("coordinate", "system", "vertical", "pressure"), VARIABLES)
+@settings(max_examples=6)
+@given(st.data())
+def test_one_step_is_the_matrix(scheme, coordinate, system, vertical, pressure, draws):
+    fixed = {"equations__system": system, "equations__vertical": vertical, "equations__pressure": pressure}
+    assert one_step_error(draws.draw(cases(coordinate, scheme__name=scheme, **fixed))) < 1e-9
+
+
+def test_neither_threads_nor_pauses_change_the_numbers():
+    case = case_with(grid__nx=256, equations__vertical="d_hat", scheme__asselin=0.02, run__steps=3000)
+    (whole, _), (paused, _) = started(case, threads=1), started(case, threads=2)
+    whole.advance(3000)
+    for steps in (1, 1500, 7, 1492):
+        paused.advance(steps)
+    assert np.array_equal(whole.state, paused.state)
+    assert np.array_equal(whole.log_amplitude, paused.log_amplitude)
+
+
+def test_tripling_for_20000_steps_stays_finite():
+    case = case_with(grid__nx=4, atmosphere__temperature=120, equations__vertical="d_hat", run__steps=20000)
+    run = si_model.run(case)
+    assert run.gamma_matrix.max() > 3
+    assert run.gamma_measured.values == pytest.approx(run.gamma_matrix.values, rel=1e-4)
+    assert all(np.isfinite(run[name]).all() for name in ("u", "w", "temperature", "pressure", "log_scale"))
+    assert run.log_scale[-1] == pytest.approx(20000 * np.log(run.gamma_matrix.values.max()), rel=1e-3)
+
+
+def test_a_scheme_added_by_the_documented_recipe_works_in_all_three_routes(monkeypatch):
+    page = (Path(__file__).parents[1] / "docs" / "architecture.md").read_text("utf-8")
+    name, entry = re.search(r'^ *"(\w+)": (Stencil\(.*\)),$', page, re.M).groups()
+    monkeypatch.setitem(schemes.SCHEMES, name, eval(entry, vars(schemes)))
+    case = case_with(scheme__name=name, scheme__off_centring=1, grid__nx=2, atmosphere__temperature=120)
+    for coordinate in ("sigma", "eta", "gal_chen"):
+        assert one_step_error(case.replace({"grid.coordinate": coordinate})) < 1e-9
+    run = si_model.run(case).isel(wavenumber=0)
+    assert run.gamma_matrix > 1.1
+    assert run.gamma_measured == pytest.approx(run.gamma_matrix.item(), rel=1e-4)
+    assert run.gamma_analytic == pytest.approx(run.gamma_matrix.item(), rel=0.02)

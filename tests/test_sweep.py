@@ -1,0 +1,97 @@
+import os
+import re
+import signal
+import sys
+
+import numpy as np
+import psutil
+import pytest
+import xarray as xr
+from cases import case_with
+from processes import COMMAND, journalled, started, wait_until
+
+import si_model
+from si_model import InputWarning
+from si_model.sweeps.plan import parse_axis
+
+LONG = ["sweep", "--set", "grid.nx=16", "--vary", "reference.temperature=150:450:80", "-o", "map.nc"]
+
+
+@pytest.fixture(scope="module")
+def undisturbed():
+    return si_model.sweep(case_with(grid__nx=16), {"reference.temperature": parse_axis("150:450:80")})
+
+
+def test_a_labelled_map_of_the_largest_gamma(cli, tmp_path):
+    axes = ["--vary", "reference.temperature=200:300:3", "--vary", "equations.vertical=d,d_hat"]
+    assert cli("sweep", *axes, "--measure", "--set", "run.steps=20000", "-o", "map.nc").status == 0
+    result = xr.load_dataset(tmp_path / "map.nc")
+    assert result.gamma_matrix.dims == ("reference_temperature", "equations_vertical")
+    point = result.sel(reference_temperature=300, equations_vertical="d")
+    assert point.gamma_matrix == pytest.approx(si_model.analyse(predict="all").gamma_matrix.values.max())
+    assert np.abs(result.gamma_measured - result.gamma_matrix).max() < 1e-4
+    assert cli("plot", "map.nc").status == 0
+
+
+def test_a_point_that_fails_is_marked_and_the_rest_go_on(tmp_path):
+    vary = {"grid.coordinate": ["sigma", "gal_chen"], "equations.vertical": ["d", "w"]}
+    with pytest.warns(InputWarning, match="1 of 4 points failed"):
+        si_model.sweep(case_with(grid__nx=2), vary, tmp_path / "map.nc")
+    result = xr.load_dataset(tmp_path / "map.nc")
+    assert result.gamma_matrix.isnull().values.tolist() == [[False, False], [True, False]]
+    assert "means nothing" in result.failure.values[1, 0]
+    assert si_model.plot(result).axes
+
+
+def test_a_map_is_drawn_with_its_stability_boundary():
+    vary = {"reference.temperature": [100, 200, 300, 400, 500], "scheme.dt": [100, 200, 300, 400]}
+    result = si_model.sweep(case_with(atmosphere__temperature=225, grid__nx=2, grid__levels=8), vary)
+    _, upright, _ = si_model.plot(result).axes[0].collections
+    assert {segment[0, 0] for segment in upright.get_segments()} == {150, 450}
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+def test_a_sweep_that_is_cut_off_resumes_and_loses_no_point(cli, tmp_path, undisturbed, number):
+    with started([*COMMAND, *LONG], tmp_path) as process:
+        wait_until(lambda: journalled(tmp_path) >= 5, process)
+        os.killpg(process.pid, number)
+        assert "Traceback" not in process.communicate(timeout=60)[1]
+    done = journalled(tmp_path)
+    assert f"Resuming with {done} of 80" in cli(*LONG).err
+    xr.testing.assert_equal(xr.load_dataset(tmp_path / "map.nc"), undisturbed)
+
+
+def test_a_local_worker_may_die(tmp_path, undisturbed):
+    with started([*COMMAND, *LONG], tmp_path) as process:
+        wait_until(lambda: journalled(tmp_path) >= 5, process)
+        max(psutil.Process(process.pid).children(), key=lambda child: child.cpu_times().user).kill()
+        assert process.wait(120) == 0
+    xr.testing.assert_equal(xr.load_dataset(tmp_path / "map.nc"), undisturbed)
+
+
+def test_a_cluster_that_loses_a_worker_and_sees_no_files_gives_the_local_map(cli, tmp_path):
+    user, node = tmp_path, tmp_path / "node"
+    node.mkdir()
+    (user / "air.csv").write_text("p,T\n1000,15\n200,-55\n1,-40\n")
+    arguments = [*LONG, "--set", "atmosphere.temperature=air.csv"]
+    assert cli(*arguments).status == 0
+    local = xr.load_dataset(user / "map.nc")
+
+    def dask(role, *options):
+        loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        return started([sys.executable, "-m", f"distributed.cli.dask_{role}", *loopback, *options], node)
+
+    with dask("scheduler", "--port", "0") as scheduler:
+        address = next(found[1] for line in scheduler.stderr if (found := re.search(r"at: +(tcp\S+)", line)))
+        worker = (address, "--no-nanny", "--nthreads", "1")
+        with dask("worker", *worker) as doomed, dask("worker", *worker) as other:
+            for process in (doomed, other):
+                next(line for line in process.stderr if "Registered to" in line)
+            with started([*COMMAND, *arguments, "--scheduler", address], user) as sweep:
+                wait_until(lambda: any(user.glob("*.resume")), sweep)
+                (user / "air.csv").unlink()  # from here on nobody can read it
+                wait_until(lambda: journalled(user) >= 10, sweep)
+                doomed.kill()
+                assert journalled(user) < 80
+                assert sweep.wait(120) == 0, sweep.stderr.read()
+    xr.testing.assert_allclose(xr.load_dataset(user / "map.nc"), local, rtol=1e-9)
