@@ -11,11 +11,11 @@ COMMAND = [sys.executable, "-m", "si_model"]
 
 
 @contextlib.contextmanager
-def started(command, folder, **options):
+def started(command, folder):
     """In a process group of its own, which is ended afterwards. SIGINT is as a terminal would leave it."""
     process = subprocess.Popen(
-        command, cwd=folder, text=True, stdout=subprocess.PIPE, stderr=subprocess.PIPE, start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL), **options,
+        command, cwd=folder, text=True, stdout=subprocess.PIPE, stderr=subprocess.PIPE,
+        start_new_session=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )  # fmt: skip
     try:
         yield process

@@ -9,7 +9,7 @@ from typing import Any
 from si_model.arrays import Array
 from si_model.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.model.lanes import Lanes, Slab, piece, spread
-from si_model.model.slabs import finish
+from si_model.model.slabs import Target, finish
 from si_model.model.tridiagonal import eliminate, substitute
 
 # The work slab holds D•, q° and T° (what q and T would be, were w and q zero), and in its fourth field:
@@ -24,12 +24,18 @@ def helmholtz_mix(constants: Any, k2: Lanes) -> Lanes:
 
 @piece
 def solve(
-    levels: Any, constants: Any, k2: Lanes, factors: Slab, work: Slab,
-    start: Slab, guess: Slab, gain: float, result: Slab,
-) -> None:  # fmt: skip
+    levels: Any,
+    constants: Any,
+    k2: Lanes,
+    factors: Slab,
+    work: Slab,
+    start: Slab,
+    guess: Slab,
+    target: Target,
+) -> None:
     _explicit_terms(levels[0], constants, k2, work, start, guess)
     _eliminate(levels[1], constants, factors, work, start, guess)
-    _substitute(levels[2], constants, k2, factors, work, start, gain, result)
+    _substitute(levels[2], constants, k2, factors, work, start, target)
 
 
 @piece
@@ -67,14 +73,7 @@ def _eliminate(levels: Array, constants: Any, factors: Slab, work: Slab, start: 
 
 @piece
 def _substitute(
-    levels: Array,
-    constants: Any,
-    k2: Lanes,
-    factors: Slab,
-    work: Slab,
-    start: Slab,
-    gain: float,
-    result: Slab,
+    levels: Array, constants: Any, k2: Lanes, factors: Slab, work: Slab, start: Slab, target: Target
 ) -> None:
     """From the top down: w, then q, D and T."""
     screening, push = helmholtz_mix(constants, k2), constants.force * k2
@@ -84,10 +83,10 @@ def _substitute(
         c = levels[l]
         w_bottom = substitute(factors, l + 1, work[l + 1, ELIMINATED], w)
         q = work[l, PRESSURE] + screening * (c.q_from_top_star * w + c.q_from_bottom_star * w_bottom)
-        finish(result, start, l, PRESSURE, gain, q)
-        finish(result, start, l, DIVERGENCE, gain, work[l, DIVERGENCE] + push * q)
+        finish(target, start, l, PRESSURE, q)
+        finish(target, start, l, DIVERGENCE, work[l, DIVERGENCE] + push * q)
         if l > 0:  # the lid carries neither w nor T
             t = work[l, TEMPERATURE] - cooling * w + heating * (q_above + q)
-            finish(result, start, l, VERTICAL, gain, w)
-            finish(result, start, l, TEMPERATURE, gain, t)
+            finish(target, start, l, VERTICAL, w)
+            finish(target, start, l, TEMPERATURE, t)
         w, q_above = w_bottom, q

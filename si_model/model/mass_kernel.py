@@ -1,8 +1,8 @@
 """One implicit solve in σ or η. docs/equations.md derives it; `mass_tables` holds the coefficients.
 
-Given Xs (`start`) and Xm (`guess`), it solves (I − τ L*) Y = X• = Xs + τ E Xm, and writes
-Xs + gain · (Y − Xs) to `result`, which may be either of them. The Helmholtz unknown is W = Σ δ* d,
-summed from the ground up to each interface: the vertical velocity, up to a constant.
+Given Xs (`start`) and Xm (`guess`), it solves (I − τ L*) Y = X• = Xs + τ E Xm, and hands Y to
+`target`. The Helmholtz unknown is W = Σ δ* d, summed from the ground up to each interface: the vertical
+velocity, up to a constant.
 
 The sweeps alternate in direction, so each begins on the levels that the last one left in the cache.
 """
@@ -12,7 +12,7 @@ from typing import Any
 from si_model.arrays import Array
 from si_model.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.model.lanes import Lanes, Slab, piece, spread
-from si_model.model.slabs import finish
+from si_model.model.slabs import Target, finish
 from si_model.model.tridiagonal import eliminate, substitute
 
 # The work slab holds D°, T•, P• and q• in their own fields, and in the fourth:
@@ -27,12 +27,18 @@ def helmholtz_mix(constants: Any, k2: Lanes) -> Lanes:
 
 @piece
 def solve(
-    levels: Any, constants: Any, k2: Lanes, factors: Slab, work: Slab,
-    start: Slab, guess: Slab, gain: float, result: Slab,
-) -> None:  # fmt: skip
+    levels: Any,
+    constants: Any,
+    k2: Lanes,
+    factors: Slab,
+    work: Slab,
+    start: Slab,
+    guess: Slab,
+    target: Target,
+) -> None:
     _explicit_thermodynamics(levels[0], constants, work, start, guess)
     _eliminate(levels[1], constants, k2, factors, work, start, guess)
-    _substitute(levels[2], constants, k2, factors, work, start, gain, result)
+    _substitute(levels[2], constants, k2, factors, work, start, target)
 
 
 @piece
@@ -110,14 +116,7 @@ def _eliminate(
 
 @piece
 def _substitute(
-    levels: Array,
-    constants: Any,
-    k2: Lanes,
-    factors: Slab,
-    work: Slab,
-    start: Slab,
-    gain: float,
-    result: Slab,
+    levels: Array, constants: Any, k2: Lanes, factors: Slab, work: Slab, start: Slab, target: Target
 ) -> None:
     """From the top down: W, then d, D, T, P and q."""
     ground = len(levels)
@@ -130,12 +129,12 @@ def _substitute(
         d = c.per_delta_star * (w_top - w_bottom)
         divergence = work[l, DIVERGENCE] + mix * (w_bottom + c.alpha_less_gamma * d)
         expansion = divergence + d
-        finish(result, start, l, DIVERGENCE, gain, divergence)
-        finish(result, start, l, TEMPERATURE, gain, work[l, TEMPERATURE] - heating * expansion)
+        finish(target, start, l, DIVERGENCE, divergence)
+        finish(target, start, l, TEMPERATURE, work[l, TEMPERATURE] - heating * expansion)
         if elastic:  # in the hydrostatic system d and P are diagnosed, not carried
             p = work[l, PRESSURE] + c.s_above * above + c.s_own * divergence - compression * expansion
-            finish(result, start, l, VERTICAL, gain, d)
-            finish(result, start, l, PRESSURE, gain, p)
+            finish(target, start, l, VERTICAL, d)
+            finish(target, start, l, PRESSURE, p)
         above += c.thickness_star * divergence
         w_top = w_bottom
-    finish(result, start, ground, PRESSURE, gain, work[ground, PRESSURE] - constants.n_star * above)
+    finish(target, start, ground, PRESSURE, work[ground, PRESSURE] - constants.n_star * above)

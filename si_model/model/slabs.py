@@ -1,14 +1,28 @@
 """Operations on whole slabs that do not depend on the equations."""
 
+from typing import NamedTuple
+
 from si_model.arrays import Array
 from si_model.layout import DIVERGENCE, FIELDS, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.model.lanes import Lanes, Slab, piece, spread
 
 
+class Target(NamedTuple):
+    """What becomes of a solve's Y. Doing this value by value spares another pass through the cache."""
+
+    result: Slab  # gets Xs + gain · (Y − Xs), and may be the slab of Xs or of Xm
+    gain: float
+    filtered: Slab  # X⁰, to be filtered with that result as X⁺ and with Xs as X⁻
+    asselin: float
+
+
 @piece
-def finish(result: Slab, start: Slab, l: int, field: int, gain: float, y: Lanes) -> None:
-    """Write Xs + gain · (Y − Xs) for one value."""
-    result[l, field] = start[l, field] + gain * (y - start[l, field])
+def finish(target: Target, start: Slab, l: int, field: int, y: Lanes) -> None:
+    old, a = start[l, field], target.asselin
+    new = old + target.gain * (y - old)
+    target.result[l, field] = new
+    if a:
+        target.filtered[l, field] = (1 - 2 * a) * target.filtered[l, field] + a * (new + old)
 
 
 @piece
@@ -30,13 +44,6 @@ def combine(rows: int, weights: tuple[float, float], now: Slab, previous: Slab, 
         for l in range(rows):
             spare[l, field] = a * now[l, field] + b * previous[l, field]
     return spare
-
-
-@piece
-def asselin_filter(rows: int, a: float, following: Slab, now: Slab, previous: Slab) -> None:
-    for field in range(FIELDS):
-        for l in range(rows):
-            now[l, field] = (1 - 2 * a) * now[l, field] + a * (following[l, field] + previous[l, field])
 
 
 @piece

@@ -15,13 +15,13 @@ from numba import njit
 
 from si_model.arrays import Array
 from si_model.model.lanes import WIDTH, Lanes, Slab, piece, slab, spread
-from si_model.model.slabs import asselin_filter, combine, energy, scale
+from si_model.model.slabs import Target, combine, energy, scale
 from si_model.model.tridiagonal import factorise
 from si_model.schemes import Step
 
 # One thread's scratch slabs. A block is copied in, and stays in the core's cache for all its steps.
-NOW, PREVIOUS, SPARE, START, GUESS, WORK, FACTORS, EXCHANGE = range(8)
-SCRATCH_SLABS = 8
+NOW, PREVIOUS, START, GUESS, WORK, FACTORS, EXCHANGE = range(7)
+SCRATCH_SLABS = 7
 
 SOLVES_PER_CHECK = 16  # between checks a state may grow by 1e120 without overflow
 LARGEST_EXPONENT = 100  # an amplitude past 2^±100 is brought back to 1
@@ -71,27 +71,25 @@ def compiled_loop(kernel: ModuleType) -> Any:
         """Take the range `blocks` from step number `steps[0]` to `steps[1]`."""
         _ = fingerprint
         rows, check = len(weights), max(1, SOLVES_PER_CHECK // step.solves)
-        factors, work, mean = slab(scratch, FACTORS), slab(scratch, WORK), slab(scratch, GUESS)
+        factors, work = slab(scratch, FACTORS), slab(scratch, WORK)
         for block in range(blocks[0], blocks[1]):
             k2 = slab(wavenumbers, block)[0, 0]
             factorise(bands, kernel.helmholtz_mix(constants[0], k2), factors)
-            now, previous, spare = slab(scratch, NOW), slab(scratch, PREVIOUS), slab(scratch, SPARE)
+            now, previous = slab(scratch, NOW), slab(scratch, PREVIOUS)
             scale(rows, now, spread(1.0), slab(state, 2 * block))
             scale(rows, previous, spread(1.0), slab(state, 2 * block + 1))
 
             for number in range(steps[0], steps[1] + 1):
                 if number > steps[0]:
                     start = combine(rows, step.start, now, previous, slab(scratch, START))
+                    mean = slab(scratch, GUESS) if step.start[1] else previous  # reuse a slab if it is free
                     guess = combine(rows, step.explicit, now, previous, mean)
-                    following = spare if step.asselin else previous  # only the filter needs X⁻ afterwards
+                    last = Target(previous, step.span / step.implicit, now, step.asselin)
                     for remaining in range(step.solves - 1, -1, -1):
-                        gain, result = (1.0, mean) if remaining else (step.span / step.implicit, following)
-                        kernel.solve(levels, constants[0], k2, factors, work, start, guess, gain, result)
+                        target = Target(mean, 1.0, now, 0.0) if remaining else last
+                        kernel.solve(levels, constants[0], k2, factors, work, start, guess, target)
                         guess = mean
-                    if step.asselin:
-                        asselin_filter(rows, step.asselin, following, now, previous)
-                        spare = previous
-                    now, previous = following, now
+                    now, previous = previous, now
                 elif number > 0:
                     continue  # measured by the call that reached it
                 sample = number // stride if number % stride == 0 else -1

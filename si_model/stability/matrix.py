@@ -20,17 +20,16 @@ class Leading(NamedTuple):
 
 
 def leading(system: System, step: Step, k: float) -> Leading:
-    actual, reference = _operators(system, k)
     try:
         if step.is_plain_leapfrog:
-            factors = _reversible_factors(actual, reference, step.span / 2, len(system.actual.forces))
+            factors = _reversible_factors(system, step.span / 2, k)
         else:
-            factors = amplification.eigenvalues(actual, reference, step)
+            factors = amplification.eigenvalues(*_operators(system, k), step)
         rough = np.abs(factors).max()
         if system.banded:
             from si_model.stability import banded
 
-            factors = banded.corrected(factors, actual, reference, step, system.row)
+            factors = banded.corrected(factors, *_operators(system, k), step, system.row)
     except np.linalg.LinAlgError as error:
         raise InputError(
             f"the amplification matrix cannot be solved in double precision ({error}); "
@@ -44,20 +43,24 @@ def _operators(system: System, k: float) -> tuple[Array, Array]:
     return system.matrix(system.actual, k), system.matrix(system.reference, k)
 
 
-def _reversible_factors(actual: Array, reference: Array, dt: float, velocities: int) -> Array:
+def _reversible_factors(system: System, dt: float, k: float) -> Array:
     """Centred leap-frog's λ from a matrix of half the size.
 
     Turning the velocities round, by a diagonal J of ±1, reverses time. So c = (λ + 1/λ)/2 is an eigenvalue
     of (I − Δt L*)⁻¹ (J + Δt E). Eliminating V would give a quadratic eigenproblem in U at the same cost, but
     that multiplies the operators together and loses half the digits at long steps.
     """
-    size = len(actual)
-    reversal = np.diag(np.where(np.arange(size) < velocities, 1.0, -1.0))
+    a_star, b_star = (dt * block for block in system.blocks(system.reference, k))
+    a_bar, b_bar = (dt * block for block in system.blocks(system.actual, k))
+    on_u, on_v = np.eye(len(a_star)), np.eye(len(b_star))
     c = np.linalg.eigvals(
-        np.linalg.solve(np.eye(size) - dt * reference, reversal + dt * (actual - reference))
+        np.linalg.solve(
+            np.block([[on_u, -a_star], [-b_star, on_v]]),
+            np.block([[on_u, a_bar - a_star], [b_bar - b_star, -on_v]]),
+        )
     )
     # Where V outnumbers U there is a steady state, whose round-off the square root would magnify.
-    c[np.argsort(np.abs(c + 1))[: size - 2 * velocities]] = -1
+    c[np.argsort(np.abs(c + 1))[: len(on_v) - len(on_u)]] = -1
     return amplification.reversible_pairs(c)
 
 
