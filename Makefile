@@ -27,7 +27,7 @@ benchmark: .venv/installed-benchmark
 	$(BIN)/python -m validation.benchmark
 
 experiments: .venv/installed-package
-	$(BIN)/python -m experiments
+	for script in $(filter-out %/common.py,$(wildcard experiments/*.py)); do $(BIN)/python $$script || exit; done
 
 clean:
 	rm -rf .venv out build *.egg-info

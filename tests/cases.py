@@ -1,11 +1,9 @@
-"""Random cases, and the plain dense matrix that the faster routes are tested against."""
+"""Cases for tests, fixed and random."""
 
 import numpy as np
 from hypothesis import strategies as st
 
 from si_model import Case
-from si_model.equations import build_system
-from si_model.stability.amplification import amplification
 
 
 def case_with(**changes):
@@ -61,10 +59,3 @@ def cases(draw, coordinate, **fixed):
         if keys.get("equations__system") != "hydrostatic":
             keys["reference__acoustic_temperature"] = draw(st.none() | st.floats(50, 400))
     return case_with(**keys | fixed)
-
-
-def plain_matrix(case, column, k):
-    """The whole amplification matrix, on both time levels, and the system that says what it acts on."""
-    system = build_system(case, column)
-    operators = system.matrix(system.actual, k), system.matrix(system.reference, k)
-    return amplification(*operators, case.scheme.step), system

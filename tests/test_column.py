@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 from si_model import InputError, InputWarning
 from si_model.case import Sounding
 from si_model.column import profiles
-from si_model.column.constants import GAMMA, GRAVITY, R
+from si_model.column.constants import GRAVITY, R
 from si_model.column.layers import Layers
 from si_model.inputs import prepare
+from validation.discrete import identity_errors
 
 layers = st.builds(
     lambda levels, surface: Layers.at(levels["a"], levels["b"], surface),
@@ -19,17 +20,8 @@ layers = st.builds(
 
 
 @given(layers)
-def test_c1(layers):
-    g, s = layers.integral_below(), layers.mean_above()
-    assert np.abs(g @ s - g - s + layers.column_mean()).max() < 1e-12
-
-
-@given(layers)
-def test_c2(layers):
-    g, s, laplacian = layers.integral_below(), layers.mean_above(), layers.laplacian()
-    q = np.r_[0, (layers.delta - 2 * layers.alpha)[1:]]
-    residual = laplacian @ (s @ g - GAMMA * (s + g)) - (GAMMA - 1) * (np.eye(q.size) + laplacian * q)
-    assert np.abs(residual).max() < 1e-12 * np.abs(laplacian).max()
+def test_c1_and_c2(layers):
+    assert max(identity_errors(layers)) < 1e-12
 
 
 def test_benard2004_meets_its_stated_points():

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from cases import case_with, cases, log_uniform, plain_matrix
+from cases import case_with, cases, log_uniform
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -9,6 +9,7 @@ from si_model import InputError, InputWarning
 from si_model.inputs import prepare
 from si_model.stability import amplification, analytic
 from si_model.stability.prediction import Predictor
+from validation.discrete import plain_matrix
 
 PLAIN = {"scheme__name": "leapfrog", "scheme__iterations": 1, "scheme__off_centring": 0, "scheme__asselin": 0}
 CONVECTIVE = {"pressure": [100_000, 80_000, 20_000, 100], "temperature": [310, 275, 220, 220]}
@@ -117,3 +118,19 @@ def test_the_verdict_places_the_mode_where_the_run_grows():
     wind = (run.u[-1] ** 2 + run.w[-1] ** 2).sum("x").values
     assert run.mode_height == pytest.approx(wind @ run.height.values / wind.sum(), abs=2500)
     assert run.e_folding_time == pytest.approx(20 / np.log(run.gamma_measured.item()), rel=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore::si_model.InputWarning")
+def test_the_omaha_sounding_is_physically_unstable(data):
+    result = si_model.analyse(
+        case_with(
+            grid__coordinate="eta",
+            grid__levels=data / "levels/ufs_127.csv",
+            grid__nx=2,
+            atmosphere__temperature=data / "soundings/omaha_20140616.OAX",
+            reference__temperature=350,
+            reference__surface_pressure=90000,
+        )
+    )
+    assert result.gamma_physical.item() == pytest.approx(1.01394, abs=1e-5)
+    assert result.stable and result.verdict.startswith("Physical instability")

@@ -1,49 +1,17 @@
 """The compiled model against the amplification matrix."""
 
-import itertools
 import re
 from pathlib import Path
 
 import numpy as np
 import pytest
-from cases import case_with, cases, plain_matrix
+from cases import case_with, cases
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import si_model
 from si_model import schemes
-from si_model.inputs import prepare
-from si_model.model import initial
-from si_model.model.slice import Slice
-
-MASS = ("sigma", "eta")
-VARIABLES = [
-    *itertools.product(MASS, ["euler"], ["d", "d_hat", "dw", "w"], ["P", "P_hat", "log_p", "p"]),
-    *itertools.product(MASS, ["hydrostatic"], [None], [None]),
-    *itertools.product(["gal_chen"], ["euler"], ["w", "dw"], ["log_p", "p"]),
-]
-
-
-def started(case, **options):
-    case, column = prepare(case)
-    model = Slice(case, column, **options)
-    initial.noise(model, case, column)
-    return model, column
-
-
-def one_step_error(case):
-    model, column = started(case)
-    before = [model.wave(index).copy() for index in range(model.wavenumbers.size)]
-    model.advance(1)
-    errors = []
-    for index, k in enumerate(model.wavenumbers):
-        matrix, system = plain_matrix(case, column, k)
-        old, new = (
-            (state[:, system.row, system.field] * system.scale(k)).ravel()
-            for state in (before[index], model.wave(index))
-        )
-        errors.append(np.abs(new - matrix @ old).max() / np.abs(matrix @ old).max())
-    return max(errors)
+from validation.discrete import VARIABLES, noisy_model, one_step_error
 
 
 @pytest.mark.parametrize("scheme", schemes.SCHEMES)
@@ -57,7 +25,7 @@ def test_one_step_is_the_matrix(scheme, coordinate, system, vertical, pressure, 
 
 def test_neither_threads_nor_pauses_change_the_numbers():
     case = case_with(grid__nx=256, equations__vertical="d_hat", scheme__asselin=0.02, run__steps=3000)
-    (whole, _), (paused, _) = started(case, threads=1), started(case, threads=2)
+    whole, paused = noisy_model(case, threads=1), noisy_model(case, threads=2)
     whole.advance(3000)
     for steps in (1, 1500, 7, 1492):
         paused.advance(steps)

@@ -27,13 +27,13 @@ LINES: dict[str, dict[str, Any]] = {
 
 def draw_sweep(figure: Figure, sweep: xr.Dataset) -> None:
     sweep = sweep.squeeze([dim for dim in list(sweep.dims)[1:] if sweep.sizes[dim] == 1])
-    numeric = [str(dim) for dim in sweep.gamma_matrix.dims if sweep[dim].dtype.kind in "if"]
+    numeric = [str(dim) for dim in sweep.stable.dims if sweep[dim].dtype.kind in "if"]
     sweep = sweep.sortby(numeric) if numeric else sweep
     long = [dim for dim in numeric if sweep.sizes[dim] > 3]
     is_map = len(long) > 1
     order = list(
         dict.fromkeys(
-            [*long, *sorted(numeric, key=lambda dim: -sweep.sizes[dim]), *map(str, sweep.gamma_matrix.dims)]
+            [*long, *sorted(numeric, key=lambda dim: -sweep.sizes[dim]), *map(str, sweep.stable.dims)]
         )
     )
     inside = order[:2] if is_map or all(sweep.sizes[dim] <= MOST_CURVES for dim in order[1:2]) else order[:1]
@@ -58,6 +58,8 @@ def draw_sweep(figure: Figure, sweep: xr.Dataset) -> None:
             _map(axes, panel, inside[0], inside[1], top=float(sweep.gamma_matrix.max()))
         else:
             _curves(axes, panel, *inside)
+            if number == 0:
+                axes.legend(fontsize=8)
     figure.suptitle(title.strip())
 
 
@@ -94,7 +96,12 @@ def _curves(axes: Axes, panel: xr.Dataset, along: str, series: str | None = None
             | {"linestyle": "none"}
             for route, style in styles.items()
         }
-    for number in range(panel.sizes[series] if series else 1):
+    count = panel.sizes[series] if series else 1
+    if is_named:
+        axes.set_xticks(range(x.size), x)
+    for number in range(count):
+        if is_named:  # side by side, since choices often tie
+            x = np.arange(x.size) + 0.13 * (number - (count - 1) / 2)
         curve, colour = panel.isel({series: number}) if series else panel, f"C{number}"
         for route, style in styles.items():
             gamma = curve[f"gamma_{route}"].values
@@ -127,7 +134,6 @@ def _curves(axes: Axes, panel: xr.Dataset, along: str, series: str | None = None
     if is_named:
         axes.margins(x=0.2)
     axes.set(xlabel=_label(panel[along]), ylabel="growth per step Γ")
-    axes.legend(fontsize=8)
 
 
 def _map(axes: Axes, panel: xr.Dataset, along: str, up: str, top: float) -> None:
@@ -145,10 +151,9 @@ def _map(axes: Axes, panel: xr.Dataset, along: str, up: str, top: float) -> None
     axes.hlines(y[row + 1], x[column], x[column + 1], color="k")
     if "gamma_measured" in panel:
         row, column = np.nonzero(np.abs(panel.gamma_measured / panel.gamma_matrix - 1).values > 1e-3)
-        axes.plot(
-            panel[along][column], panel[up][row], "kx", markersize=3, label="measured differs by over 0.1%"
-        )
-        axes.legend(fontsize=8)
+        axes.plot(panel[along][column], panel[up][row], "kx", markersize=3)
+        note = f"measured Γ is over 0.1% off at {row.size} points" + " (×)" * bool(row.size)
+        axes.set_title(f"{axes.get_title()}\n{note}".strip())
     for which, dim in (("x", along), ("y", up)):
         if _is_geometric(panel[dim].values):
             logarithmic(axes, which)

@@ -10,8 +10,8 @@ def transition(actual: Array, reference: Array, step: Step) -> tuple[Array, Arra
     """M⁰ and M⁻ of X⁺ = M⁰ X⁰ + M⁻ X⁻."""
     identity = np.eye(len(actual))
     tau_plus, tau_minus = step.implicit, step.span - step.implicit
-    sides = np.hstack([identity + tau_minus * reference, actual - reference])
-    implicit, residual = np.hsplit(np.linalg.solve(identity - tau_plus * reference, sides), 2)
+    implicit = np.linalg.solve(identity - tau_plus * reference, identity + tau_minus * reference)
+    residual = np.linalg.solve(identity - tau_plus * reference, actual - reference)
 
     now, previous = (step.start[n] * implicit + step.explicit[n] * step.span * residual for n in (0, 1))
     corrector = implicit + tau_minus * residual

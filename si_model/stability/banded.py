@@ -18,7 +18,7 @@ from si_model.errors import warn
 from si_model.schemes import Step
 
 NEUTRAL = 1e-8  # on Γ − 1; the scatter only ever adds growth
-SETTLED = 1e-9  # on an eigenvalue's correction
+SETTLED, DIGITS = 1e-9, 1e-6  # a correction that is not worth a round: in itself, and relative to Γ − 1
 MOST_ROUNDS = 30
 
 
@@ -42,7 +42,7 @@ def corrected(factors: Array, actual: Array, reference: Array, step: Step, row: 
         upper = np.flatnonzero(z.imag > -SETTLED)
         leader = upper[[np.abs(z[upper]).argmax()]]
         size = abs(z[leader[0]])
-        if size < 1 + NEUTRAL or abs(corrections(leader)[0]) < SETTLED * size:
+        if size < 1 + NEUTRAL or abs(corrections(leader)[0]) < max(SETTLED, DIGITS * (size - 1)):
             break
         # Seen from afar a scattered cluster is as good as the true one, so the other side can wait.
         near = np.flatnonzero(np.abs(z - z[leader]) < size)

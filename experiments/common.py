@@ -1,0 +1,25 @@
+"""What the experiments share: their arguments, and writing a result with its picture."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+
+import xarray as xr
+
+import si_model
+
+
+def main(experiment: Callable[[bool], xr.Dataset], script: str, title: str) -> xr.Dataset:
+    """Run `experiment(small)`, and write NAME.nc and NAME.png, named as the script."""
+    parser = argparse.ArgumentParser(description=title)
+    parser.add_argument("--out", type=Path, default=Path("out"), help="the folder to write to (default: out)")
+    parser.add_argument("--small", action="store_true", help="a few points only")
+    arguments = parser.parse_args()
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    stem = arguments.out / Path(script).stem
+
+    result = experiment(arguments.small).assign_attrs(title=title)
+    result.to_netcdf(f"{stem}.nc")
+    si_model.plot(result, f"{stem}.png")
+    print(f"Wrote {stem}.nc and {stem}.png")
+    return result

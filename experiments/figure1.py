@@ -1,0 +1,68 @@
+"""The paper's Figure 1: analytic growth of the shortest mode (Δx = 2 km, Δz = 100 m) against α.
+
+The points are wave packets of that mode in the model. The long-step limit is run at Δt = 100 000 s.
+"""
+
+import numpy as np
+import xarray as xr
+from common import main
+
+import si_model
+
+R, GRAVITY, GAMMA = 287.0596736665907, 9.80665, 1.4
+T_STAR, K = 300.0, np.pi / 2000
+HEIGHT = R * T_STAR / GRAVITY
+NU = np.pi * HEIGHT / 100
+STEPS = {"20 s": 20.0, "long": 1e5}
+# One scale height, at 45 levels to a wavelength. Two steps, before still shorter modes of d̂ take over.
+PACKET = si_model.Case(
+    grid={"nx": 2, "levels": {"sigma": np.r_[0, np.exp(np.linspace(-1, 0, 2000))]}},
+    run={"initial": "packet", "packet_nu": NU, "steps": 2, "snapshots": 0},
+)
+
+
+def as_printed(alpha: float, dt: float) -> float:
+    """Γ of d̂ with the preprint's last bracket, from the quartic in c = (λ + 1/λ)/2."""
+    c, n_h = np.polynomial.Polynomial([0, 1]), 1j * NU + 0.5
+    tilde, double_tilde, minus2 = c + alpha, c - alpha / (1 + alpha), (c**2 - 1) / dt**2
+    acoustic = GAMMA * R * T_STAR * c * (K**2 * tilde + abs(n_h / HEIGHT) ** 2 * double_tilde)
+    gravity = K**2 * (GAMMA - 1) * GRAVITY**2 * c**2 * (c**2 + (GAMMA - n_h) * (tilde * double_tilde - c**2))
+    roots = (minus2**2 + minus2 * acoustic + gravity).roots()
+    return np.abs(roots + np.sqrt(roots - 1) * np.sqrt(roots + 1)).max()
+
+
+def experiment(small: bool) -> xr.Dataset:
+    alphas, variables = np.linspace(-0.75, 1.25, 3 if small else 161), ["d", "d_hat"]
+    analytic, printed, measured = np.full((3, alphas.size, len(variables), len(STEPS)), np.nan)
+    for i, j, n in np.ndindex(analytic.shape):
+        alpha, vertical, (name, dt) = alphas[i], variables[j], list(STEPS.items())[n]
+        changes = {
+            "atmosphere.temperature": T_STAR * (1 + alpha),
+            "equations.vertical": vertical,
+            "scheme.dt": dt,
+        }
+        mode = si_model.mode(si_model.Case().replace(changes), k=K, nu=NU)
+        analytic[i, j, n] = mode.gamma_long_step if name == "long" else mode.gamma
+        if vertical == "d_hat":
+            printed[i, j, n] = as_printed(alpha, dt)
+        if i % 8 == 0:
+            measured[i, j, n] = si_model.run(PACKET.replace(changes), predict="none").gamma_measured.item()
+    dims = ("alpha", "variable", "step")
+    return xr.Dataset(
+        {
+            "gamma_analytic": (dims, analytic),
+            "gamma_as_printed": (dims, printed),
+            "gamma_measured": (dims, measured),
+            "stable": (dims, analytic < 1 + 1e-6),
+        },
+        {
+            "alpha": ("alpha", alphas, {"long_name": "α = (T̄ − T*)/T*"}),
+            "variable": variables,
+            "step": list(STEPS),
+        },
+        mode.attrs | {"si_model_kind": "sweep", "tolerance": 1e-6},
+    )
+
+
+if __name__ == "__main__":
+    main(experiment, __file__, "Bénard et al. (2004), Figure 1: isothermal states, the shortest mode")

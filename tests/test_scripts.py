@@ -1,0 +1,63 @@
+"""The experiments at small size, the quick sections of the validation, and the benchmark's peer."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray as xr
+from cases import case_with
+
+import si_model
+from si_model.inputs import prepare
+from validation import accuracy, claims, reference
+from validation.benchmark import peers, stepping
+from validation.discrete import noisy_model
+from validation.table import Row, show
+
+SCRIPTS = sorted((Path(__file__).parents[1] / "experiments").glob("*.py"))
+
+
+@pytest.mark.parametrize(
+    "script", [path for path in SCRIPTS if path.stem != "common"], ids=lambda path: path.stem
+)
+def test_an_experiment_measures_what_it_predicts(tmp_path, script):
+    subprocess.run([sys.executable, script, "--small", "--out", tmp_path], check=True)
+    result = xr.load_dataset(tmp_path / f"{script.stem}.nc")
+    predicted = result.get("gamma_matrix", result.get("gamma_analytic"))
+    assert np.abs(result.gamma_measured / predicted - 1).max() < 0.05
+    assert (tmp_path / f"{script.stem}.png").stat().st_size > 10_000
+    assert si_model.plot(tmp_path / f"{script.stem}.nc").axes
+
+
+@pytest.mark.parametrize(
+    "section",
+    [
+        accuracy.packets,
+        accuracy.bubble,
+        accuracy.dispersion,
+        claims.isothermal,
+        claims.realistic,
+        claims.gal_chen,
+    ],
+)
+def test_a_section_of_the_validation(section):
+    assert show({"section": section}, []) == 0
+
+
+@pytest.mark.filterwarnings("ignore::si_model.InputWarning")
+@pytest.mark.parametrize("section", [reference.values, reference.arome])
+def test_a_section_on_outside_data(data, section):
+    assert show({"section": section}, []) == 0
+
+
+@pytest.mark.parametrize(("value", "status"), [(0.5, 0), (2, 1), (np.nan, 1)])
+def test_a_miss_sets_the_exit_status(value, status):
+    assert show({"section": lambda: [Row("figure", value, most=1)]}, []) == status
+
+
+def test_the_numpy_peer_takes_the_models_step():
+    case = case_with(grid__nx=16)
+    stepper = peers.numpy_stepper(peers.Equations(*prepare(case)))
+    assert stepping.disagreement(noisy_model(case), stepper) < 1e-9

@@ -1,0 +1,82 @@
+"""How near the compiled step is to the processor's limit."""
+
+import platform
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numba import njit
+
+from si_model.arrays import Array
+from si_model.layout import FIELDS
+from si_model.model.lanes import WIDTH, Slab, piece, slab
+from validation.benchmark.timing import CASE, COLUMNS, LEVELS, STEPS, race, whole_run
+from validation.discrete import noisy_model
+from validation.table import Row, Unavailable
+
+# Additions and multiplications for one point in the three sweeps of `mass_kernel`, counted in its source.
+FLOPS = 26 + 42 + 31
+_ROUNDS = 20_000_000
+
+
+@piece
+def _load(x: Slab, field: int) -> Any:
+    return x[0, field], x[1, field], x[2, field], x[3, field], x[4, field], x[5, field]
+
+
+@piece
+def _multiply_add(x: Any) -> Any:
+    a, b, c, d, e, f = x
+    return a * a + a, b * b + b, c * c + c, d * d + d, e * e + e, f * f + f
+
+
+@njit
+def _chains(values: Array, twelve: bool) -> None:
+    """Independent chains in registers. Six fill the units if `Lanes` takes two registers; else twelve do."""
+    x = slab(values, 0)
+    one, two = _load(x, 0), _load(x, 1)
+    if twelve:
+        for _ in range(_ROUNDS // 2):
+            one, two = _multiply_add(one), _multiply_add(two)
+    else:
+        for _ in range(_ROUNDS):
+            one = _multiply_add(one)
+    for n in range(6):
+        x[n, 0] = one[n] + two[n]
+
+
+def peak() -> Iterator[Row]:
+    zeros = np.zeros((1, FIELDS, 6, WIDTH))
+    seconds = race(
+        {
+            "model": whole_run({}, threads=1),
+            "six": lambda: _chains(zeros, False),
+            "twelve": lambda: _chains(zeros, True),
+        }
+    )
+    limit = 2 * 6 * WIDTH * _ROUNDS / min(seconds["six"], seconds["twelve"])
+    reached = FLOPS * LEVELS * COLUMNS * STEPS / seconds["model"]
+    yield Row("one core's peak in fused multiply-adds, GFlop/s", limit / 1e9)
+    yield Row(f"the model on one core at {FLOPS} flops a point, GFlop/s", reached / 1e9)
+    yield Row("fraction of the peak", reached / limit)
+
+
+def instructions() -> Iterator[Row]:
+    if platform.machine() not in ("x86_64", "AMD64"):
+        raise Unavailable("the instructions' names are known for x86-64 only")
+    for coordinate in ("sigma", "gal_chen"):
+        model = noisy_model(CASE.replace({"grid.coordinate": coordinate, "grid.nx": 2}))
+        fresh = njit(error_model="numpy")(model.loop.py_func)  # cached code has no listing
+        fresh.compile(model.loop.signatures[0])
+        blocks = re.split(r"^(\.LBB\w+):", fresh.inspect_asm(fresh.signatures[0]), flags=re.M)[1:]
+        loops = [
+            code
+            for label, code in zip(blocks[::2], blocks[1::2], strict=True)
+            if re.search(rf"j\w+\s+{label}\b", code)
+        ]
+        kinds = re.findall(r"\bv?(?:fn?m(?:add|sub)\d+|add|sub|mul|div)([ps])d\b", "".join(loops))
+        yield Row(
+            f"{coordinate}: vector arithmetic instructions in the innermost loops", kinds.count("p"), least=50
+        )
+        yield Row(f"{coordinate}: scalar ones", kinds.count("s"))

@@ -1,0 +1,100 @@
+"""The cost of a step: against the peers, by threads, by scheme and variable, and by size."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from si_model.column.states import MassColumn
+from si_model.inputs import prepare
+from si_model.model.slice import Slice
+from si_model.model.stepping import SOLVES_PER_CHECK
+from validation.benchmark import peers
+from validation.benchmark.timing import CASE, COLUMNS, LEVELS, STEPS, race, whole_run
+from validation.discrete import noisy_model
+from validation.table import Row, Unavailable
+
+PEER_STEPS = 4 * SOLVES_PER_CHECK
+VARIANTS: dict[str, dict[str, Any]] = {
+    "Gal-Chen": {"grid.coordinate": "gal_chen"},
+    "η with d_hat, p and ps": {
+        "grid.coordinate": "eta",
+        "equations.vertical": "d_hat",
+        "equations.pressure": "p",
+        "equations.surface": "ps",
+        "reference.surface_pressure": 90000,
+    },
+    "hydrostatic": {"equations.system": "hydrostatic"},
+    "off-centring": {"scheme.off_centring": 0.1},
+    "Asselin filter": {"scheme.asselin": 0.05},
+    "two_level": {"scheme.name": "two_level"},
+    "two_level_extrapolating": {"scheme.name": "two_level_extrapolating"},
+    "two_level, 2 solves": {"scheme.name": "two_level", "scheme.iterations": 2},
+}
+
+
+def pair_of(model: Slice) -> peers.Pair:
+    """A copy of the model's state in the peers' layout."""
+    fields = model.state.transpose(1, 2, 3, 0, 4).reshape(*model.state.shape[1:4], -1).copy()
+    now, previous = (peers.State._make([*level[:, :-1], level[-1, -1:]]) for level in fields)
+    return previous, now
+
+
+def disagreement(model: Slice, stepper: peers.Stepper) -> float:
+    """The largest relative difference in any field after some steps of both."""
+    (_, theirs), _ = stepper(pair_of(model), SOLVES_PER_CHECK)
+    model.advance(SOLVES_PER_CHECK)
+    pairs = zip(theirs, pair_of(model)[1], strict=True)
+    return max(float(np.abs(other - ours).max() / np.abs(ours).max()) for other, ours in pairs)
+
+
+def against_peers(targets: Mapping[str, float]) -> Iterator[Row]:
+    """`targets` holds the least speed-up over each peer that is to run."""
+    case, column = prepare(CASE)
+    assert isinstance(column, MassColumn)
+    equations, model = peers.Equations(case, column), noisy_model(case)
+    steppers = {"NumPy": peers.numpy_stepper(equations)}
+    if "Dinosaur" in targets and find_spec("dinosaur"):
+        steppers["Dinosaur"] = peers.dinosaur_stepper(equations)
+    for name, stepper in steppers.items():
+        yield Row(f"{name}'s state differs from the model's by", disagreement(model, stepper), most=1e-9)
+
+    pair = pair_of(model)
+    with threadpool_limits(2):
+        seconds = race(
+            {"model": whole_run({})}
+            | {name: partial(stepper, pair, PEER_STEPS) for name, stepper in steppers.items()}
+        )
+    cost = {name: value / (STEPS if name == "model" else PEER_STEPS) for name, value in seconds.items()}
+    for name in cost:
+        yield Row(f"{name}: ns per point and step", 1e9 * cost[name] / (LEVELS * COLUMNS))
+    for name, target in targets.items():
+        if name not in cost:
+            raise Unavailable(f'{name} is not installed: pip install ".[benchmark]"')
+        yield Row(f"times as fast as {name}", cost[name] / cost["model"], least=target)
+
+
+def threads() -> Iterator[Row]:
+    one, two = whole_run({}, threads=1), whole_run({}, threads=2)
+    yield Row("difference in Γ between one thread and two", np.abs(one() - two()).max(), most=0)
+    seconds = race({"one": one, "two": two})
+    yield Row("two threads, times as fast as one", seconds["one"] / seconds["two"], least=1.7)
+
+
+def variants() -> Iterator[Row]:
+    seconds = race(
+        {"plain": whole_run({})} | {name: whole_run(changes) for name, changes in VARIANTS.items()}
+    )
+    for name, changes in VARIANTS.items():
+        ratio = seconds[name] / changes.get("scheme.iterations", 1) / seconds["plain"]
+        yield Row(f"{name}: cost of a solve over plain leap-frog's", ratio, most=1.5)
+
+
+def scaling() -> Iterator[Row]:
+    tenfold = {"grid.levels": 10 * LEVELS, "grid.nx": 10 * COLUMNS, "run.steps": 10 * STEPS}
+    seconds = race({"plain": whole_run({})} | {key: whole_run({key: tenfold[key]}) for key in tenfold}, 5)
+    for key in tenfold:
+        yield Row(f"ten times {key}: times the time", seconds[key] / seconds["plain"], most=13)

@@ -1,0 +1,85 @@
+"""The discretisation's identities, and the compiled step against the plain amplification matrix."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from si_model import Case
+from si_model.arrays import Array
+from si_model.column.constants import GAMMA
+from si_model.column.layers import Layers
+from si_model.column.states import Column
+from si_model.equations import System, build_system
+from si_model.inputs import prepare
+from si_model.model import initial
+from si_model.model.slice import Slice
+from si_model.schemes import SCHEMES
+from si_model.stability.amplification import amplification
+from validation.table import Row
+
+# Every coordinate, system, vertical variable and pressure variable that go together.
+VARIABLES = [
+    *itertools.product(["sigma", "eta"], ["euler"], ["d", "d_hat", "dw", "w"], ["P", "P_hat", "log_p", "p"]),
+    *itertools.product(["sigma", "eta"], ["hydrostatic"], ["d"], ["P"]),
+    *itertools.product(["gal_chen"], ["euler"], ["w", "dw"], ["log_p", "p"]),
+]
+
+
+def identity_errors(layers: Layers) -> tuple[float, float]:
+    """What is left of C1, and of C2 relative to 𝓛."""
+    g, s, laplacian = layers.integral_below(), layers.mean_above(), layers.laplacian()
+    q = np.r_[0, (layers.delta - 2 * layers.alpha)[1:]]
+    c2 = laplacian @ (s @ g - GAMMA * (s + g)) - (GAMMA - 1) * (np.eye(q.size) + laplacian * q)
+    return np.abs(g @ s - g - s + layers.column_mean()).max(), np.abs(c2).max() / np.abs(laplacian).max()
+
+
+def noisy_model(case: Case, threads: int = 2) -> Slice:
+    case, column = prepare(case)
+    model = Slice(case, column, threads=threads)
+    initial.noise(model, case, column)
+    return model
+
+
+def plain_matrix(case: Case, column: Column, k: float) -> tuple[Array, System]:
+    """The whole amplification matrix, on both time levels, and the system that says what it acts on."""
+    system = build_system(case, column)
+    actual, reference = system.matrix(system.actual, k), system.matrix(system.reference, k)
+    return amplification(actual, reference, case.scheme.step), system
+
+
+def as_vectors(model: Slice, index: int, system: System) -> Array:
+    """One wavenumber's X⁰ and X⁻, (2, n), as the matrices take them."""
+    return model.wave(index)[:, system.row, system.field] * system.scale(model.wavenumbers[index])
+
+
+def one_step_error(case: Case) -> float:
+    """The largest relative difference, over the wavenumbers, between a step and the matrix's product."""
+    model, column = noisy_model(case), prepare(case)[1]
+    expected = []
+    for index, k in enumerate(model.wavenumbers):
+        matrix, system = plain_matrix(case, column, k)
+        expected.append(matrix @ as_vectors(model, index, system).ravel())
+    model.advance(1)
+    stepped = [as_vectors(model, index, system).ravel() for index in range(len(expected))]
+    return (np.abs(np.subtract(stepped, expected)).max(axis=1) / np.abs(expected).max(axis=1)).max()
+
+
+def checks() -> Iterator[Row]:
+    random = np.random.default_rng(0)
+    shares = [np.r_[0, np.sort(random.random(random.integers(1, 60))), 1] for _ in range(200)]
+    errors = [identity_errors(Layers.at(1e5 * (share - share**1.5), share**1.5, 9e4)) for share in shares]
+    yield Row("C1 and C2 on 200 random level sets", np.max(errors), most=1e-12)
+
+    keys = ["grid.coordinate", "equations.system", "equations.vertical", "equations.pressure", "scheme.name"]
+    base = Case(grid={"nx": 4}, reference={"surface_pressure": 90000})
+    cases = [
+        base.replace(dict(zip(keys, [*names, scheme], strict=True)) | extras)
+        for names, scheme in itertools.product(VARIABLES, SCHEMES)
+        for extras in ({}, {"scheme.iterations": 2, "scheme.off_centring": 0.1, "scheme.dt": 300})
+    ]
+    yield Row(
+        f"one step against the matrix, worst of {len(cases)} cases",
+        max(map(one_step_error, cases)),
+        most=1e-9,
+    )
