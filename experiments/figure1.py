@@ -44,7 +44,7 @@ def experiment(small: bool) -> xr.Dataset:
         mode = si_model.mode(si_model.Case().replace(changes), k=K, nu=NU)
         analytic[i, j, n] = mode.gamma_long_step if name == "long" else mode.gamma
         if vertical == "d_hat":
-            printed[i, j, n] = as_printed(alpha, dt)
+            printed[i, j, n] = as_printed(float(alpha), dt)
         if i % 8 == 0:
             measured[i, j, n] = si_model.run(PACKET.replace(changes), predict="none").gamma_measured.item()
     dims = ("alpha", "variable", "step")

@@ -9,10 +9,9 @@ from typing import Any
 
 import tomli_w
 
-from si_model import limits
 from si_model.case import PROFILES, Case, known_key, value_of, with_changes
 from si_model.errors import InputError
-from si_model.readers.text import naming, read_text, refuse_size
+from si_model.readers.text import naming, parse_toml, read_text
 
 FILE_KEYS = ("grid.levels", "atmosphere.temperature")
 
@@ -33,20 +32,13 @@ def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None 
             text = read_attributes(path).get("case")
             if not isinstance(text, str):
                 raise InputError("the file holds no case")
-        else:
-            refuse_size(len(text), limits.TOML_BYTES)
         case = from_toml(text, changes)
     files = {key: value_of(case, key) for key in FILE_KEYS if is_file(key, value_of(case, key))}
     return case.replace({key: _beside(path.parent, name) for key, name in files.items()})
 
 
 def from_toml(text: str, changes: Mapping[str, Any]) -> Case:
-    try:
-        tables = tomllib.loads(text.replace("\xa0", " "))
-    except (ValueError, RecursionError) as error:
-        hint = "; write Windows paths in single quotes" if "\\" in text else ""
-        raise InputError(f"not a valid TOML case: {error}{hint}") from None
-    return Case(**with_changes(tables, changes))
+    return Case(**with_changes(parse_toml(text), changes))
 
 
 def is_file(key: str, value: Any) -> bool:

@@ -11,5 +11,5 @@ SWEEP_POINTS = 1_000_000
 
 TEXT_BYTES = 64 * 2**20  # any text file; only a model listing comes near it
 TABLE_BYTES = 4 * 2**20  # a table or namelist
-TOML_BYTES = 2**20  # a case, or levels in TOML
+TOML_BYTES = 2 * 2**20  # a case, or levels in TOML
 TABLE_ROWS = 20_000

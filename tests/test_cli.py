@@ -48,7 +48,7 @@ def test_mode_gives_eight_roots(cli):
     ("arguments", "cause"),
     [
         (["run", "absent.toml"], "absent.toml: cannot read"),
-        (["run", "bad.toml"], "bad.toml: not a valid TOML case"),
+        (["run", "bad.toml"], "bad.toml: not valid TOML"),
         (["run", "--set", "scheme.dt"], "has no value"),
         (["run", "--predict", "some"], "predict"),
         (["run", "-o", "absent/out.nc"], "does not exist"),

@@ -87,6 +87,11 @@ def test_netcdf(path, form, units, factor, p0):
     assert_is_the_set(column_in(path))
 
 
+def test_a_table_that_is_mostly_text(path):
+    content = "name,sigma,note\ntop,0,no mass above\nmiddle,0.5,half way up\nground,1,flat\n"
+    assert column_in(path, content, "sigma").actual.b_half.tolist() == [0, 0.5, 1]
+
+
 def table(factor):
     return "a,b\n" + "".join(f"{a / factor},{b}\n" for a, b in zip(A, B, strict=True))
 
@@ -114,9 +119,11 @@ def test_an_ambiguous_unit_names_the_key_that_settles_it(path):
         ("&NAMVV1 DVALH=999999999*0. /", "limit of 2000"),
         (TEXTS["listing"].replace("NFLEVG = 6", "NFLEVG = 7"), "whole listing"),
         ("height [m]\n0\n100\n5000\n", "gal_chen"),
+        ("sigma\n#DIV/0!\n0.1\n0.5\n1\n", "line 2: a level is missing"),
+        ("sigma\nabout 0\n0.1\n0.5\n1\n", "line 2"),
         ("", "empty"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_a_refusal_names_the_file_and_the_cause(path, content, complaint):
     with pytest.raises(InputError, match=f"levels.dat.*{complaint}"):

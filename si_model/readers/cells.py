@@ -6,7 +6,10 @@ from collections.abc import Sequence
 
 from si_model.errors import InputError
 
-_MISSING = re.compile(r"-{0,2}|[–—.?mx]|/+|\*+|[+-]?nan|#?n[/.]?a\.?|null|none|missing|miss|--\.-", re.I)
+SPREADSHEET_ERROR = r"#(?:N/A|NV\b|DIV/0!|(?:VALUE|REF|NUM|NULL)!|NAME\?)"
+_MISSING = re.compile(
+    r"-{0,2}|[–—.?mx]|/+|\*+|[+-]?nan|n[/.]?a\.?|null|none|missing|miss|--\.-|" + SPREADSHEET_ERROR, re.I
+)
 _PLAIN = re.compile(r"[+-]?(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[ed][+-]?\d+)?|inf(?:inity)?)", re.I | re.A)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.' ’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.A)
 
@@ -75,7 +78,7 @@ def _decimal_marks(cells: Sequence[str]) -> set[str]:
 
 
 def _words(text: str) -> list[str]:
-    text = text.lower().replace("σ", " sigma ").replace("η", " eta ").replace("℃", " c ")
+    text = text.lower().replace("σ", " sigma ").replace("η", " eta ").replace("℃", " c ").replace("é", "e")
     return [word for word in re.findall(r"[a-z0-9]+", text) if word not in _FILLERS]
 
 

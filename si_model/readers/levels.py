@@ -2,7 +2,6 @@
 
 import math
 import re
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,7 @@ from si_model.column.constants import P00
 from si_model.errors import InputError, warn
 from si_model.readers import listing, namelist, netcdf
 from si_model.readers.table import Names, Table, find_table
-from si_model.readers.text import naming, read_text, refuse_size
+from si_model.readers.text import naming, parse_toml, read_text
 
 FORMS: list[Names] = [
     {
@@ -38,9 +37,7 @@ def read_levels(path: Path, units: str | None = None) -> Levels:
             table = Table(listing.read_levels(text), {"a": "Pa"}, [])
         elif namelist.GROUP.search(text):
             table = Table(namelist.read_levels(text), {}, [])
-        elif re.search(
-            r"""(?:ahalf|\ba|sigma|height)["']?[ \t]*=[ \t]*\[""", text[: limits.TABLE_BYTES], re.I
-        ):
+        elif re.search(r"""(?:ahalf|\ba|sigma|height)["']?\s*=\s*\[""", text[: limits.TABLE_BYTES], re.I):
             table = Table(_from_toml(text), {}, [])
         else:
             table = find_table(text, FORMS, gaps_are_last=True)
@@ -82,11 +79,7 @@ def _refuse_gaps(table: Table) -> None:
 
 
 def _from_toml(text: str) -> dict[str, list[float]]:
-    refuse_size(len(text), limits.TOML_BYTES)
-    try:
-        tables: list[Any] = [tomllib.loads(text)]
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"not valid TOML: {error}") from None
+    tables: list[Any] = [parse_toml(text)]
     for table in tables:  # grows as it goes, to take in nested tables
         tables += [value for value in table.values() if isinstance(value, Mapping)]
         keys = {key.lower(): value for key, value in table.items()}
@@ -100,8 +93,8 @@ def _from_toml(text: str) -> dict[str, list[float]]:
             for values in lists.values():
                 if not all(type(value) in (int, float) for value in values):
                     raise InputError("a list of levels holds something other than a number; correct it")
-                if keys.get("nlev", len(values) - 1) != len(values) - 1:
-                    raise InputError(f"nlev = {keys['nlev']}, but there are {len(values)} half levels")
+                if str(keys.get("nlev", len(values) - 1)) != str(len(values) - 1):
+                    raise InputError(f"nlev = {keys['nlev']!r}, but there are {len(values)} half levels")
             return {wanted: [float(str(value)) for value in values] for wanted, values in lists.items()}
     raise InputError("no levels found; expected the lists ahalf and bhalf")
 

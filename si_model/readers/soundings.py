@@ -13,8 +13,8 @@ from si_model.readers.table import Table, find_table
 from si_model.readers.text import naming, read_text
 
 NAMES = {
-    "pressure": "pressure airpressure pres press p prs plev pressurelevel level lev".split(),
-    "temperature": "temperature airtemperature temp ta tmp tmpc tempc tempk tdry t".split(),
+    "pressure": "pressure airpressure pres press p prs plev pressurelevel pression druck level lev".split(),
+    "temperature": "temperature airtemperature temp ta tmp tmpc tempc tempk tdry temperatur t".split(),
 }
 _PASCALS = {"Pa": 1.0, "hPa": 100.0, "kPa": 1000.0}
 _KELVINS = {"K": (1.0, 0.0), "C": (1.0, 273.15), "F": (5 / 9, 459.67 * 5 / 9)}  # factor, offset

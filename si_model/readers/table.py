@@ -1,6 +1,7 @@
 """Finding the one table in a text, among titles, rules, comments and footers."""
 
 import html
+import itertools
 import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -15,7 +16,8 @@ Names = Mapping[str, Sequence[str]]  # each wanted column's accepted names, the 
 
 _LOOKALIKES = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None, "\f": " "})
 _DECORATION = re.compile(r"[-=_+|:*\s,;\"]*$|\s*%RAW%", re.I)
-_COMMENT = re.compile(r"\s*(?:#(?!N/A)|!|%|//(?!/))", re.I)
+_COMMENT = re.compile(rf"\s*(?!{cells.SPREADSHEET_ERROR})(?:[#!%]|//(?!/))", re.I)
+_REMARK = re.compile(rf"\s(?!{cells.SPREADSHEET_ERROR})[#!].*", re.I)
 _PROSE = re.compile(r"[^,;\t:=]*[a-z\])] ?[:=]|\W*(?:total|sum|mean|average)\b", re.I)
 _HEADER_SEARCH = 500  # lines
 
@@ -39,23 +41,22 @@ def find_table(text: str, forms: Sequence[Names], gaps_are_last: bool = False) -
     """
     lines = _lines(text)
     one_column = any(len(form) == 1 for form in forms)
-    first = next((n for n, line in enumerate(lines[:_HEADER_SEARCH]) if _starts_data(lines, n)), None)
-    if first is None:
-        raise InputError(f"no table of numbers found; {_expected(forms)}")
+    first = _first_row(lines, forms)
     above = [line for line in lines[:first] if len(line.text) < 2000][-3:]
     body = [_without_remark(line) for line in lines[first:] if not _COMMENT.match(line.text)]
     repeats = {line.text.strip() for line in lines[:first]}  # a header may be repeated on each page
     body = [line for line in body if line.text.strip() not in repeats]
 
-    sample = [line.text for line in body if _is_numeric(line.text)][:30]
+    sample = [line.text for line in body if _is_numeric(line.text)][:30] or [lines[first].text]
     heading = [_COMMENT.sub(lambda mark: " " * len(mark[0]), line.text, count=1) for line in above]
     delimiter = rows.find_delimiter(sample, one_column and not any("," in text for text in heading[-1:]))
     data = _data_rows(body, delimiter)
-    width = max(map(len, data.values()))
+    width = max(map(len, data.values()), default=1)
     for at in reversed(range(len(heading))):
         if found := _find_header(heading[at], width, forms):
             header, positions = found
             units = _units(header, heading[at + 1 :], delimiter)
+            data = _damaged_rows(above[at + 1 :], delimiter) | data
             table = rows.align(header, data, delimiter, gaps_are_last)
             return _convert(table, list(data), positions, {name: units[n] for name, n in positions.items()})
 
@@ -88,15 +89,45 @@ def _lines(text: str) -> list[Line]:
 
 
 def _without_remark(line: Line) -> Line:
-    return Line(line.number, re.sub(r"\s[#!](?!N/A).*", "", line.text))
+    return Line(line.number, _REMARK.sub("", line.text))
 
 
 def _is_numeric(text: str) -> bool:
     """Whether a line is mostly numbers, however it is delimited."""
-    tokens = re.findall(r"[^\s,;|\"']+", re.sub(r"\s[#!](?!N/A).*", "", text[:2000]))
+    tokens = re.findall(r"[^\s,;|\"']+", _REMARK.sub("", text[:2000]))
     numbers = sum(map(cells.is_number, tokens))
     words = sum(cells.is_word(token) and not token[0].isdigit() for token in tokens)
     return numbers > words and not _PROSE.match(text) and not _COMMENT.match(text)
+
+
+def _first_row(lines: list[Line], forms: Sequence[Names]) -> int:
+    places = range(min(len(lines), _HEADER_SEARCH))
+    # In a table that is mostly text, only the header shows where the rows start.
+    headed = (
+        n + 1
+        for n in places[:20]
+        if n + 1 < len(lines)
+        and re.search(r"\d", lines[n + 1].text)
+        and _find_header(lines[n].text[:2000], 2, forms)
+    )
+    for n in itertools.chain((n for n in places if _starts_data(lines, n)), headed):
+        return n
+    raise InputError(f"no table of numbers found; {_expected(forms)}")
+
+
+def _damaged_rows(lines: list[Line], delimiter: str) -> dict[int, list[Cell]]:
+    """Of the lines between a header and the first sound row, those that were meant as rows."""
+    split = {line.number: rows.split(line.text, delimiter) for line in lines if not _COMMENT.match(line.text)}
+    return {
+        number: row
+        for number, row in split.items()
+        if not any(cells.unit_of(cell.text) in cells.UNITS for cell in row)
+        and any(
+            re.search(r"\d\W*$", cell.text)
+            or (cell.text != "-" and cell.text and cells.is_missing(cell.text))
+            for cell in row
+        )
+    }
 
 
 def _starts_data(lines: list[Line], n: int) -> bool:

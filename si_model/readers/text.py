@@ -1,9 +1,11 @@
 """Opening users' files and decoding them, for every reader."""
 
 import codecs
+import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from si_model import limits
 from si_model.errors import InputError
@@ -48,6 +50,18 @@ def read_text(path: Path) -> str | None:
 def refuse_size(size: int, limit: int = limits.TABLE_BYTES) -> None:
     if size > limit:
         raise InputError(f"larger than the limit of {limit // 2**20} MiB for such a file; cut it down")
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    """No-break spaces, which come with pasted text, count as spaces only if the text is invalid with them."""
+    refuse_size(len(text), limits.TOML_BYTES)
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        if "\xa0" in text:
+            return parse_toml(text.replace("\xa0", " "))
+        hint = "; write Windows paths in single quotes" if "\\" in text else ""
+        raise InputError(f"not valid TOML: {error}{hint}") from None
 
 
 def _decode(data: bytes) -> str:
