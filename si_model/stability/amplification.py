@@ -4,6 +4,7 @@ import numpy as np
 
 from si_model.arrays import Array
 from si_model.schemes import Step
+from si_model.stability.threads import eigvals
 
 
 def transition(actual: Array, reference: Array, step: Step) -> tuple[Array, Array]:
@@ -32,8 +33,8 @@ def amplification(actual: Array, reference: Array, step: Step) -> Array:
 def eigenvalues(actual: Array, reference: Array, step: Step) -> Array:
     """The amplification factors λ, without the zeros of a time level that the scheme does not use."""
     if step.uses_previous:
-        return np.linalg.eigvals(amplification(actual, reference, step))
-    return np.linalg.eigvals(transition(actual, reference, step)[0])
+        return eigvals(amplification(actual, reference, step))
+    return eigvals(transition(actual, reference, step)[0])
 
 
 def eigenvector(actual: Array, reference: Array, step: Step, factor: complex) -> Array:

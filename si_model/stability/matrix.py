@@ -10,6 +10,7 @@ from si_model.errors import InputError
 from si_model.layout import FIELDS
 from si_model.schemes import Step
 from si_model.stability import amplification
+from si_model.stability.threads import eigvals
 
 
 class Leading(NamedTuple):
@@ -53,7 +54,7 @@ def _reversible_factors(system: System, dt: float, k: float) -> Array:
     a_star, b_star = (dt * block for block in system.blocks(system.reference, k))
     a_bar, b_bar = (dt * block for block in system.blocks(system.actual, k))
     on_u, on_v = np.eye(len(a_star)), np.eye(len(b_star))
-    c = np.linalg.eigvals(
+    c = eigvals(
         np.linalg.solve(
             np.block([[on_u, -a_star], [-b_star, on_v]]),
             np.block([[on_u, a_bar - a_star], [b_bar - b_star, -on_v]]),
@@ -67,7 +68,7 @@ def _reversible_factors(system: System, dt: float, k: float) -> Array:
 def physical_rate(system: System, k: float) -> float:
     """max Re eig Lbar, in 1/s. The squares of those eigenvalues are the eigenvalues of A B."""
     a, b = system.blocks(system.actual, k)
-    squares = np.linalg.eigvals(a @ b).astype(complex)
+    squares = eigvals(a @ b).astype(complex)
     # A square that is lost in round-off says nothing, and its root would be far above round-off.
     resolved = squares[np.abs(squares) > 4 * np.finfo(float).eps * np.abs(squares).max()]
     return float(np.sqrt(resolved).real.max())
