@@ -44,8 +44,7 @@ def run(
             f"run.snapshots = {case.run.snapshots} takes {stored / 2**30:.1f} GiB, past the limit of "
             f"{limit // 2**30} GiB {'without an output file' if output is None else 'in a file'}; lower it"
         )
-    # The file and two checkpoints. The snapshots are also spooled, unless a run that was cut off did that.
-    target = _target(output, inputs, stored + 4 * snapshot + 2**20)
+    target = _target(output, inputs, stored + 4 * snapshot + 2**20)  # the file and two checkpoints
 
     from si_model.running import run_case
 

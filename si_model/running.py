@@ -16,7 +16,7 @@ from si_model.column.states import Column
 from si_model.model import fields
 from si_model.model.slice import Slice
 from si_model.output import dataset, files
-from si_model.output.record import DiskRecord, MemoryRecord, Record
+from si_model.output.record import CHECKPOINT, DiskRecord, MemoryRecord, Record
 from si_model.progress import progress_bar
 from si_model.stability import analytic
 from si_model.stability.prediction import Predictor, is_convective, predict_into
@@ -36,7 +36,7 @@ def run_case(
         check = stack.enter_context(interrupts.deferred())
         record: Record
         if target:
-            folder = stack.enter_context(files.resume_folder(target, to_toml(case, whole=True)))
+            folder = stack.enter_context(files.resume_folder(target, to_toml(case, whole=True), CHECKPOINT))
             record = DiskRecord(case, column.size, target, folder)
         else:
             record = MemoryRecord(case, column.size)
@@ -82,10 +82,8 @@ def run_case(
 def _step_through(
     model: Slice, case: Case, column: Column, record: Record, check: Callable[[], None], progress: bool
 ) -> None:
-    last, stretch = (
-        case.run.steps,
-        max(1, 20_000_000 // (column.size * case.grid.nx * case.scheme.iterations)),
-    )
+    last = case.run.steps
+    stretch = max(1, 20_000_000 // (column.size * case.grid.nx * case.scheme.iterations))
     with progress_bar("Stepping", last, progress) as update:
         while True:
             pending = record.steps[len(record.log_scales) :]
@@ -99,10 +97,8 @@ def _step_through(
             check()
             if model.steps_done == last:
                 return
-            steps, began = (
-                min(stretch, int(pending[0] if pending.size else last) - model.steps_done),
-                time.monotonic(),
-            )
+            steps = min(stretch, int(pending[0] if pending.size else last) - model.steps_done)
+            began = time.monotonic()
             model.advance(steps)
             if steps == stretch and time.monotonic() - began < _STRETCH / 2:
                 stretch *= 2

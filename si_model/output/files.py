@@ -79,8 +79,11 @@ def sync(file: BinaryIO) -> None:
 
 
 @contextmanager
-def resume_folder(target: Path, job: str) -> Iterator[Path]:
-    """A folder beside the target that only the same `job` finds again. It goes once the job is done."""
+def resume_folder(target: Path, job: str, record: str) -> Iterator[Path]:
+    """A folder beside the target that only the same `job` finds again.
+
+    It goes once the job is done, or if the job fails before it has written the file `record` there.
+    """
     digest = hashlib.sha256(f"{__version__}\n{job}".encode(errors="replace")).hexdigest()[:10]
     folder = target.with_name(f"{target.name}.{digest}.resume")
     with writing(target):
@@ -96,7 +99,12 @@ def resume_folder(target: Path, job: str) -> Iterator[Path]:
                 raise InputError(f"{target}: the same job is already writing it; wait for that one") from None
             except OSError:
                 pass  # a file system without locks
-        yield folder
+        try:
+            yield folder
+        except BaseException:
+            if not (folder / record).exists():
+                shutil.rmtree(folder, ignore_errors=True)
+            raise
     shutil.rmtree(folder, ignore_errors=True)
 
 

@@ -20,6 +20,7 @@ from si_model.readers.netcdf import read_attributes
 
 log = logging.getLogger(__name__)
 
+CHECKPOINT = "checkpoint"  # its name in the folder
 CHECKPOINT_SECONDS = 1.0  # at the most often
 CHECKPOINT_SHARE = 0.03  # of the run's time, at the most
 
@@ -64,7 +65,7 @@ class DiskRecord:
         self.log_scales: list[float] = []
         self._shape = (len(dataset.FIELDS), levels, case.grid.nx)
         self._target, self._partial = target, target.with_suffix(f".partial{target.suffix}")
-        self._folder, self._spool, self._saved = folder, folder / "snapshots", folder / "checkpoint"
+        self._folder, self._spool, self._saved = folder, folder / "snapshots", folder / CHECKPOINT
         self._due = time.monotonic() + CHECKPOINT_SECONDS
 
     def add(self, log_scale: float, fields: Iterable[Array]) -> None:
@@ -93,6 +94,8 @@ class DiskRecord:
                 model.log_amplitude[:] = saved["history"]
                 log.info(f"Resuming from the checkpoint at step {model.steps_done}.")
             os.truncate(self._spool, size * len(self.log_scales))
+            # The snapshots still to be spooled, and all of them again in the file.
+            files.refuse_full_disk(self._target, size * (2 * self.steps.size - len(self.log_scales)))
         return restored
 
     def checkpoint(self, model: Slice, force: bool = False) -> None:

@@ -23,13 +23,15 @@ from si_model.sweeps.point import Outcome
 
 log = logging.getLogger(__name__)
 
+_JOURNAL = "points"
+
 
 def run_plan(plan: Plan, target: Path | None, scheduler: str | None, progress: bool) -> xr.Dataset:
     with ExitStack() as stack:
         check = stack.enter_context(interrupts.deferred())
-        journal = (
-            stack.enter_context(files.resume_folder(target, plan.identity())) / "points" if target else None
-        )
+        journal = None
+        if target:
+            journal = stack.enter_context(files.resume_folder(target, plan.identity(), _JOURNAL)) / _JOURNAL
         outcomes = _read_journal(journal) if journal else {}
         if outcomes:
             log.info(f"Resuming with {len(outcomes)} of {plan.size} points done.")

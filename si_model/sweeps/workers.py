@@ -95,7 +95,9 @@ def on_cluster(tasks: Tasks, address: str) -> Results:
     try:
         from distributed import Client, KilledWorker
     except ImportError:
-        raise InputError('a scheduler needs dask.distributed: pip install "si-model[cluster]"') from None
+        raise InputError(
+            "a scheduler needs dask.distributed; install the package with its cluster extra"
+        ) from None
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
