@@ -84,7 +84,8 @@ def parse_value(text: str) -> Any:
 
 def to_toml(case: Case, whole: bool = False) -> str:
     """The case as a file: every key if `whole`, else those that were given."""
-    tables = case.model_dump(exclude_none=True, exclude_unset=not whole)
+    dumped = case.model_dump(exclude_none=True, exclude_unset=not whole)
+    tables = {name: table for name, table in dumped.items() if table}
     if "grid" in tables:
         tables["grid"] = tables.pop("grid")  # last, since written-out levels are long
     return tomli_w.dumps(tables).encode(errors="replace").decode()

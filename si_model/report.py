@@ -150,7 +150,7 @@ def advice(result: xr.Dataset) -> Report:
             rows.append([key, spans or "nowhere", f"{scanned[0]:g} to {scanned[-1]:g} {unit}"])
     longest = data["longest_stable_dt"]
     step = (
-        "No step is stable from the shortest up."
+        "There is no longest stable step: even the shortest one scanned is unstable."
         if longest is None
         else f"Longest stable step: {longest:g} s"
     )
