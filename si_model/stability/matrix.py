@@ -12,6 +12,8 @@ from si_model.schemes import Step
 from si_model.stability import amplification
 from si_model.stability.threads import eigvals
 
+MILD = 1e8  # (ω Δt)² of the fastest wave, below which multiplying operators together costs Γ under 1e-10
+
 
 class Leading(NamedTuple):
     factor: complex  # the eigenvalue λ of largest modulus; Γ = |λ|
@@ -54,12 +56,13 @@ def _reversible_factors(system: System, dt: float, k: float) -> Array:
     a_star, b_star = (dt * block for block in system.blocks(system.reference, k))
     a_bar, b_bar = (dt * block for block in system.blocks(system.actual, k))
     on_u, on_v = np.eye(len(a_star)), np.eye(len(b_star))
-    c = eigvals(
-        np.linalg.solve(
-            np.block([[on_u, -a_star], [-b_star, on_v]]),
-            np.block([[on_u, a_bar - a_star], [b_bar - b_star, -on_v]]),
-        )
-    )
+    upper, lower = np.hstack([on_u, a_bar - a_star]), np.hstack([b_bar - b_star, -on_v])
+    if np.abs(a_star).max() * np.abs(b_star).max() < MILD:  # by blocks, in half the time
+        upper = np.linalg.solve(on_u - a_star @ b_star, upper + a_star @ lower)
+        halved = np.vstack([upper, lower + b_star @ upper])
+    else:
+        halved = np.linalg.solve(np.block([[on_u, -a_star], [-b_star, on_v]]), np.vstack([upper, lower]))
+    c = eigvals(halved)
     # Where V outnumbers U there is a steady state, whose round-off the square root would magnify.
     c[np.argsort(np.abs(c + 1))[: len(on_v) - len(on_u)]] = -1
     return amplification.reversible_pairs(c)
