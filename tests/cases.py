@@ -46,7 +46,7 @@ def cases(draw, coordinate, **fixed):
             soundings() | st.sampled_from(["benard2004", "us1976"]) | st.floats(150, 400)
         ),
         "reference__temperature": draw(st.floats(180, 450)),
-        "reference__surface_pressure": draw(st.floats(85_000, 115_000)),
+        "reference__surface_pressure": draw(st.none() | st.floats(85_000, 115_000)),
         "scheme__name": draw(st.sampled_from(["leapfrog", "two_level", "two_level_extrapolating"])),
         "scheme__dt": draw(log_uniform(1, 1000)),
         "scheme__iterations": draw(st.integers(1, 3)),

@@ -23,6 +23,15 @@ def test_one_step_is_the_matrix(scheme, coordinate, system, vertical, pressure, 
     assert one_step_error(draws.draw(cases(coordinate, scheme__name=scheme, **fixed))) < 1e-9
 
 
+@pytest.mark.parametrize("coordinate", ["sigma", "eta"])
+@pytest.mark.parametrize("pressure", ["P", "P_hat", "log_p", "p"])
+@given(st.data())
+def test_the_shorter_sweeps_for_equal_layers_are_the_matrix_too(coordinate, pressure, draws):
+    case = draws.draw(cases(coordinate, reference__surface_pressure=None, equations__pressure=pressure))
+    assert not noisy_model(case)._tables.constants["full"][0]
+    assert one_step_error(case) < 1e-9
+
+
 def test_neither_threads_nor_pauses_change_the_numbers():
     case = case_with(grid__nx=256, equations__vertical="d_hat", scheme__asselin=0.02, run__steps=3000)
     whole, paused = noisy_model(case, threads=1), noisy_model(case, threads=2)

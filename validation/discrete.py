@@ -72,11 +72,17 @@ def checks() -> Iterator[Row]:
     yield Row("C1 and C2 on 200 random level sets", np.max(errors), most=1e-12)
 
     keys = ["grid.coordinate", "equations.system", "equations.vertical", "equations.pressure", "scheme.name"]
-    base = Case(grid={"nx": 4}, reference={"surface_pressure": 90000})
+    base = Case(grid={"nx": 4})
+    harder = {
+        "reference.surface_pressure": 90000,
+        "scheme.iterations": 2,
+        "scheme.off_centring": 0.1,
+        "scheme.dt": 300,
+    }
     cases = [
         base.replace(dict(zip(keys, [*names, scheme], strict=True)) | extras)
         for names, scheme in itertools.product(VARIABLES, SCHEMES)
-        for extras in ({}, {"scheme.iterations": 2, "scheme.off_centring": 0.1, "scheme.dt": 300})
+        for extras in ({}, harder)
     ]
     yield Row(
         f"one step against the matrix, worst of {len(cases)} cases",

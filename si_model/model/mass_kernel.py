@@ -5,6 +5,9 @@ Given Xs (`start`) and Xm (`guess`), it solves (I − τ L*) Y = X• = Xs + τ 
 velocity, up to a constant.
 
 The sweeps alternate in direction, so each begins on the levels that the last one left in the cache.
+
+`full` is false for the Euler equations if both states have the same layers and K = I. Then E has no rows for
+P and q, and the terms that the sweeps leave out are zero.
 """
 
 from typing import Any
@@ -12,7 +15,7 @@ from typing import Any
 from si_model.arrays import Array
 from si_model.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.model.lanes import Lanes, Slab, piece, spread
-from si_model.model.slabs import Target, finish
+from si_model.model.slabs import Target, finish, unfiltered
 from si_model.model.tridiagonal import eliminate, substitute
 
 # The work slab holds D°, T•, P• and q• in their own fields, and in the fourth:
@@ -36,9 +39,19 @@ def solve(
     guess: Slab,
     target: Target,
 ) -> None:
-    _explicit_thermodynamics(levels[0], constants, work, start, guess)
-    _eliminate(levels[1], constants, k2, factors, work, start, guess)
-    _substitute(levels[2], constants, k2, factors, work, start, target)
+    """Each choice is made here, with constants, so that no inlined sweep has a branch in its loop."""
+    if constants.full:
+        known = work  # where P• and q• are
+        _explicit_thermodynamics(levels[0], constants, work, start, guess, True)
+        _eliminate(levels[1], constants, k2, factors, work, known, start, guess, True)
+    else:
+        known = start
+        _explicit_thermodynamics(levels[0], constants, work, start, guess, False)
+        _eliminate(levels[1], constants, k2, factors, work, known, start, guess, False)
+    if target.asselin or not constants.elastic:
+        _substitute(levels[2], constants, k2, factors, work, known, start, target, constants.elastic > 0)
+    else:
+        _substitute(levels[2], constants, k2, factors, work, known, start, unfiltered(target), True)
 
 
 @piece
@@ -48,7 +61,9 @@ def _screening(constants: Any, k2: Lanes) -> Lanes:
 
 
 @piece
-def _explicit_thermodynamics(levels: Array, constants: Any, work: Slab, start: Slab, guess: Slab) -> None:
+def _explicit_thermodynamics(
+    levels: Array, constants: Any, work: Slab, start: Slab, guess: Slab, full: bool
+) -> None:
     """T•, P• and q•. They need Σ Δπ D in all, and above each layer in either state."""
     ground = len(levels)
     total = above = above_star = spread(0.0)
@@ -57,71 +72,65 @@ def _explicit_thermodynamics(levels: Array, constants: Any, work: Slab, start: S
     for l in range(ground):
         c, divergence, d = levels[l], guess[l, DIVERGENCE], guess[l, VERTICAL]
         t = start[l, TEMPERATURE] + c.t_from_divergence * divergence + c.t_from_d * d
-        p = start[l, PRESSURE] + c.p_from_divergence * divergence + c.p_from_d * d
-        work[l, TEMPERATURE] = (
-            t + c.t_from_total * total + c.t_from_above * above + c.t_from_star * above_star
-        )
-        work[l, PRESSURE] = p + c.p_from_total * total + c.p_from_above * above + c.p_from_star * above_star
+        t = t + c.t_from_total * total + c.t_from_above * above
+        if full:
+            t += c.t_from_star * above_star
+            p = start[l, PRESSURE] + c.p_from_divergence * divergence + c.p_from_d * d
+            p = p + c.p_from_total * total + c.p_from_above * above + c.p_from_star * above_star
+            work[l, PRESSURE] = p
+            above_star += c.thickness_star * divergence
+        work[l, TEMPERATURE] = t
         above += c.thickness * divergence
-        above_star += c.thickness_star * divergence
     work[ground, PRESSURE] = start[ground, PRESSURE] - constants.n * total + constants.n_star * above_star
 
 
 @piece
-def _potential(c: Any, l: int, work: Slab, guess: Slab, q: Lanes) -> tuple[Lanes, Lanes]:
+def _potential(c: Any, t: Lanes, p: Lanes, q: Lanes, t_known: Lanes, p_known: Lanes, full: bool) -> Any:
     """The D row of E on Xm and of L* on X•: the layer's own part, and what it adds to the integral G."""
-    t, p = guess[l, TEMPERATURE], guess[l, PRESSURE]
-    t_known, p_known = work[l, TEMPERATURE], work[l, PRESSURE]
-    return (
-        c.own_q * q + c.own_t * t + c.own_p * p + c.alpha_star * t_known + c.own_p_known * p_known,
-        c.sum_t * t + c.sum_p * p + c.delta_star * t_known + c.sum_p_known * p_known,
-    )
-
-
-@piece
-def _explicit_lift(c: Any, l: int, start: Slab, guess: Slab, q: Lanes) -> Lanes:
-    """δ* d•, the layer's part of W•."""
-    above, own, below = guess[max(l - 1, 0), PRESSURE], guess[l, PRESSURE], guess[l + 1, PRESSURE]
-    known = c.delta_star * start[l, VERTICAL] + c.lift_q * q
-    return known + c.lift_above * above + c.lift_own * own + c.lift_below * below
+    own = c.own_q * q + c.own_p * p + c.alpha_star * t_known + c.own_p_known * p_known
+    added = c.sum_p * p + c.delta_star * t_known + c.sum_p_known * p_known
+    return (own + c.own_t * t, added + c.sum_t * t) if full else (own, added)
 
 
 @piece
 def _eliminate(
-    levels: Array, constants: Any, k2: Lanes, factors: Slab, work: Slab, start: Slab, guess: Slab
-) -> None:
+    levels: Array, constants: Any, k2: Lanes, factors: Slab, work: Slab, known: Slab,
+    start: Slab, guess: Slab, full: bool,
+) -> None:  # fmt: skip
     """From the ground up: D° (what D would be, were d zero), W•, and the elimination."""
     ground = len(levels)
     screening = _screening(constants, k2)
     push = constants.force * k2 * screening
     q = guess[ground, PRESSURE]
-    integral = constants.temperature * work[ground, PRESSURE]
-    w_known = side_below = eliminated = spread(0.0)
+    integral = constants.temperature * known[ground, PRESSURE]
+    w_known = side_below = eliminated = p_below = spread(0.0)
     for l in range(ground - 1, -1, -1):
-        c = levels[l]
-        own, added = _potential(c, l, work, guess, q)
+        c, p, p_known = levels[l], guess[l, PRESSURE], known[l, PRESSURE]
+        own, added = _potential(c, guess[l, TEMPERATURE], p, q, work[l, TEMPERATURE], p_known, full)
         divergence = screening * start[l, DIVERGENCE] + push * (integral + own)
         integral += added
-        work[l, DIVERGENCE] = divergence
 
         # This layer completes the equation of the interface below it.
-        side = c.pressure_star * work[l, PRESSURE] + c.top_share * divergence
+        w_known += c.lift_of_below * p
+        side = c.pressure_star * p_known + c.top_share * divergence
         right_side = side_below + c.inertia_below * w_known + c.both_shares * divergence - side
         eliminated = eliminate(factors, l + 1, right_side, eliminated)
-        work[l + 1, ELIMINATED] = eliminated
-        side_below = side
-        w_known += _explicit_lift(c, l, start, guess, q)
+
+        lift = c.delta_star * start[l, VERTICAL] + c.lift_own * p + c.lift_below * p_below
+        w_known += lift + c.lift_q * q if full else lift
+        work[l, DIVERGENCE], work[l + 1, ELIMINATED] = divergence, eliminated
+        side_below, p_below = side, p
     work[0, ELIMINATED] = eliminate(factors, 0, side_below + constants.top_inertia * w_known, eliminated)
 
 
 @piece
 def _substitute(
-    levels: Array, constants: Any, k2: Lanes, factors: Slab, work: Slab, start: Slab, target: Target
-) -> None:
+    levels: Array, constants: Any, k2: Lanes, factors: Slab, work: Slab, known: Slab,
+    start: Slab, target: Target, elastic: bool,
+) -> None:  # fmt: skip
     """From the top down: W, then d, D, T, P and q."""
     ground = len(levels)
-    mix = helmholtz_mix(constants, k2)
-    heating, compression, elastic = constants.heating, constants.compression, constants.elastic > 0
+    mix, heating, compression = helmholtz_mix(constants, k2), constants.heating, constants.compression
     w_top, above = work[0, ELIMINATED], spread(0.0)
     for l in range(ground):
         c = levels[l]
@@ -129,12 +138,12 @@ def _substitute(
         d = c.per_delta_star * (w_top - w_bottom)
         divergence = work[l, DIVERGENCE] + mix * (w_bottom + c.alpha_less_gamma * d)
         expansion = divergence + d
+        if elastic:  # in the hydrostatic system d and P are diagnosed, not carried
+            p = known[l, PRESSURE] + c.s_above * above + c.s_own * divergence - compression * expansion
+            finish(target, start, l, PRESSURE, p)
+            finish(target, start, l, VERTICAL, d)
         finish(target, start, l, DIVERGENCE, divergence)
         finish(target, start, l, TEMPERATURE, work[l, TEMPERATURE] - heating * expansion)
-        if elastic:  # in the hydrostatic system d and P are diagnosed, not carried
-            p = work[l, PRESSURE] + c.s_above * above + c.s_own * divergence - compression * expansion
-            finish(target, start, l, VERTICAL, d)
-            finish(target, start, l, PRESSURE, p)
         above += c.thickness_star * divergence
         w_top = w_bottom
-    finish(target, start, ground, PRESSURE, work[ground, PRESSURE] - constants.n_star * above)
+    finish(target, start, ground, PRESSURE, known[ground, PRESSURE] - constants.n_star * above)

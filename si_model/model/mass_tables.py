@@ -14,6 +14,7 @@ from si_model.model.tables import Factors, Tables, records, variable_factors
 def mass_tables(case: Case, column: MassColumn, tau: float) -> Tables:
     factors, elastic = variable_factors(case, column), case.equations.system == "euler"
     star, t_star = column.reference, column.reference_temperature
+    same_layers = column.surface_pressure == star.surface_pressure  # then K = I, but perhaps on d
 
     # The hydrostatic system is the limit in which vertical motion has no inertia, which forces P to zero.
     inertia = elastic * np.diff(np.r_[0, star.full]) * R * case.reference.acoustic / (tau * GRAVITY**2)
@@ -50,6 +51,7 @@ def mass_tables(case: Case, column: MassColumn, tau: float) -> Tables:
         n_star=tau / star.surface_pressure,
         top_inertia=inertia[0],
         elastic=elastic,
+        full=not (elastic and same_layers and (factors.vertical == 1).all()),
     )
     levels = explicit, elimination, substitution
     return Tables(mass_kernel, levels, constants, _helmholtz_bands(star, inertia, share, tau))
@@ -107,13 +109,16 @@ def _divergence_row(column: MassColumn, factors: Factors) -> dict[str, Array]:
 
 
 def _vertical_row(column: MassColumn, factors: Factors, tau: float, acoustic: float) -> dict[str, Array]:
-    """δ* times the d row of τ E, on P in the layer and its neighbours, and on q."""
+    """δ* times the d row of τ E, on q and on P in the layer and its neighbours.
+
+    The weight of the P above is listed with that layer, where the upward sweep meets it.
+    """
     lift = -tau * column.reference.delta * GRAVITY**2 / R
     bar = _laplacian_bands(column.actual) * lift * factors.vertical / column.temperature
     star = _laplacian_bands(column.reference) * lift / acoustic
     above, own, below = bar * _neighbours(1 / factors.pressure) - star
     on_q = (bar * _neighbours(_pressure_from_q(factors))).sum(axis=0)
-    return {"lift_q": on_q, "lift_above": above, "lift_own": own, "lift_below": below}
+    return {"lift_q": on_q, "lift_of_below": np.r_[above[1:], 0], "lift_own": own, "lift_below": below}
 
 
 def _pressure_from_q(factors: Factors) -> Array:

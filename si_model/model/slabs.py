@@ -17,6 +17,11 @@ class Target(NamedTuple):
 
 
 @piece
+def unfiltered(target: Target) -> Target:
+    return Target(target.result, target.gain, target.filtered, 0.0)
+
+
+@piece
 def finish(target: Target, start: Slab, l: int, field: int, y: Lanes) -> None:
     old, a = start[l, field], target.asselin
     new = old + target.gain * (y - old)

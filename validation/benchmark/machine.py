@@ -15,8 +15,9 @@ from validation.benchmark.timing import CASE, COLUMNS, LEVELS, STEPS, race, whol
 from validation.discrete import noisy_model
 from validation.table import Row, Unavailable
 
-# Additions and multiplications for one point in the three sweeps of `mass_kernel`, counted in its source.
-FLOPS = 26 + 42 + 31
+# Additions and multiplications for one point in the three sweeps of `mass_kernel`, counted in its source
+# with `full` false, as it is in the benchmark's case.
+FLOPS = 12 + 36 + 31
 _ROUNDS = 20_000_000
 
 
@@ -69,14 +70,7 @@ def instructions() -> Iterator[Row]:
         model = noisy_model(CASE.replace({"grid.coordinate": coordinate, "grid.nx": 2}))
         fresh = njit(error_model="numpy")(model.loop.py_func)  # cached code has no listing
         fresh.compile(model.loop.signatures[0])
-        blocks = re.split(r"^(\.LBB\w+):", fresh.inspect_asm(fresh.signatures[0]), flags=re.M)[1:]
-        loops = [
-            code
-            for label, code in zip(blocks[::2], blocks[1::2], strict=True)
-            if re.search(rf"j\w+\s+{label}\b", code)
-        ]
-        kinds = re.findall(r"\bv?(?:fn?m(?:add|sub)\d+|add|sub|mul|div)([ps])d\b", "".join(loops))
-        yield Row(
-            f"{coordinate}: vector arithmetic instructions in the innermost loops", kinds.count("p"), least=50
-        )
-        yield Row(f"{coordinate}: scalar ones", kinds.count("s"))
+        listing = fresh.inspect_asm(fresh.signatures[0])
+        kinds = re.findall(r"\bv?(?:fn?m(?:add|sub)\d+|add|sub|mul|div)([ps])d\b", listing)
+        yield Row(f"{coordinate}: arithmetic instructions in the compiled loop", len(kinds))
+        yield Row(f"{coordinate}: the share that act on vectors", kinds.count("p") / len(kinds), least=0.95)
