@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from si_model.column.states import MassColumn
 from si_model.inputs import prepare
-from si_model.model.slice import Slice
+from si_model.model.slice import HISTORY_INTERVALS, Slice
 from si_model.model.stepping import SOLVES_PER_CHECK
 from validation.benchmark import peers
 from validation.benchmark.timing import CASE, COLUMNS, LEVELS, STEPS, race, whole_run
@@ -18,6 +18,7 @@ from validation.discrete import noisy_model
 from validation.table import Row, Unavailable
 
 PEER_STEPS = 4 * SOLVES_PER_CHECK
+LONG_RUN = HISTORY_INTERVALS * SOLVES_PER_CHECK  # steps at which the model measures as often as the peers do
 VARIANTS: dict[str, dict[str, Any]] = {
     "Gal-Chen": {"grid.coordinate": "gal_chen"},
     "η with d_hat, p and ps": {
@@ -65,16 +66,18 @@ def against_peers(targets: Mapping[str, float]) -> Iterator[Row]:
     pair = pair_of(model)
     with threadpool_limits(2):
         seconds = race(
-            {"model": whole_run({})}
+            {"model": whole_run({"run.steps": LONG_RUN}), "model, short run": whole_run({})}
             | {name: partial(stepper, pair, PEER_STEPS) for name, stepper in steppers.items()}
         )
-    cost = {name: value / (STEPS if name == "model" else PEER_STEPS) for name, value in seconds.items()}
+    steps = {"model": LONG_RUN, "model, short run": STEPS}
+    cost = {name: value / steps.get(name, PEER_STEPS) for name, value in seconds.items()}
     for name in cost:
         yield Row(f"{name}: ns per point and step", 1e9 * cost[name] / (LEVELS * COLUMNS))
     for name, target in targets.items():
         if name not in cost:
             raise Unavailable(f'{name} is not installed: pip install ".[benchmark]"')
         yield Row(f"times as fast as {name}", cost[name] / cost["model"], least=target)
+        yield Row("in the short run, which measures more often", cost[name] / cost["model, short run"])
 
 
 def threads() -> Iterator[Row]:
