@@ -23,6 +23,7 @@ def test_one_step_is_the_matrix(scheme, coordinate, system, vertical, pressure, 
     assert one_step_error(draws.draw(cases(coordinate, scheme__name=scheme, **fixed))) < 1e-9
 
 
+@pytest.mark.filterwarnings("ignore:.*above the sounding's top")
 @pytest.mark.parametrize("coordinate", ["sigma", "eta"])
 @pytest.mark.parametrize("pressure", ["P", "P_hat", "log_p", "p"])
 @given(st.data())
