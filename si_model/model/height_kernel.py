@@ -10,16 +10,12 @@ from si_model.arrays import Array
 from si_model.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.model.lanes import Lanes, Slab, piece, spread
 from si_model.model.slabs import Target, finish
-from si_model.model.tridiagonal import eliminate, substitute
+from si_model.model.tridiagonal import eliminate, screening_at, substitute
 
 # The work slab holds D•, q° and T° (what q and T would be, were w and q zero), and in its fourth field:
 ELIMINATED = VERTICAL  # the eliminated right side of the Helmholtz problem
 
-
-@piece
-def helmholtz_mix(constants: Any, k2: Lanes) -> Lanes:
-    """e = 1 / (1 + τ² k² c²)."""
-    return 1.0 / (1.0 + constants.sound * k2)
+helmholtz_mix = screening_at
 
 
 @piece
@@ -41,7 +37,7 @@ def solve(
 @piece
 def _explicit_terms(levels: Array, constants: Any, k2: Lanes, work: Slab, start: Slab, guess: Slab) -> None:
     """D•, q° and T°."""
-    screening = helmholtz_mix(constants, k2)
+    screening = screening_at(constants, k2)
     compression, heating = constants.compression, constants.heating
     rate_above = star_above = spread(0.0)
     for l in range(len(levels)):
@@ -76,7 +72,7 @@ def _substitute(
     levels: Array, constants: Any, k2: Lanes, factors: Slab, work: Slab, start: Slab, target: Target
 ) -> None:
     """From the top down: w, then q, D and T."""
-    screening, push = helmholtz_mix(constants, k2), constants.force * k2
+    screening, push = screening_at(constants, k2), constants.force * k2
     heating, cooling = constants.heating, constants.cooling
     w = q_above = spread(0.0)
     for l in range(len(levels)):

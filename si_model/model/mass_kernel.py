@@ -16,7 +16,7 @@ from si_model.arrays import Array
 from si_model.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.model.lanes import Lanes, Slab, piece, spread
 from si_model.model.slabs import Target, finish, unfiltered
-from si_model.model.tridiagonal import eliminate, substitute
+from si_model.model.tridiagonal import eliminate, screening_at, substitute
 
 # The work slab holds D°, T•, P• and q• in their own fields, and in the fourth:
 ELIMINATED = VERTICAL  # the eliminated right side of the Helmholtz problem
@@ -25,7 +25,7 @@ ELIMINATED = VERTICAL  # the eliminated right side of the Helmholtz problem
 @piece
 def helmholtz_mix(constants: Any, k2: Lanes) -> Lanes:
     """κ = τ² k² R T* e, the weight of (G − γ) d in D."""
-    return constants.coupling * k2 * _screening(constants, k2)
+    return constants.coupling * k2 * screening_at(constants, k2)
 
 
 @piece
@@ -52,12 +52,6 @@ def solve(
         _substitute(levels[2], constants, k2, factors, work, known, start, target, constants.elastic > 0)
     else:
         _substitute(levels[2], constants, k2, factors, work, known, start, unfiltered(target), True)
-
-
-@piece
-def _screening(constants: Any, k2: Lanes) -> Lanes:
-    """e = 1 / (1 + τ² k² c²)."""
-    return 1.0 / (1.0 + constants.sound * k2)
 
 
 @piece
@@ -99,7 +93,7 @@ def _eliminate(
 ) -> None:  # fmt: skip
     """From the ground up: D° (what D would be, were d zero), W•, and the elimination."""
     ground = len(levels)
-    screening = _screening(constants, k2)
+    screening = screening_at(constants, k2)
     push = constants.force * k2 * screening
     q = guess[ground, PRESSURE]
     integral = constants.temperature * known[ground, PRESSURE]

@@ -3,10 +3,18 @@
 Elimination runs upward and substitution downward, so that each joins a sweep that the kernel makes anyway.
 """
 
+from typing import Any
+
 from si_model.arrays import Array
 from si_model.model.lanes import Lanes, Slab, piece, spread
 
 LOWER, DIAGONAL, UPPER = range(3)  # couplings to the interface above, itself, and the one below
+
+
+@piece
+def screening_at(constants: Any, k2: Lanes) -> Lanes:
+    """e = 1 / (1 + τ² k² c²), through which the Helmholtz problem depends on k in every coordinate."""
+    return 1.0 / (1.0 + constants.sound * k2)
 
 
 @piece
