@@ -27,15 +27,18 @@ def corrected(factors: Array, actual: Array, reference: Array, step: Step, row: 
 
     `factors` estimates every λ of the step. The operators couple only unknowns whose `row` is near.
     """
-    z, log_polynomial = factors.astype(complex), _log_polynomial(actual, reference, step, row)
-    far = 4j * np.abs(z).max()
+    z = factors.astype(complex)
+    if np.abs(z).max() < 1 + NEUTRAL:  # nothing to correct, so the bands need not be built
+        return z[z.imag > -SETTLED]
+    log_polynomial, far = _log_polynomial(actual, reference, step, row), 4j * np.abs(z).max()
+    log_at_far = log_polynomial(far)
 
     def corrections(places: Array) -> Array:
         gaps = z[places, None] - z
         gaps[np.arange(places.size), places] = 1
         with np.errstate(all="ignore"):
             logs = np.array([log_polynomial(z[place]) for place in places]) - np.log(gaps).sum(axis=1)
-            weights = np.exp(logs - log_polynomial(far) + np.log(far - z).sum())
+            weights = np.exp(logs - log_at_far + np.log(far - z).sum())
         return np.where(np.isfinite(weights), weights, 0)  # an estimate that is repeated is exact
 
     for _ in range(MOST_ROUNDS):
