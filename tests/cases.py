@@ -5,6 +5,8 @@ from hypothesis import strategies as st
 
 from si_model import Case
 
+CONVECTIVE = {"pressure": [100_000, 80_000, 20_000, 100], "temperature": [310, 275, 220, 220]}
+
 
 def case_with(**changes):
     """The default case with keys changed, written with __ for the dot."""

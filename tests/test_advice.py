@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from cases import case_with
+from cases import CONVECTIVE, case_with
 
 import si_model
 
@@ -55,8 +55,7 @@ def test_cures_are_ranked_and_the_best_is_confirmed_by_a_run(tmp_path):
 
 
 def test_physical_growth_is_not_held_against_the_scheme():
-    convective = {"pressure": [100_000, 80_000, 20_000, 100], "temperature": [310, 275, 220, 220]}
-    advice = si_model.advise(case_with(atmosphere__temperature=convective, scheme__dt=5, **SMALL))
+    advice = si_model.advise(case_with(atmosphere__temperature=CONVECTIVE, scheme__dt=5, **SMALL))
     assert advice.gamma_physical > 1.005
     assert advice.stable and "cure" not in advice.dims
     assert any(low <= 300 <= high for low, high in advice.reference_temperature_windows.values)

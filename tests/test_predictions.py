@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from cases import case_with, cases, log_uniform
+from cases import CONVECTIVE, case_with, cases, log_uniform
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -12,7 +12,6 @@ from si_model.stability.prediction import Predictor
 from validation.discrete import plain_matrix
 
 PLAIN = {"scheme__name": "leapfrog", "scheme__iterations": 1, "scheme__off_centring": 0, "scheme__asselin": 0}
-CONVECTIVE = {"pressure": [100_000, 80_000, 20_000, 100], "temperature": [310, 275, 220, 220]}
 
 
 def assert_matches_plain_solve(case):
