@@ -5,9 +5,9 @@
 
 from si_model.api import advise, analyse, mode, plot, run, sweep
 from si_model.case import Case
-from si_model.casefile import load_case
 from si_model.errors import InputError, InputWarning
-from si_model.importing import import_listing
+from si_model.inputs.casefile import load_case
+from si_model.inputs.importing import import_listing
 from si_model.version import __version__
 
 __all__ = [

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from si_model import limits
-from si_model.casefile import file_names
+from si_model.case import limits
+from si_model.case.options import PREDICT, TOLERANCE, checked_number, checked_tolerance, prediction_count
+from si_model.column.layout import FIELDS
 from si_model.errors import InputError
-from si_model.inputs import CaseLike, as_case, prepare
-from si_model.layout import FIELDS
-from si_model.options import PREDICT, TOLERANCE, checked_number, checked_tolerance, prediction_count
+from si_model.inputs.casefile import file_names
+from si_model.inputs.preparing import CaseLike, as_case, prepare
 from si_model.output.files import PathLike, checked_target, save
 from si_model.sweeps.plan import Plan
 
@@ -46,7 +46,7 @@ def run(
         )
     target = _target(output, inputs, stored + 4 * snapshot + 2**20)  # the file and two checkpoints
 
-    from si_model.running import run_case
+    from si_model.runs.running import run_case
 
     return run_case(case, column, target, count, tolerance, progress)
 
@@ -144,7 +144,7 @@ def advise(
 
 def plot(result: xr.Dataset | PathLike, output: PathLike | None = None) -> Figure:
     """The picture of a dataset or file of this package's, saved to `output` if that is given."""
-    from si_model.output.plots import plot_result
+    from si_model.plots.drawing import plot_result
 
     return plot_result(result, output)
 

@@ -4,7 +4,7 @@ import sys
 import pytest
 from matplotlib.image import imread
 
-from si_model.casefile import examples
+from si_model.inputs.casefile import examples
 
 ROUTES = ["gamma_measured", "gamma_matrix", "gamma_analytic", "gamma_physical"]
 ISOTHERMAL = ["--set", "atmosphere.temperature=225", "--set", "equations.vertical=d_hat"]

@@ -9,7 +9,7 @@ from si_model.case import Sounding
 from si_model.column import profiles
 from si_model.column.constants import GRAVITY, R
 from si_model.column.layers import Layers
-from si_model.inputs import prepare
+from si_model.inputs.preparing import prepare
 from validation.discrete import identity_errors
 
 layers = st.builds(

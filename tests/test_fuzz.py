@@ -10,8 +10,8 @@ from test_import import LISTING
 
 import si_model
 from si_model import InputError
-from si_model.casefile import examples
-from si_model.inputs import prepare
+from si_model.inputs.casefile import examples
+from si_model.inputs.preparing import prepare
 
 READERS = {
     "levels": (

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import si_model
 from si_model import InputError, InputWarning
-from si_model.inputs import prepare
+from si_model.inputs.preparing import prepare
 from si_model.stability import amplification, analytic
 from si_model.stability.prediction import Predictor
 from validation.discrete import plain_matrix

@@ -14,7 +14,7 @@ from processes import COMMAND, started, wait_until
 
 import si_model
 from si_model import InputError
-from si_model.casefile import to_toml
+from si_model.inputs.casefile import to_toml
 
 # Some seconds of stepping on one thread, with growth that needs rescaling.
 LONG = case_with(grid__nx=16, equations__vertical="d_hat", run__steps=5_000_000, run__snapshots=40)

@@ -10,7 +10,7 @@ import xarray as xr
 from cases import case_with
 
 import si_model
-from si_model.inputs import prepare
+from si_model.inputs.preparing import prepare
 from validation import accuracy, claims, reference
 from validation.benchmark import peers, stepping
 from validation.discrete import noisy_model

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import si_model
-from si_model import schemes
+from si_model.case import schemes
 from validation.discrete import VARIABLES, noisy_model, one_step_error
 
 

@@ -11,7 +11,7 @@ from si_model import Case
 from si_model.arrays import Array
 from si_model.column.constants import CP, GAMMA, GRAVITY, R
 from si_model.equations import build_system
-from si_model.inputs import prepare
+from si_model.inputs.preparing import prepare
 from si_model.model import initial
 from si_model.model.slice import Slice
 from validation.discrete import as_vectors

@@ -7,14 +7,14 @@ import numpy as np
 
 from si_model import Case
 from si_model.arrays import Array
+from si_model.case.schemes import SCHEMES
 from si_model.column.constants import GAMMA
 from si_model.column.layers import Layers
 from si_model.column.states import Column
 from si_model.equations import System, build_system
-from si_model.inputs import prepare
+from si_model.inputs.preparing import prepare
 from si_model.model import initial
 from si_model.model.slice import Slice
-from si_model.schemes import SCHEMES
 from si_model.stability.amplification import amplification
 from validation.table import Row
 

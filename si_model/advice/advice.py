@@ -8,7 +8,7 @@ import xarray as xr
 from si_model.advice import cures, windows
 from si_model.advice.trials import Trials
 from si_model.case import UNITS, Case, Sounding
-from si_model.options import SCANNED
+from si_model.case.options import SCANNED
 from si_model.output.dataset import described, stamp
 from si_model.progress import progress_bar
 

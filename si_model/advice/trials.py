@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from si_model.case import Case
 from si_model.errors import InputError, InputWarning
-from si_model.inputs import checked_column
+from si_model.inputs.preparing import checked_column
 from si_model.stability.matrix import Leading
 from si_model.stability.prediction import Predictor, spread
 from si_model.stability.threads import threads_for

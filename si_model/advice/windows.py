@@ -9,7 +9,7 @@ import numpy as np
 
 from si_model.advice.trials import Trials
 from si_model.case import value_of
-from si_model.options import SCANNED
+from si_model.case.options import SCANNED
 from si_model.progress import Update
 
 TEMPERATURE, ACOUSTIC, STEP = SCANNED

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from si_model import limits
 from si_model.arrays import Array
-from si_model.case import DEFAULT_TOP, Grid, Levels
+from si_model.case import DEFAULT_TOP, Grid, Levels, limits
 from si_model.column.constants import P00
 from si_model.errors import InputError, warn
 

@@ -5,9 +5,9 @@ import numpy as np
 from si_model.arrays import Array
 from si_model.case import Case, variables
 from si_model.column.constants import CP, GAMMA, GRAVITY, R
+from si_model.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.column.states import HeightColumn
 from si_model.equations.system import Operator, System, assemble
-from si_model.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 
 
 def height_system(case: Case, column: HeightColumn) -> System:

@@ -6,9 +6,9 @@ from si_model.arrays import Array
 from si_model.case import Case, variables
 from si_model.column.constants import CP, CV, GAMMA, GRAVITY, R
 from si_model.column.layers import Layers
+from si_model.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.column.states import MassColumn
 from si_model.equations.system import Operator, System, assemble
-from si_model.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 
 
 def mass_system(case: Case, column: MassColumn) -> System:

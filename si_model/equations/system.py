@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from si_model.arrays import Array
-from si_model.layout import DIVERGENCE
+from si_model.column.layout import DIVERGENCE
 
 
 @dataclass(frozen=True)

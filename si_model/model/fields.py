@@ -5,10 +5,10 @@ import numpy as np
 from si_model.arrays import Array
 from si_model.case import Case
 from si_model.column.constants import GAMMA
+from si_model.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.column.states import Column, HeightColumn, MassColumn
-from si_model.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
+from si_model.model.kernels.tables import variable_factors
 from si_model.model.slice import Slice
-from si_model.model.tables import variable_factors
 
 LARGEST_LOG = 40.0  # sizes within e^±40 are stored as they are; viewers in single precision can show them
 

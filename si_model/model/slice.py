@@ -11,15 +11,15 @@ from numba.core import event
 
 from si_model.arrays import Array
 from si_model.case import Case
+from si_model.case.schemes import Step
+from si_model.column.layout import FIELDS
 from si_model.column.states import Column, MassColumn
 from si_model.errors import InputError
-from si_model.layout import FIELDS
-from si_model.model.height_tables import height_tables
-from si_model.model.lanes import WIDTH
-from si_model.model.mass_tables import mass_tables
-from si_model.model.stepping import SCRATCH_SLABS, compiled_loop
-from si_model.model.tables import norm_weights
-from si_model.schemes import Step
+from si_model.model.kernels.height_tables import height_tables
+from si_model.model.kernels.lanes import WIDTH
+from si_model.model.kernels.mass_tables import mass_tables
+from si_model.model.kernels.stepping import SCRATCH_SLABS, compiled_loop
+from si_model.model.kernels.tables import norm_weights
 
 log = logging.getLogger(__name__)
 

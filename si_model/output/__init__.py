@@ -1,1 +1,1 @@
-"""Results as datasets, files and pictures."""
+"""Results as datasets, and writing them safely."""

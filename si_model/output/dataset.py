@@ -7,8 +7,8 @@ import xarray as xr
 
 from si_model.arrays import Array
 from si_model.case import Case
-from si_model.casefile import to_toml
 from si_model.column.states import Column, HeightColumn
+from si_model.inputs.casefile import to_toml
 from si_model.stability.verdict import Growth, Verdict
 from si_model.version import FORMAT_VERSION, __version__
 

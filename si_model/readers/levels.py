@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from si_model import limits
-from si_model.case import Levels
+from si_model.case import Levels, limits
 from si_model.column.constants import P00
 from si_model.errors import InputError, warn
 from si_model.readers import listing, namelist, netcdf

@@ -2,7 +2,7 @@
 
 import re
 
-from si_model import limits
+from si_model.case import limits
 from si_model.errors import InputError
 
 _NUMBER = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[ED][+-]?\d+)?"

@@ -3,7 +3,7 @@
 import re
 import warnings
 
-from si_model import limits
+from si_model.case import limits
 from si_model.errors import InputError
 from si_model.readers.text import refuse_size
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from si_model import limits
+from si_model.case import limits
 from si_model.errors import InputError
 from si_model.readers.cells import unit_of
 from si_model.readers.table import Names, Table

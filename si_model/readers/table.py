@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from si_model import limits
+from si_model.case import limits
 from si_model.errors import InputError
 from si_model.readers import cells, rows
 from si_model.readers.rows import SPACES, Cell

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from si_model import limits
+from si_model.case import limits
 from si_model.errors import InputError
 
 _MARKS = [

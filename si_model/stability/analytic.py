@@ -9,8 +9,8 @@ import numpy as np
 from si_model.arrays import Array
 from si_model.case import Case, variables
 from si_model.column.constants import CP, CV, GAMMA, GRAVITY, R
+from si_model.column.layout import DIVERGENCE, FIELDS, TEMPERATURE, VERTICAL
 from si_model.column.states import Column, HeightColumn, MassColumn
-from si_model.layout import DIVERGENCE, FIELDS, TEMPERATURE, VERTICAL
 from si_model.stability import amplification, polynomials
 
 

@@ -14,8 +14,8 @@ from scipy import sparse
 from scipy.linalg.lapack import zgbtrf
 
 from si_model.arrays import Array
+from si_model.case.schemes import Step
 from si_model.errors import warn
-from si_model.schemes import Step
 
 NEUTRAL = 1e-8  # on Γ − 1; the scatter only ever adds growth
 SETTLED, DIGITS = 1e-9, 1e-6  # a correction that is not worth a round: in itself, and relative to Γ − 1

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from si_model.arrays import Array
+from si_model.case.schemes import Step
+from si_model.column.layout import FIELDS
 from si_model.equations.system import System
 from si_model.errors import InputError
-from si_model.layout import FIELDS
-from si_model.schemes import Step
 from si_model.stability import amplification
 from si_model.stability.threads import eigvals
 

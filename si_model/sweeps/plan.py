@@ -11,11 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from si_model import limits
-from si_model.case import Case, known_key
-from si_model.casefile import file_names, is_file, parse_value
+from si_model.case import Case, known_key, limits
 from si_model.errors import InputError
-from si_model.inputs import prepare, self_contained
+from si_model.inputs.casefile import file_names, is_file, parse_value
+from si_model.inputs.preparing import prepare, self_contained
 from si_model.readers.levels import read_levels
 from si_model.readers.soundings import read_sounding
 

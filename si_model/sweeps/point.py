@@ -5,7 +5,7 @@ import warnings
 from typing import NamedTuple
 
 from si_model.errors import InputError, InputWarning
-from si_model.inputs import checked_column
+from si_model.inputs.preparing import checked_column
 from si_model.stability.prediction import Predictor
 from si_model.stability.verdict import largest_stable
 from si_model.sweeps.plan import Point
@@ -39,7 +39,7 @@ def _evaluate(point: Point) -> Outcome:
     measured = math.nan
     if point.measure:
         from si_model.model.slice import Slice
-        from si_model.starting import start
+        from si_model.runs.starting import start
 
         model = Slice(case, column, threads=1)
         start(model, predictor)

@@ -12,8 +12,8 @@ import xarray as xr
 
 from si_model import interrupts
 from si_model.case import UNITS
-from si_model.casefile import is_file
 from si_model.errors import InputError, warn
+from si_model.inputs.casefile import is_file
 from si_model.output import files
 from si_model.output.dataset import GAMMAS, described, stamp
 from si_model.progress import progress_bar

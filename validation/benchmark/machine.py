@@ -9,8 +9,8 @@ import numpy as np
 from numba import njit
 
 from si_model.arrays import Array
-from si_model.layout import FIELDS
-from si_model.model.lanes import WIDTH, Slab, piece, slab
+from si_model.column.layout import FIELDS
+from si_model.model.kernels.lanes import WIDTH, Slab, piece, slab
 from validation.benchmark.timing import CASE, COLUMNS, LEVELS, STEPS, race, whole_run
 from validation.discrete import noisy_model
 from validation.table import Row, Unavailable

@@ -14,7 +14,7 @@ from si_model.arrays import Array
 from si_model.column.constants import CP, CV, GAMMA, GRAVITY, R
 from si_model.column.states import MassColumn
 from si_model.equations.mass import euler
-from si_model.model.stepping import SOLVES_PER_CHECK
+from si_model.model.kernels.stepping import SOLVES_PER_CHECK
 
 
 class State(NamedTuple):

@@ -9,9 +9,9 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from si_model.column.states import MassColumn
-from si_model.inputs import prepare
+from si_model.inputs.preparing import prepare
+from si_model.model.kernels.stepping import SOLVES_PER_CHECK
 from si_model.model.slice import HISTORY_INTERVALS, Slice
-from si_model.model.stepping import SOLVES_PER_CHECK
 from validation.benchmark import peers
 from validation.benchmark.timing import CASE, COLUMNS, LEVELS, STEPS, race, whole_run
 from validation.discrete import noisy_model

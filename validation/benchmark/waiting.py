@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from si_model.arrays import Array
 from si_model.equations import build_system
-from si_model.inputs import prepare
+from si_model.inputs.preparing import prepare
 from si_model.stability import amplification, matrix
 from validation.benchmark.timing import CASE, COLUMNS, LEVELS, STEPS, race
 from validation.discrete import noisy_model

@@ -15,7 +15,7 @@ from llvmlite import ir
 from numba import njit, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from si_model.layout import FIELDS
+from si_model.column.layout import FIELDS
 
 WIDTH = 8
 

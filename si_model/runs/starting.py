@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from si_model.case.options import PREDICT
 from si_model.model import initial
 from si_model.model.slice import Slice
-from si_model.options import PREDICT
 from si_model.stability import analytic
 from si_model.stability.prediction import Predictor
 

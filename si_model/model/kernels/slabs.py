@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from si_model.arrays import Array
-from si_model.layout import DIVERGENCE, FIELDS, PRESSURE, TEMPERATURE, VERTICAL
-from si_model.model.lanes import Lanes, Slab, piece, spread
+from si_model.column.layout import DIVERGENCE, FIELDS, PRESSURE, TEMPERATURE, VERTICAL
+from si_model.model.kernels.lanes import Lanes, Slab, piece, spread
 
 
 class Target(NamedTuple):

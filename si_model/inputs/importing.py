@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from si_model.case import Case
-from si_model.casefile import to_toml
 from si_model.errors import InputError
-from si_model.inputs import prepare
+from si_model.inputs.casefile import to_toml
+from si_model.inputs.preparing import prepare
 from si_model.readers import listing
 from si_model.readers.levels import read_levels
 from si_model.readers.text import naming, read_text

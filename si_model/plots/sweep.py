@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from si_model.arrays import Array
-from si_model.output.plot_growth import logarithmic
+from si_model.plots.growth import logarithmic
 
 MOST_CURVES, MOST_PANELS = 6, 12
 # Any other gamma_* variable is drawn too, dotted.

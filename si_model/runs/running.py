@@ -11,17 +11,17 @@ import xarray as xr
 
 from si_model import interrupts
 from si_model.case import Case
-from si_model.casefile import to_toml
 from si_model.column.states import Column
+from si_model.inputs.casefile import to_toml
 from si_model.model import fields
 from si_model.model.slice import Slice
 from si_model.output import dataset, files
-from si_model.output.record import CHECKPOINT, DiskRecord, MemoryRecord, Record
 from si_model.progress import progress_bar
+from si_model.runs.record import CHECKPOINT, DiskRecord, MemoryRecord, Record
+from si_model.runs.starting import start
 from si_model.stability import analytic
 from si_model.stability.prediction import Predictor, is_convective, predict_into
 from si_model.stability.verdict import Growth, judge
-from si_model.starting import start
 
 log = logging.getLogger(__name__)
 

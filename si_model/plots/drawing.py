@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 
 from si_model.errors import InputError
 from si_model.output import files
-from si_model.output.plot_advice import draw_advice
-from si_model.output.plot_growth import draw_analysis, draw_mode, draw_run
-from si_model.output.plot_sweep import draw_sweep
+from si_model.plots.advice import draw_advice
+from si_model.plots.growth import draw_analysis, draw_mode, draw_run
+from si_model.plots.sweep import draw_sweep
 from si_model.readers.netcdf import read_attributes
 from si_model.readers.text import naming, read_text
 

@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from si_model.options import SCANNED
-from si_model.output.plot_growth import logarithmic
+from si_model.case.options import SCANNED
+from si_model.plots.growth import logarithmic
 
 
 def draw_advice(figure: Figure, advice: xr.Dataset) -> None:

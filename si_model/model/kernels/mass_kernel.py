@@ -13,10 +13,10 @@ P and q, and the terms that the sweeps leave out are zero.
 from typing import Any
 
 from si_model.arrays import Array
-from si_model.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
-from si_model.model.lanes import Lanes, Slab, piece, spread
-from si_model.model.slabs import Target, finish, unfiltered
-from si_model.model.tridiagonal import eliminate, screening_at, substitute
+from si_model.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
+from si_model.model.kernels.lanes import Lanes, Slab, piece, spread
+from si_model.model.kernels.slabs import Target, finish, unfiltered
+from si_model.model.kernels.tridiagonal import eliminate, screening_at, substitute
 
 # The work slab holds D°, T•, P• and q• in their own fields, and in the fourth:
 ELIMINATED = VERTICAL  # the eliminated right side of the Helmholtz problem

@@ -6,11 +6,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from si_model import limits
-from si_model.case import Case, Levels, Sounding
-from si_model.casefile import is_file, load_case
+from si_model.case import Case, Levels, Sounding, limits
 from si_model.column.states import Column, MassColumn, build_column
 from si_model.errors import InputError, warn
+from si_model.inputs.casefile import is_file, load_case
 from si_model.readers.levels import read_levels
 from si_model.readers.soundings import read_sounding
 

@@ -1,6 +1,5 @@
-"""The validated case. SI units throughout; docs/case.md describes every key."""
+"""The tables of a case, each checked on its own. SI units throughout; docs/case.md describes every key."""
 
-import difflib
 import math
 import os
 from collections.abc import Iterable, Mapping
@@ -13,26 +12,24 @@ from pydantic import (
     Discriminator,
     Field,
     Tag,
-    ValidationError,
     model_validator,
 )
 
-from si_model import limits
-from si_model.errors import InputError
-from si_model.schemes import SCHEMES, Step, make_step
+from si_model.case import limits
+from si_model.case.schemes import SCHEMES, Step, make_step
 
 PROFILES = ("benard2004", "us1976")
 DEFAULT_TOP = 30000.0
 
 
-def _spelling(value: Any, names: Iterable[str]) -> Any:
+def spelling(value: Any, names: Iterable[str]) -> Any:
     """The one name that differs from `value` in letter case at most; else `value` itself."""
     matches = [name for name in names if name.lower() == str(value).strip().lower()]
     return matches[0] if len(matches) == 1 else value
 
 
 def _choose(value: Any, names: Iterable[str]) -> Any:
-    value = _spelling(value, names)
+    value = spelling(value, names)
     if value not in tuple(names):
         raise ValueError(f"should be one of {', '.join(names)}")
     return value
@@ -66,7 +63,7 @@ Values = Annotated[tuple[float, ...], Field(max_length=limits.TABLE_ROWS)]
 Name = Annotated[str, Field(min_length=1), Tag("name")]
 
 
-class _Table(BaseModel):
+class Table(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     @model_validator(mode="before")
@@ -89,7 +86,7 @@ class _Table(BaseModel):
         return table
 
 
-class Levels(_Table):
+class Levels(Table):
     """Half levels written out: `a` (Pa) with `b`, or `sigma`, or `height` (m)."""
 
     a: Values | None = None
@@ -108,7 +105,7 @@ class Levels(_Table):
         return self
 
 
-class Sounding(_Table):
+class Sounding(Table):
     """A temperature profile written out: `pressure` (Pa) and `temperature` (K)."""
 
     pressure: Values
@@ -124,7 +121,7 @@ class Sounding(_Table):
         return self
 
 
-class Grid(_Table):
+class Grid(Table):
     coordinate: Annotated[str, _one_of("sigma", "eta", "gal_chen")] = "sigma"
     levels: Annotated[
         Annotated[int, Field(ge=2, le=limits.LEVELS), Tag("number")]
@@ -143,10 +140,10 @@ class Grid(_Table):
         return [2 * math.pi * m / (self.nx * self.dx) for m in range(1, self.nx // 2 + 1)]
 
 
-class Atmosphere(_Table):
+class Atmosphere(Table):
     temperature: Annotated[
         Annotated[Kelvin, Tag("number")]
-        | Annotated[Name, BeforeValidator(lambda name: _spelling(name, PROFILES)), Tag("name")]
+        | Annotated[Name, BeforeValidator(lambda name: spelling(name, PROFILES)), Tag("name")]
         | Annotated[Sounding, Tag("inline")],
         Discriminator(_kind),
     ] = "benard2004"
@@ -155,7 +152,7 @@ class Atmosphere(_Table):
     temperature_units: Annotated[str, _one_of("K", "C", "F")] | None = None
 
 
-class Reference(_Table):
+class Reference(Table):
     temperature: Kelvin = 300.0
     surface_pressure: Pascal | None = None
     acoustic_temperature: Kelvin | None = None
@@ -166,14 +163,14 @@ class Reference(_Table):
         return self.acoustic_temperature or self.temperature
 
 
-class Equations(_Table):
+class Equations(Table):
     system: Annotated[str, _one_of("euler", "hydrostatic")] = "euler"
     vertical: Annotated[str, _one_of("d", "d_hat", "dw", "w")] | None = None
     pressure: Annotated[str, _one_of("P", "P_hat", "log_p", "p")] | None = None
     surface: Annotated[str, _one_of("log_ps", "ps")] = "log_ps"
 
 
-class Scheme(_Table):
+class Scheme(Table):
     name: Annotated[str, BeforeValidator(lambda name: _choose(name, SCHEMES))] = "leapfrog"
     dt: float = Field(default=20.0, ge=1e-6, le=1e7)
     iterations: int = Field(default=1, ge=1, le=20)
@@ -185,7 +182,7 @@ class Scheme(_Table):
         return make_step(self.name, self.dt, self.iterations, self.off_centring, self.asselin)
 
 
-class Run(_Table):
+class Run(Table):
     steps: int = Field(default=2000, ge=1, le=limits.STEPS)
     seed: int = Field(default=0, ge=0, lt=2**63)
     snapshots: int = Field(default=11, ge=0, le=limits.SNAPSHOTS)
@@ -193,9 +190,7 @@ class Run(_Table):
     packet_nu: float = Field(default=4.0, gt=0, le=1e5)
 
 
-class Case(_Table):
-    """One experiment: `Case(grid={"levels": 60}, scheme={"dt": 60})`. Frozen; see `replace`."""
-
+class Tables(Table):
     grid: Grid = Grid()
     atmosphere: Atmosphere = Atmosphere()
     reference: Reference = Reference()
@@ -203,21 +198,9 @@ class Case(_Table):
     scheme: Scheme = Scheme()
     run: Run = Run()
 
-    def __init__(self, /, **tables: Any) -> None:
-        try:
-            super().__init__(**tables)
-        except ValidationError as error:
-            raise InputError(_explain(error)) from None
-        _check_combination(self)
-
-    def replace(self, changes: Mapping[str, Any]) -> "Case":
-        """A copy with dotted keys changed: `case.replace({"scheme.dt": 60})`. None restores a default."""
-        given = {name: {key: getattr(table, key) for key in table.model_fields_set} for name, table in self}
-        return Case(**with_changes(given, changes))
-
 
 KEYS = [
-    f"{name}.{key}" for name, table in Case.model_fields.items() for key in type(table.default).model_fields
+    f"{name}.{key}" for name, table in Tables.model_fields.items() for key in type(table.default).model_fields
 ]
 UNITS = {
     **dict.fromkeys(["grid.dx", "grid.top"], "m"),
@@ -227,97 +210,12 @@ UNITS = {
 }
 
 
-def variables(case: Case) -> tuple[str, str]:
+def variables(case: Tables) -> tuple[str, str]:
     """The vertical and pressure variables, with the coordinate's defaults filled in."""
     vertical, pressure = ("w", "log_p") if case.grid.coordinate == "gal_chen" else ("d", "P")
     return case.equations.vertical or vertical, case.equations.pressure or pressure
 
 
-def known_key(written: str) -> str:
-    """A dotted key in its proper spelling."""
-    key = written.strip().lower()
-    if key not in KEYS:
-        raise InputError(_unknown(key))
-    return key
-
-
-def with_changes(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Unvalidated tables with dotted keys replaced, or removed where the value is None."""
-    result = dict(tables)
-    for written, value in changes.items():
-        name, key = known_key(written).split(".")
-        name = _spelling(name, result)
-        table = result.get(name, {})
-        if isinstance(table, Mapping):
-            kept = {other: old for other, old in table.items() if other.lower() != key}
-            result[name] = kept if value is None else kept | {key: value}
-    return result
-
-
-def _unknown(key: str) -> str:
-    same_name = [known for known in KEYS if known.split(".")[1] == key.split(".")[-1]]
-    candidates = same_name or (KEYS if "." in key else [*Case.model_fields, *KEYS])
-    return f"unknown key {key}; did you mean {difflib.get_close_matches(key, candidates, 1, 0)[0]}?"
-
-
-def _explain(error: ValidationError) -> str:
-    """The first of pydantic's complaints as one plain sentence."""
-    first = error.errors()[0]
-    path = [str(part) for part in first["loc"] if part not in ("number", "inline")]
-    key = ".".join(path[:2] + [part for part in path[2:] if part != "name"]) or "the case"
-    if first["type"] == "extra_forbidden":
-        return _unknown(key) if len(path) <= 2 else f"unknown key {key}"
-    if first["type"] == "missing":
-        return f"{key} is missing"
-    if first["type"] == "model_type":
-        return f"{key} should be a table, [{key}]"
-    reason = first["msg"].removeprefix("Value error, ").removeprefix("Input ")
-    value = first["input"]
-    shown = f" = {value!r:.60}" if isinstance(value, str | int | float) else ""
-    return f"{key}{shown}: {reason}"
-
-
-def _check_combination(case: Case) -> None:
-    """Refuse a setting that has no meaning beside another. Its default value always passes."""
-    grid, equations, reference = case.grid, case.equations, case.reference
-    vertical, pressure = variables(case)
-    separate_acoustic = reference.acoustic != reference.temperature
-    faults: list[tuple[bool, str, str]] = []
-    if grid.coordinate == "gal_chen":
-        context = "in the gal_chen coordinate"
-        faults += [
-            (equations.system != "euler", "equations.system", f"{context}; use euler"),
-            (vertical not in ("w", "dw"), "equations.vertical", f"{context}; use w or dw"),
-            (pressure not in ("log_p", "p"), "equations.pressure", f"{context}; use log_p or p"),
-            (equations.surface != "log_ps", "equations.surface", f"{context}; remove it"),
-            (separate_acoustic, "reference.acoustic_temperature", f"{context}; remove it"),
-        ]
-    else:
-        faults += [(grid.top != DEFAULT_TOP, "grid.top", "outside the gal_chen coordinate; remove it")]
-    if equations.system == "hydrostatic":
-        context = "in the hydrostatic system; remove it"
-        faults += [
-            (vertical != "d", "equations.vertical", context),
-            (pressure != "P", "equations.pressure", context),
-            (separate_acoustic, "reference.acoustic_temperature", context),
-        ]
-    air = case.atmosphere
-    no_sounding = not isinstance(air.temperature, str) or air.temperature in PROFILES
-    for key, unused in (
-        ("grid.levels_units", not isinstance(grid.levels, str)),
-        ("atmosphere.pressure_units", no_sounding),
-        ("atmosphere.temperature_units", no_sounding),
-    ):
-        faults += [
-            (unused and value_of(case, key) is not None, key, "without a file; the case itself is in SI")
-        ]
-    filtered = case.scheme.asselin != 0 and case.scheme.name != "leapfrog"
-    faults += [(filtered, "scheme.asselin", f"with {case.scheme.name}; it filters leapfrog only")]
-    for wrong, key, context in faults:
-        if wrong:
-            raise InputError(f"{key} = {value_of(case, key)!r} means nothing {context}")
-
-
-def value_of(case: Case, key: str) -> Any:
+def value_of(case: Tables, key: str) -> Any:
     name, field = key.split(".")
     return getattr(getattr(case, name), field)

@@ -1,24 +1,21 @@
-"""The command line: arguments in, tables out."""
+"""The commands and their options."""
 
-import atexit
-import gc
 import json
-import logging
 import sys
 import tomllib
-import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
-from si_model import api, report
+from si_model import api
 from si_model.case import Case, known_key
-from si_model.casefile import examples, from_toml, load_case, locate, parse_value, to_toml
-from si_model.errors import InputError, InputWarning
-from si_model.importing import import_listing
-from si_model.options import PREDICT, TOLERANCE
+from si_model.case.options import PREDICT, TOLERANCE
+from si_model.cli import report
+from si_model.errors import InputError
+from si_model.inputs.casefile import examples, from_toml, load_case, locate, parse_value, to_toml
+from si_model.inputs.importing import import_listing
 from si_model.output.files import checked_target
 from si_model.sweeps.plan import parse_axis
 from si_model.version import __version__
@@ -208,66 +205,9 @@ def _print(result: report.Report, as_json: bool, written: str | None = None) -> 
     if as_json:
         print(json.dumps(result.data | ({"output": written} if written else {}), allow_nan=False))
     else:
-        print(_printable("\n".join(filter(None, [result.text, written and f"Wrote {written}"]))))
+        print(report.printable("\n".join(filter(None, [result.text, written and f"Wrote {written}"]))))
 
 
 def _print_case(text: str, as_json: bool) -> None:
     """As bytes, since TOML is UTF-8 whatever the terminal's encoding."""
     sys.stdout.buffer.write((json.dumps(tomllib.loads(text)) + "\n" if as_json else text).encode())
-
-
-def _printable(text: str) -> str:
-    """Text from users' files must not steer the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
-
-
-def _say(message: str) -> None:
-    print(_printable(message), file=sys.stderr, flush=True)
-
-
-class _Notes(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        _say(record.getMessage())
-
-
-def _spread_soundings(arguments: list[str]) -> list[str]:
-    """Turn `--soundings A B` into the repeated option that typer takes."""
-    result: list[str] = []
-    listing = False
-    for argument in arguments:
-        if argument.startswith("-"):
-            listing = argument.partition("=")[0] == "--soundings"
-        elif listing and result[-1] != "--soundings":
-            result.append("--soundings")
-        result.append(argument)
-    return result
-
-
-def main() -> None:
-    """Exit status: 0 when the job was done, 2 for bad input, 130 after an interrupt."""
-    # The libraries make a million objects as they load. Searching those for garbage, then and again at exit,
-    # would take a quarter of a short run's time.
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    logger = logging.getLogger("si_model")
-    logger.addHandler(_Notes())
-    logger.setLevel(logging.INFO)
-    said: set[str] = set()
-
-    def show_once(message: Warning | str, *_: Any, **__: Any) -> None:
-        if str(message) not in said:
-            said.add(str(message))
-            _say(f"Warning: {message}")
-
-    warnings.showwarning = show_once
-    warnings.simplefilter("always", InputWarning)
-    try:
-        app(_spread_soundings(sys.argv[1:]), prog_name="si-model")
-    except InputError as error:
-        _say(f"Error: {error}")
-        sys.exit(2)
-    except MemoryError:
-        _say("Error: out of memory; lower grid.levels, grid.nx or run.snapshots")
-        sys.exit(2)

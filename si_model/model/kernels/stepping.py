@@ -14,10 +14,10 @@ from typing import Any
 from numba import njit
 
 from si_model.arrays import Array
-from si_model.model.lanes import WIDTH, Lanes, Slab, piece, slab, spread
-from si_model.model.slabs import Target, combine, energy, scale
-from si_model.model.tridiagonal import factorise
-from si_model.schemes import Step
+from si_model.case.schemes import Step
+from si_model.model.kernels.lanes import WIDTH, Lanes, Slab, piece, slab, spread
+from si_model.model.kernels.slabs import Target, combine, energy, scale
+from si_model.model.kernels.tridiagonal import factorise
 
 # One thread's scratch slabs. A block is copied in, and stays in the core's cache for all its steps.
 NOW, PREVIOUS, START, GUESS, WORK, FACTORS, EXCHANGE = range(7)
@@ -60,7 +60,7 @@ def compiled_loop(kernel: ModuleType) -> Any:
     """The loop around one kernel's `solve`. Its first call compiles it, or reads it from the cache."""
     # numba's cache watches this file alone, but its key includes what a closure holds.
     here = Path(__file__).parent
-    sources = [*sorted(here.glob("*.py")), here.parent / "layout.py"]
+    sources = [*sorted(here.glob("*.py")), here.parents[1] / "column" / "layout.py"]
     fingerprint = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
     def advance(

@@ -6,7 +6,7 @@ Elimination runs upward and substitution downward, so that each joins a sweep th
 from typing import Any
 
 from si_model.arrays import Array
-from si_model.model.lanes import Lanes, Slab, piece, spread
+from si_model.model.kernels.lanes import Lanes, Slab, piece, spread
 
 LOWER, DIAGONAL, UPPER = range(3)  # couplings to the interface above, itself, and the one below
 

@@ -7,8 +7,8 @@ from si_model.case import Case
 from si_model.column.constants import CP, CV, GAMMA, GRAVITY, R
 from si_model.column.layers import Layers
 from si_model.column.states import MassColumn
-from si_model.model import mass_kernel
-from si_model.model.tables import Factors, Tables, records, variable_factors
+from si_model.model.kernels import mass_kernel
+from si_model.model.kernels.tables import Factors, Tables, records, variable_factors
 
 
 def mass_tables(case: Case, column: MassColumn, tau: float) -> Tables:

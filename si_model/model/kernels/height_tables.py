@@ -5,8 +5,8 @@ import numpy as np
 from si_model.case import Case
 from si_model.column.constants import CP, GAMMA, GRAVITY, R
 from si_model.column.states import HeightColumn
-from si_model.model import height_kernel
-from si_model.model.tables import Tables, records, variable_factors
+from si_model.model.kernels import height_kernel
+from si_model.model.kernels.tables import Tables, records, variable_factors
 
 
 def height_tables(case: Case, column: HeightColumn, tau: float) -> Tables:

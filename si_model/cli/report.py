@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from si_model.options import SCANNED
+from si_model.case.options import SCANNED
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -176,3 +176,8 @@ def _cures(data: dict[str, Any]) -> list[str]:
             f"A run of the model {finding} {rows[0][0]}: it measures Γ = {_shown(data['gamma_measured'])}."
         )
     return [_table(["single change, cheapest cure first", "Γ", "result"], rows), closing]
+
+
+def printable(text: str) -> str:
+    """Text from users' files must not steer the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)

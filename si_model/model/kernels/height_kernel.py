@@ -7,10 +7,10 @@ of layer l and of the interface above it.
 from typing import Any
 
 from si_model.arrays import Array
-from si_model.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
-from si_model.model.lanes import Lanes, Slab, piece, spread
-from si_model.model.slabs import Target, finish
-from si_model.model.tridiagonal import eliminate, screening_at, substitute
+from si_model.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
+from si_model.model.kernels.lanes import Lanes, Slab, piece, spread
+from si_model.model.kernels.slabs import Target, finish
+from si_model.model.kernels.tridiagonal import eliminate, screening_at, substitute
 
 # The work slab holds D•, q° and T° (what q and T would be, were w and q zero), and in its fourth field:
 ELIMINATED = VERTICAL  # the eliminated right side of the Helmholtz problem

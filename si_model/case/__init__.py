@@ -1,0 +1,19 @@
+"""The validated case: its tables, the rules between their keys, and the wording of refusals."""
+
+from si_model.case.tables import (
+    DEFAULT_TOP,
+    KEYS,
+    PROFILES,
+    UNITS,
+    Grid,
+    Levels,
+    Sounding,
+    value_of,
+    variables,
+)
+from si_model.case.whole import Case, known_key, with_changes
+
+__all__ = [
+    "DEFAULT_TOP", "KEYS", "PROFILES", "UNITS", "Case", "Grid", "Levels", "Sounding",
+    "known_key", "value_of", "variables", "with_changes",
+]  # fmt: skip

@@ -1,0 +1,1 @@
+"""Case files and the settings of real models, turned into a self-contained case."""

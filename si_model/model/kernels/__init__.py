@@ -1,0 +1,1 @@
+"""The numba code, and the tables of coefficients that it reads."""
