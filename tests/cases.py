@@ -37,7 +37,29 @@ def soundings(draw):
 
 
 @st.composite
-def cases(draw, coordinate, **fixed):
+def damping(draw, size):
+    by_level = st.lists(st.floats(0, 3), min_size=size, max_size=size)
+    diffusion = {
+        "diffusion__time": log_uniform(10, 10_000),
+        "diffusion__order": st.sampled_from([2, 4, 6]),
+        "diffusion__profile": st.sampled_from([None, "aladin"]) | by_level,
+        **{
+            f"diffusion__{field}": st.floats(0, 3) | by_level
+            for field in ("divergence", "vertical", "temperature", "pressure")
+        },
+    }
+    sponges = [
+        {},
+        {"sponge__rates": by_level.map(lambda rates: [rate / 100 for rate in rates])},
+        {"sponge__bottom": st.floats(0, 400), "sponge__time": log_uniform(10, 10_000)},
+    ]
+    return draw(
+        st.fixed_dictionaries(draw(st.sampled_from([{}, diffusion])) | draw(st.sampled_from(sponges)))
+    )
+
+
+@st.composite
+def cases(draw, coordinate, damped=True, **fixed):
     """Any levels, states, variables and scheme that have a meaning in this coordinate, but for `fixed`."""
     keys = {
         "grid__coordinate": coordinate,
@@ -53,9 +75,19 @@ def cases(draw, coordinate, **fixed):
         "scheme__dt": draw(log_uniform(1, 1000)),
         "scheme__iterations": draw(st.integers(1, 3)),
         "scheme__off_centring": draw(st.sampled_from([0, 0.05, 0.4])),
+        "scheme__implicit_weight": draw(st.sampled_from([1, 1, 0.9, 1.3])),
     } | fixed
     if keys["scheme__name"] == "leapfrog":
         keys["scheme__asselin"] = draw(st.sampled_from([0, 0.1]))
+        if (keys | fixed)["scheme__asselin"]:
+            keys["scheme__williams"] = draw(st.sampled_from([1, 0.53]))
+    if damped:
+        levels = keys["grid__levels"]
+        keys |= draw(damping(levels if isinstance(levels, int) else len(next(iter(levels.values()))) - 1))
+    if keys.get("equations__system") == "hydrostatic":
+        keys["grid__layers"] = draw(st.sampled_from(["bhbg95", "simmons_burridge"]))
+    if (coordinate == "gal_chen" or "grid__layers" in keys) and draw(st.booleans()):
+        keys["reference__temperature"] = draw(soundings() | st.just("us1976"))
     if coordinate != "gal_chen":
         keys["equations__surface"] = draw(st.sampled_from(["log_ps", "ps"]))
         if keys.get("equations__system") != "hydrostatic":

@@ -11,7 +11,13 @@ from si_model.stability import amplification, analytic
 from si_model.stability.prediction import Predictor
 from validation.discrete import plain_matrix
 
-PLAIN = {"scheme__name": "leapfrog", "scheme__iterations": 1, "scheme__off_centring": 0, "scheme__asselin": 0}
+PLAIN = {
+    "scheme__name": "leapfrog",
+    "scheme__iterations": 1,
+    "scheme__off_centring": 0,
+    "scheme__asselin": 0,
+    "damped": False,
+}
 
 
 def assert_matches_plain_solve(case):
@@ -62,7 +68,7 @@ def test_huge_transient_growth_is_not_called_stable():
 @given(st.floats(100, 700), log_uniform(1, 300), log_uniform(1e-5, 1e-2), log_uniform(0.3, 100))
 def test_the_polynomials_are_the_determinants_of_the_papers_systems(form, t_bar, dt, k, nu):
     case, column = prepare(case_with(atmosphere__temperature=t_bar, scheme__dt=dt, grid__levels=2, **form))
-    factors = amplification.eigenvalues(*analytic.symbols(case, column, k, nu), case.scheme.step)
+    factors = amplification.eigenvalues(analytic.problem(case, column, k, nu))
     assert abs(analytic.roots(case, column, k, nu)[0]) == pytest.approx(np.abs(factors).max(), rel=1e-5)
 
 

@@ -16,7 +16,7 @@ from validation.discrete import VARIABLES, noisy_model, one_step_error
 
 @pytest.mark.parametrize("scheme", schemes.SCHEMES)
 @pytest.mark.parametrize(("coordinate", "system", "vertical", "pressure"), VARIABLES)
-@settings(max_examples=6)
+@settings(max_examples=10)
 @given(st.data())
 def test_one_step_is_the_matrix(scheme, coordinate, system, vertical, pressure, draws):
     fixed = {"equations__system": system, "equations__vertical": vertical, "equations__pressure": pressure}
@@ -28,7 +28,14 @@ def test_one_step_is_the_matrix(scheme, coordinate, system, vertical, pressure, 
 @pytest.mark.parametrize("pressure", ["P", "P_hat", "log_p", "p"])
 @given(st.data())
 def test_the_shorter_sweeps_for_equal_layers_are_the_matrix_too(coordinate, pressure, draws):
-    case = draws.draw(cases(coordinate, reference__surface_pressure=None, equations__pressure=pressure))
+    case = draws.draw(
+        cases(
+            coordinate,
+            reference__surface_pressure=None,
+            scheme__implicit_weight=1,
+            equations__pressure=pressure,
+        )
+    )
     assert not noisy_model(case)._tables.constants["full"][0]
     assert one_step_error(case) < 1e-9
 

@@ -16,6 +16,7 @@ from si_model.inputs.preparing import prepare
 from si_model.model import initial
 from si_model.model.slice import Slice
 from si_model.stability.amplification import amplification
+from si_model.stability.matrix import problem_at
 from validation.table import Row
 
 # Every coordinate, system, vertical variable and pressure variable that go together.
@@ -42,10 +43,9 @@ def noisy_model(case: Case, threads: int = 2) -> Slice:
 
 
 def plain_matrix(case: Case, column: Column, k: float) -> tuple[Array, System]:
-    """The whole amplification matrix, on both time levels, and the system that says what it acts on."""
+    """The whole amplification matrix, and the system that says what it acts on."""
     system = build_system(case, column)
-    actual, reference = system.matrix(system.actual, k), system.matrix(system.reference, k)
-    return amplification(actual, reference, case.scheme.step), system
+    return amplification(problem_at(system, case.scheme.step, k)), system
 
 
 def as_vectors(model: Slice, index: int, system: System) -> Array:
@@ -59,9 +59,9 @@ def one_step_error(case: Case) -> float:
     expected = []
     for index, k in enumerate(model.wavenumbers):
         matrix, system = plain_matrix(case, column, k)
-        expected.append(matrix @ as_vectors(model, index, system).ravel())
+        expected.append(matrix @ as_vectors(model, index, system).ravel()[: len(matrix)])
     model.advance(1)
-    stepped = [as_vectors(model, index, system).ravel() for index in range(len(expected))]
+    stepped = [as_vectors(model, index, system).ravel()[: len(matrix)] for index in range(len(expected))]
     return (np.abs(np.subtract(stepped, expected)).max(axis=1) / np.abs(expected).max(axis=1)).max()
 
 
@@ -78,6 +78,10 @@ def checks() -> Iterator[Row]:
         "scheme.iterations": 2,
         "scheme.off_centring": 0.1,
         "scheme.dt": 300,
+        "scheme.implicit_weight": 1.1,
+        "diffusion.time": 2000,
+        "sponge.bottom": 10_000,
+        "sponge.time": 500,
     }
     cases = [
         base.replace(dict(zip(keys, [*names, scheme], strict=True)) | extras)

@@ -52,7 +52,7 @@ def _candidates(trials: Trials, scans: dict[str, Scan]) -> Iterator[tuple[str, l
     yield "equations.surface", ["ps" if case.equations.surface == "log_ps" else "log_ps"]
     coldest, extreme = min(column.temperature.min() for column in trials.columns), []
     for key in [key for key in scans if key != STEP]:
-        now = value_of(case, key) or case.reference.temperature
+        now = value_of(case, key) or case.reference.acoustic
         values = [_inside(window, now) for window in sorted(scans[key].windows, key=lambda w: w[0] / w[1])]
         if usual := [value for value in values if value > coldest / 5]:
             yield key, usual

@@ -27,7 +27,7 @@ def scan_values(trials: Trials) -> dict[str, list[float]]:
     cold = min(float(column.temperature.min()) for column in trials.columns)
     warm = max(float(column.temperature.max()) for column in trials.columns)
     hottest = min(4 * warm, 10_000)
-    values = {TEMPERATURE: _ladder(max(cold / 4, 1), hottest, 1.06, [cold, warm, case.reference.temperature])}
+    values = {TEMPERATURE: _ladder(max(cold / 4, 1), hottest, 1.06, [cold, warm])}
     if case.grid.coordinate != "gal_chen" and case.equations.system == "euler":
         values[ACOUSTIC] = _ladder(max(cold / 20, 1), hottest, 1.12, [cold, case.reference.acoustic])
     # Past half an e-folding a step, physical growth would hide any fault of the scheme's.

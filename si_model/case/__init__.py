@@ -2,6 +2,7 @@
 
 from si_model.case.tables import (
     DEFAULT_TOP,
+    FILE_KEYS,
     KEYS,
     PROFILES,
     UNITS,
@@ -14,6 +15,6 @@ from si_model.case.tables import (
 from si_model.case.whole import Case, known_key, with_changes
 
 __all__ = [
-    "DEFAULT_TOP", "KEYS", "PROFILES", "UNITS", "Case", "Grid", "Levels", "Sounding",
+    "DEFAULT_TOP", "FILE_KEYS", "KEYS", "PROFILES", "UNITS", "Case", "Grid", "Levels", "Sounding",
     "known_key", "value_of", "variables", "with_changes",
 ]  # fmt: skip

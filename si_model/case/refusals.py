@@ -16,7 +16,7 @@ def unknown(key: str) -> str:
 def explain(error: ValidationError) -> str:
     """The first of pydantic's complaints as one plain sentence."""
     first = error.errors()[0]
-    path = [str(part) for part in first["loc"] if part not in ("number", "inline")]
+    path = [str(part) for part in first["loc"] if part not in ("number", "inline", "list")]
     key = ".".join(path[:2] + [part for part in path[2:] if part != "name"]) or "the case"
     if first["type"] == "extra_forbidden":
         return unknown(key) if len(path) <= 2 else f"unknown key {key}"

@@ -1,45 +1,99 @@
-"""The rules between keys."""
+"""The rules between keys. A key at its default value always passes."""
 
-from si_model.case.tables import DEFAULT_TOP, PROFILES, Tables, value_of, variables
+from collections.abc import Iterable, Iterator
+
+from si_model.case.tables import FILE_KEYS, KEYS, Tables, names_file, value_of, variables
 from si_model.errors import InputError
+
+Fault = tuple[bool, str, str]  # whether it applies, the key, and what is wrong with it
+
+_DEFAULTS = Tables()
 
 
 def check_combination(case: Tables) -> None:
-    """Refuse a setting that has no meaning beside another. Its default value always passes."""
+    """Refuse a setting that has no meaning beside another."""
+    _refuse(case, _meaningless(case))
+
+
+def check_complete(case: Tables) -> None:
+    """Refuse a setting that waits for another. A sweep may supply that one, so this is checked last."""
+    needs = {key: "diffusion.time" for key in KEYS if key.startswith("diffusion.")} | {
+        "scheme.williams": "scheme.asselin",
+        "sponge.bottom": "sponge.time",
+        "sponge.time": "sponge.bottom",
+    }
+    _refuse(
+        case,
+        (
+            (
+                _is_set(case, key) and not _is_set(case, other),
+                key,
+                f"means nothing without {other}; set that too",
+            )
+            for key, other in needs.items()
+        ),
+    )
+
+
+def _is_set(case: Tables, key: str) -> bool:
+    return value_of(case, key) != value_of(_DEFAULTS, key)
+
+
+def _refuse(case: Tables, faults: Iterable[Fault]) -> None:
+    for wrong, key, complaint in faults:
+        if wrong:
+            value = value_of(case, key)
+            shown = f" = {value!r}" if isinstance(value, str | int | float) else ""
+            raise InputError(f"{key}{shown} {complaint}")
+
+
+def _meaningless(case: Tables) -> Iterator[Fault]:
     grid, equations, reference = case.grid, case.equations, case.reference
     vertical, pressure = variables(case)
-    separate_acoustic = reference.acoustic != reference.temperature
-    faults: list[tuple[bool, str, str]] = []
     if grid.coordinate == "gal_chen":
-        context = "in the gal_chen coordinate"
-        faults += [
-            (equations.system != "euler", "equations.system", f"{context}; use euler"),
-            (vertical not in ("w", "dw"), "equations.vertical", f"{context}; use w or dw"),
-            (pressure not in ("log_p", "p"), "equations.pressure", f"{context}; use log_p or p"),
-            (equations.surface != "log_ps", "equations.surface", f"{context}; remove it"),
-            (separate_acoustic, "reference.acoustic_temperature", f"{context}; remove it"),
-        ]
+        context = "means nothing in the gal_chen coordinate"
+        yield equations.system != "euler", "equations.system", f"{context}; use euler"
+        yield vertical not in ("w", "dw"), "equations.vertical", f"{context}; use w or dw"
+        yield pressure not in ("log_p", "p"), "equations.pressure", f"{context}; use log_p or p"
+        yield equations.surface != "log_ps", "equations.surface", f"{context}; remove it"
+        yield reference.has_own_acoustic, "reference.acoustic_temperature", f"{context}; remove it"
     else:
-        faults += [(grid.top != DEFAULT_TOP, "grid.top", "outside the gal_chen coordinate; remove it")]
+        yield (
+            _is_set(case, "grid.top"),
+            "grid.top",
+            "means nothing outside the gal_chen coordinate; remove it",
+        )
+        yield (
+            reference.is_profile and equations.system == "euler",
+            "reference.temperature",
+            "is a profile, but in sigma and eta the Euler equations reduce to one Helmholtz problem only "
+            "about "
+            "an isothermal reference; give kelvin, or use the hydrostatic system or gal_chen",
+        )
     if equations.system == "hydrostatic":
-        context = "in the hydrostatic system; remove it"
-        faults += [
-            (vertical != "d", "equations.vertical", context),
-            (pressure != "P", "equations.pressure", context),
-            (separate_acoustic, "reference.acoustic_temperature", context),
-        ]
-    air = case.atmosphere
-    no_sounding = not isinstance(air.temperature, str) or air.temperature in PROFILES
-    for key, unused in (
-        ("grid.levels_units", not isinstance(grid.levels, str)),
-        ("atmosphere.pressure_units", no_sounding),
-        ("atmosphere.temperature_units", no_sounding),
-    ):
-        faults += [
-            (unused and value_of(case, key) is not None, key, "without a file; the case itself is in SI")
-        ]
-    filtered = case.scheme.asselin != 0 and case.scheme.name != "leapfrog"
-    faults += [(filtered, "scheme.asselin", f"with {case.scheme.name}; it filters leapfrog only")]
-    for wrong, key, context in faults:
-        if wrong:
-            raise InputError(f"{key} = {value_of(case, key)!r} means nothing {context}")
+        context = "means nothing in the hydrostatic system; remove it"
+        yield vertical != "d", "equations.vertical", context
+        yield pressure != "P", "equations.pressure", context
+        yield reference.has_own_acoustic, "reference.acoustic_temperature", context
+    else:
+        yield (
+            _is_set(case, "grid.layers"),
+            "grid.layers",
+            "is for the hydrostatic system alone, since the Euler equations' implicit solve needs bhbg95",
+        )
+    for file_key, options in FILE_KEYS.items():
+        unused = not names_file(file_key, value_of(case, file_key))
+        for key in options:
+            yield unused and _is_set(case, key), key, "means nothing without a file; the case itself is in SI"
+    for key in ("scheme.asselin", "scheme.williams"):
+        yield (
+            case.scheme.name != "leapfrog" and _is_set(case, key),
+            key,
+            f"means nothing with {case.scheme.name}; it filters leapfrog only",
+        )
+    for key in ("sponge.bottom", "sponge.time"):
+        yield (
+            _is_set(case, "sponge.rates") and _is_set(case, key),
+            key,
+            "means nothing beside sponge.rates; keep one",
+        )

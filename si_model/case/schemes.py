@@ -5,7 +5,8 @@ With span s, off-centring ε, τ± = s (1 ± ε)/2 and the residual E = Lbar −
     first solve:       (I − τ+ L*) X⁺ = (I + τ− L*) Xs + s E Xm
     each further one:  (I − τ+ L*) X⁺ = (I + τ− Lbar) Xs + τ+ E X⁺(previous solve)
 
-after which the Asselin filter a turns X⁰ into X⁰ + a (X⁺ − 2 X⁰ + X⁻).
+An implicit weight β puts β L* in the place of L*. Damping then acts on X⁺. Last, with the filter's
+Δ = a (X⁺ − 2 X⁰ + X⁻), X⁰ gains w Δ and X⁺ loses (1 − w) Δ (Williams 2009; w = 1 is Asselin's).
 """
 
 from typing import NamedTuple
@@ -38,6 +39,7 @@ class Step(NamedTuple):
     explicit: tuple[float, float]
     solves: int
     asselin: float
+    williams: float
 
     @property
     def uses_previous(self) -> bool:
@@ -49,13 +51,28 @@ class Step(NamedTuple):
         """Whether this is the paper's scheme: centred, unfiltered, one solve."""
         return self == make_step("leapfrog", self.span / 2)
 
+    @property
+    def memory(self) -> float:
+        """The factor by which a step would multiply X⁻, were X⁰ zero before and after."""
+        return self.williams * self.asselin / (1 - self.asselin * (1 - self.williams))
+
     def lag(self, factor: complex) -> complex:
         """X⁻ / X⁰ in a mode that each step multiplies by `factor`."""
-        return (1 + self.asselin * (factor - 2)) / (factor - self.asselin)
+        return (1 + self.memory * (factor - 2)) / (factor - self.memory)
+
+    def unfiltered(self, factor: complex) -> complex:
+        """X⁺ / X⁰ in that mode, before the filter."""
+        loss = self.asselin * (1 - self.williams)
+        return (factor + loss * (self.lag(factor) - 2)) / (1 - loss) if loss else factor
 
 
 def make_step(
-    name: str, dt: float, iterations: int = 1, off_centring: float = 0.0, asselin: float = 0.0
+    name: str,
+    dt: float,
+    iterations: int = 1,
+    off_centring: float = 0.0,
+    asselin: float = 0.0,
+    williams: float = 1.0,
 ) -> Step:
     stencil = SCHEMES[name]
     span = stencil.span * dt
@@ -67,4 +84,5 @@ def make_step(
         (float(c), float(d)),
         iterations,
         float(asselin),
+        float(williams),
     )

@@ -40,15 +40,21 @@ def _one_of(*names: str) -> BeforeValidator:
 
 
 def _kind(value: Any) -> str:
-    """Which form a key that takes a number, a name or inline data was given in."""
+    """Which form a key was given in: a number, a name, a list or inline data."""
     if isinstance(value, Mapping | BaseModel):
         return "inline"
+    if isinstance(value, list | tuple):
+        return "list"
     try:
         float(value)
     except (TypeError, ValueError, OverflowError):
         if isinstance(value, str):
             return "name"
     return "number"
+
+
+def _either(forms: str) -> Discriminator:
+    return Discriminator(_kind, custom_error_type="form", custom_error_message=f"should be {forms}")
 
 
 def _in_pascals(value: Any) -> Any:
@@ -61,6 +67,13 @@ Kelvin = Annotated[float, Field(ge=1, le=10_000)]
 Pascal = Annotated[float, Field(ge=5000, le=1e7), BeforeValidator(_in_pascals)]
 Values = Annotated[tuple[float, ...], Field(max_length=limits.TABLE_ROWS)]
 Name = Annotated[str, Field(min_length=1), Tag("name")]
+Seconds = Annotated[float, Field(ge=1e-6, le=1e12)]
+Factor = Annotated[float, Field(ge=0, le=1e12)]
+ByLevel = Annotated[tuple[Factor, ...], Field(max_length=limits.LEVELS)]
+Factors = Annotated[
+    Annotated[Factor, Tag("number")] | Annotated[ByLevel, Tag("list")],
+    _either("a number, or one for each level"),
+]
 
 
 class Table(BaseModel):
@@ -81,8 +94,8 @@ class Table(BaseModel):
                 value = os.fspath(value)
             elif hasattr(value, "tolist"):
                 value = value.tolist()
-            # pydantic would read true as 1; in a list it is refused by every key
-            table[key] = [value] if isinstance(value, bool) else value
+            # pydantic would read true as 1; this is refused by every key
+            table[key] = [None] if isinstance(value, bool) else value
         return table
 
 
@@ -127,8 +140,9 @@ class Grid(Table):
         Annotated[int, Field(ge=2, le=limits.LEVELS), Tag("number")]
         | Name
         | Annotated[Levels, Tag("inline")],
-        Discriminator(_kind),
+        _either("a count, a file, or a table of levels"),
     ] = 30
+    layers: Annotated[str, _one_of("bhbg95", "simmons_burridge")] = "bhbg95"
     levels_units: Annotated[str, _one_of("Pa", "hPa", "p0", "m", "km")] | None = None
     dx: float = Field(default=2000.0, ge=1e-3, le=1e8)
     nx: int = Field(default=64, ge=2, le=limits.COLUMNS, multiple_of=2)
@@ -140,27 +154,41 @@ class Grid(Table):
         return [2 * math.pi * m / (self.nx * self.dx) for m in range(1, self.nx // 2 + 1)]
 
 
-class Atmosphere(Table):
-    temperature: Annotated[
-        Annotated[Kelvin, Tag("number")]
-        | Annotated[Name, BeforeValidator(lambda name: spelling(name, PROFILES)), Tag("name")]
-        | Annotated[Sounding, Tag("inline")],
-        Discriminator(_kind),
-    ] = "benard2004"
+Temperature = Annotated[
+    Annotated[Kelvin, Tag("number")]
+    | Annotated[Name, BeforeValidator(lambda name: spelling(name, PROFILES)), Tag("name")]
+    | Annotated[Sounding, Tag("inline")],
+    _either("kelvin, a profile's name, a file, or a table of pressure and temperature"),
+]
+
+
+class State(Table):
+    temperature: Temperature
     surface_pressure: Pascal | None = None
     pressure_units: Annotated[str, _one_of("Pa", "hPa", "kPa")] | None = None
     temperature_units: Annotated[str, _one_of("K", "C", "F")] | None = None
 
 
-class Reference(Table):
-    temperature: Kelvin = 300.0
-    surface_pressure: Pascal | None = None
+class Atmosphere(State):
+    temperature: Temperature = "benard2004"
+
+
+class Reference(State):
+    temperature: Temperature = 300.0
     acoustic_temperature: Kelvin | None = None
 
     @property
+    def is_profile(self) -> bool:
+        return not isinstance(self.temperature, float)
+
+    @property
     def acoustic(self) -> float:
-        """Ta*, which follows T* unless it is set."""
-        return self.acoustic_temperature or self.temperature
+        """Ta*, which follows T* unless it is set. A profile has none."""
+        return self.acoustic_temperature or (self.temperature if isinstance(self.temperature, float) else 0.0)
+
+    @property
+    def has_own_acoustic(self) -> bool:
+        return self.acoustic_temperature not in (None, self.temperature)
 
 
 class Equations(Table):
@@ -176,10 +204,34 @@ class Scheme(Table):
     iterations: int = Field(default=1, ge=1, le=20)
     off_centring: float = Field(default=0.0, ge=0, le=1)
     asselin: float = Field(default=0.0, ge=0, le=0.5)
+    williams: float = Field(default=1.0, ge=0, le=1)
+    implicit_weight: float = Field(default=1.0, ge=1e-3, le=10)
 
     @property
     def step(self) -> Step:
-        return make_step(self.name, self.dt, self.iterations, self.off_centring, self.asselin)
+        return make_step(self.name, self.dt, self.iterations, self.off_centring, self.asselin, self.williams)
+
+
+class Diffusion(Table):
+    time: Seconds | None = None
+    order: float = Field(default=4.0, ge=0, le=64)
+    profile: (
+        Annotated[
+            Annotated[str, _one_of("aladin"), Tag("name")] | Annotated[ByLevel, Tag("list")],
+            _either("aladin, or one factor for each level"),
+        ]
+        | None
+    ) = None
+    divergence: Factors = 1.0
+    vertical: Factors = 1.0
+    temperature: Factors = 1.0
+    pressure: Factors = 1.0
+
+
+class Sponge(Table):
+    rates: ByLevel | None = None
+    bottom: Annotated[float, Field(ge=0, le=1e6)] | None = None
+    time: Seconds | None = None
 
 
 class Run(Table):
@@ -188,6 +240,7 @@ class Run(Table):
     snapshots: int = Field(default=11, ge=0, le=limits.SNAPSHOTS)
     initial: Annotated[str, _one_of("noise", "bubble", "mode", "packet")] = "noise"
     packet_nu: float = Field(default=4.0, gt=0, le=1e5)
+    forecast_length: Seconds | None = None
 
 
 class Tables(Table):
@@ -196,6 +249,8 @@ class Tables(Table):
     reference: Reference = Reference()
     equations: Equations = Equations()
     scheme: Scheme = Scheme()
+    diffusion: Diffusion = Diffusion()
+    sponge: Sponge = Sponge()
     run: Run = Run()
 
 
@@ -203,10 +258,20 @@ KEYS = [
     f"{name}.{key}" for name, table in Tables.model_fields.items() for key in type(table.default).model_fields
 ]
 UNITS = {
-    **dict.fromkeys(["grid.dx", "grid.top"], "m"),
-    **dict.fromkeys([key for key in KEYS if key.endswith("temperature")], "K"),
-    **dict.fromkeys([key for key in KEYS if key.endswith("surface_pressure")], "Pa"),
-    "scheme.dt": "s",
+    **dict.fromkeys(["grid.dx", "grid.top", "sponge.bottom"], "m"),
+    **dict.fromkeys(
+        ["atmosphere.temperature", "reference.temperature", "reference.acoustic_temperature"], "K"
+    ),
+    **dict.fromkeys(["atmosphere.surface_pressure", "reference.surface_pressure"], "Pa"),
+    **dict.fromkeys(["scheme.dt", "diffusion.time", "sponge.time", "run.forecast_length"], "s"),
+}
+# The keys that may name a file, each with the keys that say how to read it.
+FILE_KEYS = {
+    "grid.levels": ["grid.levels_units"],
+    **{
+        f"{state}.temperature": [f"{state}.pressure_units", f"{state}.temperature_units"]
+        for state in ("atmosphere", "reference")
+    },
 }
 
 
@@ -219,3 +284,10 @@ def variables(case: Tables) -> tuple[str, str]:
 def value_of(case: Tables, key: str) -> Any:
     name, field = key.split(".")
     return getattr(getattr(case, name), field)
+
+
+def names_file(key: str, value: Any) -> bool:
+    """Whether this value of this key is a file's name."""
+    if not isinstance(value, str | os.PathLike) or key not in FILE_KEYS:
+        return False
+    return str(value).strip().lower() not in (PROFILES if key.endswith(".temperature") else ())

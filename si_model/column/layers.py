@@ -1,4 +1,4 @@
-"""The BHBG95 vertical discretisation (Bubnová et al. 1995): layer geometry and operators.
+"""Layer geometry and vertical operators: BHBG95 (Bubnová et al. 1995), or Simmons and Burridge (1981).
 
 Layers run from the top down, and the top half level is at zero pressure.
 """
@@ -21,14 +21,19 @@ class Layers:
     full: Array  # π, Pa
     delta: Array  # δ
     alpha: Array  # α
+    sampled: Array  # where profiles are sampled, Pa
 
     @classmethod
-    def at(cls, a: Array, b: Array, surface_pressure: float) -> "Layers":
+    def at(cls, a: Array, b: Array, surface_pressure: float, kind: str = "bhbg95") -> "Layers":
         half = a + b * surface_pressure
         thickness = np.diff(half)
+        if kind == "simmons_burridge":
+            delta = np.r_[2, np.log1p(thickness[1:] / half[1:-1])]  # no operator uses the top layer's
+            alpha = 1 - half[:-1] * delta / thickness
+            return cls(half, b, thickness, thickness / delta, delta, alpha, (half[1:] + half[:-1]) / 2)
         full = np.sqrt(half[1:] * half[:-1])
         full[0] = thickness[0] / (1 + CP / R)
-        return cls(half, b, thickness, full, thickness / full, 1 - np.sqrt(half[:-1] / half[1:]))
+        return cls(half, b, thickness, full, thickness / full, 1 - np.sqrt(half[:-1] / half[1:]), full)
 
     @property
     def surface_pressure(self) -> float:

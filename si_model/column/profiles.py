@@ -42,7 +42,10 @@ def make_profile(temperature: float | str | Sounding) -> Profile:
 
 def pressure_at(height: Array, profile: Profile, surface_pressure: float) -> Array:
     """Hydrostatic pressure (Pa) at heights (m), from dz = −(R T / g) d ln p by the trapezoid rule."""
-    coldest = profile(surface_pressure * np.exp(-np.linspace(0, 30, 3001))).min()
+    sample = profile(surface_pressure * np.exp(-np.linspace(0, 30, 3001)))
+    coldest = sample.min()
+    if coldest == sample.max():
+        return surface_pressure * np.exp(-np.minimum(height * GRAVITY / (R * coldest), 600))
     depth = np.linspace(0, min(1.01 * height.max() * GRAVITY / (R * coldest), 600), 50_001)
     scale_height = R / GRAVITY * profile(surface_pressure * np.exp(-depth))
     z = np.r_[0, np.cumsum((scale_height[1:] + scale_height[:-1]) / 2 * np.diff(depth))]

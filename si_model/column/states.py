@@ -7,6 +7,7 @@ import numpy as np
 from si_model.arrays import Array
 from si_model.case import Case, Sounding
 from si_model.column.constants import GRAVITY, P00, R
+from si_model.column.damping import Damping, damping_rates
 from si_model.column.layers import Layers
 from si_model.column.levels import hybrid_levels, interface_heights, refuse_crossing
 from si_model.column.profiles import make_profile, pressure_at
@@ -22,9 +23,10 @@ class _Column:
     height: Array  # m
     mass: Array  # each layer's share of the column's mass
     surface_pressure: float
-    reference_temperature: float  # T*, K
+    reference_temperature: Array  # T*, K
     reference_pressure: Array  # Pa
     reference_surface_pressure: float
+    damping: Damping | None
 
     @property
     def size(self) -> int:
@@ -47,6 +49,7 @@ class MassColumn(_Column):
 class HeightColumn(_Column):
     interfaces: Array  # (L + 1,), m
     interface_temperature: Array  # (L + 1,), K
+    reference_interface_temperature: Array
 
     @property
     def depth(self) -> Array:
@@ -76,17 +79,23 @@ def _mass_column(case: Case, surface: float, reference_surface: float) -> MassCo
     a, b = hybrid_levels(case.grid)
     refuse_crossing(case.grid, a + b * surface, "atmosphere.surface_pressure")
     refuse_crossing(case.grid, a + b * reference_surface, "reference.surface_pressure")
-    actual, reference = Layers.at(a, b, surface), Layers.at(a, b, reference_surface)
-    temperature = make_profile(case.atmosphere.temperature)(actual.full)
+    actual, reference = (Layers.at(a, b, at, case.grid.layers) for at in (surface, reference_surface))
+    temperature = make_profile(case.atmosphere.temperature)(actual.sampled)
     below = np.r_[np.cumsum((actual.delta * temperature)[:0:-1])[::-1], 0]
+    height = R / GRAVITY * (below + actual.alpha * temperature)
+    standard = actual
+    if case.diffusion.profile == "aladin":
+        refuse_crossing(case.grid, a + b * P00, "the aladin profile's surface pressure")
+        standard = Layers.at(a, b, P00, case.grid.layers)
     return MassColumn(
         temperature=temperature,
-        pressure=actual.full,
-        height=R / GRAVITY * (below + actual.alpha * temperature),
+        pressure=actual.sampled,
+        height=height,
         mass=actual.thickness / surface,
         surface_pressure=surface,
-        reference_temperature=case.reference.temperature,
-        reference_pressure=reference.full,
+        reference_temperature=make_profile(case.reference.temperature)(reference.sampled),
+        reference_pressure=reference.sampled,
+        damping=damping_rates(case, height, standard.sampled),
         reference_surface_pressure=reference_surface,
         a=a,
         actual=actual,
@@ -97,10 +106,11 @@ def _mass_column(case: Case, surface: float, reference_surface: float) -> MassCo
 def _height_column(case: Case, surface: float, reference_surface: float) -> HeightColumn:
     interfaces = interface_heights(case.grid)
     centres = (interfaces[1:] + interfaces[:-1]) / 2
-    profile = make_profile(case.atmosphere.temperature)
-    pressure, half = np.split(pressure_at(np.r_[centres, interfaces], profile, surface), [centres.size])
-    reference_depth = centres * GRAVITY / (R * case.reference.temperature)
-    if max(np.log(surface / half[0]), reference_depth[0]) > 100:
+    heights = np.r_[centres, interfaces]
+    profile, reference = make_profile(case.atmosphere.temperature), make_profile(case.reference.temperature)
+    pressure, half = np.split(pressure_at(heights, profile, surface), [centres.size])
+    star, star_half = np.split(pressure_at(heights, reference, reference_surface), [centres.size])
+    if max(np.log(surface / half[0]), np.log(reference_surface / star[0])) > 100:
         raise InputError(
             f"the lid at {interfaces[0]:g} m is more than 100 scale heights up; "
             "lower grid.top, or check that the temperatures are in kelvin"
@@ -111,9 +121,11 @@ def _height_column(case: Case, surface: float, reference_surface: float) -> Heig
         height=centres,
         mass=np.diff(half) / (half[-1] - half[0]),
         surface_pressure=surface,
-        reference_temperature=case.reference.temperature,
-        reference_pressure=reference_surface * np.exp(-reference_depth),
+        reference_temperature=reference(star),
+        reference_pressure=star,
         reference_surface_pressure=reference_surface,
+        damping=damping_rates(case, centres, pressure * P00 / surface),
         interfaces=interfaces,
         interface_temperature=profile(half),
+        reference_interface_temperature=reference(star_half),
     )

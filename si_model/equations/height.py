@@ -12,14 +12,16 @@ from si_model.equations.system import Operator, System, assemble
 
 def height_system(case: Case, column: HeightColumn) -> System:
     size, t_inner = column.size, column.interface_temperature[1:-1]
-    t_star = np.full(size, column.reference_temperature)
-    actual, reference = _euler(column, column.temperature, t_inner), _euler(column, t_star, t_star[1:])
+    actual = _euler(column, column.temperature, t_inner)
+    reference = _euler(column, column.reference_temperature, column.reference_interface_temperature[1:-1])
 
     k_q = column.pressure / column.reference_pressure if variables(case)[1] == "p" else np.ones(size)
     k_v = np.r_[np.ones(size - 1), k_q]
     rows, root_mass = np.arange(size), np.sqrt(column.mass)
     root_inner = np.sqrt((column.mass[1:] + column.mass[:-1]) / 2)
     return assemble(
+        case,
+        column,
         Operator(actual.forces / k_v, k_v[:, None] * actual.responses),
         reference,
         (DIVERGENCE, rows, root_mass),

@@ -12,7 +12,7 @@ from si_model.equations.system import Operator, System, assemble
 
 
 def mass_system(case: Case, column: MassColumn) -> System:
-    t_bar, t_star = column.temperature, np.full(column.size, column.reference_temperature)
+    t_bar, t_star = column.temperature, column.reference_temperature
     rows, root_mass = np.arange(column.size), np.sqrt(column.mass)
     divergence = (DIVERGENCE, rows, root_mass)
     temperature = (TEMPERATURE, rows, root_mass * np.sqrt(CP / t_bar))
@@ -32,7 +32,7 @@ def mass_system(case: Case, column: MassColumn) -> System:
     u_star, v_star = _variable_maps(case, column.reference, t_star)
     k_u, k_v = (u_bar / u_star)[:, None], np.linalg.solve(v_star, v_bar)
     actual = Operator(k_u * np.linalg.solve(k_v.T, actual.forces.T).T, k_v @ actual.responses / k_u.T)
-    return assemble(actual, reference, *parts)
+    return assemble(case, column, actual, reference, *parts)
 
 
 def euler(layers: Layers, temperature: Array, acoustic_temperature: Array) -> Operator:

@@ -10,7 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from si_model.arrays import Array
+from si_model.case import Case
+from si_model.column.damping import Damping
 from si_model.column.layout import DIVERGENCE
+from si_model.column.states import Column
 
 
 @dataclass(frozen=True)
@@ -22,10 +25,11 @@ class Operator:
 @dataclass(frozen=True)
 class System:
     actual: Operator  # K Lbar K⁻¹
-    reference: Operator  # L*
+    reference: Operator  # β L*
     field: Array  # where each unknown sits in `layout`
     row: Array
     weight: Array  # turns each unknown into a mass-weighted speed, at k = 1
+    damping: Damping | None
     banded: bool  # whether the operators couple neighbouring rows alone
 
     def scale(self, k: float) -> Array:
@@ -44,16 +48,31 @@ class System:
         a, b = self.blocks(operator, k)
         return np.block([[np.zeros((len(a),) * 2), a], [b, np.zeros((len(b),) * 2)]])
 
+    def kept(self, k: float, span: float) -> Array | None:
+        """The share of each unknown that the damping leaves after a step of `span` s; None if undamped."""
+        if self.damping is None:
+            return None
+        diffusion, sponge, shortest, order = self.damping
+        kept = 1 / ((1 + span * diffusion * (k / shortest) ** order) * (1 + span * sponge))
+        return kept[self.row, self.field]
+
 
 def assemble(
-    actual: Operator, reference: Operator, *parts: tuple[int, Array, Array], banded: bool = False
+    case: Case,
+    column: Column,
+    actual: Operator,
+    reference: Operator,
+    *parts: tuple[int, Array, Array],
+    banded: bool = False,
 ) -> System:
     """A system whose unknowns are `parts`, each a field with its rows and weights."""
+    beta = case.scheme.implicit_weight
     return System(
         actual,
-        reference,
+        Operator(beta * reference.forces, beta * reference.responses),
         field=np.concatenate([np.full(len(rows), field) for field, rows, _ in parts]),
         row=np.concatenate([rows for _, rows, _ in parts]),
         weight=np.concatenate([weight for _, _, weight in parts]),
+        damping=column.damping,
         banded=banded,
     )

@@ -9,11 +9,10 @@ from typing import Any
 
 import tomli_w
 
-from si_model.case import PROFILES, Case, known_key, value_of, with_changes
+from si_model.case import FILE_KEYS, Case, known_key, value_of, with_changes
+from si_model.case.tables import names_file
 from si_model.errors import InputError
 from si_model.readers.text import naming, parse_toml, read_text
-
-FILE_KEYS = ("grid.levels", "atmosphere.temperature")
 
 
 def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
@@ -43,9 +42,7 @@ def from_toml(text: str, changes: Mapping[str, Any]) -> Case:
 
 def is_file(key: str, value: Any) -> bool:
     """Whether this value of this key names a file."""
-    if not isinstance(value, str | os.PathLike) or known_key(key) not in FILE_KEYS:
-        return False
-    return known_key(key) == "grid.levels" or str(value).strip().lower() not in PROFILES
+    return names_file(known_key(key), value)
 
 
 def file_names(case: Case) -> list[str]:
@@ -86,6 +83,8 @@ def to_toml(case: Case, whole: bool = False) -> str:
     """The case as a file: every key if `whole`, else those that were given."""
     dumped = case.model_dump(exclude_none=True, exclude_unset=not whole)
     tables = {name: table for name, table in dumped.items() if table}
+    if case.diffusion == Case().diffusion:
+        tables.pop("diffusion", None)
     if "grid" in tables:
         tables["grid"] = tables.pop("grid")  # last, since written-out levels are long
     return tomli_w.dumps(tables).encode(errors="replace").decode()

@@ -6,7 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from si_model.case import Case, Levels, Sounding, limits
+from si_model.arrays import Array
+from si_model.case import FILE_KEYS, Case, Levels, Sounding, limits
+from si_model.case.rules import check_complete
 from si_model.column.states import Column, MassColumn, build_column
 from si_model.errors import InputError, warn
 from si_model.inputs.casefile import is_file, load_case
@@ -30,21 +32,20 @@ def self_contained(
     case: Case, levels: Callable[..., Levels] = read_levels, sounding: Callable[..., Sounding] = read_sounding
 ) -> Case:
     """The case with its files read in. A caller with many cases can pass readers that remember."""
-    grid, air = case.grid, case.atmosphere
-    changes: dict[str, Any] = dict.fromkeys(
-        ["grid.levels_units", "atmosphere.pressure_units", "atmosphere.temperature_units"]
-    )
-    if is_file("grid.levels", grid.levels):
-        changes["grid.levels"] = levels(Path(str(grid.levels)), grid.levels_units)
-    if is_file("atmosphere.temperature", air.temperature):
-        path = Path(str(air.temperature))
-        if not path.suffix and not os.path.exists(path):
-            raise InputError(f"atmosphere.temperature: {path} is not kelvin, benard2004, us1976 or a file")
-        changes["atmosphere.temperature"] = sounding(path, air.pressure_units, air.temperature_units)
+    changes: dict[str, Any] = {key: None for options in FILE_KEYS.values() for key in options}
+    if is_file("grid.levels", case.grid.levels):
+        changes["grid.levels"] = levels(Path(str(case.grid.levels)), case.grid.levels_units)
+    for name, state in (("atmosphere", case.atmosphere), ("reference", case.reference)):
+        if is_file(key := f"{name}.temperature", state.temperature):
+            path = Path(str(state.temperature))
+            if not path.suffix and not os.path.exists(path):
+                raise InputError(f"{key}: {path} is not kelvin, benard2004, us1976 or a file")
+            changes[key] = sounding(path, state.pressure_units, state.temperature_units, name)
     return case.replace(changes)
 
 
 def checked_column(case: Case) -> Column:
+    check_complete(case)
     column = build_column(case)
     if column.size * case.grid.nx > limits.POINTS:
         raise InputError(
@@ -73,19 +74,26 @@ def prepare(case: CaseLike | None) -> tuple[Case, Column]:
 
 def describe(case: Case, column: Column) -> str:
     """One line: the levels, their range, the temperatures, and the units that the files were read in."""
-    levels, air = case.grid.levels, case.atmosphere.temperature
+    levels = case.grid.levels
     if isinstance(column, MassColumn):
         span = f"{column.pressure[0] / 100:.4g} to {column.pressure[-1] / 100:.4g} hPa"
     else:
         span = f"{column.height[-1]:.0f} to {column.height[0]:.0f} m"
     origin = f" from {levels.source}" if isinstance(levels, Levels) else ""
-    if isinstance(air, Sounding):
-        extent = f"{max(air.pressure) / 100:g} to {min(air.pressure) / 100:g} hPa"
-        name = f"{air.source}, {len(air.pressure)} rows over {extent}"
-    else:
-        name = air if isinstance(air, str) else "isothermal"
-    return (
-        f"{column.size} {case.grid.coordinate} levels{origin}, {span}; {name}: "
-        f"{column.temperature.min():.1f} to {column.temperature.max():.1f} K, "
+    line = (
+        f"{column.size} {case.grid.coordinate} levels{origin}, {span}; "
+        f"{_profile(case.atmosphere.temperature, column.temperature)}, "
         f"surface at {column.surface_pressure / 100:g} hPa"
     )
+    if case.reference.is_profile:
+        line += f"; reference {_profile(case.reference.temperature, column.reference_temperature)}"
+    return line
+
+
+def _profile(given: float | str | Sounding, values: Array) -> str:
+    if isinstance(given, Sounding):
+        extent = f"{max(given.pressure) / 100:g} to {min(given.pressure) / 100:g} hPa"
+        name = f"{given.source}, {len(given.pressure)} rows over {extent}"
+    else:
+        name = given if isinstance(given, str) else "isothermal"
+    return f"{name}: {values.min():.1f} to {values.max():.1f} K"

@@ -53,7 +53,9 @@ def _in_mass(model: Slice, case: Case, column: MassColumn, name: str) -> Array:
     if name == "pressure":  # π (P + b q)
         carried = model.spectrum(PRESSURE)
         on_q = (layers.full_response - factors.pressure_from_surface / factors.pressure) / factors.surface
-        return layers.full[:, None] * (carried[:-1] / factors.pressure[:, None] + on_q[:, None] * carried[-1])
+        return column.pressure[:, None] * (
+            carried[:-1] / factors.pressure[:, None] + on_q[:, None] * carried[-1]
+        )
     if case.equations.system == "hydrostatic":  # the d that keeps P at zero: S D / γ − D
         divergence = model.spectrum(DIVERGENCE)[:-1]
         d = np.cumsum(layers.thickness[:, None] * divergence, axis=0) / (GAMMA * layers.full[:, None])

@@ -1,6 +1,7 @@
 """Initial states. Each fills both time levels of a fresh `Slice`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -26,7 +27,7 @@ def noise(model: Slice, case: Case, column: Column, speed: float = SPEED) -> Non
     spread *= speed / np.sqrt(model.wavenumbers.size * column.size)
     for index, k in enumerate(model.wavenumbers):
         wave = model.wave(index)
-        wave[:] = random.standard_normal((*wave.shape, 2)).view(complex)[..., 0] * spread
+        wave[:] = random.standard_normal((*wave.shape, model.parts)).view(wave.dtype)[..., 0] * spread
         wave[..., DIVERGENCE] *= k
 
 
@@ -68,7 +69,7 @@ def bubble(model: Slice, case: Case, column: Column) -> None:
     )
 
     # X⁻ is one centred step backward, so that the start does not spoil the scheme's second order.
-    backward = Slice(case.replace({"run.steps": 1}), column, make_step("two_level", -case.scheme.dt))
+    backward = Slice(case, replace(column, damping=None), make_step("two_level", -case.scheme.dt), steps=1)
     for index, amplitude in enumerate(spectrum * (-1.0) ** m):
         backward.wave(index)[0, :-1, TEMPERATURE] = amplitude * profile
     backward.advance(1)

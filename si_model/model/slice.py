@@ -1,13 +1,11 @@
 """The running slice: its state in blocks of columns, stepped by threads."""
 
-import logging
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numba
 import numpy as np
-from numba.core import event
 
 from si_model.arrays import Array
 from si_model.case import Case
@@ -16,52 +14,64 @@ from si_model.column.layout import FIELDS
 from si_model.column.states import Column, MassColumn
 from si_model.errors import InputError
 from si_model.model.kernels.height_tables import height_tables
-from si_model.model.kernels.lanes import WIDTH
+from si_model.model.kernels.hydrostatic_tables import hydrostatic_tables
+from si_model.model.kernels.lanes import WIDTH, aligned_zeros
 from si_model.model.kernels.mass_tables import mass_tables
-from si_model.model.kernels.stepping import SCRATCH_SLABS, compiled_loop
-from si_model.model.kernels.tables import norm_weights
+from si_model.model.kernels.stepping import DIFFUSED, K2, SCRATCH_SLABS, compiled_loop
+from si_model.model.kernels.tables import Tables, norm_weights
 
-log = logging.getLogger(__name__)
-
-WAVES = WIDTH // 2  # wavenumbers in a block: a column is the real or the imaginary part of one
 HISTORY_INTERVALS = 1000
 _TASK_WORK = 2_000_000  # points × solves given to a thread at a time: a few milliseconds
 
 
 class Slice:
-    """Both time levels of every wavenumber, and the history of their amplitudes.
+    """Both time levels of every wave, and the history of their amplitudes.
 
-    The true state of a wavenumber is the stored one times 2 ** its entry in `exponents`.
+    The true state of a wave is the stored one times 2 ** its entry in `exponents`. A wave takes two columns,
+    for its real and imaginary parts. Given `only`, the slice holds the real parts of those wavenumbers (by
+    index), which is enough to see them grow.
     """
 
     def __init__(
-        self, case: Case, column: Column, step: Step | None = None, threads: int | None = None
-    ) -> None:
+        self, case: Case, column: Column, step: Step | None = None, threads: int | None = None,
+        *, steps: int | None = None, only: Sequence[int] | None = None,
+    ) -> None:  # fmt: skip
         self.step = step or case.scheme.step
         self.threads = threads or numba.config.NUMBA_NUM_THREADS
-        self.wavenumbers = np.array(case.grid.wavenumbers)
-        self.steps_done = 0
-        self.stride = math.ceil(case.run.steps / HISTORY_INTERVALS)
+        self.wavenumbers = np.array(case.grid.wavenumbers)[slice(None) if only is None else list(only)]
+        self.parts = 2 if only is None else 1
+        self.steps_done, self.last_step = 0, steps or case.run.steps
+        self.stride = math.ceil(self.last_step / HISTORY_INTERVALS)
 
-        blocks = math.ceil(self.wavenumbers.size / WAVES)
-        self.state = np.zeros((blocks, 2, FIELDS, column.size + 1, WIDTH))
-        self.exponents = np.zeros(blocks * WAVES, np.int64)
-        self.history = np.zeros((case.run.steps // self.stride + 1, blocks * WAVES))
-        self._last_step = case.run.steps
-        self._k2 = np.ones((blocks, FIELDS, 1, WIDTH))
-        self._k2[:, 0, 0] = np.resize(self.wavenumbers**2, blocks * WAVES).repeat(2).reshape(blocks, WIDTH)
+        held = self._held()
+        blocks = math.ceil(held.size * self.parts / WIDTH)
+        self.state = aligned_zeros((blocks, 2, FIELDS, column.size + 1, WIDTH))
+        self.exponents = np.zeros(blocks * WIDTH // self.parts, np.int64)
+        self.history = np.zeros((self.last_step // self.stride + 1, self.exponents.size))
+        k = np.resize(held, self.exponents.size).repeat(self.parts).reshape(blocks, WIDTH)
+        self._waves = np.zeros((blocks, FIELDS, 1, WIDTH))
+        self._waves[:, K2, 0] = k**2
+        self._rates = np.zeros((2, column.size + 1, FIELDS))
+        if damping := column.damping:
+            self._waves[:, DIFFUSED, 0] = (k / damping.shortest) ** damping.order
+            self._rates[:] = self.step.span * damping.diffusion, self.step.span * damping.sponge
         self._weights = norm_weights(case, column)
-        if isinstance(column, MassColumn):
-            self._tables = mass_tables(case, column, self.step.implicit)
-        else:
-            self._tables = height_tables(case, column, self.step.implicit)
-        self.loop = compiled_loop(self._tables.kernel)
-        with event.install_listener("numba:compile", _Announcer()):
-            self._work(iter([(0, 0)]), 0)  # no blocks: this only has the loop compiled or loaded
+        self._prepare(case, column, case.scheme.implicit_weight)
+
+    def _held(self) -> Array:
+        """The k of the waves in the state."""
+        return self.wavenumbers
+
+    def _prepare(self, case: Case, column: Column, weight: float) -> None:
+        self._tables = _tables(case, column, weight * self.step.implicit, 1 / weight)
+        self.loop = compiled_loop(self._tables.kernel, bool(column.damping) or self.step.williams != 1)
+        self._work(iter([(0, 0)]), 0)  # no blocks: this only has the loop compiled or loaded
 
     def wave(self, index: int) -> Array:
-        """A complex view, (2, L + 1, FIELDS), of X⁰ and X⁻ for one wavenumber."""
-        return self.state.view(complex)[index // WAVES, ..., index % WAVES].transpose(0, 2, 1)
+        """A view, (2, L + 1, FIELDS), of X⁰ and X⁻ for one wave."""
+        values = self.state.view(complex) if self.parts == 2 else self.state
+        block, lane = divmod(index, WIDTH // self.parts)
+        return values[block, ..., lane].transpose(0, 2, 1)
 
     def spectrum(self, field: int) -> Array:
         """One field of X⁰ as stored, (L + 1, wavenumbers), complex."""
@@ -69,9 +79,19 @@ class Slice:
         return blocks.transpose(1, 0, 2).reshape(blocks.shape[1], -1)[:, : self.wavenumbers.size]
 
     @property
+    def recorded(self) -> Array:
+        """The part of `history` that has been filled."""
+        return self.history[: self.steps_done // self.stride + 1]
+
+    @property
     def log_amplitude(self) -> Array:
         """ln of the norm in m/s at every `stride` steps so far, (samples, wavenumbers)."""
-        return self.history[: self.steps_done // self.stride + 1, : self.wavenumbers.size]
+        return self.recorded[:, : self.wavenumbers.size]
+
+    @property
+    def log_sizes(self) -> Array:
+        """The same for each part of the state that evolves alone, (samples, parts)."""
+        return self.log_amplitude
 
     def log_size(self) -> float:
         """ln of the largest true value in X⁰, whatever its unit."""
@@ -82,7 +102,7 @@ class Slice:
 
     def growth(self) -> Array:
         """Γ of each wavenumber, from the least-squares slope over the second half of the history."""
-        history = self.log_amplitude
+        history = self.log_sizes
         if len(history) < 2:
             return np.full(self.wavenumbers.size, np.nan)
         history = history[(len(history) - 1) // 2 :]
@@ -92,49 +112,43 @@ class Slice:
                 "shorten scheme.dt, or bring the reference state nearer the atmosphere"
             )
         steps = self.stride * (np.arange(len(history)) - (len(history) - 1) / 2)
-        return np.exp(np.einsum("s,sk->k", steps / (steps @ steps), history))
+        return np.resize(
+            np.exp(np.einsum("s,sk->k", steps / (steps @ steps), history)), self.wavenumbers.size
+        )
 
     def advance(self, steps: int) -> None:
         """Take `steps` steps. The result depends neither on the threads nor on how a run is cut up."""
-        if self.steps_done + steps > self._last_step:
+        if self.steps_done + steps > self.last_step:
             raise ValueError("the history has no room past run.steps")
-        blocks, rows = len(self.state), self.state.shape[3]
-        size = math.ceil(_TASK_WORK / (rows * WIDTH * (steps + 1) * self.step.solves))
-        tasks = [(first, min(first + size, blocks)) for first in range(0, blocks, size)]
-        queue = iter(tasks)  # shared, so that a thread that is held up takes fewer
-        helpers = min(self.threads, len(tasks)) - 1
-        with ThreadPoolExecutor(max(helpers, 1)) as pool:
-            others = [pool.submit(self._work, queue, steps) for _ in range(helpers)]
-            self._work(queue, steps)
+        shares = self._shares(steps)
+        with ThreadPoolExecutor(len(shares)) as pool:
+            others = [pool.submit(self._work, share, steps) for share in shares[1:]]
+            self._work(shares[0], steps)
             for other in others:
                 other.result()
         self.steps_done += steps
 
-    def _work(self, queue: Iterator[tuple[int, int]], steps: int) -> None:
+    def _shares(self, steps: int) -> list[Iterator[tuple[int, int]]]:
+        """What each thread gets: one queue of ranges of blocks, so that a thread that is held up takes
+        fewer.
+        """
+        blocks, rows = len(self.state), self.state.shape[3]
+        size = math.ceil(_TASK_WORK / (rows * WIDTH * (steps + 1) * self.step.solves))
+        tasks = [(first, min(first + size, blocks)) for first in range(0, blocks, size)]
+        return [iter(tasks)] * min(self.threads, len(tasks))
+
+    def _work(self, share: Iterator[tuple[int, int]], steps: int) -> None:
         slabs = self.state.reshape(-1, *self.state.shape[2:])
-        scratch = _aligned_zeros((SCRATCH_SLABS, *slabs.shape[1:]))
+        scratch = aligned_zeros((SCRATCH_SLABS, *slabs.shape[1:]))
         span = (self.steps_done, self.steps_done + steps)
-        for blocks in queue:
+        for blocks in share:
             self.loop(
-                *self._tables[1:], self._weights, self.step, slabs, self._k2,
+                *self._tables[1:], self._weights, self.step, self._rates, slabs, self._waves, self.parts,
                 self.exponents, self.history, self.stride, scratch, blocks, span,
             )  # fmt: skip
 
 
-def _aligned_zeros(shape: tuple[int, ...]) -> Array:
-    """Zeros that start on a cache line, so that no vector straddles two."""
-    spare = np.zeros(math.prod(shape) + 8)
-    first = -spare.ctypes.data % 64 // 8
-    return spare[first : first + math.prod(shape)].reshape(shape)
-
-
-class _Announcer(event.Listener):
-    announced = False
-
-    def on_start(self, _event: object) -> None:
-        if not self.announced:
-            log.info("Compiling the model's kernel. This takes a few seconds, and the result is cached.")
-        self.announced = True
-
-    def on_end(self, _event: object) -> None:
-        pass
+def _tables(case: Case, column: Column, tau: float, share: float) -> Tables:
+    if not isinstance(column, MassColumn):
+        return height_tables(case, column, tau, share)
+    return (mass_tables if case.equations.system == "euler" else hydrostatic_tables)(case, column, tau, share)

@@ -109,7 +109,6 @@ def snapshots(case: Case, steps: Array, log_scale: Array, fields: Array) -> dict
 
 
 def _states(column: Column) -> dict[str, xr.Variable]:
-    t_star = np.full(column.size, column.reference_temperature)
     return {
         "height": described("level", column.height, "m", "height in the actual state"),
         "actual_temperature": described(
@@ -119,7 +118,9 @@ def _states(column: Column) -> dict[str, xr.Variable]:
         "surface_pressure": described(
             (), column.surface_pressure, "Pa", "actual surface pressure", "surface_air_pressure"
         ),
-        "reference_temperature": described("level", t_star, "K", "reference temperature"),
+        "reference_temperature": described(
+            "level", column.reference_temperature, "K", "reference temperature"
+        ),
         "reference_pressure": described("level", column.reference_pressure, "Pa", "reference pressure"),
         "reference_surface_pressure": described(
             (), column.reference_surface_pressure, "Pa", "reference surface pressure"

@@ -24,7 +24,10 @@ _SPC_HEADER = "pressure[hPa],height,temperature[C],dewpoint,direction,speed"
 
 
 def read_sounding(
-    path: Path, pressure_units: str | None = None, temperature_units: str | None = None
+    path: Path,
+    pressure_units: str | None = None,
+    temperature_units: str | None = None,
+    state: str = "atmosphere",
 ) -> Sounding:
     """The units, keys of `[atmosphere]`, override whatever the file says or suggests."""
     with naming(path):

@@ -91,7 +91,7 @@ class DiskRecord:
             if restored:
                 model.steps_done, self.log_scales = int(saved["steps"]), saved["log_scales"].tolist()
                 model.state[:], model.exponents[:] = saved["state"], saved["exponents"]
-                model.log_amplitude[:] = saved["history"]
+                model.recorded[:] = saved["history"]
                 log.info(f"Resuming from the checkpoint at step {model.steps_done}.")
             os.truncate(self._spool, size * len(self.log_scales))
             # The snapshots still to be spooled, and all of them again in the file.
@@ -108,7 +108,7 @@ class DiskRecord:
         with files.replacing(self._saved, self._folder) as draft, open(draft, "wb") as file:
             np.savez(
                 file, steps=model.steps_done, log_scales=self.log_scales,
-                state=model.state, exponents=model.exponents, history=model.log_amplitude,
+                state=model.state, exponents=model.exponents, history=model.recorded,
             )  # fmt: skip
         self._due = began + max(CHECKPOINT_SECONDS, (time.monotonic() - began) / CHECKPOINT_SHARE)
 

@@ -9,6 +9,7 @@ import numpy as np
 from si_model.arrays import Array
 from si_model.case import Case, variables
 from si_model.column.constants import CP, CV, GAMMA, GRAVITY, R
+from si_model.column.layers import Layers
 from si_model.column.layout import DIVERGENCE, FIELDS, TEMPERATURE, VERTICAL
 from si_model.column.states import Column, HeightColumn, MassColumn
 from si_model.stability import amplification, polynomials
@@ -18,10 +19,14 @@ def obstacle(case: Case, column: Column) -> str | None:
     """Why the case has no analytic modes, with the mend; None if it has."""
     if np.ptp(column.temperature) > 1e-9:
         return "they need an isothermal atmosphere; set atmosphere.temperature to a number"
+    if np.ptp(column.reference_temperature) > 1e-9:
+        return "they need an isothermal reference; set reference.temperature to a number"
+    if column.damping and max(np.ptp(rates[:-1], axis=0).max() for rates in column.damping[:2]) > 0:
+        return "they need the same damping at every level; remove the sponge and diffusion.profile"
     if isinstance(column, MassColumn):
         if column.a.any() and column.surface_pressure != column.reference_surface_pressure:
             return "in eta they need equal surface pressures; remove reference.surface_pressure"
-    elif variables(case)[1] == "p" and column.temperature[0] != column.reference_temperature:
+    elif variables(case)[1] == "p" and column.temperature[0] != column.reference_temperature[0]:
         return 'in gal_chen with p the coefficients vary with height; set equations.pressure = "log_p"'
     return None
 
@@ -36,7 +41,9 @@ def paper_form(case: Case, column: Column) -> str | None:
     if (
         not case.scheme.step.is_plain_leapfrog
         or case.equations.system != "euler"
-        or case.reference.acoustic != case.reference.temperature
+        or case.reference.has_own_acoustic
+        or case.scheme.implicit_weight != 1
+        or column.damping
         or _pressure_factor(case, column) != 1
     ):
         return None
@@ -49,10 +56,10 @@ def roots(case: Case, column: Column, k: float, nu: float) -> Array:
     """The amplification factors λ, largest first."""
     if form := paper_form(case, column):
         factors = polynomials.roots(
-            form, column.temperature[0], column.reference_temperature, case.scheme.dt, k, nu
+            form, column.temperature[0], column.reference_temperature[0], case.scheme.dt, k, nu
         )
     else:
-        factors = amplification.eigenvalues(*symbols(case, column, k, nu), case.scheme.step)
+        factors = amplification.eigenvalues(problem(case, column, k, nu))
     return factors[np.argsort(-np.abs(factors), kind="stable")]
 
 
@@ -66,30 +73,46 @@ def long_step_growth(case: Case, column: Column, k: float, nu: float) -> float:
     if not (form := paper_form(case, column)):
         return np.nan
     return np.abs(
-        polynomials.roots(form, column.temperature[0], column.reference_temperature, np.inf, k, nu)
+        polynomials.roots(form, column.temperature[0], column.reference_temperature[0], np.inf, k, nu)
     ).max()
 
 
 def polarisation(case: Case, column: Column, k: float, nu: float) -> Array:
     """The fastest root's fields at both time levels, (2, FIELDS), with the larger of u and w at 1 m/s."""
-    pair, step = symbols(case, column, k, nu), case.scheme.step
-    factors = amplification.eigenvalues(*pair, step)
+    wave = problem(case, column, k, nu)
+    factors = amplification.eigenvalues(wave)
     # Among neutral roots take the one nearest 1, a physical wave rather than a computational one.
     factor = min(factors[np.abs(factors) > np.abs(factors).max() - 1e-9], key=lambda root: abs(root - 1))
     fields = np.zeros((2, FIELDS), complex)
-    carried = [DIVERGENCE, TEMPERATURE] if case.equations.system == "hydrostatic" else slice(None)
-    fields[:, carried] = amplification.eigenvector(*pair, step, factor)
+    fields[:, _carried(case)] = amplification.eigenvector(wave, factor)
     w_per_vertical = 1 if isinstance(column, HeightColumn) else R * column.temperature.mean() / GRAVITY / nu
     return fields / max(abs(fields[0, DIVERGENCE]) / k, abs(fields[0, VERTICAL]) * w_per_vertical)
 
 
-def symbols(case: Case, column: Column, k: float, nu: float) -> tuple[Array, Array]:
+def _carried(case: Case) -> list[int]:
+    return [DIVERGENCE, TEMPERATURE] if case.equations.system == "hydrostatic" else list(range(FIELDS))
+
+
+def problem(case: Case, column: Column, k: float, nu: float) -> amplification.Problem:
+    """The mode under the case's scheme. Damping that varies with height is taken at mid-level."""
+    (actual, reference), step, kept = _symbols(case, column, k, nu), case.scheme.step, None
+    if damping := column.damping:
+        place = column.size // 2, _carried(case)
+        diffusion = damping.diffusion[place] * (k * case.grid.dx / np.pi) ** case.diffusion.order
+        kept = 1 / (1 + step.span * diffusion) / (1 + step.span * damping.sponge[place])
+    return amplification.Problem(actual, case.scheme.implicit_weight * reference, step, kept)
+
+
+def _symbols(case: Case, column: Column, k: float, nu: float) -> tuple[Array, Array]:
     """K Lbar K⁻¹ and L* on the mode's (D, d or w, T, P or q), or (D, T) if hydrostatic.
 
     The mode varies as σ^(iν − ½), or as exp((iν + ½) z / H̄). A column that is not isothermal is taken
     at its mean temperature.
     """
-    t_bar, t_star = float(column.mass @ column.temperature), column.reference_temperature
+    t_bar, t_star = (
+        np.average(t, weights=column.mass) if np.ptp(t) else t[0]
+        for t in (column.temperature, column.reference_temperature)
+    )
     scale = np.array([1.0, 1, 1, _pressure_factor(case, column)])
     if isinstance(column, HeightColumn):
         n = (1j * nu + 0.5) * GRAVITY / (R * t_bar)
@@ -136,15 +159,18 @@ def vertical_wavenumbers(column: Column) -> Array:
     """The ν that the levels hold: from the eigenvalues −ν² − ¼ of 𝓛, or from standing waves under the lid."""
     if isinstance(column, HeightColumn):
         return np.arange(1, column.size) * np.pi * R * column.temperature[0] / GRAVITY / column.interfaces[0]
-    root = np.sqrt(column.actual.thickness)  # makes 𝓛 symmetric
-    eigenvalues = np.linalg.eigvalsh(root[:, None] * column.actual.laplacian() / root)
+    layers = Layers.at(column.a, column.actual.b_half, column.surface_pressure)  # 𝓛 is BHBG95's
+    root = np.sqrt(layers.thickness)  # makes 𝓛 symmetric
+    eigenvalues = np.linalg.eigvalsh(root[:, None] * layers.laplacian() / root)
     return np.sqrt(np.maximum(-eigenvalues - 0.25, 0))
 
 
 def stable_range(case: Case, column: Column) -> tuple[float, float] | None:
     """The T̄ (K) for which the scheme is stable at long steps, where a criterion is known."""
-    scheme, t_star, acoustic = case.scheme, case.reference.temperature, case.reference.acoustic
+    scheme, t_star, acoustic = case.scheme, float(column.reference_temperature[0]), case.reference.acoustic
     if scheme.iterations > 1 or scheme.off_centring or scheme.asselin or _pressure_factor(case, column) != 1:
+        return None
+    if scheme.implicit_weight != 1 or column.damping:
         return None
     if case.equations.system == "hydrostatic":
         return (0.0, 2 * t_star) if scheme.name == "leapfrog" else None

@@ -14,15 +14,15 @@ from scipy import sparse
 from scipy.linalg.lapack import zgbtrf
 
 from si_model.arrays import Array
-from si_model.case.schemes import Step
 from si_model.errors import warn
+from si_model.stability.amplification import Problem
 
 NEUTRAL = 1e-8  # on Γ − 1; the scatter only ever adds growth
 SETTLED, DIGITS = 1e-9, 1e-6  # a correction that is not worth a round: in itself, and relative to Γ − 1
 MOST_ROUNDS = 30
 
 
-def corrected(factors: Array, actual: Array, reference: Array, step: Step, row: Array) -> Array:
+def corrected(factors: Array, problem: Problem, row: Array) -> Array:
     """Those of `factors` in the upper half plane, the largest made accurate.
 
     `factors` estimates every λ of the step. The operators couple only unknowns whose `row` is near.
@@ -30,7 +30,7 @@ def corrected(factors: Array, actual: Array, reference: Array, step: Step, row: 
     z = factors.astype(complex)
     if np.abs(z).max() < 1 + NEUTRAL:  # nothing to correct, so the bands need not be built
         return z[z.imag > -SETTLED]
-    log_polynomial, far = _log_polynomial(actual, reference, step, row), 4j * np.abs(z).max()
+    log_polynomial, far = _log_polynomial(problem, row), 4j * np.abs(z).max()
     log_at_far = log_polynomial(far)
 
     def corrections(places: Array) -> Array:
@@ -61,12 +61,13 @@ def corrected(factors: Array, actual: Array, reference: Array, step: Step, row: 
     return z
 
 
-def _log_polynomial(actual: Array, reference: Array, step: Step, row: Array) -> Callable[[complex], complex]:
+def _log_polynomial(problem: Problem, row: Array) -> Callable[[complex], complex]:
     """ln of the characteristic polynomial, up to a constant.
 
-    The unknowns are each solve's result, the last being λ X⁰. With X⁻ = lag · X⁰, their equations have the
-    matrix P₀ + λ P₁ + lag P₂.
+    The unknowns are each solve's result, the last being μ X⁰ once it is damped. With X⁻ = lag · X⁰, their
+    equations have the matrix P₀ + μ P₁ + lag P₂. Without Williams's filter μ is λ.
     """
+    actual, reference, step, kept = problem
     order = np.argsort(row, kind="stable")
     bar, star = (sparse.csr_array(operator[np.ix_(order, order)]) for operator in (actual, reference))
     identity, residual, solves = sparse.eye_array(row.size), bar - star, np.eye(step.solves)
@@ -82,7 +83,8 @@ def _log_polynomial(actual: Array, reference: Array, step: Step, row: Array) -> 
     chain = sparse.kron(implicit, np.diag(1 - last)) - sparse.kron(
         tau_plus * residual, np.eye(step.solves, k=-1)
     )
-    parts = [chain + from_time_level(0), sparse.kron(implicit, np.diag(last)), from_time_level(1)]
+    closing = implicit if kept is None else implicit @ sparse.diags_array(1 / kept[order])
+    parts = [chain + from_time_level(0), sparse.kron(closing, np.diag(last)), from_time_level(1)]
     entries = [sparse.coo_array(part) for part in parts]
     width = max(int(np.abs(part.row - part.col)[part.data != 0].max(initial=0)) for part in entries)
     bands = np.zeros((3, row.size * step.solves, 3 * width + 1))  # LAPACK's layout, transposed
@@ -91,10 +93,10 @@ def _log_polynomial(actual: Array, reference: Array, step: Step, row: Array) -> 
         np.add.at(band, (j, 2 * width + i - j), values)
 
     def log_polynomial(factor: complex) -> complex:
-        matrix = bands[0] + factor * bands[1] + step.lag(factor) * bands[2]
+        matrix = bands[0] + step.unfiltered(factor) * bands[1] + step.lag(factor) * bands[2]
         lu, pivots, _ = zgbtrf(matrix.T, width, width, overwrite_ab=True)
         swaps = np.count_nonzero(pivots != np.arange(pivots.size))
-        poles = step.uses_previous * row.size * np.log(factor - step.asselin)  # those of lag
+        poles = step.uses_previous * row.size * np.log(factor - step.memory)  # those of lag
         return np.log(lu[2 * width]).sum() + 1j * np.pi * swaps + poles
 
     return log_polynomial

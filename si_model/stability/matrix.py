@@ -24,15 +24,15 @@ class Leading(NamedTuple):
 
 def leading(system: System, step: Step, k: float) -> Leading:
     try:
-        if step.is_plain_leapfrog:
+        if step.is_plain_leapfrog and system.damping is None:
             factors = _reversible_factors(system, step.span / 2, k)
         else:
-            factors = amplification.eigenvalues(*_operators(system, k), step)
+            factors = amplification.eigenvalues(problem_at(system, step, k))
         rough = np.abs(factors).max()
         if system.banded:
             from si_model.stability import banded
 
-            factors = banded.corrected(factors, *_operators(system, k), step, system.row)
+            factors = banded.corrected(factors, problem_at(system, step, k), system.row)
     except np.linalg.LinAlgError as error:
         raise InputError(
             f"the amplification matrix cannot be solved in double precision ({error}); "
@@ -42,8 +42,9 @@ def leading(system: System, step: Step, k: float) -> Leading:
     return Leading(factor, max(abs(factor), float(rough)))
 
 
-def _operators(system: System, k: float) -> tuple[Array, Array]:
-    return system.matrix(system.actual, k), system.matrix(system.reference, k)
+def problem_at(system: System, step: Step, k: float) -> amplification.Problem:
+    actual, reference = system.matrix(system.actual, k), system.matrix(system.reference, k)
+    return amplification.Problem(actual, reference, step, system.kept(k, step.span))
 
 
 def _reversible_factors(system: System, dt: float, k: float) -> Array:
@@ -82,7 +83,7 @@ def leading_mode(system: System, step: Step, k: float, factor: complex, size: in
 
     Returns its state (2, L + 1, FIELDS), at X⁰ and X⁻, and each level's share of its energy (L,).
     """
-    vector = amplification.eigenvector(*_operators(system, k), step, factor)
+    vector = amplification.eigenvector(problem_at(system, step, k), factor)
     state = np.zeros((2, size + 1, FIELDS), complex)
     state[:, system.row, system.field] = vector / system.scale(k)
     energy = np.bincount(system.row, np.abs(vector[0]) ** 2)[:size]

@@ -68,8 +68,8 @@ def instructions() -> Iterator[Row]:
         raise Unavailable("the instructions' names are known for x86-64 only")
     for coordinate in ("sigma", "gal_chen"):
         model = noisy_model(CASE.replace({"grid.coordinate": coordinate, "grid.nx": 2}))
-        fresh = njit(error_model="numpy")(model.loop.py_func)  # cached code has no listing
-        fresh.compile(model.loop.signatures[0])
+        fresh = njit(error_model="numpy")(model.loop.compiled.py_func)  # cached code has no listing
+        fresh.compile(model.loop.compiled.signatures[0])
         listing = fresh.inspect_asm(fresh.signatures[0])
         kinds = re.findall(r"\bv?(?:fn?m(?:add|sub)\d+|add|sub|mul|div)([ps])d\b", listing)
         yield Row(f"{coordinate}: arithmetic instructions in the compiled loop", len(kinds))

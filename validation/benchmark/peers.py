@@ -34,7 +34,7 @@ class Equations:
     """Written with operators alone, so that NumPy and JAX both run it."""
 
     def __init__(self, case: Case, column: MassColumn) -> None:
-        layers, t_bar, t_star = column.actual, column.temperature[:, None], column.reference_temperature
+        layers, t_bar, t_star = column.actual, column.temperature[:, None], column.reference_temperature[0]
         size, self.t_star, self.tau = column.size, t_star, case.scheme.dt
         identity, laplacian = np.eye(size), layers.laplacian()
         self.k2 = np.repeat(case.grid.wavenumbers, 2) ** 2

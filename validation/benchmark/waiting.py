@@ -26,10 +26,10 @@ LIBRARIES = "import numpy, scipy.linalg, numba, xarray, netCDF4, pydantic, typer
 def predictions() -> Iterator[Row]:
     case, column = prepare(CASE)
     system, step, k = build_system(case, column), case.scheme.step, case.grid.wavenumbers[-1]
-    actual, reference = system.matrix(system.actual, k), system.matrix(system.reference, k)
+    problem = matrix.problem_at(system, step, k)
 
     def form() -> Array:
-        return amplification.amplification(actual, reference, step)
+        return amplification.amplification(problem)
 
     def plain() -> float:
         return float(np.abs(np.linalg.eigvals(form())).max())

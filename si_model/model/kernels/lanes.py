@@ -8,13 +8,16 @@ vectorisation is certain rather than left to the compiler's analysis of loops. L
 whatever registers the processor has.
 """
 
+import math
 import operator
 from typing import Any, TypeAlias
 
+import numpy as np
 from llvmlite import ir
 from numba import njit, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from si_model.arrays import Array
 from si_model.column.layout import FIELDS
 
 WIDTH = 8
@@ -30,6 +33,13 @@ piece = njit(
 
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _INDEX = ir.IntType(64)
+
+
+def aligned_zeros(shape: tuple[int, ...]) -> Array:
+    """Zeros that start on a cache line, so that no vector straddles two."""
+    spare = np.zeros(math.prod(shape) + 8)
+    first = -spare.ctypes.data % 64 // 8
+    return spare[first : first + math.prod(shape)].reshape(shape)
 
 
 class _LanesType(types.Type):

@@ -1,4 +1,5 @@
-"""One implicit solve in σ or η. docs/equations.md derives it; `mass_tables` holds the coefficients.
+"""One implicit solve of the Euler equations in σ or η. docs/equations.md derives it; `mass_tables` holds the
+coefficients.
 
 Given Xs (`start`) and Xm (`guess`), it solves (I − τ L*) Y = X• = Xs + τ E Xm, and hands Y to
 `target`. The Helmholtz unknown is W = Σ δ* d, summed from the ground up to each interface: the vertical
@@ -6,7 +7,7 @@ velocity, up to a constant.
 
 The sweeps alternate in direction, so each begins on the levels that the last one left in the cache.
 
-`full` is false for the Euler equations if both states have the same layers and K = I. Then E has no rows for
+`full` is false if both states have the same layers, K = I and β = 1. Then E has no rows for
 P and q, and the terms that the sweeps leave out are zero.
 """
 
@@ -16,16 +17,27 @@ from si_model.arrays import Array
 from si_model.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.model.kernels.lanes import Lanes, Slab, piece, spread
 from si_model.model.kernels.slabs import Target, finish, unfiltered
-from si_model.model.kernels.tridiagonal import eliminate, screening_at, substitute
+from si_model.model.kernels.tridiagonal import eliminate, factorise, substitute
 
 # The work slab holds D°, T•, P• and q• in their own fields, and in the fourth:
 ELIMINATED = VERTICAL  # the eliminated right side of the Helmholtz problem
 
 
 @piece
-def helmholtz_mix(constants: Any, k2: Lanes) -> Lanes:
+def _screening(constants: Any, k2: Lanes) -> Lanes:
+    """e = 1 / (1 + τ² k² c²)."""
+    return 1.0 / (1.0 + constants.sound * k2)
+
+
+@piece
+def _mix(constants: Any, k2: Lanes) -> Lanes:
     """κ = τ² k² R T* e, the weight of (G − γ) d in D."""
-    return constants.coupling * k2 * screening_at(constants, k2)
+    return constants.coupling * k2 * _screening(constants, k2)
+
+
+@piece
+def prepare(levels: Any, constants: Any, bands: Array, k2: Lanes, factors: Slab) -> None:
+    factorise(bands, _mix(constants, k2), factors)
 
 
 @piece
@@ -48,10 +60,12 @@ def solve(
         known = start
         _explicit_thermodynamics(levels[0], constants, work, start, guess, False)
         _eliminate(levels[1], constants, k2, factors, work, known, start, guess, False)
-    if target.asselin or not constants.elastic:
-        _substitute(levels[2], constants, k2, factors, work, known, start, target, constants.elastic > 0)
+    if target.asselin:
+        _substitute(levels[2], constants, k2, factors, work, known, target)
+    elif target.damped:
+        _substitute(levels[2], constants, k2, factors, work, known, unfiltered(target, True))
     else:
-        _substitute(levels[2], constants, k2, factors, work, known, start, unfiltered(target), True)
+        _substitute(levels[2], constants, k2, factors, work, known, unfiltered(target, False))
 
 
 @piece
@@ -68,7 +82,6 @@ def _explicit_thermodynamics(
         t = start[l, TEMPERATURE] + c.t_from_divergence * divergence + c.t_from_d * d
         t = t + c.t_from_total * total + c.t_from_above * above
         if full:
-            t += c.t_from_star * above_star
             p = start[l, PRESSURE] + c.p_from_divergence * divergence + c.p_from_d * d
             p = p + c.p_from_total * total + c.p_from_above * above + c.p_from_star * above_star
             work[l, PRESSURE] = p
@@ -93,7 +106,7 @@ def _eliminate(
 ) -> None:  # fmt: skip
     """From the ground up: D° (what D would be, were d zero), W•, and the elimination."""
     ground = len(levels)
-    screening = screening_at(constants, k2)
+    screening = _screening(constants, k2)
     push = constants.force * k2 * screening
     q = guess[ground, PRESSURE]
     integral = constants.temperature * known[ground, PRESSURE]
@@ -120,11 +133,11 @@ def _eliminate(
 @piece
 def _substitute(
     levels: Array, constants: Any, k2: Lanes, factors: Slab, work: Slab, known: Slab,
-    start: Slab, target: Target, elastic: bool,
+    target: Target,
 ) -> None:  # fmt: skip
     """From the top down: W, then d, D, T, P and q."""
     ground = len(levels)
-    mix, heating, compression = helmholtz_mix(constants, k2), constants.heating, constants.compression
+    mix, heating, compression = _mix(constants, k2), constants.heating, constants.compression
     w_top, above = work[0, ELIMINATED], spread(0.0)
     for l in range(ground):
         c = levels[l]
@@ -132,12 +145,11 @@ def _substitute(
         d = c.per_delta_star * (w_top - w_bottom)
         divergence = work[l, DIVERGENCE] + mix * (w_bottom + c.alpha_less_gamma * d)
         expansion = divergence + d
-        if elastic:  # in the hydrostatic system d and P are diagnosed, not carried
-            p = known[l, PRESSURE] + c.s_above * above + c.s_own * divergence - compression * expansion
-            finish(target, start, l, PRESSURE, p)
-            finish(target, start, l, VERTICAL, d)
-        finish(target, start, l, DIVERGENCE, divergence)
-        finish(target, start, l, TEMPERATURE, work[l, TEMPERATURE] - heating * expansion)
+        p = known[l, PRESSURE] + c.s_above * above + c.s_own * divergence - compression * expansion
+        finish(target, l, PRESSURE, p)
+        finish(target, l, VERTICAL, d)
+        finish(target, l, DIVERGENCE, divergence)
+        finish(target, l, TEMPERATURE, work[l, TEMPERATURE] - heating * expansion)
         above += c.thickness_star * divergence
         w_top = w_bottom
-    finish(target, start, ground, PRESSURE, known[ground, PRESSURE] - constants.n_star * above)
+    finish(target, ground, PRESSURE, known[ground, PRESSURE] - constants.n_star * above)

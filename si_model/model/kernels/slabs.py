@@ -10,24 +10,48 @@ from si_model.model.kernels.lanes import Lanes, Slab, piece, spread
 class Target(NamedTuple):
     """What becomes of a solve's Y. Doing this value by value spares another pass through the cache."""
 
+    start: Slab  # Xs
     result: Slab  # gets Xs + gain · (Y − Xs), and may be the slab of Xs or of Xm
     gain: float
+    damped: bool  # whether `kept` and `williams` act
+    kept: Slab  # the share of that result that the damping leaves
     filtered: Slab  # X⁰, to be filtered with that result as X⁺ and with Xs as X⁻
     asselin: float
+    williams: float
 
 
 @piece
-def unfiltered(target: Target) -> Target:
-    return Target(target.result, target.gain, target.filtered, 0.0)
+def unfiltered(t: Target, damped: bool) -> Target:
+    """With constants, so that a sweep that is inlined for it has no branch in its loop."""
+    return Target(t.start, t.result, t.gain, damped, t.kept, t.filtered, 0.0, 1.0)
 
 
 @piece
-def finish(target: Target, start: Slab, l: int, field: int, y: Lanes) -> None:
-    old, a = start[l, field], target.asselin
+def finish(target: Target, l: int, field: int, y: Lanes) -> None:
+    old, a = target.start[l, field], target.asselin
     new = old + target.gain * (y - old)
-    target.result[l, field] = new
+    if target.damped:
+        new *= target.kept[l, field]
     if a:
-        target.filtered[l, field] = (1 - 2 * a) * target.filtered[l, field] + a * (new + old)
+        now = target.filtered[l, field]
+        if target.damped:
+            change = a * (new + old - 2.0 * now)
+            target.filtered[l, field] = now + target.williams * change
+            new -= (1 - target.williams) * change
+        else:
+            target.filtered[l, field] = (1 - 2 * a) * now + a * (new + old)
+    target.result[l, field] = new
+
+
+@piece
+def damping_factors(rates: Array, share: Lanes, kept: Slab) -> None:
+    """`rates` (2, L + 1, FIELDS) holds s K of the shortest wave and s r.
+
+    `share` is each lane's part of that K.
+    """
+    for field in range(FIELDS):
+        for l in range(rates.shape[1]):
+            kept[l, field] = 1.0 / ((1.0 + rates[0, l, field] * share) * (1.0 + rates[1, l, field]))
 
 
 @piece

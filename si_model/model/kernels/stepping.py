@@ -5,76 +5,94 @@ solve takes the last Y as its Xm. So a kernel needs one operation, and X⁺ = Xs
 """
 
 import functools
-import hashlib
 import math
-from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from numba import njit
-
 from si_model.arrays import Array
 from si_model.case.schemes import Step
+from si_model.model.kernels.compiling import Loop, fingerprint
 from si_model.model.kernels.lanes import WIDTH, Lanes, Slab, piece, slab, spread
-from si_model.model.kernels.slabs import Target, combine, energy, scale
-from si_model.model.kernels.tridiagonal import factorise
+from si_model.model.kernels.slabs import Target, combine, damping_factors, energy, scale
 
 # One thread's scratch slabs. A block is copied in, and stays in the core's cache for all its steps.
-NOW, PREVIOUS, START, GUESS, WORK, FACTORS, EXCHANGE = range(7)
-SCRATCH_SLABS = 7
+NOW, PREVIOUS, START, GUESS, WORK, FACTORS, KEPT, EXCHANGE = range(8)
+SCRATCH_SLABS = 8
+K2, DIFFUSED = range(
+    2
+)  # what is known of each lane's wave: k², and its share of the shortest wave's diffusion
 
 SOLVES_PER_CHECK = 16  # between checks a state may grow by 1e120 without overflow
 LARGEST_EXPONENT = 100  # an amplitude past 2^±100 is brought back to 1
 
 
 @piece
+def target_of(
+    step: Step, last: bool, damped: bool, start: Slab, mean: Slab, now: Slab, previous: Slab, kept: Slab
+) -> Target:  # fmt: skip
+    """A step's last solve writes X⁺ over X⁻ and filters X⁰. The others leave their Y in `mean`."""
+    if last:
+        return Target(
+            start, previous, step.span / step.implicit, damped, kept, now, step.asselin, step.williams
+        )
+    return Target(start, mean, 1.0, False, kept, now, 0.0, 1.0)
+
+
+@piece
+def rescaling(power: float) -> int:
+    """The power of two to take out of an amplitude of 2^power. That is exact, so it leaves no trace."""
+    return int(power) if LARGEST_EXPONENT < abs(power) < math.inf else 0
+
+
+@piece
 def _measure(
     weights: Array, k2: Lanes, now: Slab, previous: Slab, scratch: Array,
-    exponents: Array, history: Array, sample: int, first: int,
+    exponents: Array, history: Array, sample: int, block: int, parts: int,
 ) -> None:  # fmt: skip
-    """Note each wavenumber's log-amplitude in `history[sample]`, if there is one, and keep it in range.
+    """Note each wave's log-amplitude in `history[sample]`, if there is one, and keep it in range.
 
-    Neighbouring lanes are the two parts of one complex amplitude. Rescaling is by a power of two, which
-    is exact, so it leaves no trace in the numbers.
+    A wave has `parts` neighbouring lanes: two if its amplitude is complex.
     """
     exchange = slab(scratch, EXCHANGE)
     exchange[0, 0] = energy(weights, k2, now)
     rescale = False
-    for pair in range(WIDTH // 2):
-        square = scratch[EXCHANGE, 0, 0, 2 * pair] + scratch[EXCHANGE, 0, 0, 2 * pair + 1]
-        power = 0.5 * math.log2(square)
+    for lane in range(0, WIDTH, parts):
+        wave, last = (block * WIDTH + lane) // parts, lane + parts - 1
+        power = 0.5 * math.log2(scratch[EXCHANGE, 0, 0, lane] + (parts - 1) * scratch[EXCHANGE, 0, 0, last])
         if sample >= 0:
-            history[sample, first + pair] = (power + exponents[first + pair]) * math.log(2.0)
-        factor = 1.0
-        if LARGEST_EXPONENT < abs(power) < math.inf:
-            factor, rescale = math.ldexp(1.0, -int(power)), True
-            exponents[first + pair] += int(power)
-        scratch[EXCHANGE, 0, 0, 2 * pair] = scratch[EXCHANGE, 0, 0, 2 * pair + 1] = factor
+            history[sample, wave] = (power + exponents[wave]) * math.log(2.0)
+        factor, shift = 1.0, rescaling(power)
+        if shift != 0:
+            factor, rescale = math.ldexp(1.0, -shift), True
+            exponents[wave] += shift
+        scratch[EXCHANGE, 0, 0, lane] = scratch[EXCHANGE, 0, 0, last] = factor
     if rescale:
         scale(len(weights), now, exchange[0, 0], now)
         scale(len(weights), previous, exchange[0, 0], previous)
 
 
 @functools.cache
-def compiled_loop(kernel: ModuleType) -> Any:
-    """The loop around one kernel's `solve`. Its first call compiles it, or reads it from the cache."""
-    # numba's cache watches this file alone, but its key includes what a closure holds.
-    here = Path(__file__).parent
-    sources = [*sorted(here.glob("*.py")), here.parents[1] / "column" / "layout.py"]
-    fingerprint = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+def compiled_loop(kernel: ModuleType, damped: bool) -> Loop:
+    """The loop around one kernel's `solve`.
+
+    Without `damped` it has no trace of damping or Williams's filter.
+    """
+    source = fingerprint()
 
     def advance(
-        levels: Any, constants: Any, bands: Array, weights: Array, step: Step,
-        state: Array, wavenumbers: Array, exponents: Array, history: Array, stride: int,
+        levels: Any, constants: Any, bands: Array, weights: Array, step: Step, rates: Array,
+        state: Array, waves: Array, parts: int, exponents: Array, history: Array, stride: int,
         scratch: Array, blocks: tuple[int, int], steps: tuple[int, int],
     ) -> None:  # fmt: skip
         """Take the range `blocks` from step number `steps[0]` to `steps[1]`."""
-        _ = fingerprint
+        _ = source
         rows, check = len(weights), max(1, SOLVES_PER_CHECK // step.solves)
-        factors, work = slab(scratch, FACTORS), slab(scratch, WORK)
+        factors, work, kept = slab(scratch, FACTORS), slab(scratch, WORK), slab(scratch, KEPT)
         for block in range(blocks[0], blocks[1]):
-            k2 = slab(wavenumbers, block)[0, 0]
-            factorise(bands, kernel.helmholtz_mix(constants[0], k2), factors)
+            k2 = slab(waves, block)[0, K2]
+            kernel.prepare(levels, constants[0], bands, k2, factors)
+            if damped:
+                damping_factors(rates, slab(waves, block)[0, DIFFUSED], kept)
             now, previous = slab(scratch, NOW), slab(scratch, PREVIOUS)
             scale(rows, now, spread(1.0), slab(state, 2 * block))
             scale(rows, previous, spread(1.0), slab(state, 2 * block + 1))
@@ -84,9 +102,8 @@ def compiled_loop(kernel: ModuleType) -> Any:
                     start = combine(rows, step.start, now, previous, slab(scratch, START))
                     mean = slab(scratch, GUESS) if step.start[1] else previous  # reuse a slab if it is free
                     guess = combine(rows, step.explicit, now, previous, mean)
-                    last = Target(previous, step.span / step.implicit, now, step.asselin)
                     for remaining in range(step.solves - 1, -1, -1):
-                        target = Target(mean, 1.0, now, 0.0) if remaining else last
+                        target = target_of(step, remaining == 0, damped, start, mean, now, previous, kept)
                         kernel.solve(levels, constants[0], k2, factors, work, start, guess, target)
                         guess = mean
                     now, previous = previous, now
@@ -94,16 +111,9 @@ def compiled_loop(kernel: ModuleType) -> Any:
                     continue  # measured by the call that reached it
                 sample = number // stride if number % stride == 0 else -1
                 if sample >= 0 or number % check == 0:
-                    _measure(
-                        weights, k2, now, previous, scratch, exponents, history, sample, block * WIDTH // 2
-                    )
+                    _measure(weights, k2, now, previous, scratch, exponents, history, sample, block, parts)
 
             scale(rows, slab(state, 2 * block), spread(1.0), now)
             scale(rows, slab(state, 2 * block + 1), spread(1.0), previous)
 
-    advance.__qualname__ = f"advance_{kernel.__name__.rpartition('.')[2]}"
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        return njit(cache=True, **options)(advance)
-    except RuntimeError:  # neither the install nor the user's cache folder is writable
-        return njit(**options)(advance)
+    return Loop(advance, kernel.__name__.rpartition(".")[2] + "_damped" * damped)

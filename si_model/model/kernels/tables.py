@@ -15,7 +15,7 @@ class Tables(NamedTuple):
     kernel: ModuleType
     levels: tuple[Array, Array, Array]  # (L,) records for each sweep: explicit, elimination, substitution
     constants: Array  # one record
-    bands: Array  # (2, L + 1, 3), see `tridiagonal.factorise`
+    bands: Array  # (parts, L + 1, 3): the Helmholtz matrix, as the kernel's `prepare` takes it
 
 
 class Factors(NamedTuple):
@@ -29,9 +29,10 @@ class Factors(NamedTuple):
 
 def records(**fields: Any) -> Array:
     """An array of records, so that a kernel reads a level's coefficients by name from one address."""
-    columns = np.broadcast_arrays(*(np.atleast_1d(np.asarray(value, float)) for value in fields.values()))
-    dtype = np.dtype([(name, float) for name in fields], align=True)
-    return np.ascontiguousarray(np.stack(columns, axis=1)).view(dtype)[:, 0]
+    table = np.empty((max(map(np.size, fields.values())), len(fields)))
+    for column, values in zip(table.T, fields.values(), strict=True):
+        column[:] = values
+    return table.view(np.dtype([(name, float) for name in fields], align=True))[:, 0]
 
 
 def variable_factors(case: Case, column: Column) -> Factors:

@@ -3,30 +3,33 @@
 Elimination runs upward and substitution downward, so that each joins a sweep that the kernel makes anyway.
 """
 
-from typing import Any
-
 from si_model.arrays import Array
 from si_model.model.kernels.lanes import Lanes, Slab, piece, spread
 
 LOWER, DIAGONAL, UPPER = range(3)  # couplings to the interface above, itself, and the one below
 
 
-@piece
-def screening_at(constants: Any, k2: Lanes) -> Lanes:
-    """e = 1 / (1 + τ² k² c²), through which the Helmholtz problem depends on k in every coordinate."""
-    return 1.0 / (1.0 + constants.sound * k2)
+SPARE = 3  # the field of the factors that is left to the kernel
 
 
 @piece
 def factorise(bands: Array, mix: Lanes, factors: Slab) -> None:
-    """Factorise `bands[0] + mix · bands[1]`, where `bands` is (2, L + 1, 3). The ground's unknown is zero."""
-    ground = bands.shape[1] - 1
+    """Factorise `bands[0] + mix · bands[1]`, where `bands` is (2, L + 1, 3)."""
+    for i in range(bands.shape[1]):
+        for band in range(3):
+            factors[i, band] = bands[0, i, band] + mix * bands[1, i, band]
+    decompose(bands.shape[1] - 1, factors)
+
+
+@piece
+def decompose(ground: int, factors: Slab) -> None:
+    """Turn the three bands into their factors. The unknown at `ground` is zero."""
     factors[ground, LOWER] = factors[ground, DIAGONAL] = factors[ground, UPPER] = 0.0
     lower = spread(0.0)
     for i in range(ground - 1, -1, -1):
-        upper = bands[0, i, UPPER] + mix * bands[1, i, UPPER]
-        inverse = 1.0 / (bands[0, i, DIAGONAL] + mix * bands[1, i, DIAGONAL] - upper * lower)
-        lower = inverse * (bands[0, i, LOWER] + mix * bands[1, i, LOWER])
+        upper = factors[i, UPPER]
+        inverse = 1.0 / (factors[i, DIAGONAL] - upper * lower)
+        lower = inverse * factors[i, LOWER]
         factors[i, LOWER] = lower
         factors[i, DIAGONAL] = inverse
         factors[i, UPPER] = inverse * upper
