@@ -3,12 +3,17 @@
 `__all__` is the public API. The modules behind it may change between releases.
 """
 
-from si_model.api import advise, analyse, mode, plot, run, sweep
-from si_model.case import Case
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from si_model.errors import InputError, InputWarning
-from si_model.inputs.casefile import load_case
-from si_model.inputs.importing import import_listing
 from si_model.version import __version__
+
+if TYPE_CHECKING:
+    from si_model.api import advise, analyse, mode, plot, run, sweep
+    from si_model.case import Case
+    from si_model.inputs.casefile import load_case
+    from si_model.inputs.importing import import_listing
 
 __all__ = [
     "Case",
@@ -24,3 +29,16 @@ __all__ = [
     "run",
     "sweep",
 ]
+
+_HOMES = {"Case": "case", "load_case": "inputs.casefile", "import_listing": "inputs.importing"}
+
+
+def __getattr__(name: str) -> Any:
+    """Names load when first used, so that the command line is ready for Ctrl-C before any library loads."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"si_model.{_HOMES.get(name, 'api')}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

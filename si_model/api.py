@@ -31,8 +31,8 @@ def run(
     """Step the slice, measure its growth, and predict it for `predict` wavenumbers (or "all", or "none").
 
     `case` is a `Case`, or the path of a case file or of a netCDF file of this package's. With `output`,
-    snapshots stream to disk, the same call resumes a run that was cut off, and the dataset is read lazily
-    from the file. `tolerance` is the Γ − 1 that counts as growth.
+    snapshots stream to disk, the same call resumes a run that was cut off, and large fields stay on disk
+    until they are used. `tolerance` is the Γ − 1 that counts as growth.
     """
     count, tolerance = prediction_count(predict, least=0), checked_tolerance(tolerance)
     inputs, (case, column) = _inputs(case), prepare(case)
@@ -59,19 +59,19 @@ def analyse(
     tolerance: float = TOLERANCE,
     progress: bool = False,
 ) -> xr.Dataset:
-    """The predictions and the verdict of `run`, without running the model."""
+    """The predictions and the verdict of `run`, without the run itself."""
     count, tolerance = prediction_count(predict), checked_tolerance(tolerance)
     inputs, (case, column) = _inputs(case), prepare(case)
     target = _target(output, inputs)
 
     from si_model.output.dataset import growth_dataset
-    from si_model.stability.prediction import Predictor, predict_into
-    from si_model.stability.verdict import Growth, judge
+    from si_model.stability.assessment import assess
+    from si_model.stability.cost import announce_predictions
+    from si_model.stability.prediction import Predictor
 
-    growth = Growth.unknown(case.grid.wavenumbers)
-    predict_into(growth, Predictor(case, column), count, tolerance, progress)
-    verdict = judge(growth, column, case.scheme.dt, 0, tolerance)
-    return save(growth_dataset("analysis", case, column, growth, verdict, tolerance), target)
+    announce_predictions(case, column, count, after_run=False)
+    result = assess(Predictor(case, column, check=lambda: None), count, tolerance, None, progress)
+    return save(growth_dataset("analysis", case, column, result), target)
 
 
 def mode(case: CaseLike | None = None, *, k: float, nu: float) -> xr.Dataset:
@@ -138,8 +138,9 @@ def advise(
     target = _target(output, inputs)
 
     from si_model.advice.advice import give_advice
+    from si_model.advice.trials import Trials
 
-    return save(give_advice(cases, tolerance, progress), target)
+    return save(give_advice(Trials(cases, tolerance), progress), target)
 
 
 def plot(result: xr.Dataset | PathLike, output: PathLike | None = None) -> Figure:

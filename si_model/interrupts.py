@@ -11,6 +11,23 @@ class Stop(KeyboardInterrupt):
     """An interrupt raised by the check, so at a point where the work is in order."""
 
 
+class Finished(KeyboardInterrupt):
+    """An interrupt that came when the main work was done, with its result."""
+
+    def __init__(self, result: Any) -> None:
+        self.result = result
+
+
+class Witness:
+    """A handler for Ctrl-C that remembers it, since libraries may turn the exception into another."""
+
+    seen = False
+
+    def __call__(self, *_: Any) -> None:
+        self.seen = True
+        raise KeyboardInterrupt
+
+
 @contextmanager
 def deferred() -> Iterator[Callable[[], None]]:
     """Yields a check that raises `Stop` once a signal has come. A second signal acts at once."""
@@ -29,9 +46,26 @@ def deferred() -> Iterator[Callable[[], None]]:
     numbers = [signal.SIGINT, signal.SIGTERM] if threading.current_thread() is threading.main_thread() else []
     # A handler of the caller's own, or a signal that the caller ignores, is left alone.
     usual = (signal.SIG_DFL, signal.default_int_handler)
-    before = {number: signal.signal(number, note) for number in numbers if signal.getsignal(number) in usual}
+    before = {
+        number: signal.signal(number, note)
+        for number in numbers
+        if (handler := signal.getsignal(number)) in usual or isinstance(handler, Witness)
+    }
     try:
         yield check
     finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
+        for number, earlier in before.items():
+            signal.signal(number, earlier)
+
+
+@contextmanager
+def held_back() -> Iterator[None]:
+    """Keep Ctrl-C from this thread for a moment, and for good from the processes that it starts."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)

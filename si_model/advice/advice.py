@@ -1,61 +1,129 @@
 """The advice for a case on its soundings, as a dataset."""
 
 import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from si_model.advice import cures, windows
-from si_model.advice.trials import Trials
-from si_model.case import UNITS, Case, Sounding
+from si_model.advice.trials import Each, Trials
+from si_model.case import UNITS, Sounding
 from si_model.case.options import SCANNED
 from si_model.output.dataset import described, stamp
 from si_model.progress import progress_bar
+from si_model.stability import cost
+from si_model.stability.evidence import deciding
+from si_model.stability.prediction import per_step
+from si_model.stability.verdict import Finding
+from si_model.stability.wording import verdict_text
+from si_model.threads import threaded, threads_for
+
+_TICKS = 1000  # of the progress bar
 
 
-def give_advice(cases: list[Case], tolerance: float, progress: bool) -> xr.Dataset:
-    trials, scans = Trials(cases, tolerance), {}
-    worst = trials.worst({})
-    for key, values in windows.scan_values(trials).items():
-        with progress_bar(f"Scanning {key}", len(values), progress) as update:
-            scans[key] = windows.find_windows(trials, key, values, update)
-
-    air = cases[worst.sounding].atmosphere.temperature
-    name = air.source if isinstance(air, Sounding) else air if isinstance(air, str) else f"{air:g} K"
-    attributes = stamp("advice", cases[worst.sounding], tolerance=tolerance, worst_sounding=name)
-    result = xr.Dataset(attrs=attributes)
-    result["stable"] = described((), worst.stable, "", "no growth beyond the physical, as the case stands")
-    result["gamma_matrix"] = described((), worst.gamma, "1", "growth per step in the worst sounding")
-    result["gamma_physical"] = described(
-        (), trials.physical({}, worst.sounding), "1", "that sounding's own growth"
-    )
-    for key, scan in scans.items():
-        name = SCANNED[key][0]
-        bounds = np.reshape(scan.windows, (-1, 2))
-        result[f"{name}_windows"] = described(
-            (f"{name}_window", "bound"), bounds, UNITS[key], f"stable ranges of {key}"
-        )
-        result[f"{name}_scanned"] = described(
-            f"{name}_scan", scan.values, UNITS[key], f"values of {key} scanned"
-        )
-    steps = scans[windows.STEP]
-    longest = steps.windows[0][1] if steps.windows and steps.windows[0][0] == steps.values[0] else math.nan
-    result["longest_stable_dt"] = described((), longest, "s", "step up to which every scanned step is stable")
-
-    ranked = [] if worst.stable else cures.rank_cures(trials, scans, progress)
-    if ranked:
-        result["cure_key"] = described("cure", [cure.key for cure in ranked], "", "setting to change")
-        result["cure_value"] = described("cure", [str(cure.value) for cure in ranked], "", "its new value")
-        result["cure_gamma"] = described(
-            "cure", [cure.gamma for cure in ranked], "1", "growth per step after the change"
-        )
-        result["cure_stable"] = described(
-            "cure", [cure.stable for cure in ranked], "", "whether the change cures"
-        )
-    if ranked and ranked[0].stable:
-        gamma, confirmed, count = cures.confirm(trials, ranked[0], progress)
-        result["gamma_measured"] = described(
-            (), gamma, "1", "growth per step measured with the first cure", steps=np.int32(count)
-        )
-        result["confirmed"] = described((), confirmed, "", "whether that run was stable")
+def give_advice(trials: Trials, progress: bool) -> xr.Dataset:
+    cost.announce_advice(trials.cases[0], trials.atmospheres.columns[0], len(trials.atmospheres.watched))
+    with _working(trials, progress) as each:
+        each(trials.atmospheres.subjects, trials.atmospheres.watched, 0.02)
+        scans = windows.scans_of(trials)
+        windows.find_windows(trials, scans, each)
+        result = each(lambda _: _as_it_stands(trials), [None], 0.1)[0]
+        result.update(_windows(scans))
+        ranked = [] if result.stable else cures.rank_cures(trials, {scan.key: scan for scan in scans}, each)
+        if ranked:
+            result.update(_cures(ranked))
+        if ranked and ranked[0].stable:
+            gamma, confirmed, count = cures.confirm(trials, ranked[0], each)
+            result["gamma_measured"] = described(
+                (), gamma, "1", "growth per step measured with the first cure", steps=np.int32(count)
+            )
+            result["confirmed"] = described((), confirmed, "", "whether that run was stable")
     return result
+
+
+@contextmanager
+def _working(trials: Trials, progress: bool) -> Iterator[Each]:
+    """The job's length is not known beforehand, so each stage takes a share of what is left of one bar."""
+    done, threads = 0.0, threads_for(trials.atmospheres.columns[0].size)
+
+    def show() -> None:
+        update(int(_TICKS * done))
+
+    def each(function: Callable[[Any], Any], items: Sequence[Any], share: float) -> list[Any]:
+        nonlocal done
+        results, part = [], (1 - done) * share / max(len(items), 1)
+        for result in threaded(function, items, threads, show):
+            results.append(result)
+            done += part
+            show()
+        return results
+
+    with progress_bar("Advising", _TICKS, progress) as update:
+        try:
+            yield each
+            update(_TICKS)
+        finally:
+            trials.abandoned.set()
+
+
+def _as_it_stands(trials: Trials) -> xr.Dataset:
+    sounding, gathered = trials.worst({}, exact=True)
+    own, air = gathered[0], trials.cases[sounding].atmosphere.temperature
+    name = air.source if isinstance(air, Sounding) else air if isinstance(air, str) else f"{air:g} K"
+    physical = per_step(own.subject.rate, own.case.scheme.dt)
+    variables = {
+        "stable": described(
+            (),
+            deciding(gathered).finding == Finding.STABLE,
+            "",
+            "no growth beyond the physical, as the case stands",
+        ),
+        "gamma_matrix": described((), own.predicted, "1", "growth per step in the worst sounding"),
+        "gamma_physical": described((), physical, "1", "that sounding's own growth"),
+    }
+    attributes = {
+        "tolerance": own.tolerance,
+        "worst_sounding": name,
+        "verdict": verdict_text(gathered, brief=True),
+    }
+    return xr.Dataset(
+        variables, attrs=stamp("advice", own.case, soundings=np.int32(len(trials.cases)), **attributes)
+    )
+
+
+def _windows(scans: list[windows.Scan]) -> dict[str, xr.Variable]:
+    variables: dict[str, xr.Variable] = {}
+    for scan in scans:
+        key, name, units = scan.key, SCANNED[scan.key][0], UNITS[scan.key]
+        variables |= {
+            f"{name}_windows": described(
+                (f"{name}_window", "bound"),
+                np.reshape(scan.windows, (-1, 2)),
+                units,
+                f"stable ranges of {key}",
+            ),
+            f"{name}_scanned": described(f"{name}_scan", scan.values, units, f"values of {key} scanned"),
+            f"{name}_own": described(
+                (), math.nan if scan.own is None else scan.own, units, f"the case's {key}"
+            ),
+        }
+        reach = scan.windows[0][1] if scan.windows and scan.windows[0][0] == scan.values[0] else math.nan
+        if key == windows.STEP:
+            variables["longest_stable_dt"] = described(
+                (), reach, "s", "step up to which every scanned step is stable"
+            )
+    return variables
+
+
+def _cures(ranked: list[cures.Cure]) -> dict[str, xr.Variable]:
+    keys, values, gammas, stable, times = map(list, zip(*ranked, strict=True))
+    return {
+        "cure_key": described("cure", keys, "", "setting to change"),
+        "cure_value": described("cure", list(map(str, values)), "", "its new value"),
+        "cure_gamma": described("cure", gammas, "1", "growth per step after the change"),
+        "cure_stable": described("cure", stable, "", "whether the change cures"),
+        "cure_damping_time": described("cure", times, "s", "e-folding time of a well-resolved gravity wave"),
+    }

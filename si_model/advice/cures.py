@@ -4,14 +4,18 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from si_model.advice.trials import Trials
-from si_model.advice.windows import STEP, Scan, middle, rounded
-from si_model.case import value_of, variables
+from si_model.advice.trials import Each, Scrutiny, Trials
+from si_model.advice.windows import ACOUSTIC, STEP, TEMPERATURE, Scan, Window, ladder, middle, rounded
+from si_model.case import variables
 from si_model.errors import InputError
-from si_model.progress import progress_bar
-from si_model.stability.verdict import largest_stable, measurable
+from si_model.inputs.preparing import checked_column
+from si_model.stability import analytic
+from si_model.stability.evidence import Evidence, deciding, probed
+from si_model.stability.verdict import Finding, telling_steps
 
 CONFIRMING_STEPS = 10_000  # at least
+DIFFUSION = "diffusion.time"
+DAMPING = ("scheme.off_centring", "scheme.asselin", "scheme.implicit_weight", DIFFUSION)
 
 
 class Cure(NamedTuple):
@@ -19,77 +23,121 @@ class Cure(NamedTuple):
     value: Any
     gamma: float
     stable: bool
+    damping_time: (
+        float  # s in which a well-resolved gravity wave then decays e-fold; NaN if the change is no damping
+    )
 
 
-def rank_cures(trials: Trials, scans: dict[str, Scan], progress: bool) -> list[Cure]:
+def rank_cures(trials: Trials, scans: dict[str, Scan], each: Each) -> list[Cure]:
     """Those that cure, in the order of `_candidates`; then those that do not, by their Γ."""
-    candidates, cures = list(_candidates(trials, scans)), []
-    with progress_bar("Trying cures", len(candidates), progress) as update:
-        for number, (key, values) in enumerate(candidates):
-            update(number)
-            if not values:
-                continue
-            value = next((value for value in values if trials.holds({key: value})), values[-1])
-            try:
-                worst = trials.worst({key: value})
-            except InputError:  # it means nothing in this case
-                continue
-            cures.append(Cure(key, value, worst.gamma, worst.stable))
-    return sorted(cures, key=lambda cure: 0 if cure.stable else cure.gamma)
+    candidates = [(key, values) for key, values in _candidates(trials, scans) if values]
+    cures = each(lambda candidate: _mildest(trials, *candidate), candidates[::-1], 0.7)[
+        ::-1
+    ]  # the slowest first
+    return sorted(filter(None, cures), key=lambda cure: 0 if cure.stable else cure.gamma)
+
+
+def _mildest(trials: Trials, key: str, values: list[Any]) -> Cure | None:
+    value = _weakest_diffusion(trials, values) if key == DIFFUSION else None
+    if value is None:
+        value = (
+            values[-1]
+            if key == DIFFUSION
+            else next((value for value in values if trials.holds({key: value})), values[-1])
+        )
+    try:
+        sounding, gathered = trials.worst({key: value}, exact=False)
+    except InputError:  # it means nothing in this case
+        return None
+    stable, damping_time = trials.holds({key: value}), math.nan
+    if key in DAMPING:
+        case = trials.cases[sounding].replace({key: value})
+        damping_time = analytic.gravity_wave_life(case, checked_column(case))
+    return Cure(key, value, (gathered[0] if stable else deciding(gathered)).fastest[1], stable, damping_time)
+
+
+def _weakest_diffusion(trials: Trials, times: list[float]) -> float | None:
+    """The longest time that cures, to two digits. `times` descend."""
+    bad = None
+    for good in times:
+        if (
+            trials.attempt({DIFFUSION: good}, Scrutiny.SCREEN).stable
+            and trials.attempt({DIFFUSION: good}, Scrutiny.SPOT).stable
+        ):
+            passed = [good]
+            while bad and good < (between := rounded(math.sqrt(good * bad), 2)) < bad and bad > 1.05 * good:
+                if trials.attempt({DIFFUSION: between}, Scrutiny.SPOT).stable:
+                    passed.append(good := between)
+                else:
+                    bad = between
+            for time in reversed(passed):
+                if trials.holds({DIFFUSION: time}):
+                    return time
+        bad = good
+    return None
 
 
 def _candidates(trials: Trials, scans: dict[str, Scan]) -> Iterator[tuple[str, list[Any]]]:
     """Each setting with values to try, the mildest first.
 
-    Variables and reference values cost a model nothing. Off-centring, the filter and a reference far below
-    the atmosphere's temperatures cost accuracy. Iterations and a shorter step cost time.
+    Variables and reference values cost a model nothing. Damping, the implicit weight and a reference far
+    below the atmosphere's temperatures cost accuracy. Iterations and a shorter step cost time.
     """
-    case = trials.cases[0]
+    case, columns = trials.cases[0], trials.atmospheres.columns
     scheme, (vertical, pressure) = case.scheme, variables(case)
     # dw and w are d_hat in effect, and in Gal-Chen they are each other.
     yield "equations.vertical", ["d_hat" if vertical == "d" else "d"]
     yield from (("equations.pressure", [name]) for name in ("P", "log_p", "P_hat", "p") if name != pressure)
     yield "equations.surface", ["ps" if case.equations.surface == "log_ps" else "log_ps"]
-    coldest, extreme = min(column.temperature.min() for column in trials.columns), []
-    for key in [key for key in scans if key != STEP]:
-        now = value_of(case, key) or case.reference.acoustic
-        values = [_inside(window, now) for window in sorted(scans[key].windows, key=lambda w: w[0] / w[1])]
+    coldest, extreme = min(column.temperature.min() for column in columns), []
+    for scan in [scans[key] for key in (TEMPERATURE, ACOUSTIC) if key in scans]:
+        now = scan.own or float(columns[0].reference_temperature.max())
+        values = [_inside(window, now) for window in sorted(scan.windows, key=lambda w: w[0] / w[1])]
         if usual := [value for value in values if value > coldest / 5]:
-            yield key, usual
+            yield scan.key, usual
         else:
-            extreme.append((key, values))
+            extreme.append((scan.key, values))
     if case.reference.surface_pressure:
-        pressures = sorted({column.surface_pressure for column in trials.columns})
+        pressures = sorted({columns[sounding].surface_pressure for sounding in trials.atmospheres.watched})
         yield "reference.surface_pressure", [p for p in pressures if p != case.reference.surface_pressure]
     yield "scheme.off_centring", [e for e in (0.01, 0.02, 0.05, 0.1, 0.2, 0.5) if e > scheme.off_centring]
     yield "scheme.asselin", [a for a in (0.01, 0.02, 0.05, 0.1, 0.2) if a > scheme.asselin]
+    yield (
+        "scheme.implicit_weight",
+        [b for b in (1.02, 1.05, 1.1, 1.15, 1.2, 1.5) if b > scheme.implicit_weight],
+    )
+    longest = case.diffusion.time or 1e5 * scheme.dt
+    times = ladder(scheme.dt / 4, longest, 3)[-2::-1] if longest > scheme.dt else []
+    yield DIFFUSION, [rounded(time, 2) for time in times]
     yield from extreme
     yield "scheme.iterations", [scheme.iterations + more for more in (1, 2, 3)]
     yield STEP, [high for _, high in reversed(scans[STEP].windows) if high < scheme.dt]
 
 
-def _inside(window: tuple[float, float], now: float) -> float:
+def _inside(window: Window, now: float) -> float:
     """The value nearest `now` that keeps 10% from the window's ends, or else the window's middle."""
     low, high = 1.1 * window[0], window[1] / 1.1
     return rounded(min(max(now, low), high)) if low < high else middle(window)
 
 
-def confirm(trials: Trials, cure: Cure, progress: bool) -> tuple[float, bool, int]:
-    """Run the cure on every sounding: the largest Γ measured, whether that is stable, and the steps."""
-    from si_model.model import initial
-    from si_model.model.slice import Slice
+def confirm(trials: Trials, cure: Cure, each: Each) -> tuple[float, bool, int]:
+    """Run the cure afresh on the watched soundings: the largest Γ measured, whether it is stable, and the
+    steps.
+    """
+    change = {cure.key: cure.value, "run.seed": (trials.cases[0].run.seed + 1) % 2**63}
+    gathered = [
+        evidence for sounding in trials.atmospheres.watched for evidence in trials.evidence(change, sounding)
+    ]
+    case = gathered[0].case
+    steps = max(
+        case.run.steps,
+        CONFIRMING_STEPS,
+        min(telling_steps(case, gathered[0].tolerance), 10 * CONFIRMING_STEPS),
+    )
 
-    steps, gammas, stable = max(trials.cases[0].run.steps, CONFIRMING_STEPS), [], True
-    change = {cure.key: cure.value, "run.steps": steps}
-    with progress_bar("Confirming", steps * len(trials.cases), progress) as update:
-        for sounding in range(len(trials.cases)):
-            predictor = trials.predictor(change, sounding)
-            model = Slice(predictor.case, predictor.column)
-            initial.noise(model, predictor.case, predictor.column)
-            while model.steps_done < steps:
-                model.advance(min(math.ceil(steps / 50), steps - model.steps_done))
-                update(sounding * steps + model.steps_done)
-            gammas.append(float(model.growth().max()))
-            tolerance = max(trials.tolerance, measurable(steps))
-            stable &= gammas[-1] <= largest_stable(trials.physical(change, sounding), tolerance)
-    return max(gammas), stable, steps
+    def run(evidence: Evidence) -> bool:
+        evidence.trace = probed(evidence, steps)
+        return evidence.finding not in (Finding.UNSTABLE, Finding.TRANSIENT)
+
+    stable = all(each(run, gathered, 1.0))
+    return max(evidence.fastest[1] for evidence in gathered), stable, steps

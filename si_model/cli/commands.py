@@ -13,12 +13,16 @@ from si_model import api
 from si_model.case import Case, known_key
 from si_model.case.options import PREDICT, TOLERANCE
 from si_model.cli import report
+from si_model.cli.advice import advice
+from si_model.cli.tables import Report
 from si_model.errors import InputError
 from si_model.inputs.casefile import examples, from_toml, load_case, locate, parse_value, to_toml
 from si_model.inputs.importing import import_listing
+from si_model.interrupts import Finished
 from si_model.output.files import checked_target
 from si_model.sweeps.plan import parse_axis
 from si_model.version import __version__
+from si_model.words import printable
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
@@ -65,7 +69,11 @@ def run(
     loaded = _load(case, settings, output)
     if output is None:
         loaded = loaded.replace({"run.snapshots": 0})
-    result = api.run(loaded, output, predict=predict, tolerance=tolerance, progress=True)
+    try:
+        result = api.run(loaded, output, predict=predict, tolerance=tolerance, progress=True)
+    except Finished as stopped:
+        _print(report.growth(stopped.result), as_json, output)
+        raise
     _print(report.growth(result), as_json, output)
 
 
@@ -78,7 +86,7 @@ def analyse(
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
-    """Predict the growth without running the model."""
+    """Predict the growth without making the run."""
     result = api.analyse(
         _load(case, settings, output), output, predict=predict, tolerance=tolerance, progress=True
     )
@@ -137,7 +145,7 @@ def advise(
     """Find the settings at which the case is stable."""
     located = [_beside(case, "atmosphere.temperature", name) for name in soundings or []]
     result = api.advise(_load(case, settings, output), located, output, tolerance=tolerance, progress=True)
-    _print(report.advice(result), as_json, output)
+    _print(advice(result), as_json, output)
 
 
 @app.command()
@@ -151,7 +159,7 @@ def plot(
     """Draw the picture of a run, an analysis, a sweep or advice."""
     output = output or str(file.parent / f"{file.stem}.png")
     api.plot(file, output)
-    _print(report.Report({}, ""), as_json, output)
+    _print(Report({}, ""), as_json, output)
 
 
 @app.command()
@@ -201,11 +209,11 @@ def _load(path: Path | None, settings: list[str] | None, output: str | None = No
     return case
 
 
-def _print(result: report.Report, as_json: bool, written: str | None = None) -> None:
+def _print(result: Report, as_json: bool, written: str | None = None) -> None:
     if as_json:
         print(json.dumps(result.data | ({"output": written} if written else {}), allow_nan=False))
     else:
-        print(report.printable("\n".join(filter(None, [result.text, written and f"Wrote {written}"]))))
+        print(printable("\n".join(filter(None, [result.text, written and f"Wrote {written}"]))))
 
 
 def _print_case(text: str, as_json: bool) -> None:

@@ -3,17 +3,22 @@
 import atexit
 import gc
 import logging
+import os
+import signal
 import sys
+import threading
 import warnings
+from contextlib import suppress
 from typing import Any
 
-from si_model.cli.commands import app
-from si_model.cli.report import printable
 from si_model.errors import InputError, InputWarning
+from si_model.interrupts import Witness
+from si_model.words import printable
 
 
 def _say(message: str) -> None:
-    print(printable(message), file=sys.stderr, flush=True)
+    with suppress(OSError):
+        print(printable(message), file=sys.stderr, flush=True)
 
 
 class _Notes(logging.Handler):
@@ -35,11 +40,41 @@ def _spread_soundings(arguments: list[str]) -> list[str]:
 
 
 def main() -> None:
-    """Exit status: 0 when the job was done, 2 for bad input, 130 after an interrupt."""
+    """Exit status: 0 when the job was done, 2 for bad input or a failed write, 130 after an interrupt."""
+    witness, handler = Witness(), signal.getsignal(signal.SIGINT)
+    watching = handler is signal.default_int_handler and threading.current_thread() is threading.main_thread()
+    if watching:
+        signal.signal(signal.SIGINT, witness)
+    try:
+        _set_up(witness)
+        status = _command()
+    except BaseException as error:
+        if not witness.seen and not isinstance(error, KeyboardInterrupt):
+            raise
+    else:
+        if status != 130 and not witness.seen:
+            if watching:
+                signal.signal(signal.SIGINT, handler)
+            sys.exit(status)
+    _leave()
+
+
+def _leave() -> None:
+    """After an interrupt. A thread may be deep in LAPACK, and Python would wait for it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if any(thread.name.startswith("ThreadPoolExecutor") for thread in threading.enumerate()):
+        os._exit(130)
+    sys.exit(130)
+
+
+def _set_up(witness: Witness) -> None:
     # The libraries make a million objects as they load. Searching those for garbage, then and again at exit,
     # would take a quarter of a short run's time.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    # Noqa: SIM115.
+    sys.stdout = sys.stdout or open(os.devnull, "w")  # noqa: SIM115
+    sys.stderr = sys.stderr or open(os.devnull, "w")  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     logger = logging.getLogger("si_model")
@@ -54,11 +89,25 @@ def main() -> None:
 
     warnings.showwarning = show_once
     warnings.simplefilter("always", InputWarning)
+    usual = sys.unraisablehook  # gets an interrupt that lands in a finaliser, and would lose it
+    sys.unraisablehook = lambda problem: os._exit(130) if witness.seen else usual(problem)
+
+
+def _command() -> int | str | None:
+    from si_model.cli.commands import app
+
     try:
-        app(_spread_soundings(sys.argv[1:]), prog_name="si-model")
+        try:
+            app(_spread_soundings(sys.argv[1:]), prog_name="si-model")
+        finally:
+            sys.stdout.flush()
+    except SystemExit as ended:
+        return ended.code
     except InputError as error:
         _say(f"Error: {error}")
-        sys.exit(2)
     except MemoryError:
         _say("Error: out of memory; lower grid.levels, grid.nx or run.snapshots")
-        sys.exit(2)
+    except OSError as error:
+        _say(f"Error: {error.filename or 'cannot write to standard output'}: {error.strerror or error}")
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python tries again as it exits
+    return 2

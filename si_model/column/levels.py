@@ -5,7 +5,7 @@ import numpy as np
 from si_model.arrays import Array
 from si_model.case import DEFAULT_TOP, Grid, Levels, limits
 from si_model.column.constants import P00
-from si_model.errors import InputError, warn
+from si_model.errors import InputError
 
 FLATTENING = 0.25  # ρ of the paper's η
 
@@ -33,8 +33,6 @@ def hybrid_levels(grid: Grid) -> tuple[Array, Array]:
         raise InputError(
             f"{levels.source}: the top half level, at {top:g} Pa, is negative or crosses the next"
         )
-    if top > 0:
-        warn(f"{levels.source}: the top half level is at {top:.4g} Pa; moved to zero, as BHBG95 needs")
     a[0], b[0], a[-1], b[-1] = 0, 0, 0, 1
     if grid.coordinate == "sigma" and a.any():
         raise InputError(

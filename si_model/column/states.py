@@ -48,6 +48,7 @@ class MassColumn(_Column):
 @dataclass(frozen=True)
 class HeightColumn(_Column):
     interfaces: Array  # (L + 1,), m
+    interface_pressure: Array  # (L + 1,), Pa
     interface_temperature: Array  # (L + 1,), K
     reference_interface_temperature: Array
 
@@ -126,6 +127,7 @@ def _height_column(case: Case, surface: float, reference_surface: float) -> Heig
         reference_surface_pressure=reference_surface,
         damping=damping_rates(case, centres, pressure * P00 / surface),
         interfaces=interfaces,
+        interface_pressure=half,
         interface_temperature=profile(half),
         reference_interface_temperature=reference(star_half),
     )

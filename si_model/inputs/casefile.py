@@ -26,7 +26,7 @@ def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None 
     with naming(path):
         text = read_text(path)
         if text is None:
-            from si_model.readers.netcdf import read_attributes
+            from si_model.readers.results import read_attributes
 
             text = read_attributes(path).get("case")
             if not isinstance(text, str):

@@ -9,6 +9,7 @@ from typing import Any
 from si_model.arrays import Array
 from si_model.case import FILE_KEYS, Case, Levels, Sounding, limits
 from si_model.case.rules import check_complete
+from si_model.column.constants import P00
 from si_model.column.states import Column, MassColumn, build_column
 from si_model.errors import InputError, warn
 from si_model.inputs.casefile import is_file, load_case
@@ -60,7 +61,11 @@ def prepare(case: CaseLike | None) -> tuple[Case, Column]:
     case = self_contained(as_case(case))
     column = checked_column(case)
     log.info(describe(case, column))
-    sounding = case.atmosphere.temperature
+    levels, sounding = case.grid.levels, case.atmosphere.temperature
+    if isinstance(levels, Levels) and levels.height is None:
+        a, b = levels.a or (0.0, 0.0), levels.b or levels.sigma or ()
+        if (top := min(a[end] + b[end] * P00 for end in (0, -1))) > 0:
+            warn(f"{levels.source}: the top half level is at {top:.4g} Pa; moved to zero, as BHBG95 needs")
     if isinstance(sounding, Sounding):
         top = min(sounding.pressure)
         past = column.pressure < top

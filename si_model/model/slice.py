@@ -67,6 +67,11 @@ class Slice:
         self.loop = compiled_loop(self._tables.kernel, bool(column.damping) or self.step.williams != 1)
         self._work(iter([(0, 0)]), 0)  # no blocks: this only has the loop compiled or loaded
 
+    @property
+    def stretch(self) -> int:
+        """A number of steps that takes a tenth of a second or so."""
+        return max(1, 500_000_000 // (self.state.size * self.step.solves))
+
     def wave(self, index: int) -> Array:
         """A view, (2, L + 1, FIELDS), of X⁰ and X⁻ for one wave."""
         values = self.state.view(complex) if self.parts == 2 else self.state

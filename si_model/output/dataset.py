@@ -9,8 +9,11 @@ from si_model.arrays import Array
 from si_model.case import Case
 from si_model.column.states import Column, HeightColumn
 from si_model.inputs.casefile import to_toml
-from si_model.stability.verdict import Growth, Verdict
+from si_model.stability.assessment import Assessment
+from si_model.stability.verdict import Finding
 from si_model.version import FORMAT_VERSION, __version__
+
+LAST_DATE = 8e9  # s after 2000; NumPy's dates in nanoseconds end in 2262
 
 # The slice's fields: units, long name, CF standard name.
 FIELDS = {
@@ -48,22 +51,23 @@ def stamp(kind: str, case: Case, **more: Any) -> dict[str, Any]:
     }
 
 
-def growth_dataset(
-    kind: str, case: Case, column: Column, growth: Growth, verdict: Verdict, tolerance: float
-) -> xr.Dataset:
+def growth_dataset(kind: str, case: Case, column: Column, result: Assessment) -> xr.Dataset:
     """The column, Γ by each route, and the verdict."""
     variables = _levels(case, column) | _states(column)
-    variables["wavenumber"] = described("wavenumber", growth.wavenumbers, "rad m-1", "horizontal wavenumber")
+    variables["wavenumber"] = described(
+        "wavenumber", case.grid.wavenumbers, "rad m-1", "horizontal wavenumber"
+    )
     for route, long_name in GAMMAS.items():
-        variables[f"gamma_{route}"] = described("wavenumber", getattr(growth, route), "1", long_name)
-    energy = np.full(column.size, np.nan) if growth.mode_energy is None else growth.mode_energy
+        variables[f"gamma_{route}"] = described("wavenumber", getattr(result, route), "1", long_name)
+    energy = np.full(column.size, np.nan) if result.mode_energy is None else result.mode_energy
     variables |= {
-        "stable": described((), verdict.stable, "", "no growth beyond the physical"),
-        "e_folding_time": described((), verdict.e_folding_time, "s", "e-folding time of the fastest wave"),
-        "mode_height": described((), verdict.mode_height, "m", "median height of the fastest mode's energy"),
+        "stable": described((), result.finding == Finding.STABLE, "", "no growth beyond the physical"),
+        "decided": described((), result.finding != Finding.UNDECIDED, "", "whether there is a verdict"),
+        "e_folding_time": described((), result.e_folding_time, "s", "e-folding time of the fastest wave"),
+        "mode_height": described((), result.mode_height, "m", "median height of the fastest mode's energy"),
         "mode_energy": described("level", energy, "1", "share of the fastest mode's energy"),
     }
-    return xr.Dataset(variables, attrs=stamp(kind, case, verdict=verdict.text, tolerance=tolerance))
+    return xr.Dataset(variables, attrs=stamp(kind, case, verdict=result.text, tolerance=result.tolerance))
 
 
 def mode_dataset(
@@ -93,11 +97,14 @@ def history(log_amplitude: Array, stride: int) -> dict[str, xr.Variable]:
 def snapshots(case: Case, steps: Array, log_scale: Array, fields: Array) -> dict[str, xr.Variable]:
     """The slices `fields`, (time, FIELDS, level, x), taken after these numbers of steps."""
     x, elapsed = case.grid.dx * np.arange(case.grid.nx), case.scheme.dt * steps
+    # CF has no time without a date, so the run starts on a nominal one, unless it outlasts the calendars.
+    time = described(
+        "time", elapsed, "seconds since 2000-01-01", "time", "time", axis="T", calendar="standard"
+    )
     variables = {
-        # CF has no time without a date, so the run starts on a nominal one.
-        "time": described(
-            "time", elapsed, "seconds since 2000-01-01", "time", "time", axis="T", calendar="standard"
-        ),
+        "time": time
+        if case.scheme.dt * case.run.steps < LAST_DATE
+        else described("time", elapsed, "s", "time"),
         "elapsed": described("time", elapsed, "s", "time since the start"),
         "x": described("x", x, "m", "distance along the slice", "projection_x_coordinate", axis="X"),
         "log_scale": described("time", log_scale, "1", "ln of the factor taken out of the fields"),

@@ -5,12 +5,14 @@ import os
 import shutil
 import sys
 import tempfile
+import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from si_model.errors import InputError
+from si_model.readers.results import LOCK, SEAL, digest
 from si_model.version import __version__
 
 if TYPE_CHECKING:
@@ -58,13 +60,15 @@ def refuse_full_disk(target: Path, size: int) -> None:
 
 
 @contextmanager
-def replacing(target: Path, folder: Path | None = None) -> Iterator[Path]:
+def replacing(target: Path, folder: Path | None = None, sealed: bool = False) -> Iterator[Path]:
     """Yields a draft's path, in `folder` or beside the target, which it replaces once it is whole on disk."""
-    draft = folder / "draft" if folder else target.with_name(f".{target.name}.{os.getpid()}.draft")
+    draft = folder / "draft" if folder else target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.draft")
     try:
         with writing(target):
             yield draft
-            with open(draft, "rb+") as file:
+            with open(draft, "ab") as file:
+                if sealed:
+                    file.write(SEAL + digest(draft, draft.stat().st_size))
                 sync(file)
             if target.exists():
                 shutil.copymode(target, draft)
@@ -84,8 +88,8 @@ def resume_folder(target: Path, job: str, record: str) -> Iterator[Path]:
 
     It goes once the job is done, or if the job fails before it has written the file `record` there.
     """
-    digest = hashlib.sha256(f"{__version__}\n{job}".encode(errors="replace")).hexdigest()[:10]
-    folder = target.with_name(f"{target.name}.{digest}.resume")
+    name = hashlib.sha256(f"{__version__}\n{job}".encode(errors="replace")).hexdigest()[:10]
+    folder = target.with_name(f"{target.name}.{name}.resume")
     with writing(target):
         folder.mkdir(exist_ok=True)
         lock = open(folder / "lock", "wb")  # noqa: SIM115
@@ -113,17 +117,18 @@ def write_netcdf(dataset: "xr.Dataset", path: Path) -> None:
     classic = all(size or name == "time" for name, size in dataset.sizes.items())
     # CF allows no fill value on a coordinate, and only growth rates and the like can be missing.
     whole = [name for name, variable in dataset.variables.items() if not variable.isnull().any()]
-    dataset.to_netcdf(
-        path,
-        format="NETCDF3_64BIT" if classic else "NETCDF4",
-        engine="netcdf4",
-        encoding={name: {"_FillValue": None} for name in whole},
-        unlimited_dims=["time"] if "time" in dataset.dims else None,
-    )
+    with LOCK:
+        dataset.to_netcdf(
+            path,
+            format="NETCDF3_64BIT" if classic else "NETCDF4",
+            engine="netcdf4",
+            encoding={name: {"_FillValue": None} for name in whole},
+            unlimited_dims=["time"] if "time" in dataset.dims else None,
+        )
 
 
 def save(dataset: "xr.Dataset", target: Path | None) -> "xr.Dataset":
     if target:
-        with replacing(target) as draft:
+        with replacing(target, sealed=True) as draft:
             write_netcdf(dataset, draft)
     return dataset

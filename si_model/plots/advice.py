@@ -22,7 +22,9 @@ def draw_advice(figure: Figure, advice: xr.Dataset) -> None:
         for low, high in advice[f"{name}_windows"].values:
             axes.axvspan(low, high, color="#7fc1de")
         axes.plot(values, np.zeros(values.size), "k|", markersize=4)
-        axes.axvline(case[table].get(field, case["reference"]["temperature"]), color="C3")
+        own = case.get(table, {}).get(field, case["reference"]["temperature"])
+        if isinstance(own, float):  # a reference profile has no place on the axis
+            axes.axvline(own, color="C3")
         logarithmic(axes)
         axes.set(yticks=[], ylabel=f"{symbol} ({values.units})")
     if cures:

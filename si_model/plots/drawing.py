@@ -1,5 +1,9 @@
 """The right picture for each kind of result."""
 
+import io
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import matplotlib
@@ -12,7 +16,7 @@ from si_model.output import files
 from si_model.plots.advice import draw_advice
 from si_model.plots.growth import draw_analysis, draw_mode, draw_run
 from si_model.plots.sweep import draw_sweep
-from si_model.readers.netcdf import read_attributes
+from si_model.readers.results import LOCK, read_attributes
 from si_model.readers.text import naming, read_text
 
 DRAWERS = {
@@ -25,6 +29,28 @@ DRAWERS = {
 FORMATS = ("png", "pdf", "svg", "eps", "jpg", "jpeg")
 
 
+_drawing = threading.RLock()  # matplotlib's settings are the whole process's
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    # Labels hold users' text, in which $ is a dollar sign.
+    with (
+        _drawing,
+        matplotlib.rc_context({"text.parse_math": False, "axes.formatter.useoffset": False, "font.size": 9}),
+    ):
+        yield
+
+
+class Picture(Figure):
+    """A figure that a notebook shows even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        with _styled(), io.BytesIO() as buffer:
+            self.savefig(buffer, format="png")
+            return buffer.getvalue()
+
+
 def plot_result(result: xr.Dataset | files.PathLike, output: files.PathLike | None) -> Figure:
     inputs = [] if isinstance(result, xr.Dataset) else [result]
     target = None if output is None else files.checked_target(output, inputs=inputs)
@@ -32,23 +58,27 @@ def plot_result(result: xr.Dataset | files.PathLike, output: files.PathLike | No
     if form not in FORMATS:
         raise InputError(f"{output}: a picture's name should end in one of .{', .'.join(FORMATS)}")
 
-    # Labels hold users' text, in which $ is a dollar sign.
-    with matplotlib.rc_context({"text.parse_math": False, "axes.formatter.useoffset": False, "font.size": 9}):
-        figure = Figure(layout="constrained", dpi=130)
+    with _styled():
+        figure = Picture(layout="constrained", dpi=130)
         FigureCanvasAgg(figure)
         if isinstance(result, xr.Dataset):
             _draw(figure, result)
         else:
             with naming(Path(result)):
-                if read_text(Path(result)) is not None:
-                    raise InputError("not a netCDF file; give one that si-model wrote with -o")
-                read_attributes(Path(result))
-                with xr.open_dataset(result, decode_times=False) as opened:
-                    _draw(figure, opened)
+                _draw(figure, _load(Path(result)))
         if target:
             with files.replacing(target) as draft:
                 figure.savefig(draft, format=form)
     return figure
+
+
+def _load(path: Path) -> xr.Dataset:
+    """All that a picture needs, which of a run's slices is the last."""
+    if read_text(path) is not None:
+        raise InputError("not a netCDF file; give one that si-model wrote with -o")
+    read_attributes(path)
+    with LOCK, xr.open_dataset(path, decode_times=False) as opened:
+        return opened.isel(time=slice(-1, None), missing_dims="ignore").load()
 
 
 def _draw(figure: Figure, result: xr.Dataset) -> None:
@@ -58,4 +88,6 @@ def _draw(figure: Figure, result: xr.Dataset) -> None:
     try:
         DRAWERS[kind](figure, result)
     except (KeyError, AttributeError, IndexError) as error:
+        if isinstance(error, AttributeError) and not isinstance(error.obj, xr.Dataset | xr.DataArray):
+            raise  # not the file's fault
         raise InputError(f"a part of this {kind} is missing ({error}); plot it as it was written") from None

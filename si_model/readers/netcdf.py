@@ -1,7 +1,6 @@
 """Levels, soundings and cases held in netCDF files."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,21 +9,8 @@ import numpy as np
 from si_model.case import limits
 from si_model.errors import InputError
 from si_model.readers.cells import unit_of
+from si_model.readers.results import opened
 from si_model.readers.table import Names, Table
-from si_model.version import FORMAT_VERSION
-
-
-@contextmanager
-def _opened(path: Path) -> Iterator[Any]:
-    import netCDF4
-
-    try:
-        with netCDF4.Dataset(path) as file:
-            yield file
-    except InputError:
-        raise
-    except Exception as error:  # the library reports damage by many kinds of exception
-        raise InputError(f"a damaged or unreadable netCDF file ({error}); copy or write it again") from None
 
 
 def _named(file: Any, names: Sequence[str]) -> list[Any]:
@@ -53,7 +39,7 @@ def _table(**variables: Any) -> Table:
 
 def read_levels(path: Path, forms: Sequence[Names]) -> tuple[Table, float | None]:
     """The half levels, and P0 in Pa if the file has it."""
-    with _opened(path) as file:
+    with opened(path) as file:
         for form in forms:
             found = {wanted: _named(file, names) for wanted, names in form.items()}
             if all(found.values()):
@@ -75,7 +61,7 @@ def _p0(file: Any) -> float | None:
 
 def read_sounding(path: Path, names: Names) -> Table:
     """A column found by its CF standard names or, without them, by its variables' names."""
-    with _opened(path) as file:
+    with opened(path) as file:
         found: dict[str, Any] = {}
         for wanted in ("temperature", "pressure"):
             standard = file.get_variables_by_attributes(standard_name=f"air_{wanted}")
@@ -91,17 +77,3 @@ def read_sounding(path: Path, names: Names) -> Table:
                 )
             found[wanted] = candidates[0]
         return _table(**found)
-
-
-def read_attributes(path: Path) -> dict[str, Any]:
-    """The global attributes of a file that this package wrote."""
-    with _opened(path) as file:
-        attributes = {name: file.getncattr(name) for name in file.ncattrs()}
-    version = attributes.get("si_model_format")
-    if not isinstance(version, int | np.integer):
-        raise InputError("not a file that si-model wrote (it has no si_model_format attribute)")
-    if version > FORMAT_VERSION:
-        raise InputError(
-            f"format {version} is newer than this release reads ({FORMAT_VERSION}); upgrade si-model"
-        )
-    return attributes

@@ -4,6 +4,7 @@ import logging
 import os
 import time
 import zipfile
+import zlib
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -12,15 +13,16 @@ import numpy as np
 import xarray as xr
 
 from si_model.arrays import Array
-from si_model.case import Case
+from si_model.case import Case, limits
 from si_model.errors import InputError, warn
 from si_model.model.slice import Slice
 from si_model.output import dataset, files
-from si_model.readers.netcdf import read_attributes
+from si_model.readers.results import LOCK, read_attributes
 
 log = logging.getLogger(__name__)
 
 CHECKPOINT = "checkpoint"  # its name in the folder
+SMALL_BYTES = 2**21  # snapshots that a result holds in memory, sparing it an open file
 CHECKPOINT_SECONDS = 1.0  # at the most often
 CHECKPOINT_SHARE = 0.03  # of the run's time, at the most
 
@@ -48,10 +50,7 @@ class MemoryRecord:
         pass
 
     def finish(self, result: xr.Dataset) -> xr.Dataset:
-        if self.steps.size:
-            result.update(dataset.snapshots(self.case, self.steps, np.array(self.log_scales), self._fields))
-            return xr.decode_cf(result)
-        return result
+        return _with_snapshots(result, self, self._fields)
 
     def abandon(self, result: xr.Dataset) -> str:
         return "nothing was written"
@@ -63,6 +62,7 @@ class DiskRecord:
     def __init__(self, case: Case, levels: int, target: Path, folder: Path) -> None:
         self.case, self.steps = case, snapshot_steps(case)
         self.log_scales: list[float] = []
+        self._checksum = 0  # of the snapshots so far
         self._shape = (len(dataset.FIELDS), levels, case.grid.nx)
         self._target, self._partial = target, target.with_suffix(f".partial{target.suffix}")
         self._folder, self._spool, self._saved = folder, folder / "snapshots", folder / CHECKPOINT
@@ -71,7 +71,9 @@ class DiskRecord:
     def add(self, log_scale: float, fields: Iterable[Array]) -> None:
         with files.writing(self._target), open(self._spool, "ab") as spool:
             for field in fields:
-                spool.write(np.ascontiguousarray(field).data)
+                data = np.ascontiguousarray(field).data
+                spool.write(data)
+                self._checksum = zlib.crc32(data, self._checksum)
         self.log_scales.append(log_scale)
 
     def restore(self, model: Slice) -> bool:
@@ -80,23 +82,38 @@ class DiskRecord:
         with files.writing(self._target):
             self._spool.touch()
             if self._saved.exists():
-                try:
-                    with open(self._saved, "rb") as file, np.load(file) as archive:
-                        saved = dict(archive)
-                    restored = self._spool.stat().st_size >= size * saved["log_scales"].size
-                except (ValueError, EOFError, KeyError, zipfile.BadZipFile):
-                    pass
-                if not restored:
-                    warn(f"{self._folder}: the checkpoint is damaged, so the run starts afresh")
-            if restored:
-                model.steps_done, self.log_scales = int(saved["steps"]), saved["log_scales"].tolist()
-                model.state[:], model.exponents[:] = saved["state"], saved["exponents"]
-                model.recorded[:] = saved["history"]
-                log.info(f"Resuming from the checkpoint at step {model.steps_done}.")
+                restored = self._read_checkpoint(model, size)
+                if restored:
+                    log.info(f"Resuming from the checkpoint at step {model.steps_done}.")
+                else:
+                    warn(
+                        f"{self._folder}: the checkpoint or its snapshots are damaged, so the run starts "
+                        f"afresh"
+                    )
             os.truncate(self._spool, size * len(self.log_scales))
             # The snapshots still to be spooled, and all of them again in the file.
             files.refuse_full_disk(self._target, size * (2 * self.steps.size - len(self.log_scales)))
         return restored
+
+    def _read_checkpoint(self, model: Slice, size: int) -> bool:
+        try:
+            with zipfile.ZipFile(self._saved) as archive:
+                if archive.testzip():
+                    return False
+            with np.load(self._saved) as arrays:
+                names = "steps", "log_scales", "checksum", "state", "exponents", "history"
+                steps, log_scales, expected, state, exponents, history = (arrays[name] for name in names)
+        except Exception:  # damage shows as many kinds of exception
+            return False
+        checksum = 0
+        with open(self._spool, "rb") as spool:
+            for _ in log_scales:
+                checksum = zlib.crc32(spool.read(size), checksum)
+        if checksum != expected or state.shape != model.state.shape:
+            return False
+        model.steps_done, self.log_scales, self._checksum = int(steps), log_scales.tolist(), checksum
+        model.state[:], model.exponents[:], model.recorded[:] = state, exponents, history
+        return True
 
     def checkpoint(self, model: Slice, force: bool = False) -> None:
         """Save the model, if it is time to."""
@@ -107,7 +124,7 @@ class DiskRecord:
             files.sync(spool)
         with files.replacing(self._saved, self._folder) as draft, open(draft, "wb") as file:
             np.savez(
-                file, steps=model.steps_done, log_scales=self.log_scales,
+                file, steps=model.steps_done, log_scales=self.log_scales, checksum=self._checksum,
                 state=model.state, exponents=model.exponents, history=model.recorded,
             )  # fmt: skip
         self._due = began + max(CHECKPOINT_SECONDS, (time.monotonic() - began) / CHECKPOINT_SHARE)
@@ -116,7 +133,13 @@ class DiskRecord:
         self._write(result, self._target)
         if self._is_own_partial(self._partial, result):
             self._partial.unlink()
-        return xr.open_dataset(self._target)
+        # From the raw file, which no later run can replace. It outlives its name for as long as it is mapped.
+        shape, size = (self.steps.size, *self._shape), self._spool.stat().st_size
+        if size < SMALL_BYTES:
+            return _with_snapshots(result, self, np.fromfile(self._spool).reshape(shape))
+        return _with_snapshots(
+            result, self, np.memmap(self._spool, float, "c" if size < limits.HELD_BYTES else "r", shape=shape)
+        )
 
     def abandon(self, result: xr.Dataset) -> str:
         """Write what was done, over no file but this run's own earlier partial one, and say where."""
@@ -137,9 +160,9 @@ class DiskRecord:
     def _write(self, result: xr.Dataset, path: Path) -> None:
         empty = np.empty((0, *self._shape))
         fields = dataset.snapshots(self.case, self.steps[:0], np.empty(0), empty) if self.log_scales else {}
-        with files.replacing(path, self._folder) as draft:
+        with files.replacing(path, self._folder, sealed=True) as draft:
             files.write_netcdf(result.assign(fields), draft)
-            with netCDF4.Dataset(draft, "a") as file, open(self._spool, "rb") as spool:
+            with LOCK, netCDF4.Dataset(draft, "a") as file, open(self._spool, "rb") as spool:
                 file.set_fill_off()
                 for n, log_scale in enumerate(self.log_scales):
                     file["time"][n] = file["elapsed"][n] = self.steps[n] * self.case.scheme.dt
@@ -151,3 +174,10 @@ class DiskRecord:
 
 
 Record = MemoryRecord | DiskRecord
+
+
+def _with_snapshots(result: xr.Dataset, record: Record, fields: Array) -> xr.Dataset:
+    if not record.steps.size:
+        return result
+    result.update(dataset.snapshots(record.case, record.steps, np.array(record.log_scales), fields))
+    return xr.decode_cf(result)

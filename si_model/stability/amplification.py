@@ -7,7 +7,7 @@ import numpy as np
 
 from si_model.arrays import Array
 from si_model.case.schemes import Step
-from si_model.stability.threads import eigvals
+from si_model.threads import eigvals
 
 
 class Problem(NamedTuple):

@@ -4,6 +4,8 @@ The paper's polynomials cover plain leap-frog. For every other scheme, the paper
 written for that mode, as 4 × 4 matrices, and put through the general step.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from si_model.arrays import Array
@@ -13,6 +15,8 @@ from si_model.column.layers import Layers
 from si_model.column.layout import DIVERGENCE, FIELDS, TEMPERATURE, VERTICAL
 from si_model.column.states import Column, HeightColumn, MassColumn
 from si_model.stability import amplification, polynomials
+
+RESOLVED_LENGTHS, RESOLVED_NU = 10, 4.0  # a well-resolved wave: grid lengths, and radians per scale height
 
 
 def obstacle(case: Case, column: Column) -> str | None:
@@ -63,9 +67,18 @@ def roots(case: Case, column: Column, k: float, nu: float) -> Array:
     return factors[np.argsort(-np.abs(factors), kind="stable")]
 
 
-def growth(case: Case, column: Column, wavenumbers: Array, nus: Array) -> list[float]:
-    """For each k, the largest Γ among the modes `nus`."""
-    return [max(abs(roots(case, column, k, nu)[0]) for nu in nus) for k in wavenumbers]
+def growth(case: Case, column: Column, k: float, nus: Iterable[float]) -> float:
+    """The largest Γ among the modes `nus`."""
+    return max(abs(roots(case, column, k, nu)[0]) for nu in nus)
+
+
+def gravity_wave_life(case: Case, column: Column) -> float:
+    """The seconds in which the scheme damps a well-resolved gravity wave e-fold; infinite if it does not."""
+    wave = problem(case, column, 2 * np.pi / (RESOLVED_LENGTHS * case.grid.dx), RESOLVED_NU)
+    half_turn = 0.5j * case.scheme.dt * np.abs(np.linalg.eigvals(wave.actual)).min()
+    factors = amplification.eigenvalues(wave)
+    decay = -np.log(abs(factors[np.abs(factors - (1 + half_turn) / (1 - half_turn)).argmin()]))
+    return case.scheme.dt / decay if decay > 1e-10 else np.inf
 
 
 def long_step_growth(case: Case, column: Column, k: float, nu: float) -> float:

@@ -14,7 +14,6 @@ from scipy import sparse
 from scipy.linalg.lapack import zgbtrf
 
 from si_model.arrays import Array
-from si_model.errors import warn
 from si_model.stability.amplification import Problem
 
 NEUTRAL = 1e-8  # on Γ − 1; the scatter only ever adds growth
@@ -52,13 +51,7 @@ def corrected(factors: Array, problem: Problem, row: Array) -> Array:
         weights = corrections(near)
         loose = np.abs(weights) > SETTLED**1.5
         z[near[loose]] = np.linalg.eigvals(np.diag(z[near[loose]]) - weights[loose, None])
-    z = z[z.imag > -SETTLED]
-    if np.abs(factors).max() > np.abs(z).max() + 1e-5:
-        warn(
-            "this case amplifies some waves by many orders of magnitude as they cross the column, so a run "
-            "outgrows the matrix's Γ for a long time, or for good on its own round-off"
-        )
-    return z
+    return z[z.imag > -SETTLED]
 
 
 def _log_polynomial(problem: Problem, row: Array) -> Callable[[complex], complex]:

@@ -1,7 +1,5 @@
 """Γ from the discrete operators: the scheme's amplification factor, and the atmosphere's own."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from si_model.arrays import Array
@@ -10,25 +8,18 @@ from si_model.column.layout import FIELDS
 from si_model.equations.system import System
 from si_model.errors import InputError
 from si_model.stability import amplification
-from si_model.stability.threads import eigvals
+from si_model.threads import eigvals
 
 MILD = 1e8  # (ω Δt)² of the fastest wave, below which multiplying operators together costs Γ under 1e-10
 
 
-class Leading(NamedTuple):
-    factor: complex  # the eigenvalue λ of largest modulus; Γ = |λ|
-    # Γ of the matrix as round-off perturbs it, by which stability is judged. Where that is the larger by δ,
-    # some state is amplified δ/ε times before it settles, with ε the round-off: a blow-up to any user.
-    practical: float
-
-
-def leading(system: System, step: Step, k: float) -> Leading:
+def leading(system: System, step: Step, k: float) -> complex:
+    """The eigenvalue λ of largest modulus; Γ = |λ|."""
     try:
         if step.is_plain_leapfrog and system.damping is None:
             factors = _reversible_factors(system, step.span / 2, k)
         else:
             factors = amplification.eigenvalues(problem_at(system, step, k))
-        rough = np.abs(factors).max()
         if system.banded:
             from si_model.stability import banded
 
@@ -38,8 +29,7 @@ def leading(system: System, step: Step, k: float) -> Leading:
             f"the amplification matrix cannot be solved in double precision ({error}); "
             "shorten scheme.dt, or bring the reference state nearer the atmosphere"
         ) from None
-    factor = complex(factors[np.abs(factors).argmax()])
-    return Leading(factor, max(abs(factor), float(rough)))
+    return complex(factors[np.abs(factors).argmax()])
 
 
 def problem_at(system: System, step: Step, k: float) -> amplification.Problem:

@@ -1,120 +1,122 @@
-"""When growth counts against the scheme, and saying so in words."""
+"""The one rule for when growth counts against a scheme. docs/verdict.md gives it in words."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from enum import Enum
+from typing import Any, NamedTuple
 
-import numpy as np
+from si_model.case import Case
+from si_model.column.states import build_column
+from si_model.stability import convection
+from si_model.stability.prediction import Predictor, per_step, spread
+from si_model.stability.probe import EMERGING, UNLUCKY, Trace
 
-from si_model.arrays import Array
-from si_model.column.states import Column
-
-
-@dataclass
-class Growth:
-    """Γ by each route, on the wavenumbers, with NaN where it was not computed."""
-
-    wavenumbers: Array
-    measured: Array
-    matrix: Array
-    analytic: Array
-    physical: Array
-    mode_energy: Array | None = None  # each level's share, in the fastest mode
-    practical: float = 0.0  # the largest; see `matrix.Leading`
-
-    @classmethod
-    def unknown(cls, wavenumbers: list[float]) -> "Growth":
-        return cls(np.array(wavenumbers), *np.full((4, len(wavenumbers)), np.nan))
+WRECK = math.log(1000)  # the amplification that spoils a forecast, with or without a growing mode
+WEAK_SECONDS, WEAK_STEPS = 1200.0, 20  # growth is weak if it takes longer than both to e-fold
+PROBE_STEPS = 20_000
+NO_GROWTH = 1e-8  # 1/s
 
 
-@dataclass(frozen=True)
-class Verdict:
-    stable: bool
-    text: str
-    e_folding_time: float = math.nan  # s
-    mode_height: float = math.nan  # m
+class Finding(Enum):
+    """From the mildest to the worst."""
+
+    STABLE, UNDECIDED, TRANSIENT, UNSTABLE = range(4)
 
 
-def largest_stable(physical: float, tolerance: float) -> float:
-    """The largest Γ that is not held against the scheme, given the atmosphere's own largest.
+class Subject(NamedTuple):
+    """An atmosphere in which the scheme has to be stable."""
 
-    A scheme reproduces physical growth eˣ only to within its truncation error. That is allowed for as x²,
-    up to a quarter of x.
+    changes: Mapping[str, Any]  # from the case's own
+    rate: float  # its own growth, 1/s
+    convection: float = 0.0  # the growth that was taken out of it, 1/s
+    adjustment: float = 0.0  # the largest change that this took, K
+    drifts: bool = False  # whether it has neutral or convective layers, where even exact solutions grow
+
+    def limit(self, dt: float, tolerance: float) -> float:
+        """The largest Γ that is not held against the scheme.
+
+        A scheme reproduces physical growth eˣ only to within its truncation error, which is allowed for as
+        x², up to a quarter of x. Weak growth that convection outruns twice over is lost beside it.
+        """
+        x = math.log(per_step(self.rate, dt))
+        outrun = min(self.convection / 2, weak_rate(dt)) * dt
+        return math.exp(max(x + min(x * x, x / 4), outrun)) * (1 + tolerance)
+
+
+def weak_rate(dt: float) -> float:
+    return 1 / max(WEAK_SECONDS, WEAK_STEPS * dt)
+
+
+def subjects(predictor: Predictor, count: int = 8) -> list[Subject]:
+    """The case's own atmosphere and, if convection could hide the scheme's faults, the same made just stable.
+
+    Their own growth is taken from `count` wavenumbers. With none, it is solved for only where it is likely.
     """
-    x = math.log(physical)
-    return physical * math.exp(min(x * x, x / 4)) * (1 + tolerance)
-
-
-def measurable(steps: int) -> float:
-    """The least Γ − 1 that a run tells from none: a factor e over its second half. Steady drift gives 2."""
-    return math.expm1(2 / steps)
-
-
-def judge(growth: Growth, column: Column, dt: float, steps: int, tolerance: float) -> Verdict:
-    """The verdict by the matrix, or by the run's `steps` alone where nothing was predicted."""
-    predicted = not np.isnan(growth.matrix).all()
-    gammas = growth.matrix if predicted else growth.measured
-    if np.isnan(gammas).all():
-        return Verdict(False, "No verdict: the run stopped before any growth was measured.")
-    if not predicted:
-        tolerance = max(tolerance, measurable(steps))
-    fastest = int(np.nanargmax(gammas))
-    gamma, physical = float(gammas[fastest]), float(np.nanmax(np.r_[1, growth.physical]))
-    if gamma <= largest_stable(physical, tolerance) < growth.practical:
-        return Verdict(
-            False,
-            "Unstable in practice: no mode of the scheme grows, but waves that cross the column are "
-            "amplified by many orders of magnitude before they settle.",
-        )
-    source = "" if predicted else " (by the run alone)"
-    if gamma <= 1 + tolerance:
-        text = f"Stable{source}: no wave grows by more than {tolerance:.2g} a step."
-        if (known := np.isfinite(gammas).sum()) < gammas.size:
-            text += f" That rests on {known} of {gammas.size} wavenumbers; predict all to be sure."
-        if physical > 1 + tolerance:
-            text += f" The scheme damps the atmosphere's own instability (Γ = {physical:.7g})."
-        return Verdict(True, text)
-
-    stable, e_folding = gamma <= largest_stable(physical, tolerance), dt / math.log(gamma)
-    finding = "Physical instability, not the scheme's" if stable else "Unstable"
-    text = (
-        f"{finding}{source}: the {_wavelength(growth, fastest)} wave grows by Γ = {gamma:.7g} a step, "
-        f"an e-folding time of {_duration(e_folding)} ({_rounded(e_folding / dt)} steps)."
-    )
-    height = math.nan
-    if growth.mode_energy is not None:
-        high, middle, low = np.searchsorted(np.cumsum(growth.mode_energy), [0.1, 0.5, 0.9])
-        height = float(column.height[middle])
-        text += (
-            f" The mode lives near {height / 1000:.3g} km ({column.pressure[middle] / 100:.4g} hPa), with "
-            f"80% of its energy from {column.height[low] / 1000:.3g} to {column.height[high] / 1000:.3g} km."
-        )
-    if physical > 1 + tolerance:
-        text += f" The atmosphere's own growth is Γ = {physical:.7g}."
-    if stable:
-        text += _outrun(growth, gammas, tolerance)
-    return Verdict(stable, text, e_folding, height)
-
-
-def _outrun(growth: Growth, gammas: Array, tolerance: float) -> str:
-    """A word on growth that is the scheme's, but slower than the atmosphere's fastest."""
-    for index in np.argsort(-gammas):
-        if gammas[index] > largest_stable(growth.physical[index], tolerance):
-            return (
-                f" It outruns weaker growth that is the scheme's: Γ = {gammas[index]:.7g} at "
-                f"{_wavelength(growth, index)}, where the atmosphere's is {growth.physical[index]:.7g}."
+    case, column = predictor.case, predictor.column
+    stability = convection.least_stability(column)
+    if not count and stability > convection.MARGINS[-1]:
+        return [Subject({}, 0.0)]
+    indices = spread(len(predictor.wavenumbers), max(count, 2))
+    rate = max(predictor.physical_rates(indices))
+    if stability > (convection.MARGINS[-1] if rate > NO_GROWTH else convection.NEUTRAL):
+        return [Subject({}, rate)]
+    for margin in convection.MARGINS:
+        changes, adjustment = convection.made_stable(column, margin)
+        stable = case.replace(changes)
+        left = max(
+            Predictor(stable, build_column(stable), predictor.threads, predictor.check).physical_rates(
+                indices
             )
-    return ""
+        )
+        if left <= NO_GROWTH:
+            break
+    return [Subject({}, rate, drifts=True), Subject(changes, left, rate, adjustment)]
 
 
-def _wavelength(growth: Growth, index: int) -> str:
-    return f"{2 * math.pi / growth.wavenumbers[index] / 1000:.4g} km"
+def tolerance_of(case: Case, tolerance: float) -> float:
+    """The Γ − 1 that counts as none: the user's, or growth that is too slow for the forecast."""
+    forecast = case.run.forecast_length
+    return max(tolerance, case.scheme.dt / forecast) if forecast else tolerance
 
 
-def _duration(seconds: float) -> str:
-    units = [(86400, "days"), (3600, "h"), (60, "min")]
-    size, unit = next(((size, unit) for size, unit in units if seconds >= 2 * size), (1, "s"))
-    return f"{_rounded(seconds / size)} {unit}"
+def probe_steps(case: Case, tolerance: float) -> int:
+    """How long a probe runs: until it resolves the tolerance if that is within reach."""
+    resolving = math.ceil(1.1 * UNLUCKY / tolerance)
+    steps = max(resolving, PROBE_STEPS // 10) if resolving <= 3 * PROBE_STEPS else PROBE_STEPS
+    return max(steps, min(case.run.steps, 10 * PROBE_STEPS))
 
 
-def _rounded(value: float) -> str:
-    return f"{value:.0f}" if value >= 100 else f"{value:.3g}"
+def telling_steps(case: Case, tolerance: float) -> int:
+    """The shortest run whose quiet counts as stability.
+
+    Without a forecast length that is a matter of custom.
+    """
+    resolving = EMERGING / tolerance
+    custom = math.inf if case.run.forecast_length else max(1000, 7200 / case.scheme.dt)
+    return math.ceil(max(min(resolving, custom), 500))
+
+
+def find(case: Case, subject: Subject, tolerance: float, gamma: float, trace: Trace | None) -> Finding:
+    """The rule.
+
+    `gamma` is the matrix's largest, or NaN; `trace` is from a run in the subject's atmosphere.
+    """
+    limit = subject.limit(case.scheme.dt, tolerance)
+    if gamma > limit:
+        return Finding.UNSTABLE
+    by_run = math.isnan(gamma)
+    if trace is None or not trace.steps:
+        return Finding.UNDECIDED if by_run else Finding.STABLE
+    peaks, late = trace.excess(limit).max(axis=0), trace.gain(limit, 1 / 2)
+    if by_run:
+        steady = (late > math.log(10)) & (peaks > math.log(30)) & (trace.gain(limit, 1 / 4) > late / 4)
+        if steady.any():
+            return Finding.UNSTABLE
+    if peaks.max() >= WRECK and not subject.drifts:
+        return Finding.TRANSIENT
+    if not by_run:
+        return Finding.STABLE
+    if trace.steps >= max(EMERGING / tolerance, telling_steps(case, tolerance)):
+        return Finding.UNSTABLE if trace.gammas.max() > limit else Finding.STABLE
+    rising = trace.is_rising(limit, 2.5 if subject.drifts else 1.5)  # a steady drift doubles
+    return Finding.UNDECIDED if rising or trace.steps < telling_steps(case, tolerance) else Finding.STABLE

@@ -1,13 +1,17 @@
 """What a worker does with one point."""
 
 import math
-import warnings
 from typing import NamedTuple
 
-from si_model.errors import InputError, InputWarning
+from si_model.errors import InputError
 from si_model.inputs.preparing import checked_column
-from si_model.stability.prediction import Predictor
-from si_model.stability.verdict import largest_stable
+from si_model.model.slice import Slice
+from si_model.runs.starting import start
+from si_model.stability.evidence import deciding, gather
+from si_model.stability.prediction import Predictor, per_step, spread
+from si_model.stability.probe import Trace
+from si_model.stability.verdict import NO_GROWTH, Finding
+from si_model.stability.wording import verdict_text
 from si_model.sweeps.plan import Point
 
 
@@ -18,13 +22,13 @@ class Outcome(NamedTuple):
     measured: float = math.nan
     wavenumber: float = math.nan
     stable: bool = False
+    verdict: str = ""
 
 
 def evaluate(point: Point) -> Outcome:
     """On one core. A failure is an outcome too."""
     try:
-        with warnings.catch_warnings(action="ignore", category=InputWarning):  # not once for each point
-            return _evaluate(point)
+        return _evaluate(point)
     except InputError as error:
         return Outcome(str(error))
     except Exception as error:
@@ -34,16 +38,23 @@ def evaluate(point: Point) -> Outcome:
 def _evaluate(point: Point) -> Outcome:
     case, column = point.case, checked_column(point.case)
     predictor = Predictor(case, column, threads=1)
-    indices = predictor.choose(point.count)
-    gamma, physical = max(predictor.gammas(indices)), max(predictor.physical(indices))
-    measured = math.nan
+    run = None
     if point.measure:
-        from si_model.model.slice import Slice
-        from si_model.runs.starting import start
-
         model = Slice(case, column, threads=1)
         start(model, predictor)
         model.advance(case.run.steps)
-        measured = float(model.growth().max())
-    stable = max(predictor.practical(indices)) <= largest_stable(physical, point.tolerance)
-    return Outcome("", gamma, physical, measured, predictor.wavenumbers[predictor.fastest()], stable)
+        run = Trace.of(model)
+    gathered = gather(predictor, point.count, point.tolerance, run, every=False)
+    own = gathered[0]
+    physical = per_step(own.subject.rate, case.scheme.dt)
+    if own.subject.rate > NO_GROWTH:
+        physical = max(physical, *predictor.physical(spread(len(predictor.wavenumbers), point.count)))
+    return Outcome(
+        "",
+        own.predicted,
+        physical,
+        math.nan if run is None else float(run.gammas.max()),
+        predictor.wavenumbers[own.fastest[0]],
+        deciding(gathered).finding == Finding.STABLE,
+        verdict_text(gathered, brief=True),
+    )

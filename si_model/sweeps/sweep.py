@@ -2,8 +2,9 @@
 
 import json
 import logging
+import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +15,15 @@ from si_model import interrupts
 from si_model.case import UNITS
 from si_model.errors import InputError, warn
 from si_model.inputs.casefile import is_file
+from si_model.inputs.preparing import checked_column
 from si_model.output import files
 from si_model.output.dataset import GAMMAS, described, stamp
 from si_model.progress import progress_bar
+from si_model.stability import cost
 from si_model.sweeps import workers
 from si_model.sweeps.plan import Plan, Point
 from si_model.sweeps.point import Outcome
+from si_model.threads import cores
 
 log = logging.getLogger(__name__)
 
@@ -27,6 +31,14 @@ _JOURNAL = "points"
 
 
 def run_plan(plan: Plan, target: Path | None, scheduler: str | None, progress: bool) -> xr.Dataset:
+    base, column = plan.base, checked_column(plan.base)
+    solves = plan.size * min(plan.count, base.grid.nx // 2)
+    if not scheduler:
+        cost.announce(
+            f"Sweeping {plan.size} points",
+            solves * cost.solve_seconds(base, column) / cores(),
+            "Unstable points take less, and so does --predict 8 or --set grid.nx=2.",
+        )
     with ExitStack() as stack:
         check = stack.enter_context(interrupts.deferred())
         journal = None
@@ -70,18 +82,21 @@ def _tasks(plan: Plan, outcomes: dict[int, Outcome]) -> Iterator[tuple[int, Poin
 def _read_journal(path: Path) -> dict[int, Outcome]:
     outcomes = {}
     for line in path.read_bytes().splitlines() if path.exists() else []:
-        with suppress(ValueError, TypeError):  # a line that was cut off
-            number, *values = json.loads(line)
+        checksum, _, entry = line.partition(b" ")
+        if checksum == b"%d" % zlib.crc32(entry) and entry:
+            number, *values = json.loads(entry)
             outcomes[number] = Outcome(*values)
+        elif line:
+            warn(f"{path.parent}: some points are damaged, and are computed afresh")
     return outcomes
 
 
 def _append(path: Path, batch: list[tuple[int, Outcome]]) -> None:
     """Failures stay out of the journal, so that a resumed sweep tries them again."""
-    with files.writing(path), open(path, "a") as journal:
-        journal.writelines(
-            "\n" + json.dumps([number, *outcome]) for number, outcome in batch if not outcome.failure
-        )
+    entries = [json.dumps([number, *outcome]).encode() for number, outcome in batch if not outcome.failure]
+    if entries:
+        with files.writing(path), open(path, "ab") as journal:
+            journal.writelines(b"\n%d %s" % (zlib.crc32(entry), entry) for entry in entries)
 
 
 def _dataset(plan: Plan, outcomes: list[Outcome]) -> xr.Dataset:
@@ -90,13 +105,17 @@ def _dataset(plan: Plan, outcomes: list[Outcome]) -> xr.Dataset:
     def mapped(field: str, units: str, long_name: str) -> xr.Variable:
         values = [getattr(outcome, field) for outcome in outcomes]
         return described(
-            dims, np.reshape(_texts(values) if field == "failure" else values, plan.shape), units, long_name
+            dims,
+            np.reshape(_texts(values) if field in ("failure", "verdict") else values, plan.shape),
+            units,
+            long_name,
         )
 
     routes = ["matrix", "physical"] + ["measured"] * plan.measure
     variables = {f"gamma_{route}": mapped(route, "1", GAMMAS[route]) for route in routes} | {
         "stable": mapped("stable", "", "no growth beyond the physical"),
         "fastest_wavenumber": mapped("wavenumber", "rad m-1", "wavenumber of the largest growth"),
+        "verdict": mapped("verdict", "", "the verdict in words"),
         "failure": mapped("failure", "", "why the point has no result; empty if it has one"),
     }
     coordinates = {

@@ -3,18 +3,20 @@
 import functools
 import itertools
 import logging
+import multiprocessing
 import os
 import signal
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Any
 
+from si_model import interrupts
 from si_model.errors import InputError
-from si_model.stability.threads import cores
 from si_model.sweeps.plan import Point
 from si_model.sweeps.point import Outcome, evaluate
+from si_model.threads import cores
 
 log = logging.getLogger(__name__)
 
@@ -44,6 +46,11 @@ def _as_finished(
 def on_local_cores(tasks: Tasks, size: int) -> Results:
     """A process that dies takes its pool with it. The points then in flight are tried again, each alone."""
     workers = min(cores(), size)
+    if multiprocessing.current_process().daemon:  # a worker of the caller's own pool may not start processes
+        with ThreadPoolExecutor(1) as pool:
+            for batch in _as_finished(lambda point: pool.submit(evaluate, point), tasks, lambda: 1):
+                yield [(number, future.result()) for number, _, future in batch]
+        return
     while True:
         suspects: list[tuple[int, Point]] = []
         yield from _in_pool(tasks, workers, suspects)
@@ -64,7 +71,8 @@ def _in_pool(tasks: Tasks, workers: int, lost: list[tuple[int, Point]]) -> Resul
 
     def submit(point: Point) -> Future[Outcome]:
         try:
-            return pool.submit(evaluate, point)
+            with interrupts.held_back():  # a worker that is still starting would die of it
+                return pool.submit(evaluate, point)
         except BrokenProcessPool as error:
             failed: Future[Outcome] = Future()
             failed.set_exception(error)

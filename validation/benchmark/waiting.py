@@ -35,7 +35,7 @@ def predictions() -> Iterator[Row]:
         return float(np.abs(np.linalg.eigvals(form())).max())
 
     def halved() -> float:
-        return abs(matrix.leading(system, step, k).factor)
+        return abs(matrix.leading(system, step, k))
 
     yield Row("the halved solve's Γ differs from the plain one's by", abs(halved() / plain() - 1), most=1e-6)
     with threadpool_limits(1):

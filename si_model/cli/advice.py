@@ -1,0 +1,76 @@
+"""Advice for the terminal: how the case stands, the room around its own settings, and the cures."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from si_model.case.options import SCANNED
+from si_model.cli.tables import Report, joined, shown, tabulated, values_of
+from si_model.words import duration
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def advice(result: xr.Dataset) -> Report:
+    names = [f"{name}_windows" for name, _ in SCANNED.values()]
+    data = values_of(result, *names, "longest_stable_dt", "stable", "gamma_matrix", "gamma_physical")
+    data |= values_of(result, "gamma_measured", "confirmed")
+    data |= {key: result.attrs[key] for key in ("tolerance", "worst_sounding", "verdict")}
+    fields = ("key", "value", "gamma", "stable", "damping_time")
+    cures = values_of(result, *(f"cure_{field}" for field in fields))
+    data["cures"] = [dict(zip(fields, cure, strict=True)) for cure in zip(*cures.values(), strict=True)]
+
+    count = result.attrs["soundings"]
+    state = f"{data['verdict']} That is the case as it stands, in {data['worst_sounding']}"
+    state += f", the worst of {count} soundings." if count > 1 else "."
+    scanned = {key: name for key, (name, _) in SCANNED.items() if f"{name}_windows" in data}
+    margins = [_margins(result, key, name) for key, name in scanned.items()]
+    rows = []
+    for key, name in scanned.items():
+        values, unit = result[f"{name}_scanned"].values, _unit(result, name)
+        spans = ", ".join(f"{low:g} to {high:g}{unit}" for low, high in data[f"{name}_windows"])
+        rows.append([key, spans or "nowhere", f"{values[0]:g} to {values[-1]:g}{unit}"])
+    table = tabulated(["setting, the others held", "every stable window", "scanned"], rows)
+    return Report(data, joined(state, "\n".join(filter(None, margins)), table, *_cures(result, data)))
+
+
+def _unit(result: xr.Dataset, name: str) -> str:
+    units = result[f"{name}_scanned"].attrs["units"]
+    return "" if units == "1" else f" {units}"
+
+
+def _margins(result: xr.Dataset, key: str, name: str) -> str:
+    """The window around the user's own value, if that is in one."""
+    own, values, unit = float(result[f"{name}_own"]), result[f"{name}_scanned"].values, _unit(result, name)
+    for low, high in result[f"{name}_windows"].values:
+        if low <= own <= high:
+            below = "no limit found below" if low == values[0] else f"{own - low:.4g}{unit} to spare below"
+            above = "no limit found above" if high == values[-1] else f"{high - own:.4g}{unit} to spare above"
+            return f"{key} = {own:g}{unit} is stable from {low:g} to {high:g}{unit}: {below}, {above}."
+    return ""
+
+
+def _cures(result: xr.Dataset, data: dict[str, Any]) -> list[str]:
+    if not data["cures"]:
+        return []
+    rows = [
+        [f"{cure['key']} = {cure['value']}", shown(cure["gamma"]), _effect(cure["stable"], time)]
+        for cure, time in zip(data["cures"], result.cure_damping_time.values, strict=True)
+    ]
+    closing = "No single change cures it. Make the best one, and ask again."
+    if "confirmed" in data:
+        finding = "confirms" if data["confirmed"] else "does NOT confirm"
+        closing = (
+            f"A run of the model {finding} {rows[0][0]}: it measures Γ = {shown(data['gamma_measured'])}."
+        )
+    return [tabulated(["single change, cheapest cure first", "Γ", "result"], rows), closing]
+
+
+def _effect(cures: bool, damping_time: float) -> str:
+    if not cures or math.isnan(damping_time):
+        return "cures" * cures
+    if math.isinf(damping_time):
+        return "cures, and leaves a 10 Δx gravity wave undamped"
+    return f"cures; a 10 Δx gravity wave then decays e-fold in {duration(damping_time)}"

@@ -1,0 +1,42 @@
+"""What every report is made of: plain values, tables and paragraphs."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+class Report(NamedTuple):
+    data: dict[str, Any]
+    text: str
+
+
+def plain(value: Any) -> Any:
+    """Python's own types, with None for what was not computed."""
+    if isinstance(value, list):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def values_of(result: xr.Dataset, *names: str) -> dict[str, Any]:
+    return {name: plain(result[name].values.tolist()) for name in names if name in result}
+
+
+def tabulated(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    lines = [header, ["-" * width for width in widths], *rows]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+
+def joined(*parts: str) -> str:
+    """Tables as they are, and paragraphs wrapped."""
+    return "\n\n".join(part if "\n" in part else textwrap.fill(part, 100) for part in parts if part)
+
+
+def shown(value: float | None, form: str = ".7f") -> str:
+    return "-" if value is None or math.isnan(value) else format(value, form if abs(value) < 1e5 else ".6g")

@@ -1,0 +1,87 @@
+"""Opening netCDF files safely, and checking those that this package wrote."""
+
+import functools
+import hashlib
+import os
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from si_model.errors import InputError
+from si_model.version import FORMAT_VERSION
+
+LOCK = threading.RLock()  # the netCDF library crashes if two threads are in it, even for different files
+
+# A result ends with this and the SHA-256, in hex, of all that comes before. Readers of netCDF ignore it.
+SEAL = b"si-model sha256: "
+_SEAL_SIZE = len(SEAL) + 64
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[Any]:
+    import netCDF4
+
+    try:
+        with LOCK, netCDF4.Dataset(path) as file:
+            if file.data_model in ("NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET") and _is_cut_short(path):
+                raise InputError("the netCDF file is cut short; copy or write it again")
+            yield file
+    except InputError:
+        raise
+    except Exception as error:  # the library reports damage by many kinds of exception
+        raise InputError(f"a damaged or unreadable netCDF file ({error}); copy or write it again") from None
+
+
+def _is_cut_short(path: Path) -> bool:
+    """In the classic formats the netCDF library reads zeros past the end of the file. SciPy does not."""
+    from scipy.io import netcdf_file
+
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning), open(path, "rb") as file:
+        try:
+            netcdf_file(file, mmap=True).close()
+        except (ValueError, IndexError, TypeError):
+            return True
+    return False
+
+
+def digest(path: Path, size: int) -> bytes:
+    """Of the file's first `size` bytes."""
+    total = hashlib.sha256()
+    with open(path, "rb") as file:
+        for first in range(0, size, 2**20):
+            total.update(file.read(min(2**20, size - first)))
+    return total.hexdigest().encode()
+
+
+@functools.lru_cache(16)
+def _is_as_written(path: Path, size: int, *_identity: int) -> bool:
+    """A file without a seal passes: one of format 1, or one that another program saved."""
+    with open(path, "rb") as file:
+        file.seek(max(size - _SEAL_SIZE, 0))
+        _, sealed, expected = file.read().partition(SEAL)
+    return not sealed or expected == digest(path, size - _SEAL_SIZE)
+
+
+def read_attributes(path: Path) -> dict[str, Any]:
+    """The global attributes of a file that this package wrote, which has to be whole."""
+    with opened(path) as file:
+        attributes = {name: file.getncattr(name) for name in file.ncattrs()}
+    version = attributes.get("si_model_format")
+    if isinstance(version, int | np.integer) and version > FORMAT_VERSION:
+        raise InputError(
+            f"format {version} is newer than this release reads ({FORMAT_VERSION}); upgrade si-model"
+        )
+    status = os.stat(path)
+    if not _is_as_written(path, status.st_size, status.st_ino, status.st_ctime_ns):
+        raise InputError(
+            "the file is damaged: it does not match its checksum; copy or write it again "
+            "(or, if you edited it in place, save a copy with nccopy or xarray)"
+        )
+    if not isinstance(version, int | np.integer):
+        raise InputError("not a file that si-model wrote (it has no si_model_format attribute)")
+    return attributes

@@ -1,0 +1,95 @@
+"""Γ by every route and the verdict on it, as `run` and `analyse` report them."""
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from si_model.arrays import Array
+from si_model.column.states import Column
+from si_model.progress import progress_bar
+from si_model.stability import analytic
+from si_model.stability.evidence import Evidence, deciding, gather
+from si_model.stability.prediction import Predictor, spread
+from si_model.stability.probe import Trace
+from si_model.stability.verdict import Finding
+from si_model.stability.wording import verdict_text
+from si_model.threads import threaded
+
+
+@dataclass
+class Assessment:
+    """The Γ are on the wavenumbers. Whatever was not computed is NaN."""
+
+    measured: Array
+    matrix: Array
+    analytic: Array
+    physical: Array
+    tolerance: float
+    finding: Finding = Finding.UNDECIDED
+    text: str = "No verdict: the run was stopped."
+    e_folding_time: float = math.nan  # s
+    mode_energy: Array | None = None  # each level's share, in the mode that the verdict speaks of
+    mode_height: float = math.nan  # m
+
+    @classmethod
+    def unjudged(cls, size: int, tolerance: float, run: Trace | None) -> "Assessment":
+        measured, matrix, analytic, physical = np.full((4, size), np.nan)
+        return cls(measured if run is None else run.gammas, matrix, analytic, physical, tolerance)
+
+
+def assess(
+    predictor: Predictor, count: int, tolerance: float, run: Trace | None, progress: bool
+) -> Assessment:
+    """Predict for `count` wavenumbers, and judge by that and by the `run`, if there is one."""
+    case, column, size = predictor.case, predictor.column, len(predictor.wavenumbers)
+    total, done = 2 * min(count, size) + 1, itertools.count(1)
+    with progress_bar("Predicting", total, progress) as update:
+        predictor.tick = lambda: update(min(next(done), total - 1))
+        gathered = gather(predictor, count, tolerance, run)
+        own, evidence = gathered[0], deciding(gathered)
+        result, indices = Assessment.unjudged(size, own.tolerance, run), own.indices
+        result.matrix[indices] = predictor.gammas(indices)
+        known = indices or spread(size, 2) * own.subject.drifts
+        result.physical[known] = predictor.physical(known)
+        if indices and not analytic.obstacle(case, column):
+            nus = analytic.vertical_wavenumbers(column)
+            result.analytic[indices] = list(
+                threaded(
+                    lambda index: analytic.growth(case, column, predictor.wavenumbers[index], nus),
+                    indices, 1, predictor.check,
+                )
+            )  # fmt: skip
+        result.finding = evidence.finding
+        place = _locate(result, own if result.finding == Finding.STABLE else evidence)
+        result.text = verdict_text(gathered, place, 0.0 if run is None else run.excess(1).max())
+    return result
+
+
+def _locate(result: Assessment, evidence: Evidence) -> str:
+    """Note how fast the leading mode grows and where it lives, if it grows."""
+    index, gamma = evidence.fastest
+    if math.isnan(evidence.predicted):
+        grows = result.finding == Finding.UNSTABLE or (
+            evidence.subject.drifts and gamma > 1 + evidence.tolerance
+        )
+    else:
+        grows = gamma > 1 + evidence.tolerance
+    if not grows:
+        return ""
+    result.e_folding_time = evidence.case.scheme.dt / math.log(gamma)
+    if math.isnan(evidence.predicted):
+        return ""
+    result.mode_energy = evidence.predictor.mode(index)[1]
+    result.mode_height, place = _in_column(result.mode_energy, evidence.predictor.column)
+    return place
+
+
+def _in_column(energy: Array, column: Column) -> tuple[float, str]:
+    high, middle, low = np.searchsorted(np.cumsum(energy), [0.1, 0.5, 0.9])
+    kilometres = column.height / 1000
+    return float(column.height[middle]), (
+        f"The mode lives near {kilometres[middle]:.3g} km ({column.pressure[middle] / 100:.4g} hPa), with "
+        f"80% of its energy from {kilometres[low]:.3g} to {kilometres[high]:.3g} km."
+    )

@@ -1,0 +1,45 @@
+"""An atmosphere's convective layers, and the same atmosphere without them."""
+
+from typing import Any
+
+import numpy as np
+
+from si_model.arrays import Array
+from si_model.case import Sounding
+from si_model.column.constants import CP, R
+from si_model.column.states import Column, HeightColumn
+
+# Stabilities are −d ln θ / d ln p, which is 2/7 in isothermal air and about 0.1 in the troposphere.
+NEUTRAL = 1e-3
+# Uneven levels misjudge the lapse rate by some per cent, so the discrete atmosphere can convect up to here.
+MARGINS = (0.003, 0.01, 0.03)
+
+
+def _samples(column: Column) -> tuple[Array, Array]:
+    """The pressures at which the model knows the temperature, ascending, and those temperatures."""
+    pressure, temperature = column.pressure, column.temperature
+    if isinstance(column, HeightColumn):
+        pressure = np.r_[pressure, column.interface_pressure]
+        temperature = np.r_[temperature, column.interface_temperature]
+    pressure, places = np.unique(pressure, return_index=True)
+    return pressure, temperature[places]
+
+
+def least_stability(column: Column) -> float:
+    pressure, temperature = _samples(column)
+    return float(R / CP - (np.diff(np.log(temperature)) / np.diff(np.log(pressure))).max())
+
+
+def made_stable(column: Column, margin: float) -> tuple[dict[str, Any], float]:
+    """The keys of the nearest atmosphere, by mass, with a stability of `margin`, and its largest change in
+    K.
+    """
+    from scipy.optimize import isotonic_regression
+
+    pressure, temperature = _samples(column)
+    neutral = pressure ** (R / CP - margin)
+    mixed = isotonic_regression(temperature / neutral, weights=np.gradient(pressure), increasing=False).x
+    stable = np.clip(mixed * neutral, 1, 10_000)
+    sounding = Sounding(pressure=pressure.tolist(), temperature=stable.tolist())
+    changes = {"atmosphere.temperature": sounding, "atmosphere.surface_pressure": column.surface_pressure}
+    return changes, float(np.abs(stable - temperature).max())

@@ -1,0 +1,79 @@
+"""What a run's amplitudes show, and the short runs that are made only to find that out."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from si_model.arrays import Array
+from si_model.case import Case
+from si_model.column.states import Column
+from si_model.model import initial
+from si_model.model.slice import Slice
+
+EMERGING = 5.0  # e-folds that one mode needs to stand out of the noise in all of them
+UNLUCKY = 8.0  # the same, should the noise hold little of that mode
+
+
+class Trace(NamedTuple):
+    """A run's amplitudes. Arrays have a column for each of `indices`."""
+
+    indices: list[int]  # of the wavenumbers
+    log_sizes: Array  # (samples, waves)
+    stride: int
+    gammas: Array  # as measured
+
+    @classmethod
+    def of(cls, model: Slice, indices: Sequence[int] | None = None) -> "Trace":
+        gammas = model.growth()
+        sizes = np.broadcast_to(model.log_sizes.copy(), (len(model.log_sizes), gammas.size))
+        return cls(list(range(gammas.size) if indices is None else indices), sizes, model.stride, gammas)
+
+    @property
+    def steps(self) -> int:
+        return self.stride * (len(self.log_sizes) - 1)
+
+    def excess(self, limit: float) -> Array:
+        """ln of the amplification so far, beyond what a Γ of `limit` would give."""
+        steps = self.stride * np.arange(len(self.log_sizes))[:, None]
+        return self.log_sizes - self.log_sizes[0] - steps * math.log(limit)
+
+    def gain(self, limit: float, share: float) -> Array:
+        """How much the last `share` of the run added to the largest `excess`. Beats add nothing."""
+        excess = self.excess(limit)
+        return excess.max(axis=0) - excess[: math.ceil(len(excess) * (1 - share))].max(axis=0)
+
+    def is_rising(self, limit: float, by: float = 1.5) -> bool:
+        """Whether the second half of the run took some wave that factor past its earlier peak."""
+        return bool(self.gain(limit, 1 / 2).max() > math.log(by))
+
+    def ceilings(self, hidden: float = UNLUCKY) -> Array:
+        """The largest Γ that a mode can have, if it lay at most `hidden` e-folds below the noise."""
+        return np.exp(np.minimum((self.log_sizes[-1] - self.log_sizes[0] + hidden) / self.steps, 500))
+
+
+def probe(
+    case: Case, column: Column, indices: Sequence[int], steps: int, limit: float, until: float,
+    threads: int | None = None, check: Callable[[], None] | None = None, patience: int | None = None,
+) -> Trace:  # fmt: skip
+    """Run some wavenumbers from noise for `steps`, or until one is `until` e-folds ahead of `limit`.
+
+    After `patience` steps the run goes on only while some wave is gaining.
+    """
+    model = Slice(case, column, threads=threads, steps=steps, only=indices)
+    initial.noise(model, case, column)
+    stretch, longest = 8 * model.stride, model.stride * math.ceil(model.stretch / model.stride)
+    while model.steps_done < steps:
+        model.advance(min(stretch, longest, steps - model.steps_done))
+        if check:
+            check()
+        sizes = model.log_sizes
+        if not (sizes[-1] - sizes[0]).max() - model.steps_done * math.log(limit) < until:
+            break
+        if patience and model.steps_done >= patience and not Trace.of(model).is_rising(limit):
+            break
+        stretch = model.steps_done
+        if patience and model.steps_done < patience:
+            stretch = min(stretch, model.stride * math.ceil((patience - model.steps_done) / model.stride))
+    return Trace.of(model, indices)

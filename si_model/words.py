@@ -1,0 +1,16 @@
+"""Numbers as people say them, and text that is safe to print."""
+
+
+def duration(seconds: float) -> str:
+    units = [(86400, "days"), (3600, "h"), (60, "min")]
+    size, unit = next(((size, unit) for size, unit in units if seconds >= 2 * size), (1, "s"))
+    return f"{rounded(seconds / size)} {unit}"
+
+
+def rounded(value: float) -> str:
+    return f"{value:.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def printable(text: str) -> str:
+    """Text from users' files must not steer the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
