@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from si_model.case import limits
+from si_model.case import KEYS, limits
 from si_model.case.options import PREDICT, TOLERANCE, checked_number, checked_tolerance, prediction_count
 from si_model.column.layout import FIELDS
 from si_model.errors import InputError
@@ -67,20 +67,25 @@ def analyse(
     from si_model.output.dataset import growth_dataset
     from si_model.stability.assessment import assess
     from si_model.stability.cost import announce_predictions
-    from si_model.stability.prediction import Predictor
+    from si_model.stability.coupled import predictor_for
 
     announce_predictions(case, column, count, after_run=False)
-    result = assess(Predictor(case, column, check=lambda: None), count, tolerance, None, progress)
+    result = assess(predictor_for(case, column, check=lambda: None), count, tolerance, None, progress)
     return save(growth_dataset("analysis", case, column, result), target)
 
 
 def mode(case: CaseLike | None = None, *, k: float, nu: float) -> xr.Dataset:
     """The analytic roots λ of one mode of an isothermal case, largest first, and Γ = |λ| of the first.
 
-    `k` is in rad/m, and `nu` is the vertical wavenumber in radians per scale height.
+    `k` is in rad/m, and `nu` is the vertical wavenumber in radians per scale height. `terrain.slope`
+    is taken as uniform.
     """
     k, nu = checked_number("k", k, 1e-12, 1e4), checked_number("nu", nu, -1e6, 1e6)
-    case, column = prepare(case)
+    terrain = (case := as_case(case)).terrain
+    if terrain.is_on and terrain.slope is None:
+        raise InputError("over terrain, mode takes an endless slope; set terrain.slope")
+    case, column = prepare(case.replace({key: None for key in KEYS if key.startswith("terrain.")}))
+    case = case.replace({"terrain.slope": terrain.slope})
 
     from si_model.stability import analytic
 
@@ -90,7 +95,15 @@ def mode(case: CaseLike | None = None, *, k: float, nu: float) -> xr.Dataset:
     from si_model.output.dataset import mode_dataset
 
     roots, limit = analytic.roots(case, column, k, nu), analytic.long_step_growth(case, column, k, nu)
-    return mode_dataset(case, k, nu, roots, limit, analytic.stable_range(case, column))
+    return mode_dataset(
+        case,
+        k,
+        nu,
+        roots,
+        analytic.own_growth(case, column, k, nu),
+        limit,
+        analytic.stable_range(case, column),
+    )
 
 
 def sweep(

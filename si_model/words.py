@@ -1,10 +1,16 @@
 """Numbers as people say them, and text that is safe to print."""
 
+import math
+
 
 def duration(seconds: float) -> str:
     units = [(86400, "days"), (3600, "h"), (60, "min")]
     size, unit = next(((size, unit) for size, unit in units if seconds >= 2 * size), (1, "s"))
     return f"{rounded(seconds / size)} {unit}"
+
+
+def steepness(slope: float) -> str:
+    return f"{slope:.2f} ({math.degrees(math.atan(slope)):.0f}°)"
 
 
 def rounded(value: float) -> str:

@@ -12,6 +12,7 @@ from si_model.advice import cures, windows
 from si_model.advice.trials import Each, Trials
 from si_model.case import UNITS, Sounding
 from si_model.case.options import SCANNED
+from si_model.errors import InputError
 from si_model.output.dataset import described, stamp
 from si_model.progress import progress_bar
 from si_model.stability import cost
@@ -32,6 +33,8 @@ def give_advice(trials: Trials, progress: bool) -> xr.Dataset:
         windows.find_windows(trials, scans, each)
         result = each(lambda _: _as_it_stands(trials), [None], 0.1)[0]
         result.update(_windows(scans))
+        if trials.over_terrain:
+            result["slope_gamma"] = _growth_by_slope(trials, scans[-1].values, each)
         ranked = [] if result.stable else cures.rank_cures(trials, {scan.key: scan for scan in scans}, each)
         if ranked:
             result.update(_cures(ranked))
@@ -97,7 +100,7 @@ def _as_it_stands(trials: Trials) -> xr.Dataset:
 def _windows(scans: list[windows.Scan]) -> dict[str, xr.Variable]:
     variables: dict[str, xr.Variable] = {}
     for scan in scans:
-        key, name, units = scan.key, SCANNED[scan.key][0], UNITS[scan.key]
+        key, name, units = scan.key, SCANNED[scan.key][0], UNITS.get(scan.key, "1")
         variables |= {
             f"{name}_windows": described(
                 (f"{name}_window", "bound"),
@@ -115,7 +118,19 @@ def _windows(scans: list[windows.Scan]) -> dict[str, xr.Variable]:
             variables["longest_stable_dt"] = described(
                 (), reach, "s", "step up to which every scanned step is stable"
             )
+        elif key == windows.SLOPE:
+            variables["steepest_slope"] = described((), reach, "1", "slope up to which the case is stable")
     return variables
+
+
+def _growth_by_slope(trials: Trials, slopes: list[float], each: Each) -> xr.Variable:
+    def measured(slope: float) -> float:
+        try:
+            return deciding(trials.worst({windows.SLOPE: slope}, exact=False)[1]).fastest[1]
+        except InputError:  # the levels cross
+            return math.nan
+
+    return described("slope_scan", each(measured, slopes, 0.1), "1", "growth per step measured at each slope")
 
 
 def _cures(ranked: list[cures.Cure]) -> dict[str, xr.Variable]:

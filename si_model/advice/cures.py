@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from si_model.advice.trials import Each, Scrutiny, Trials
-from si_model.advice.windows import ACOUSTIC, STEP, TEMPERATURE, Scan, Window, ladder, middle, rounded
+from si_model.advice.windows import ACOUSTIC, SLOPE, STEP, TEMPERATURE, Scan, Window, ladder, middle, rounded
 from si_model.case import variables
 from si_model.errors import InputError
 from si_model.inputs.preparing import checked_column
@@ -81,12 +81,16 @@ def _candidates(trials: Trials, scans: dict[str, Scan]) -> Iterator[tuple[str, l
     """Each setting with values to try, the mildest first.
 
     Variables and reference values cost a model nothing. Damping, the implicit weight and a reference far
-    below the atmosphere's temperatures cost accuracy. Iterations and a shorter step cost time.
+    below the atmosphere's temperatures cost accuracy. Iterations and a shorter step cost time, and gentler
+    slopes cost the mountains.
     """
     case, columns = trials.cases[0], trials.atmospheres.columns
     scheme, (vertical, pressure) = case.scheme, variables(case)
     # dw and w are d_hat in effect, and in Gal-Chen they are each other.
-    yield "equations.vertical", ["d_hat" if vertical == "d" else "d"]
+    if trials.over_terrain:
+        yield "equations.vertical", ["d" if case.equations.vertical == "d4" else "d4"]
+    else:
+        yield "equations.vertical", ["d_hat" if vertical == "d" else "d"]
     yield from (("equations.pressure", [name]) for name in ("P", "log_p", "P_hat", "p") if name != pressure)
     yield "equations.surface", ["ps" if case.equations.surface == "log_ps" else "log_ps"]
     coldest, extreme = min(column.temperature.min() for column in columns), []
@@ -112,6 +116,8 @@ def _candidates(trials: Trials, scans: dict[str, Scan]) -> Iterator[tuple[str, l
     yield from extreme
     yield "scheme.iterations", [scheme.iterations + more for more in (1, 2, 3)]
     yield STEP, [high for _, high in reversed(scans[STEP].windows) if high < scheme.dt]
+    if slopes := scans.get(SLOPE):
+        yield SLOPE, [high for _, high in slopes.windows[:1] if 0 < high < (slopes.own or 0)]
 
 
 def _inside(window: Window, now: float) -> float:

@@ -16,8 +16,9 @@ from si_model.case import Case
 from si_model.errors import InputError
 from si_model.inputs.preparing import checked_column
 from si_model.stability import cost
+from si_model.stability.coupled import predictor_for
 from si_model.stability.evidence import PROBED, Evidence
-from si_model.stability.prediction import Predictor, spread
+from si_model.stability.prediction import spread
 from si_model.stability.probe import EMERGING, Trace, probe
 from si_model.stability.verdict import WRECK, Finding, Subject, find, probe_steps, tolerance_of
 
@@ -59,6 +60,7 @@ class Trials:
         self.cases, self.tolerance, self.atmospheres = cases, tolerance, Atmospheres(cases)
         self.size = len(cases[0].grid.wavenumbers)
         self.solve_seconds = cost.solve_seconds(cases[0], self.atmospheres.columns[0])
+        self.over_terrain = cases[0].terrain.is_on  # then runs settle everything
         self.abandoned = threading.Event()
         # Each case's eigenvalues, and the outcomes and short summaries of its runs. The matrices are not
         # kept.
@@ -68,7 +70,7 @@ class Trials:
     @property
     def is_cheap(self) -> bool:
         """Whether the matrix can be asked about every value of a scan."""
-        return self.solve_seconds <= SPOT_SECONDS
+        return self.solve_seconds <= SPOT_SECONDS and not self.over_terrain
 
     # Noqa: B008.
     def attempt(self, change: Change, scrutiny: Scrutiny, lessons: Lessons = UNTAUGHT) -> Outcome:
@@ -103,7 +105,9 @@ class Trials:
                 evidence.trace = self._trace(evidence, whole=True)
                 if evidence.trace.steps < probe_steps(evidence.case, evidence.tolerance):
                     evidence.trace = self._run(evidence, until=100.0 if exact or self.is_cheap else 30.0)
-                if exact or self.is_cheap:
+                if exact and self.over_terrain:
+                    evidence.predictor.choose(1, 0 if evidence.finding == Finding.UNSTABLE else None)
+                elif exact or self.is_cheap:
                     ranked = np.array(evidence.trace.indices)[np.argsort(-evidence.trace.gammas)]
                     evidence.predictor.gammas(ranked[: self._count(SPOT_SECONDS)].tolist())
                 evidence.indices = sorted(evidence.predictor.solved)
@@ -118,7 +122,7 @@ class Trials:
     def evidence(self, change: Change, sounding: int, subjects: Sequence[Subject] = ()) -> Iterator[Evidence]:
         for subject in subjects or self.atmospheres.subjects(sounding):
             case = self.cases[sounding].replace({**subject.changes, **change})
-            predictor = Predictor(case, checked_column(case), 1, self._check)
+            predictor = predictor_for(case, checked_column(case), 1, self._check)
             predictor.solved = self._solved.setdefault(case, {})
             yield Evidence(subject, predictor, tolerance_of(case, self.tolerance), None, [])
 
@@ -143,7 +147,7 @@ class Trials:
         if trace.is_rising(evidence.limit) or trace.excess(evidence.limit).max() >= WRECK:
             return False
         return (
-            self.solve_seconds > SPOT_SECONDS / 10
+            self.over_terrain or self.solve_seconds > SPOT_SECONDS / 10
             or evidence.predictor.gammas([self.size - 1])[0] <= evidence.limit
         )
 
@@ -156,7 +160,9 @@ class Trials:
             return Outcome(False)
         if scrutiny == Scrutiny.SCREEN:
             return Outcome(True, doubtful=trace.is_rising(limit))
-        if scrutiny == Scrutiny.SPOT and resolves and not self.is_cheap and not lessons.indices:
+        if self.over_terrain or (
+            scrutiny == Scrutiny.SPOT and resolves and not self.is_cheap and not lessons.indices
+        ):
             return Outcome(by_run == Finding.STABLE)
         for index in self._suspects(evidence, trace, scrutiny, lessons):
             self._check()

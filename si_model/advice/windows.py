@@ -11,8 +11,9 @@ from si_model.advice.trials import Each, Lessons, Outcome, Scrutiny, Trials
 from si_model.case import Case, value_of
 from si_model.case.options import SCANNED
 
-TEMPERATURE, ACOUSTIC, STEP = SCANNED
-RESOLUTION = 1.003  # the ratio to which an end is bisected where the matrix is costly; elsewhere four digits
+TEMPERATURE, ACOUSTIC, STEP, SLOPE = SCANNED
+# An end is bisected to four digits or, where trials are costly, to these shares of itself.
+RESOLUTION, RESOLUTION_OVER_TERRAIN = 0.003, 0.01
 
 Window = tuple[float, float]
 
@@ -38,12 +39,17 @@ def scans_of(trials: Trials) -> list[Scan]:
     case, columns = trials.cases[0], trials.atmospheres.columns
     cold = min(float(column.temperature.min()) for column in columns)
     warm = max(float(column.temperature.max()) for column in columns)
-    hottest = min(4 * warm, 10_000)
-    values = {TEMPERATURE: [*ladder(max(cold / 4, 1), hottest, 1.03), cold, warm]}
+    hottest, stride = min(4 * warm, 10_000), 2 if case.terrain.is_on else 1
+    values = {TEMPERATURE: [*ladder(max(cold / 4, 1), hottest, 1.03**stride), cold, warm]}
     if case.grid.coordinate != "gal_chen" and case.equations.system == "euler":
-        values[ACOUSTIC] = [*ladder(max(cold / 20, 1), hottest, 1.06), cold]
-    values[STEP] = ladder(min(case.grid.dx / 2000, 100), 10_000, 1.14)
+        values[ACOUSTIC] = [*ladder(max(cold / 20, 1), hottest, 1.06**stride), cold]
+    values[STEP] = ladder(min(case.grid.dx / 2000, 100), 10_000, 1.14**stride)
     owns = {key: own_value(case, key) for key in values}
+    if ground := columns[0].ground:
+        owns[SLOPE] = rounded(ground.steepest) if case.terrain.slope is None else case.terrain.slope
+        values[SLOPE] = [
+            rounded(slope) for slope in np.linspace(0, max(3, math.ceil(1.5 * ground.steepest)), 31)
+        ]
     return [Scan(key, sorted({*values[key], *filter(None, [own])}), own) for key, own in owns.items()]
 
 
@@ -110,7 +116,7 @@ def find_windows(trials: Trials, scans: list[Scan], each: Each) -> None:
 
 def _spots(trials: Trials, scan: Scan, screened: list[Outcome]) -> Iterable[float]:
     """In each quiet stretch: its ends, any doubtful value, and as many between as can be afforded."""
-    stride = 1 if trials.is_cheap else min(4 + int(trials.solve_seconds * 10), 10)
+    stride = 1 if trials.is_cheap or scan.key == SLOPE else min(4 + int(trials.solve_seconds * 10), 10)
     for quiet, group in itertools.groupby(
         zip(scan.values, screened, strict=True), lambda pair: pair[1].stable
     ):
@@ -133,8 +139,9 @@ def _ends(key: str, verdicts: dict[tuple[str, float], bool]) -> Iterable[tuple[f
 
 
 def _edge(trials: Trials, scan: Scan, good: float, bad: float) -> float:
+    resolution = RESOLUTION_OVER_TERRAIN if trials.over_terrain else RESOLUTION
     while min(good, bad) < (between := rounded((good + bad) / 2)) < max(good, bad):
-        if not trials.is_cheap and max(good, bad) < RESOLUTION * min(good, bad):
+        if not trials.is_cheap and abs(good - bad) < resolution * max(good, scan.key == SLOPE):
             break
         if trials.attempt({scan.key: between}, Scrutiny.SPOT, scan.lessons).stable:
             good = between

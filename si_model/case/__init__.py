@@ -7,6 +7,7 @@ from si_model.case.tables import (
     PROFILES,
     UNITS,
     Grid,
+    Heights,
     Levels,
     Sounding,
     value_of,
@@ -15,6 +16,6 @@ from si_model.case.tables import (
 from si_model.case.whole import Case, known_key, with_changes
 
 __all__ = [
-    "DEFAULT_TOP", "FILE_KEYS", "KEYS", "PROFILES", "UNITS", "Case", "Grid", "Levels", "Sounding",
+    "DEFAULT_TOP", "FILE_KEYS", "KEYS", "PROFILES", "UNITS", "Case", "Grid", "Heights", "Levels", "Sounding",
     "known_key", "value_of", "variables", "with_changes",
 ]  # fmt: skip

@@ -3,6 +3,7 @@
 LEVELS = 2_000
 COLUMNS = 65_536
 POINTS = 20_000_000  # levels × columns: a state of 1.3 GB
+TERRAIN_POINTS = 1_000_000  # the same over terrain: about 2 GB of state and coefficients
 STEPS = 1_000_000_000
 SNAPSHOTS = 100_000
 STORED_BYTES = 32 * 2**30  # snapshots written to a file

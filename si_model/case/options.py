@@ -13,6 +13,7 @@ SCANNED = {
     "reference.temperature": ("reference_temperature", "T*"),
     "reference.acoustic_temperature": ("acoustic_temperature", "Ta*"),
     "scheme.dt": ("dt", "Δt"),
+    "terrain.slope": ("slope", "slope"),
 }
 
 

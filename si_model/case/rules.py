@@ -13,10 +13,14 @@ _DEFAULTS = Tables()
 def check_combination(case: Tables) -> None:
     """Refuse a setting that has no meaning beside another."""
     _refuse(case, _meaningless(case))
+    if case.terrain.is_on:
+        _refuse(case, _unsupported_over_terrain(case))
 
 
 def check_complete(case: Tables) -> None:
     """Refuse a setting that waits for another. A sweep may supply that one, so this is checked last."""
+    if case.terrain.is_ridge and case.terrain.slope is None:
+        raise InputError("a ridge needs terrain.slope, its steepest |∇h|; set that too")
     needs = {key: "diffusion.time" for key in KEYS if key.startswith("diffusion.")} | {
         "scheme.williams": "scheme.asselin",
         "sponge.bottom": "sponge.time",
@@ -33,6 +37,22 @@ def check_complete(case: Tables) -> None:
             for key, other in needs.items()
         ),
     )
+
+
+def _unsupported_over_terrain(case: Tables) -> Iterator[Fault]:
+    vertical, pressure = variables(case)
+    context = (
+        "is not supported over terrain, which takes the Euler equations in sigma or eta, "
+        "with d or d4, P and log_ps"
+    )
+    yield case.grid.coordinate == "gal_chen", "grid.coordinate", context
+    yield case.equations.system != "euler", "equations.system", context
+    yield vertical != "d", "equations.vertical", context
+    yield pressure != "P", "equations.pressure", context
+    yield case.equations.surface != "log_ps", "equations.surface", context
+    yield case.run.initial == "packet", "run.initial", "means nothing over terrain; use noise, bubble or mode"
+    unused = not case.terrain.is_ridge and _is_set(case, "terrain.width")
+    yield unused, "terrain.width", "means nothing unless the shape is a ridge; remove it"
 
 
 def _is_set(case: Tables, key: str) -> bool:
@@ -72,7 +92,7 @@ def _meaningless(case: Tables) -> Iterator[Fault]:
         )
     if equations.system == "hydrostatic":
         context = "means nothing in the hydrostatic system; remove it"
-        yield vertical != "d", "equations.vertical", context
+        yield equations.vertical not in (None, "d"), "equations.vertical", context
         yield pressure != "P", "equations.pressure", context
         yield reference.has_own_acoustic, "reference.acoustic_temperature", context
     else:
@@ -84,7 +104,11 @@ def _meaningless(case: Tables) -> Iterator[Fault]:
     for file_key, options in FILE_KEYS.items():
         unused = not names_file(file_key, value_of(case, file_key))
         for key in options:
-            yield unused and _is_set(case, key), key, "means nothing without a file; the case itself is in SI"
+            yield (
+                unused and _is_set(case, key),
+                key,
+                f"means nothing unless {file_key} names a file; remove it",
+            )
     for key in ("scheme.asselin", "scheme.williams"):
         yield (
             case.scheme.name != "leapfrog" and _is_set(case, key),

@@ -19,6 +19,7 @@ from si_model.case import limits
 from si_model.case.schemes import SCHEMES, Step, make_step
 
 PROFILES = ("benard2004", "us1976")
+SHAPES = ("ridge",)
 DEFAULT_TOP = 30000.0
 
 
@@ -193,7 +194,7 @@ class Reference(State):
 
 class Equations(Table):
     system: Annotated[str, _one_of("euler", "hydrostatic")] = "euler"
-    vertical: Annotated[str, _one_of("d", "d_hat", "dw", "w")] | None = None
+    vertical: Annotated[str, _one_of("d", "d4", "d_hat", "dw", "w")] | None = None
     pressure: Annotated[str, _one_of("P", "P_hat", "log_p", "p")] | None = None
     surface: Annotated[str, _one_of("log_ps", "ps")] = "log_ps"
 
@@ -234,6 +235,38 @@ class Sponge(Table):
     time: Seconds | None = None
 
 
+class Heights(Table):
+    """The ground written out: `height` (m) at each of the slice's points."""
+
+    height: Annotated[tuple[Annotated[float, Field(ge=-1e5, le=1e5)], ...], Field(max_length=limits.COLUMNS)]
+    source: str = "terrain.shape"
+
+
+class Terrain(Table):
+    shape: (
+        Annotated[
+            Annotated[Name, BeforeValidator(lambda name: spelling(name, SHAPES)), Tag("name")]
+            | Annotated[Heights, Tag("inline")],
+            _either("ridge, a file, or { height = [...] }"),
+        ]
+        | None
+    ) = None
+    slope: Annotated[float, Field(ge=0, le=100)] | None = None
+    width: Annotated[float, Field(gt=0, le=1e13)] | None = None
+    start: Annotated[float, Field(ge=-1e9, le=1e9)] | None = None
+    shortest: Annotated[float, Field(gt=0, le=1e13)] | None = None
+    distance_units: Annotated[str, _one_of("m", "km")] | None = None
+    height_units: Annotated[str, _one_of("m", "km")] | None = None
+
+    @property
+    def is_on(self) -> bool:
+        return any(value is not None for _, value in self)
+
+    @property
+    def is_ridge(self) -> bool:
+        return self.is_on and self.shape in (None, *SHAPES)
+
+
 class Run(Table):
     steps: int = Field(default=2000, ge=1, le=limits.STEPS)
     seed: int = Field(default=0, ge=0, lt=2**63)
@@ -251,6 +284,7 @@ class Tables(Table):
     scheme: Scheme = Scheme()
     diffusion: Diffusion = Diffusion()
     sponge: Sponge = Sponge()
+    terrain: Terrain = Terrain()
     run: Run = Run()
 
 
@@ -258,7 +292,9 @@ KEYS = [
     f"{name}.{key}" for name, table in Tables.model_fields.items() for key in type(table.default).model_fields
 ]
 UNITS = {
-    **dict.fromkeys(["grid.dx", "grid.top", "sponge.bottom"], "m"),
+    **dict.fromkeys(
+        ["grid.dx", "grid.top", "sponge.bottom", "terrain.width", "terrain.start", "terrain.shortest"], "m"
+    ),
     **dict.fromkeys(
         ["atmosphere.temperature", "reference.temperature", "reference.acoustic_temperature"], "K"
     ),
@@ -268,6 +304,7 @@ UNITS = {
 # The keys that may name a file, each with the keys that say how to read it.
 FILE_KEYS = {
     "grid.levels": ["grid.levels_units"],
+    "terrain.shape": ["terrain.start", "terrain.shortest", "terrain.distance_units", "terrain.height_units"],
     **{
         f"{state}.temperature": [f"{state}.pressure_units", f"{state}.temperature_units"]
         for state in ("atmosphere", "reference")
@@ -276,9 +313,9 @@ FILE_KEYS = {
 
 
 def variables(case: Tables) -> tuple[str, str]:
-    """The vertical and pressure variables, with the coordinate's defaults filled in."""
+    """The vertical and pressure variables, with the coordinate's defaults filled in. d4 counts as d."""
     vertical, pressure = ("w", "log_p") if case.grid.coordinate == "gal_chen" else ("d", "P")
-    return case.equations.vertical or vertical, case.equations.pressure or pressure
+    return (case.equations.vertical or vertical).removesuffix("4"), case.equations.pressure or pressure
 
 
 def value_of(case: Tables, key: str) -> Any:
@@ -290,4 +327,4 @@ def names_file(key: str, value: Any) -> bool:
     """Whether this value of this key is a file's name."""
     if not isinstance(value, str | os.PathLike) or key not in FILE_KEYS:
         return False
-    return str(value).strip().lower() not in (PROFILES if key.endswith(".temperature") else ())
+    return str(value).strip().lower() not in {"grid.levels": (), "terrain.shape": SHAPES}.get(key, PROFILES)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from si_model.case.options import SCANNED
 from si_model.cli.tables import Report, joined, shown, tabulated, values_of
-from si_model.words import duration
+from si_model.words import duration, steepness
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -15,8 +15,10 @@ if TYPE_CHECKING:
 
 def advice(result: xr.Dataset) -> Report:
     names = [f"{name}_windows" for name, _ in SCANNED.values()]
-    data = values_of(result, *names, "longest_stable_dt", "stable", "gamma_matrix", "gamma_physical")
-    data |= values_of(result, "gamma_measured", "confirmed")
+    data = values_of(
+        result, *names, "longest_stable_dt", "steepest_slope", "stable", "gamma_matrix", "gamma_physical"
+    )
+    data |= values_of(result, "gamma_measured", "confirmed", "slope_scanned", "slope_gamma")
     data |= {key: result.attrs[key] for key in ("tolerance", "worst_sounding", "verdict")}
     fields = ("key", "value", "gamma", "stable", "damping_time")
     cures = values_of(result, *(f"cure_{field}" for field in fields))
@@ -33,7 +35,24 @@ def advice(result: xr.Dataset) -> Report:
         spans = ", ".join(f"{low:g} to {high:g}{unit}" for low, high in data[f"{name}_windows"])
         rows.append([key, spans or "nowhere", f"{values[0]:g} to {values[-1]:g}{unit}"])
     table = tabulated(["setting, the others held", "every stable window", "scanned"], rows)
-    return Report(data, joined(state, "\n".join(filter(None, margins)), table, *_cures(result, data)))
+    return Report(
+        data, joined(state, "\n".join(filter(None, margins)), _steepest(data), table, *_cures(result, data))
+    )
+
+
+def _steepest(data: dict[str, Any]) -> str:
+    if "steepest_slope" not in data:
+        return ""
+    steepest = data["steepest_slope"]
+    if steepest is None:
+        return "There is no steepest slope: by runs of the model, the case is unstable over flat ground too."
+    beyond = [
+        gamma
+        for slope, gamma in zip(data["slope_scanned"], data["slope_gamma"], strict=True)
+        if slope > steepest
+    ]
+    why = ", the steepest scanned" if not beyond else ", past which the levels cross" * (beyond[0] is None)
+    return f"Steepest slope, by runs of the model: {steepness(steepest)}{why}."
 
 
 def _unit(result: xr.Dataset, name: str) -> str:

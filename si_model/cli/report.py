@@ -19,7 +19,7 @@ MOST_ROWS = 40
 def growth(result: xr.Dataset) -> Report:
     routes = ["measured", "matrix", "analytic", "physical", "packet"]
     data = values_of(result, "wavenumber", *(f"gamma_{route}" for route in routes), "stable")
-    data |= values_of(result, "e_folding_time", "mode_height") | {
+    data |= values_of(result, "e_folding_time", "mode_height", "mode_x", "mode_slope") | {
         key: result.attrs[key] for key in ("verdict", "tolerance")
     }
     if not result.decided:
@@ -29,6 +29,8 @@ def growth(result: xr.Dataset) -> Report:
     rows = np.flatnonzero(~np.isnan(matrix))
     if not rows.size:
         rows = np.sort(np.argsort(-measured)[:8])
+    if over_terrain := "terrain_height" in result:
+        rows = rows[:1]
     if np.isnan(measured).all():
         del columns["measured"]
         name, difference = "matrix − analytic", matrix - columns["analytic"]
@@ -39,7 +41,7 @@ def growth(result: xr.Dataset) -> Report:
         ["wavelength", *(f"Γ {route}" for route in columns), name],
         [
             [
-                f"{kilometres[n]:.4g} km",
+                "all, coupled" if over_terrain else f"{kilometres[n]:.4g} km",
                 *(shown(values[n]) for values in columns.values()),
                 shown(difference[n], "+.1e"),
             ]
@@ -53,12 +55,14 @@ def growth(result: xr.Dataset) -> Report:
 
 
 def mode(result: xr.Dataset) -> Report:
-    data = values_of(result, "gamma", "roots", "gamma_long_step", "stable_temperatures")
+    data = values_of(result, "gamma", "gamma_physical", "roots", "gamma_long_step", "stable_temperatures")
     roots = [complex(*pair) for pair in data["roots"]]
     table = tabulated(
         ["λ", "|λ|"], [[f"{root.real:+.7f} {root.imag:+.7f}i", shown(abs(root))] for root in roots]
     )
     text = f"Γ = {shown(data['gamma'])}."
+    if data["gamma_physical"] > 1 + 1e-9:
+        text += f" The wave itself grows by {shown(data['gamma_physical'])}, as it climbs into thinner air."
     if data["gamma_long_step"] is not None:
         text += f" As Δt grows it tends to {shown(data['gamma_long_step'])}."
     low, high = data["stable_temperatures"]

@@ -8,12 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from si_model.arrays import Array
-from si_model.column.constants import CP, R
+from si_model.column.constants import CP, GRAVITY, R
 
 
 @dataclass(frozen=True)
 class Layers:
-    """The layers at one surface pressure. Half-level arrays have L + 1 values, the others L."""
+    """The layers at one surface pressure. Half-level arrays have L + 1 values, the others L.
+
+    Over terrain every array has a second axis, x. The operators are for a single column.
+    """
 
     half: Array  # π±, Pa
     b_half: Array  # B±
@@ -24,9 +27,9 @@ class Layers:
     sampled: Array  # where profiles are sampled, Pa
 
     @classmethod
-    def at(cls, a: Array, b: Array, surface_pressure: float, kind: str = "bhbg95") -> "Layers":
+    def at(cls, a: Array, b: Array, surface_pressure: float | Array, kind: str = "bhbg95") -> "Layers":
         half = a + b * surface_pressure
-        thickness = np.diff(half)
+        thickness = np.diff(half, axis=0)
         if kind == "simmons_burridge":
             delta = np.r_[2, np.log1p(thickness[1:] / half[1:-1])]  # no operator uses the top layer's
             alpha = 1 - half[:-1] * delta / thickness
@@ -42,14 +45,21 @@ class Layers:
     @property
     def half_response(self) -> Array:
         """b± = ∂ ln π± / ∂ ln πs. The top takes the value below it."""
-        response = self.b_half[1:] * self.surface_pressure / self.half[1:]
-        return np.r_[response[0], response]
+        response = self.b_half[1:] * self.half[-1] / self.half[1:]
+        return np.concatenate([response[:1], response])
 
     @property
     def full_response(self) -> Array:
         """b = ∂ ln π / ∂ ln πs."""
         response = self.half_response
         return (response[1:] + response[:-1]) / 2
+
+    def heights(self, temperature: Array) -> tuple[Array, Array]:
+        """Of the full levels, and of the half level below each, in m above the ground."""
+        depth = R / GRAVITY * temperature
+        bottom = np.zeros_like(depth)
+        bottom[:-1] = np.cumsum((self.delta * depth)[:0:-1], axis=0)[::-1]
+        return bottom + self.alpha * depth, bottom
 
     def integral_below(self) -> Array:
         """G, (L, L)."""

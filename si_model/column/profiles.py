@@ -44,7 +44,7 @@ def pressure_at(height: Array, profile: Profile, surface_pressure: float) -> Arr
     """Hydrostatic pressure (Pa) at heights (m), from dz = −(R T / g) d ln p by the trapezoid rule."""
     sample = profile(surface_pressure * np.exp(-np.linspace(0, 30, 3001)))
     coldest = sample.min()
-    if coldest == sample.max():
+    if coldest == sample.max() or not height.any():
         return surface_pressure * np.exp(-np.minimum(height * GRAVITY / (R * coldest), 600))
     depth = np.linspace(0, min(1.01 * height.max() * GRAVITY / (R * coldest), 600), 50_001)
     scale_height = R / GRAVITY * profile(surface_pressure * np.exp(-depth))

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from si_model.arrays import Array
-from si_model.case import Case, Sounding
+from si_model.case import Case, Sounding, limits
 from si_model.column.constants import GRAVITY, P00, R
 from si_model.column.damping import Damping, damping_rates
+from si_model.column.ground import Ground, build_ground
 from si_model.column.layers import Layers
 from si_model.column.levels import hybrid_levels, interface_heights, refuse_crossing
 from si_model.column.profiles import make_profile, pressure_at
@@ -27,6 +28,7 @@ class _Column:
     reference_pressure: Array  # Pa
     reference_surface_pressure: float
     damping: Damping | None
+    ground: Ground | None  # with terrain, the rest describes the column at its lowest point
 
     @property
     def size(self) -> int:
@@ -78,12 +80,17 @@ def build_column(case: Case) -> Column:
 
 def _mass_column(case: Case, surface: float, reference_surface: float) -> MassColumn:
     a, b = hybrid_levels(case.grid)
+    if case.terrain.is_on and (a.size - 1) * case.grid.nx > limits.TERRAIN_POINTS:
+        raise InputError(
+            f"{a.size - 1} levels × grid.nx = {case.grid.nx} is past the limit of {limits.TERRAIN_POINTS} "
+            f"points "
+            "over terrain; lower grid.nx"
+        )
     refuse_crossing(case.grid, a + b * surface, "atmosphere.surface_pressure")
     refuse_crossing(case.grid, a + b * reference_surface, "reference.surface_pressure")
     actual, reference = (Layers.at(a, b, at, case.grid.layers) for at in (surface, reference_surface))
     temperature = make_profile(case.atmosphere.temperature)(actual.sampled)
-    below = np.r_[np.cumsum((actual.delta * temperature)[:0:-1])[::-1], 0]
-    height = R / GRAVITY * (below + actual.alpha * temperature)
+    height = actual.heights(temperature)[0]
     standard = actual
     if case.diffusion.profile == "aladin":
         refuse_crossing(case.grid, a + b * P00, "the aladin profile's surface pressure")
@@ -97,6 +104,7 @@ def _mass_column(case: Case, surface: float, reference_surface: float) -> MassCo
         reference_temperature=make_profile(case.reference.temperature)(reference.sampled),
         reference_pressure=reference.sampled,
         damping=damping_rates(case, height, standard.sampled),
+        ground=build_ground(case, a, b, surface) if case.terrain.is_on else None,
         reference_surface_pressure=reference_surface,
         a=a,
         actual=actual,
@@ -126,6 +134,7 @@ def _height_column(case: Case, surface: float, reference_surface: float) -> Heig
         reference_pressure=star,
         reference_surface_pressure=reference_surface,
         damping=damping_rates(case, centres, pressure * P00 / surface),
+        ground=None,
         interfaces=interfaces,
         interface_pressure=half,
         interface_temperature=profile(half),

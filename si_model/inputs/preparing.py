@@ -6,8 +6,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from si_model.arrays import Array
-from si_model.case import FILE_KEYS, Case, Levels, Sounding, limits
+from si_model.case import FILE_KEYS, Case, Heights, Levels, Sounding, limits
 from si_model.case.rules import check_complete
 from si_model.column.constants import P00
 from si_model.column.states import Column, MassColumn, build_column
@@ -15,6 +17,7 @@ from si_model.errors import InputError, warn
 from si_model.inputs.casefile import is_file, load_case
 from si_model.readers.levels import read_levels
 from si_model.readers.soundings import read_sounding
+from si_model.words import steepness
 
 log = logging.getLogger(__name__)
 
@@ -90,6 +93,13 @@ def describe(case: Case, column: Column) -> str:
         f"{_profile(case.atmosphere.temperature, column.temperature)}, "
         f"surface at {column.surface_pressure / 100:g} hPa"
     )
+    if ground := column.ground:
+        shape = case.terrain.shape
+        line += (
+            f"; terrain {shape.source if isinstance(shape, Heights) else 'ridge'}: relief "
+            f"{np.ptp(ground.height):.0f} m, "
+            f"steepest slope {steepness(ground.steepest)}"
+        )
     if case.reference.is_profile:
         line += f"; reference {_profile(case.reference.temperature, column.reference_temperature)}"
     return line

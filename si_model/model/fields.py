@@ -4,11 +4,13 @@ import numpy as np
 
 from si_model.arrays import Array
 from si_model.case import Case
-from si_model.column.constants import GAMMA
+from si_model.column.constants import CP, GAMMA, GRAVITY, R
 from si_model.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.column.states import Column, HeightColumn, MassColumn
 from si_model.model.kernels.tables import variable_factors
+from si_model.model.kernels.terrain_tables import x_weights
 from si_model.model.slice import Slice
+from si_model.model.terrain import TerrainSlice
 
 LARGEST_LOG = 40.0  # sizes within e^±40 are stored as they are; viewers in single precision can show them
 
@@ -21,6 +23,10 @@ def log_scale(model: Slice) -> float:
 
 def grid_field(model: Slice, case: Case, column: Column, name: str) -> Array:
     """One perturbation over exp(`log_scale`), at the full levels, (L, nx)."""
+    if isinstance(model, TerrainSlice):
+        return _over_terrain(model, case, column, name) * np.exp(
+            model.exponents[0] * np.log(2) - log_scale(model)
+        )
     convert = _in_height if isinstance(column, HeightColumn) else _in_mass
     if name == "u":
         waves = model.spectrum(DIVERGENCE)[:-1] / (1j * model.wavenumbers)
@@ -64,3 +70,35 @@ def _in_mass(model: Slice, case: Case, column: MassColumn, name: str) -> Array:
         d = model.spectrum(VERTICAL)[:-1] / factors.vertical[:, None]
     d *= column.depth[:, None]
     return np.cumsum(d[::-1], axis=0)[::-1] + (layers.alpha / layers.delta - 1)[:, None] * d
+
+
+def _over_terrain(model: TerrainSlice, case: Case, column: Column, name: str) -> Array:
+    ground = column.ground
+    assert ground is not None
+    layers = ground.layers
+    if name == "temperature":
+        return model.on_grid(TEMPERATURE)[:-1]
+    if name == "pressure":
+        p = model.on_grid(PRESSURE)
+        return layers.full[:, ::2] * (p[:-1] + layers.full_response[:, ::2] * p[-1])
+    u = model.on_grid(DIVERGENCE)[:-1]
+    if name == "u":
+        return u
+    d = model.on_grid(VERTICAL)[:-1]
+    if case.equations.vertical == "d4":
+        above, below = (weights[:, ::2] for weights in x_weights(ground))
+        d -= above * np.diff(u, axis=0, prepend=0) + below * np.diff(u, axis=0, append=0)
+    d *= (R / GRAVITY * ground.temperature * layers.delta)[:, ::2]
+    above_ground = np.cumsum(d[::-1], axis=0)[::-1] + (layers.alpha / layers.delta - 1)[:, ::2] * d
+    return ground.slope[::2] * u[-1] + above_ground
+
+
+def energy_shares(model: TerrainSlice) -> Array:
+    """Each point's share of the energy of X⁰, (L, nx)."""
+    case, column, ground = model.case, model.column, model.column.ground
+    assert ground is not None
+    t_bar = ground.temperature[:, ::2]
+    u, w, t = (_over_terrain(model, case, column, name) for name in ("u", "w", "temperature"))
+    elastic = R * t_bar / GAMMA * model.on_grid(PRESSURE)[:-1] ** 2
+    energy = ground.layers.thickness[:, ::2] * (u**2 + w**2 + CP * t**2 / t_bar + elastic)
+    return energy / energy.sum()

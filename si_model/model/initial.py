@@ -13,6 +13,7 @@ from si_model.column.layout import DIVERGENCE, FIELDS, PRESSURE, TEMPERATURE, VE
 from si_model.column.states import Column, HeightColumn
 from si_model.model.kernels.tables import variable_factors
 from si_model.model.slice import Slice
+from si_model.model.terrain import slice_for
 
 SPEED = 0.01  # m/s: the size of noise, of a mode and of a packet
 FAINT = 1e-6  # the other waves' size beside the fastest mode; they are there so that their growth is measured
@@ -69,7 +70,9 @@ def bubble(model: Slice, case: Case, column: Column) -> None:
     )
 
     # X⁻ is one centred step backward, so that the start does not spoil the scheme's second order.
-    backward = Slice(case, replace(column, damping=None), make_step("two_level", -case.scheme.dt), steps=1)
+    backward = slice_for(
+        case, replace(column, damping=None), make_step("two_level", -case.scheme.dt), steps=1
+    )
     for index, amplitude in enumerate(spectrum * (-1.0) ** m):
         backward.wave(index)[0, :-1, TEMPERATURE] = amplitude * profile
     backward.advance(1)

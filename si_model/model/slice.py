@@ -32,10 +32,13 @@ class Slice:
     index), which is enough to see them grow.
     """
 
+    first = 0  # the place in the state of the first of `wavenumbers`
+
     def __init__(
         self, case: Case, column: Column, step: Step | None = None, threads: int | None = None,
         *, steps: int | None = None, only: Sequence[int] | None = None,
     ) -> None:  # fmt: skip
+        self.case, self.column = case, column
         self.step = step or case.scheme.step
         self.threads = threads or numba.config.NUMBA_NUM_THREADS
         self.wavenumbers = np.array(case.grid.wavenumbers)[slice(None) if only is None else list(only)]
@@ -73,15 +76,15 @@ class Slice:
         return max(1, 500_000_000 // (self.state.size * self.step.solves))
 
     def wave(self, index: int) -> Array:
-        """A view, (2, L + 1, FIELDS), of X⁰ and X⁻ for one wave."""
+        """A view, (2, L + 1, FIELDS), of X⁰ and X⁻ for one of `wavenumbers`, or −1 for any mean."""
         values = self.state.view(complex) if self.parts == 2 else self.state
-        block, lane = divmod(index, WIDTH // self.parts)
+        block, lane = divmod(self.first + index, WIDTH // self.parts)
         return values[block, ..., lane].transpose(0, 2, 1)
 
     def spectrum(self, field: int) -> Array:
-        """One field of X⁰ as stored, (L + 1, wavenumbers), complex."""
+        """One field of X⁰ as stored, (L + 1, waves), complex."""
         blocks = self.state.view(complex)[:, 0, field]
-        return blocks.transpose(1, 0, 2).reshape(blocks.shape[1], -1)[:, : self.wavenumbers.size]
+        return blocks.transpose(1, 0, 2).reshape(blocks.shape[1], -1)[:, : self.first + self.wavenumbers.size]
 
     @property
     def recorded(self) -> Array:
@@ -91,7 +94,7 @@ class Slice:
     @property
     def log_amplitude(self) -> Array:
         """ln of the norm in m/s at every `stride` steps so far, (samples, wavenumbers)."""
-        return self.recorded[:, : self.wavenumbers.size]
+        return self.recorded[:, self.first : self.first + self.wavenumbers.size]
 
     @property
     def log_sizes(self) -> Array:
@@ -103,7 +106,7 @@ class Slice:
         now = self.state[:, 0]
         largest = np.maximum(now.max(axis=(1, 2)), -now.min(axis=(1, 2))).reshape(-1, 2).max(axis=1)
         sizes = np.log(np.maximum(largest, 1e-300)) + self.exponents * math.log(2)
-        return float(sizes[: self.wavenumbers.size].max())
+        return float(sizes[: self.first + self.wavenumbers.size].max())
 
     def growth(self) -> Array:
         """Γ of each wavenumber, from the least-squares slope over the second half of the history."""
@@ -127,11 +130,18 @@ class Slice:
             raise ValueError("the history has no room past run.steps")
         shares = self._shares(steps)
         with ThreadPoolExecutor(len(shares)) as pool:
-            others = [pool.submit(self._work, share, steps) for share in shares[1:]]
-            self._work(shares[0], steps)
+            try:
+                others = [pool.submit(self._work, share, steps) for share in shares[1:]]
+                self._work(shares[0], steps)
+            except BaseException:
+                self._abandon()
+                raise
             for other in others:
                 other.result()
         self.steps_done += steps
+
+    def _abandon(self) -> None:
+        """Let the other threads finish without this one."""
 
     def _shares(self, steps: int) -> list[Iterator[tuple[int, int]]]:
         """What each thread gets: one queue of ranges of blocks, so that a thread that is held up takes

@@ -7,6 +7,7 @@ import xarray as xr
 
 from si_model.arrays import Array
 from si_model.case import Case
+from si_model.column.ground import Ground
 from si_model.column.states import Column, HeightColumn
 from si_model.inputs.casefile import to_toml
 from si_model.stability.assessment import Assessment
@@ -59,22 +60,36 @@ def growth_dataset(kind: str, case: Case, column: Column, result: Assessment) ->
     )
     for route, long_name in GAMMAS.items():
         variables[f"gamma_{route}"] = described("wavenumber", getattr(result, route), "1", long_name)
-    energy = np.full(column.size, np.nan) if result.mode_energy is None else result.mode_energy
+    shape = (column.size, case.grid.nx if column.ground else 1)
+    energy = np.full(shape, np.nan) if result.mode_energy is None else result.mode_energy.reshape(shape)
     variables |= {
         "stable": described((), result.finding == Finding.STABLE, "", "no growth beyond the physical"),
         "decided": described((), result.finding != Finding.UNDECIDED, "", "whether there is a verdict"),
         "e_folding_time": described((), result.e_folding_time, "s", "e-folding time of the fastest wave"),
         "mode_height": described((), result.mode_height, "m", "median height of the fastest mode's energy"),
-        "mode_energy": described("level", energy, "1", "share of the fastest mode's energy"),
+        "mode_energy": described("level", energy.sum(axis=1), "1", "share of the fastest mode's energy"),
     }
+    if column.ground:
+        variables |= _terrain(case, column, column.ground, variables["level"]) | {
+            "mode_energy_map": described(("level", "x"), energy, "1", "share of the fastest mode's energy"),
+            "mode_x": described((), result.mode_x, "m", "place along the slice where that mode is strongest"),
+            "mode_slope": described((), result.mode_slope, "1", "slope of the ground there"),
+        }
     return xr.Dataset(variables, attrs=stamp(kind, case, verdict=result.text, tolerance=result.tolerance))
 
 
 def mode_dataset(
-    case: Case, k: float, nu: float, roots: Array, long_step: float, stable: tuple[float, float] | None
+    case: Case,
+    k: float,
+    nu: float,
+    roots: Array,
+    own: float,
+    long_step: float,
+    stable: tuple[float, float] | None,
 ) -> xr.Dataset:
     variables = {
         "gamma": described((), abs(roots[0]), "1", "growth per step of the mode"),
+        "gamma_physical": described((), own, "1", GAMMAS["physical"]),
         "roots": described(
             ("root", "part"), np.c_[roots.real, roots.imag], "1", "real and imaginary parts of each root"
         ),
@@ -96,7 +111,7 @@ def history(log_amplitude: Array, stride: int) -> dict[str, xr.Variable]:
 
 def snapshots(case: Case, steps: Array, log_scale: Array, fields: Array) -> dict[str, xr.Variable]:
     """The slices `fields`, (time, FIELDS, level, x), taken after these numbers of steps."""
-    x, elapsed = case.grid.dx * np.arange(case.grid.nx), case.scheme.dt * steps
+    elapsed = case.scheme.dt * steps
     # CF has no time without a date, so the run starts on a nominal one, unless it outlasts the calendars.
     time = described(
         "time", elapsed, "seconds since 2000-01-01", "time", "time", axis="T", calendar="standard"
@@ -106,13 +121,44 @@ def snapshots(case: Case, steps: Array, log_scale: Array, fields: Array) -> dict
         if case.scheme.dt * case.run.steps < LAST_DATE
         else described("time", elapsed, "s", "time"),
         "elapsed": described("time", elapsed, "s", "time since the start"),
-        "x": described("x", x, "m", "distance along the slice", "projection_x_coordinate", axis="X"),
+        "x": _x(case),
         "log_scale": described("time", log_scale, "1", "ln of the factor taken out of the fields"),
     }
     for n, (name, description) in enumerate(FIELDS.items()):
         note = "the true value is this times exp(log_scale)"
         variables[name] = described(("time", "level", "x"), fields[:, n], *description, comment=note)
     return variables
+
+
+def _x(case: Case) -> xr.Variable:
+    x = case.grid.dx * np.arange(case.grid.nx)
+    return described("x", x, "m", "distance along the slice", "projection_x_coordinate", axis="X")
+
+
+def _terrain(case: Case, column: Column, ground: Ground, level: xr.Variable) -> dict[str, xr.Variable]:
+    """At the slice's points. `height` gains the x axis, and the formula for pressure takes the ground's."""
+    height, level = ground.height[::2], level.copy()
+    level.attrs["formula_terms"] = level.attrs["formula_terms"].replace("surface_pressure", "ground_pressure")
+    return {
+        "level": level,
+        "x": _x(case),
+        "terrain_height": described("x", height, "m", "height of the ground", "surface_altitude"),
+        "terrain_slope": described("x", ground.slope[::2], "1", "slope of the ground"),
+        "ground_pressure": described(
+            "x", ground.layers.half[-1, ::2], "Pa", "pressure at the ground", "surface_air_pressure"
+        ),
+        "height": described(
+            ("level", "x"),
+            height + ground.above[:, ::2],
+            "m",
+            "height of each point",
+            "altitude",
+            positive="up",
+        ),
+        "column_height": described(
+            "level", column.height, "m", "height of the levels above the lowest ground"
+        ),
+    }
 
 
 def _states(column: Column) -> dict[str, xr.Variable]:

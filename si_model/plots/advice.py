@@ -14,17 +14,24 @@ def draw_advice(figure: Figure, advice: xr.Dataset) -> None:
     case = tomllib.loads(advice.attrs["case"])
     scanned = {key: names for key, names in SCANNED.items() if f"{names[0]}_windows" in advice}
     cures = advice.sizes.get("cure", 0)
-    heights = [1.0] * len(scanned) + [0.45 * cures] * bool(cures)
+    heights = [3.5 if name == "slope" else 1.0 for name, _ in scanned.values()] + [0.45 * cures] * bool(cures)
     figure.set_size_inches(8, 1 + 0.75 * sum(heights))
     panels = figure.subplots(len(heights), height_ratios=heights)
     for axes, (key, (name, symbol)) in zip(panels, scanned.items(), strict=False):
         values, (table, field) = advice[f"{name}_scanned"], key.split(".")
         for low, high in advice[f"{name}_windows"].values:
             axes.axvspan(low, high, color="#7fc1de")
+        if f"{name}_own" in advice:
+            axes.axvline(float(advice[f"{name}_own"]), color="C3")
+        else:  # format 1
+            axes.axvline(case[table].get(field, case["reference"]["temperature"]), color="C3")
+        if name == "slope":
+            axes.plot(values, advice.slope_gamma - 1, "k.-")
+            axes.set_yscale("symlog", linthresh=advice.attrs["tolerance"], linscale=0.5)
+            axes.yaxis.set_major_formatter("{x:g}")
+            axes.set(xlabel="steepest slope of the ground", ylabel="measured Γ − 1")
+            continue
         axes.plot(values, np.zeros(values.size), "k|", markersize=4)
-        own = case.get(table, {}).get(field, case["reference"]["temperature"])
-        if isinstance(own, float):  # a reference profile has no place on the axis
-            axes.axvline(own, color="C3")
         logarithmic(axes)
         axes.set(yticks=[], ylabel=f"{symbol} ({values.units})")
     if cures:
@@ -33,7 +40,7 @@ def draw_advice(figure: Figure, advice: xr.Dataset) -> None:
             for key, value in zip(advice.cure_key.values, advice.cure_value.values, strict=True)
         ]
         bars = panels[-1].barh(
-            labels, advice.cure_gamma - 1, color=np.where(advice.cure_stable, "#7fc1de", "C1")
+            labels, np.maximum(advice.cure_gamma - 1, 0), color=np.where(advice.cure_stable, "#7fc1de", "C1")
         )
         notes = [
             f" {gamma:.6f}" + ", cures" * bool(good)

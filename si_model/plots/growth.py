@@ -2,6 +2,7 @@
 
 import textwrap
 import tomllib
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -10,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from si_model.output.dataset import FIELDS
+from si_model.plots.terrain import draw_energy, draw_over_ground
 
 STYLES = {
     "measured": {"color": "C0", "marker": ".", "markersize": 4, "linewidth": 1},
@@ -44,7 +46,7 @@ def draw_run(figure: Figure, run: xr.Dataset) -> None:
         )
     amplitude, spectrum, profile = rows[-1].subplots(1, 3, width_ratios=[3, 3, 2])
     _amplitude(amplitude, run)
-    _spectrum(spectrum, run)
+    (draw_energy if "terrain_height" in run else _spectrum)(spectrum, run)
     _profile(profile, run)
     _headline(figure, run)
 
@@ -52,7 +54,7 @@ def draw_run(figure: Figure, run: xr.Dataset) -> None:
 def draw_analysis(figure: Figure, analysis: xr.Dataset) -> None:
     figure.set_size_inches(10, 4.4)
     spectrum, profile = figure.subplots(1, 2, width_ratios=[3, 2])
-    _spectrum(spectrum, analysis)
+    (draw_energy if "terrain_height" in analysis else _spectrum)(spectrum, analysis)
     _profile(profile, analysis)
     _headline(figure, analysis)
 
@@ -72,24 +74,20 @@ def draw_mode(figure: Figure, mode: xr.Dataset) -> None:
 
 def _headline(figure: Figure, result: xr.Dataset) -> None:
     partial = "Partial run. " * (result.attrs.get("status") == "partial")
-    figure.suptitle(textwrap.fill(partial + result.attrs["verdict"], int(12 * figure.get_figwidth())))
+    figure.suptitle(textwrap.fill(partial + result.attrs["verdict"], int(13 * figure.get_figwidth())), fontsize=10)
 
 
 def _slice(axes: Axes, snapshot: xr.Dataset, name: str) -> None:
     values = snapshot[name].values
     reach = np.abs(values).max() or 1.0
-    mesh = axes.pcolormesh(
-        snapshot.x / 1000,
-        snapshot.height / 1000,
-        values,
-        cmap="RdBu_r",
-        vmin=-reach,
-        vmax=reach,
-        rasterized=True,
-    )
+    style: dict[str, Any] = {"cmap": "RdBu_r", "vmin": -reach, "vmax": reach}
+    if "terrain_height" in snapshot:
+        mesh = draw_over_ground(axes, snapshot, values, **style)
+    else:
+        mesh = axes.pcolormesh(snapshot.x / 1000, snapshot.height / 1000, values, rasterized=True, **style)
+        axes.set(xlabel="x (km)", ylabel="height (km)", ylim=(0, None))
     bar = axes.figure.colorbar(mesh, location="top", format="%.2g", ticks=[-reach, 0, reach], shrink=0.8)
     bar.set_label(f"{name} ({snapshot[name].units})")
-    axes.set(xlabel="x (km)", ylabel="height (km)", ylim=(0, None))
     axes.label_outer()
 
 
@@ -97,7 +95,9 @@ def _amplitude(axes: Axes, run: xr.Dataset) -> None:
     """The fastest wave, the shortest and the longest, each with its predicted slope through its end."""
     steps, last = run.step.values, run.sizes["wavenumber"] - 1
     fastest = int(run.gamma_measured.fillna(0).values.argmax())
-    for colour, index in enumerate(dict.fromkeys([fastest, last, 0])):
+    if "terrain_height" in run:  # the waves grow together
+        fastest = last = int(run.log_amplitude[-1].values.argmax())
+    for colour, index in enumerate(dict.fromkeys([fastest, last, last if "terrain_height" in run else 0])):
         wave = run.isel(wavenumber=index)
         amplitude = wave.log_amplitude.values / np.log(10)
         label = f"{2 * np.pi / float(wave.wavenumber) / 1000:.4g} km"
@@ -127,7 +127,7 @@ def _spectrum(axes: Axes, result: xr.Dataset) -> None:
 
 
 def _profile(axes: Axes, result: xr.Dataset) -> None:
-    height = result.height / 1000
+    height = result.get("column_height", result.height) / 1000
     axes.plot(result.actual_temperature, height, color="C3", label="actual")
     axes.plot(result.reference_temperature, height, "--", color="C3", label="reference")
     if result.mode_energy.notnull().any():

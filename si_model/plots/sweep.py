@@ -27,6 +27,8 @@ LINES: dict[str, dict[str, Any]] = {
 
 def draw_sweep(figure: Figure, sweep: xr.Dataset) -> None:
     sweep = sweep.squeeze([dim for dim in list(sweep.dims)[1:] if sweep.sizes[dim] == 1])
+    if "gamma_measured" in sweep and sweep.gamma_matrix.isnull().any():  # over terrain, a run may stand in
+        sweep["gamma_best"] = sweep.gamma_matrix.fillna(sweep.gamma_measured)
     numeric = [str(dim) for dim in sweep.stable.dims if sweep[dim].dtype.kind in "if"]
     sweep = sweep.sortby(numeric) if numeric else sweep
     long = [dim for dim in numeric if sweep.sizes[dim] > 3]
@@ -55,7 +57,13 @@ def draw_sweep(figure: Figure, sweep: xr.Dataset) -> None:
         axes = figure.add_subplot(rows, columns, number + 1)
         axes.set_title(", ".join(_named(panel[dim]) for dim in across))
         if is_map:
-            _map(axes, panel, inside[0], inside[1], top=float(sweep.gamma_matrix.max()))
+            _map(
+                axes,
+                panel,
+                inside[0],
+                inside[1],
+                top=float(sweep.get("gamma_best", sweep.gamma_matrix).max()),
+            )
         else:
             _curves(axes, panel, *inside)
             if number == 0:
@@ -85,7 +93,9 @@ def _is_geometric(values: Array) -> bool:
 def _curves(axes: Axes, panel: xr.Dataset, along: str, series: str | None = None) -> None:
     x = panel[along].values
     is_named = x.dtype.kind not in "if"
-    routes = [str(name)[6:] for name in panel.data_vars if str(name).startswith("gamma_")]
+    routes = [
+        str(name)[6:] for name in panel.data_vars if str(name).startswith("gamma_") and name != "gamma_best"
+    ]
     if "physical" in routes and not (panel.gamma_physical > 1 + panel.attrs["tolerance"]).any():
         routes.remove("physical")
     styles = {route: LINES.get(route, {"linestyle": ":"}) for route in routes}
@@ -139,7 +149,9 @@ def _curves(axes: Axes, panel: xr.Dataset, along: str, series: str | None = None
 def _map(axes: Axes, panel: xr.Dataset, along: str, up: str, top: float) -> None:
     panel, floor = panel.transpose(up, along), panel.attrs["tolerance"]
     x, y, stable = _edges(panel[along].values), _edges(panel[up].values), panel.stable.values
-    excess = np.where(stable, floor / 2, np.maximum(panel.gamma_matrix.values - 1, floor))
+    excess = np.where(
+        stable, floor / 2, np.maximum(panel.get("gamma_best", panel.gamma_matrix).values - 1, floor)
+    )
     colours = colormaps["YlOrRd"].with_extremes(under="#cfe8f3", bad="0.6")
     mesh = axes.pcolormesh(x, y, excess, cmap=colours, norm=LogNorm(floor, np.fmax(top - 1, 100 * floor)))
     label = "Γ − 1 (blue: stable" + "; grey: failed" * bool(np.isnan(excess).any()) + ")"

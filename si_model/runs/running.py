@@ -16,12 +16,14 @@ from si_model.errors import InputError, warn
 from si_model.inputs.casefile import to_toml
 from si_model.model import fields
 from si_model.model.slice import Slice
+from si_model.model.terrain import slice_for
 from si_model.output import dataset, files
 from si_model.progress import progress_bar
 from si_model.runs.record import CHECKPOINT, DiskRecord, MemoryRecord, Record
 from si_model.runs.starting import start
 from si_model.stability import analytic, convection, cost
 from si_model.stability.assessment import Assessment, assess
+from si_model.stability.coupled import predictor_for
 from si_model.stability.prediction import Predictor
 from si_model.stability.probe import Trace
 
@@ -44,8 +46,8 @@ def run_case(
             record = DiskRecord(case, column.size, target, folder)
         else:
             record = MemoryRecord(case, column.size)
-        model = Slice(case, column)
-        predictor = Predictor(case, column, check=check)
+        model = slice_for(case, column)
+        predictor = predictor_for(case, column, check=check)
         if not record.restore(model):
             start(model, predictor, count)
         try:
@@ -58,7 +60,7 @@ def run_case(
             raise KeyboardInterrupt from None
 
         run, stopped = Trace.of(model), False
-        if count * cost.solve_seconds(case, column) > 5:  # long enough to be killed in
+        if count * cost.solve_seconds(case, column) > 5 or column.ground:  # long enough to be killed in
             record.checkpoint(model, force=True)
         try:
             result = assess(predictor, count, tolerance, run, progress)
@@ -79,7 +81,7 @@ def _by_the_run_alone(case: Case, column: Column, tolerance: float, run: Trace) 
     """Without an eigenvalue problem, even for the atmosphere's own growth."""
     if convection.least_stability(column) > convection.MARGINS[-1]:
         return assess(Predictor(case, column), 0, tolerance, run, False)
-    result = Assessment.unjudged(run.gammas.size, tolerance, run)
+    result = Assessment.unjudged(case.grid.nx // 2, tolerance, run)
     result.text = "No verdict: this atmosphere may convect, and its own growth was not computed."
     return result
 

@@ -21,6 +21,8 @@ RESOLVED_LENGTHS, RESOLVED_NU = 10, 4.0  # a well-resolved wave: grid lengths, a
 
 def obstacle(case: Case, column: Column) -> str | None:
     """Why the case has no analytic modes, with the mend; None if it has."""
+    if column.ground:
+        return "they need flat ground, or the endless slope that `mode` takes"
     if np.ptp(column.temperature) > 1e-9:
         return "they need an isothermal atmosphere; set atmosphere.temperature to a number"
     if np.ptp(column.reference_temperature) > 1e-9:
@@ -48,6 +50,7 @@ def paper_form(case: Case, column: Column) -> str | None:
         or case.reference.has_own_acoustic
         or case.scheme.implicit_weight != 1
         or column.damping
+        or case.terrain.slope
         or _pressure_factor(case, column) != 1
     ):
         return None
@@ -72,9 +75,20 @@ def growth(case: Case, column: Column, k: float, nus: Iterable[float]) -> float:
     return max(abs(roots(case, column, k, nu)[0]) for nu in nus)
 
 
+def own_growth(case: Case, column: Column, k: float, nu: float) -> float:
+    """The Γ of Lbar itself. On a slope it is above 1, as the wave climbs into thinner air."""
+    rate = np.linalg.eigvals(problem(case, column, k, nu).actual).real.max()
+    return float(np.exp(np.clip(rate * case.scheme.dt, 0, 500)))
+
+
 def gravity_wave_life(case: Case, column: Column) -> float:
     """The seconds in which the scheme damps a well-resolved gravity wave e-fold; infinite if it does not."""
-    wave = problem(case, column, 2 * np.pi / (RESOLVED_LENGTHS * case.grid.dx), RESOLVED_NU)
+    wave = problem(
+        case.replace({"terrain.slope": None}),
+        column,
+        2 * np.pi / (RESOLVED_LENGTHS * case.grid.dx),
+        RESOLVED_NU,
+    )
     half_turn = 0.5j * case.scheme.dt * np.abs(np.linalg.eigvals(wave.actual)).min()
     factors = amplification.eigenvalues(wave)
     decay = -np.log(abs(factors[np.abs(factors - (1 + half_turn) / (1 - half_turn)).argmin()]))
@@ -134,7 +148,7 @@ def _symbols(case: Case, column: Column, k: float, nu: float) -> tuple[Array, Ar
         return _hydrostatic_symbol(t_bar, k, nu), _hydrostatic_symbol(t_star, k, nu)
     else:
         actual, reference = (
-            _mass_symbol(t_bar, t_bar, k, nu),
+            _on_slope(_mass_symbol(t_bar, t_bar, k, nu), case, t_bar, k, nu),
             _mass_symbol(t_star, case.reference.acoustic, k, nu),
         )
         scale[1] = 1 if variables(case)[0] == "d" else t_bar / t_star
@@ -151,6 +165,19 @@ def _mass_symbol(t: float, t_acoustic: float, k: float, nu: float) -> Array:
             [s - GAMMA, -GAMMA, 0, 0],
         ]
     )
+
+
+def _on_slope(flat: Array, case: Case, t: float, k: float, nu: float) -> Array:
+    """On a uniform slope Λ, a gradient at fixed height is ξ = ik + Λ n/H in place of ik, with n = iν − ½."""
+    tilt = (case.terrain.slope or 0) * (1j * nu - 0.5) * GRAVITY / (R * t) / (1j * k)  # ξ/(ik) − 1
+    sloping = flat.copy()
+    sloping[0] *= 1 + tilt
+    if case.equations.vertical == "d4":
+        sloping[1] += tilt * sloping[0]
+        sloping[3, 0] += tilt / (1j * nu + 0.5)
+    else:
+        sloping[2:, 0] *= 1 + tilt
+    return sloping
 
 
 def _hydrostatic_symbol(t: float, k: float, nu: float) -> Array:
@@ -183,7 +210,7 @@ def stable_range(case: Case, column: Column) -> tuple[float, float] | None:
     scheme, t_star, acoustic = case.scheme, float(column.reference_temperature[0]), case.reference.acoustic
     if scheme.iterations > 1 or scheme.off_centring or scheme.asselin or _pressure_factor(case, column) != 1:
         return None
-    if scheme.implicit_weight != 1 or column.damping:
+    if scheme.implicit_weight != 1 or column.damping or case.terrain.slope:
         return None
     if case.equations.system == "hydrostatic":
         return (0.0, 2 * t_star) if scheme.name == "leapfrog" else None

@@ -1,18 +1,19 @@
 """An atmosphere's convective layers, and the same atmosphere without them."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from si_model.arrays import Array
 from si_model.case import Sounding
-from si_model.column.constants import CP, R
+from si_model.column.constants import CP, GRAVITY, R
 from si_model.column.states import Column, HeightColumn
 
 # Stabilities are −d ln θ / d ln p, which is 2/7 in isothermal air and about 0.1 in the troposphere.
 NEUTRAL = 1e-3
 # Uneven levels misjudge the lapse rate by some per cent, so the discrete atmosphere can convect up to here.
-MARGINS = (0.003, 0.01, 0.03)
+MARGINS: tuple[float, ...] = (0.003, 0.01, 0.03)
 
 
 def _samples(column: Column) -> tuple[Array, Array]:
@@ -21,13 +22,24 @@ def _samples(column: Column) -> tuple[Array, Array]:
     if isinstance(column, HeightColumn):
         pressure = np.r_[pressure, column.interface_pressure]
         temperature = np.r_[temperature, column.interface_temperature]
-    pressure, places = np.unique(pressure, return_index=True)
-    return pressure, temperature[places]
+    if column.ground:  # the columns sample the profile at nearly every pressure
+        pressure, temperature = column.ground.layers.full.ravel(), column.ground.temperature.ravel()
+        _, places = np.unique(np.round(500 * np.log(pressure)), return_index=True)
+    else:
+        _, places = np.unique(pressure, return_index=True)
+    return pressure[places], temperature[places]
 
 
 def least_stability(column: Column) -> float:
-    pressure, temperature = _samples(column)
-    return float(R / CP - (np.diff(np.log(temperature)) / np.diff(np.log(pressure))).max())
+    """Between neighbouring levels, in any column."""
+    ground = column.ground
+    pressure, temperature = (ground.layers.full, ground.temperature) if ground else _samples(column)
+    return float(R / CP - (np.diff(np.log(temperature), axis=0) / np.diff(np.log(pressure), axis=0)).max())
+
+
+def buoyant_rate(column: Column) -> float:
+    """How fast a parcel can run away in the most unstable layer, 1/s."""
+    return GRAVITY * math.sqrt(max(-least_stability(column), 0) / (R * column.temperature.min()))
 
 
 def made_stable(column: Column, margin: float) -> tuple[dict[str, Any], float]:

@@ -4,6 +4,7 @@ import logging
 
 from si_model.case import Case
 from si_model.column.states import Column
+from si_model.stability.coupled import KRYLOV_POINTS
 from si_model.threads import cores, threads_for
 from si_model.words import duration
 
@@ -26,32 +27,47 @@ def solve_seconds(case: Case, column: Column) -> float:
 
 
 def step_seconds(case: Case, column: Column, columns: int) -> float:
-    """One step of that many columns, on one core."""
-    return 1.5e-9 * column.size * max(columns, 8) * case.scheme.iterations
+    """One step of that many columns, on one core. Over terrain it is always all of them."""
+    per_level = 4e-8 * case.grid.nx if column.ground else 1.5e-9 * max(columns, 8)
+    return per_level * column.size * case.scheme.iterations
+
+
+def verdict_seconds(case: Case, column: Column, count: int) -> float:
+    """A probe and the predictions for `count` wavenumbers, on one core."""
+    if column.ground:
+        return (
+            1e4
+            * step_seconds(case, column, 0)
+            * (1 + 5 * (column.size * case.grid.nx <= KRYLOV_POINTS))
+            * bool(count)
+        )
+    return 1.3 * min(count, case.grid.nx // 2) * solve_seconds(case, column)
 
 
 def announce_predictions(case: Case, column: Column, count: int, after_run: bool) -> None:
-    count, threads = min(count, case.grid.nx // 2), threads_for(column.size)
-    gigabytes = threads * 80 * unknowns(case, column) ** 2 / 1e9
+    threads = 1 if column.ground else min(threads_for(column.size), case.grid.nx // 2)
+    gigabytes = 0 if column.ground else threads * 80 * unknowns(case, column) ** 2 / 1e9
+    mend = "--predict none skips that, and so does Ctrl-C once the run is done."
     announce(
-        f"Predicting {count} wavenumbers on {column.size} levels",
-        1.3 * count * solve_seconds(case, column) / threads,
+        f"Predicting on {column.size} levels",
+        verdict_seconds(case, column, count) / threads,
         f"It needs some {gigabytes:.0f} GB. " * (gigabytes > 1)
-        + ("--predict none skips that, and so does Ctrl-C once the run is done." if after_run
-           else "`run --predict none` judges by a run instead, and --predict 1 solves one."),
-    )  # fmt: skip
+        + (mend if after_run else "`run --predict none` judges by a short run instead."),
+    )
 
 
 def announce_advice(case: Case, column: Column, soundings: int) -> None:
-    seconds = 60 * solve_seconds(case, column) + 1e6 * step_seconds(case, column, min(case.grid.nx // 2, 64))
-    mend = "run.forecast_length, fewer levels or a lower grid.nx make it quicker."
+    seconds = 1e6 * step_seconds(case, column, min(case.grid.nx // 2, 64))
+    seconds += 0 if column.ground else 60 * solve_seconds(case, column)
+    mend = "Fewer levels or a lower grid.nx take less" + (
+        "." if column.ground else ", and so does run.forecast_length."
+    )
     announce(f"Advice on {column.size} levels", soundings * seconds / threads_for(column.size), mend)
 
 
 def announce_steps(case: Case, column: Column) -> None:
-    seconds = (
-        case.run.steps * step_seconds(case, column, case.grid.nx) / min(cores(), max(case.grid.nx // 8, 1))
-    )
+    threads = min(cores(), max(case.grid.nx // 8, 1))
+    seconds = case.run.steps * step_seconds(case, column, case.grid.nx) / threads
     announce(f"Taking {case.run.steps} steps", seconds, "Fewer run.steps, or a lower grid.nx, take less.")
 
 

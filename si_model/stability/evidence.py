@@ -7,12 +7,13 @@ import numpy as np
 
 from si_model.case import Case
 from si_model.column.states import build_column
+from si_model.stability.coupled import predictor_for
 from si_model.stability.prediction import Predictor, spread
 from si_model.stability.probe import Trace, probe
 from si_model.stability.verdict import Finding, Subject, find, probe_steps, subjects, tolerance_of
 
 PROBED = 64  # wavenumbers, at most
-SETTLED = 300.0  # e-folds after which a probe has nothing more to show
+SETTLED, SETTLED_OVER_TERRAIN = 300.0, 40.0  # e-folds after which a probe has little more to show
 
 
 @dataclass
@@ -67,7 +68,7 @@ def gather(
     for subject in subjects(predictor, 8 if count else 0):
         if subject.changes:
             changed, tick = case.replace(subject.changes), predictor.tick
-            predictor = Predictor(changed, build_column(changed), predictor.threads, predictor.check)
+            predictor = predictor_for(changed, build_column(changed), predictor.threads, predictor.check)
             predictor.tick, run = tick, None
         evidence = Evidence(subject, predictor, tolerance, run, [])
         # A longer probe follows a short run, unless that has already shown a mode to grow.
@@ -85,8 +86,9 @@ def gather(
     return gathered
 
 
-def probed(evidence: Evidence, steps: int, until: float = SETTLED) -> Trace:
+def probed(evidence: Evidence, steps: int) -> Trace:
     predictor = evidence.predictor
+    until = SETTLED_OVER_TERRAIN if predictor.column.ground else SETTLED
     indices = spread(len(predictor.wavenumbers), PROBED)
     return probe(
         predictor.case,
@@ -104,6 +106,8 @@ def _predicted(evidence: Evidence, count: int, run: Trace | None, every: bool) -
     predictor, trace = evidence.predictor, evidence.trace
     assert trace is not None
     size, clear = len(predictor.wavenumbers), evidence.finding == Finding.UNSTABLE
+    if predictor.column.ground:
+        return predictor.choose(count, size - 1 if clear else None)
     if not every and len(trace.indices) == size and (count >= size or clear):
         ceilings = trace.ceilings()
         for place in np.argsort(-trace.gammas):

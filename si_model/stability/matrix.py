@@ -60,8 +60,11 @@ def _reversible_factors(system: System, dt: float, k: float) -> Array:
 
 
 def physical_rate(system: System, k: float) -> float:
+    return own_rate(*system.blocks(system.actual, k))
+
+
+def own_rate(a: Array, b: Array) -> float:
     """max Re eig Lbar, in 1/s. The squares of those eigenvalues are the eigenvalues of A B."""
-    a, b = system.blocks(system.actual, k)
     squares = eigvals(a @ b).astype(complex)
     # A square that is lost in round-off says nothing, and its root would be far above round-off.
     resolved = squares[np.abs(squares) > 4 * np.finfo(float).eps * np.abs(squares).max()]

@@ -9,8 +9,9 @@ import numpy as np
 from si_model.arrays import Array
 from si_model.case import Case
 from si_model.column.states import Column
-from si_model.model import initial
+from si_model.model import fields, initial
 from si_model.model.slice import Slice
+from si_model.model.terrain import TerrainSlice, slice_for
 
 EMERGING = 5.0  # e-folds that one mode needs to stand out of the noise in all of them
 UNLUCKY = 8.0  # the same, should the noise hold little of that mode
@@ -23,11 +24,14 @@ class Trace(NamedTuple):
     log_sizes: Array  # (samples, waves)
     stride: int
     gammas: Array  # as measured
+    energy: Array | None = None  # over terrain, each point's share at the end, (L, nx)
 
     @classmethod
     def of(cls, model: Slice, indices: Sequence[int] | None = None) -> "Trace":
-        gammas = model.growth()
-        sizes = np.broadcast_to(model.log_sizes.copy(), (len(model.log_sizes), gammas.size))
+        """Over terrain there is one column, under the shortest wave's index."""
+        gammas, sizes = model.growth(), model.log_sizes.copy()
+        if isinstance(model, TerrainSlice):
+            return cls([gammas.size - 1], sizes, model.stride, gammas[:1], fields.energy_shares(model))
         return cls(list(range(gammas.size) if indices is None else indices), sizes, model.stride, gammas)
 
     @property
@@ -61,7 +65,7 @@ def probe(
 
     After `patience` steps the run goes on only while some wave is gaining.
     """
-    model = Slice(case, column, threads=threads, steps=steps, only=indices)
+    model = slice_for(case, column, threads=threads, steps=steps, only=indices)
     initial.noise(model, case, column)
     stretch, longest = 8 * model.stride, model.stride * math.ceil(model.stretch / model.stride)
     while model.steps_done < steps:

@@ -6,6 +6,7 @@ from enum import Enum
 from typing import Any, NamedTuple
 
 from si_model.case import Case
+from si_model.case.options import TOLERANCE
 from si_model.column.states import build_column
 from si_model.stability import convection
 from si_model.stability.prediction import Predictor, per_step, spread
@@ -14,6 +15,7 @@ from si_model.stability.probe import EMERGING, UNLUCKY, Trace
 WRECK = math.log(1000)  # the amplification that spoils a forecast, with or without a growing mode
 WEAK_SECONDS, WEAK_STEPS = 1200.0, 20  # growth is weak if it takes longer than both to e-fold
 PROBE_STEPS = 20_000
+USUAL_OVER_TERRAIN, LEAST_OVER_TERRAIN = 5e-4, 5e-5  # tolerances
 NO_GROWTH = 1e-8  # 1/s
 
 
@@ -58,9 +60,12 @@ def subjects(predictor: Predictor, count: int = 8) -> list[Subject]:
         return [Subject({}, 0.0)]
     indices = spread(len(predictor.wavenumbers), max(count, 2))
     rate = max(predictor.physical_rates(indices))
+    margins = convection.MARGINS
+    if column.ground and stability < 0:  # other columns may convect faster than the flat one
+        rate, margins = max(rate, convection.buoyant_rate(column)), margins[-1:]
     if stability > (convection.MARGINS[-1] if rate > NO_GROWTH else convection.NEUTRAL):
         return [Subject({}, rate)]
-    for margin in convection.MARGINS:
+    for margin in margins:
         changes, adjustment = convection.made_stable(column, margin)
         stable = case.replace(changes)
         left = max(
@@ -76,11 +81,17 @@ def subjects(predictor: Predictor, count: int = 8) -> list[Subject]:
 def tolerance_of(case: Case, tolerance: float) -> float:
     """The Γ − 1 that counts as none: the user's, or growth that is too slow for the forecast."""
     forecast = case.run.forecast_length
+    if case.terrain.is_on:  # runs have to resolve it
+        tolerance = max(
+            tolerance, LEAST_OVER_TERRAIN if forecast or tolerance != TOLERANCE else USUAL_OVER_TERRAIN
+        )
     return max(tolerance, case.scheme.dt / forecast) if forecast else tolerance
 
 
 def probe_steps(case: Case, tolerance: float) -> int:
     """How long a probe runs: until it resolves the tolerance if that is within reach."""
+    if case.terrain.is_on:
+        return max(1000 * math.ceil(EMERGING / tolerance / 1000), PROBE_STEPS // 10)
     resolving = math.ceil(1.1 * UNLUCKY / tolerance)
     steps = max(resolving, PROBE_STEPS // 10) if resolving <= 3 * PROBE_STEPS else PROBE_STEPS
     return max(steps, min(case.run.steps, 10 * PROBE_STEPS))

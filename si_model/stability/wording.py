@@ -10,10 +10,11 @@ from si_model.case import Case
 from si_model.case.options import TOLERANCE
 from si_model.column.states import build_column
 from si_model.errors import InputError
+from si_model.stability.coupled import predictor_for
 from si_model.stability.evidence import Evidence, deciding, probed
-from si_model.stability.prediction import Predictor, per_step
+from si_model.stability.prediction import per_step
 from si_model.stability.probe import EMERGING
-from si_model.stability.verdict import PROBE_STEPS, WRECK, Finding, telling_steps, weak_rate
+from si_model.stability.verdict import WRECK, Finding, probe_steps, telling_steps, weak_rate
 from si_model.words import duration, rounded
 
 NEGLIGIBLE = 10 * 86400.0  # s to e-fold: longer than a forecast
@@ -66,6 +67,8 @@ def _opening(word: str, evidence: Evidence, *notes: str) -> str:
 
 
 def _wave(evidence: Evidence, index: int) -> str:
+    if evidence.case.terrain.is_on:
+        return "the slice"
     return f"the {2 * math.pi / evidence.predictor.wavenumbers[index] / 1000:.4g} km wave"
 
 
@@ -192,10 +195,10 @@ def _with_damping(evidence: Evidence) -> str:
         column = build_column(damped)
     except InputError:
         return ""
-    predictor = Predictor(damped, column, evidence.predictor.threads, evidence.predictor.check)
+    predictor = predictor_for(damped, column, evidence.predictor.threads, evidence.predictor.check)
     trial = replace(evidence, predictor=predictor, indices=[])
-    trial.trace = probed(trial, PROBE_STEPS)
-    if not math.isnan(evidence.predicted):
+    trial.trace = probed(trial, probe_steps(damped, trial.tolerance))
+    if not math.isnan(evidence.predicted) and not column.ground:
         trial.indices = sorted({evidence.fastest[0], trial.fastest[0]})
     what = " and ".join(
         {"diffusion.time": "diffusion", "scheme.asselin": "filtering"}[key]

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from si_model.errors import InputError
 from si_model.inputs.preparing import checked_column
-from si_model.model.slice import Slice
+from si_model.model.terrain import slice_for
 from si_model.runs.starting import start
+from si_model.stability.coupled import predictor_for
 from si_model.stability.evidence import deciding, gather
-from si_model.stability.prediction import Predictor, per_step, spread
+from si_model.stability.prediction import per_step, spread
 from si_model.stability.probe import Trace
 from si_model.stability.verdict import NO_GROWTH, Finding
 from si_model.stability.wording import verdict_text
@@ -37,24 +38,27 @@ def evaluate(point: Point) -> Outcome:
 
 def _evaluate(point: Point) -> Outcome:
     case, column = point.case, checked_column(point.case)
-    predictor = Predictor(case, column, threads=1)
+    predictor = predictor_for(case, column, threads=1)
     run = None
     if point.measure:
-        model = Slice(case, column, threads=1)
+        model = slice_for(case, column, threads=1)
         start(model, predictor)
         model.advance(case.run.steps)
         run = Trace.of(model)
     gathered = gather(predictor, point.count, point.tolerance, run, every=False)
     own = gathered[0]
     physical = per_step(own.subject.rate, case.scheme.dt)
-    if own.subject.rate > NO_GROWTH:
+    if column.ground:
+        physical = predictor.physical([0])[0]
+    elif own.subject.rate > NO_GROWTH:
         physical = max(physical, *predictor.physical(spread(len(predictor.wavenumbers), point.count)))
+    measured = run or (own.trace if column.ground else None)  # over terrain the matrix may have no answer
     return Outcome(
         "",
         own.predicted,
         physical,
-        math.nan if run is None else float(run.gammas.max()),
-        predictor.wavenumbers[own.fastest[0]],
+        float(measured.gammas.max()) if measured else math.nan,
+        math.nan if column.ground else predictor.wavenumbers[own.fastest[0]],
         deciding(gathered).finding == Finding.STABLE,
         verdict_text(gathered, brief=True),
     )

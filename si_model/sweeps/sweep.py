@@ -32,11 +32,10 @@ _JOURNAL = "points"
 
 def run_plan(plan: Plan, target: Path | None, scheduler: str | None, progress: bool) -> xr.Dataset:
     base, column = plan.base, checked_column(plan.base)
-    solves = plan.size * min(plan.count, base.grid.nx // 2)
     if not scheduler:
         cost.announce(
             f"Sweeping {plan.size} points",
-            solves * cost.solve_seconds(base, column) / cores(),
+            plan.size * cost.verdict_seconds(base, column, plan.count) / cores(),
             "Unstable points take less, and so does --predict 8 or --set grid.nx=2.",
         )
     with ExitStack() as stack:
@@ -111,7 +110,7 @@ def _dataset(plan: Plan, outcomes: list[Outcome]) -> xr.Dataset:
             long_name,
         )
 
-    routes = ["matrix", "physical"] + ["measured"] * plan.measure
+    routes = ["matrix", "physical"] + ["measured"] * (plan.measure or plan.base.terrain.is_on)
     variables = {f"gamma_{route}": mapped(route, "1", GAMMAS[route]) for route in routes} | {
         "stable": mapped("stable", "", "no growth beyond the physical"),
         "fastest_wavenumber": mapped("wavenumber", "rad m-1", "wavenumber of the largest growth"),

@@ -44,10 +44,13 @@ class Loop:
             self.compiled = njit(**_OPTIONS)(function)
 
     def __call__(self, *arguments: Any) -> Any:
+        self.load(*arguments)
+        return self.compiled(*arguments)
+
+    def load(self, *arguments: Any) -> None:
         if not self.compiled.signatures:
             with _compiling, event.install_listener("numba:compile", _Announcer()):
                 self._load(tuple(map(typeof, arguments)))
-        return self.compiled(*arguments)
 
     def _load(self, signature: tuple[Any, ...]) -> None:
         try:

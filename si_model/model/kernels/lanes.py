@@ -1,7 +1,7 @@
 """Two numba types that let a kernel be written for one column and run on `WIDTH` columns at once.
 
 `Lanes` is a SIMD vector of doubles with the arithmetic of a float. `Slab` points at an array of shape
-(FIELDS, rows, WIDTH), and `slab[row, field]` reads or writes one `Lanes`, without bounds checks.
+(fields, rows, WIDTH), and `slab[row, field]` reads or writes one `Lanes`, without bounds checks.
 
 The vertical sweeps are chains of running sums. With vectors as values those sums stay in registers, and
 vectorisation is certain rather than left to the compiler's analysis of loops. LLVM maps the width to
@@ -18,7 +18,6 @@ from numba import njit, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from si_model.arrays import Array
-from si_model.column.layout import FIELDS
 
 WIDTH = 8
 
@@ -33,6 +32,11 @@ piece = njit(
 
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _INDEX = ir.IntType(64)
+
+
+def padded(length: int) -> int:
+    """The length in whole vectors."""
+    return WIDTH * math.ceil(length / WIDTH)
 
 
 def aligned_zeros(shape: tuple[int, ...]) -> Array:
@@ -77,13 +81,20 @@ def spread(_typing: Any, value: Any) -> Any:
 
 
 @intrinsic
+def swapped(_typing: Any, value: Any) -> Any:
+    """With each pair of lanes exchanged: the real and imaginary parts of a wave."""
+    order = ir.VectorType(ir.IntType(32), WIDTH)([lane ^ 1 for lane in range(WIDTH)])
+    return _lanes(_lanes), lambda _context, builder, _, args: builder.shuffle_vector(args[0], args[0], order)
+
+
+@intrinsic
 def slab(_typing: Any, array: Any, index: Any) -> Any:
-    """`array[index]` of a C-ordered array of shape (slabs, FIELDS, rows, WIDTH)."""
+    """`array[index]` of a C-ordered array of shape (slabs, fields, rows, WIDTH)."""
 
     def build(context: Any, builder: Any, _: Any, args: Any) -> Any:
         view = context.make_array(array)(context, builder, args[0])
         rows = builder.extract_value(view.shape, 2)
-        offset = builder.mul(builder.mul(args[1], rows), _INDEX(FIELDS))
+        offset = builder.mul(builder.mul(args[1], rows), builder.extract_value(view.shape, 1))
         first = builder.gep(builder.bitcast(view.data, _VECTOR.as_pointer()), [offset])
         return builder.insert_value(builder.insert_value(_SLAB(ir.Undefined), first, 0), rows, 1)
 

@@ -1,0 +1,135 @@
+"""The slice over terrain."""
+
+import math
+from collections.abc import Iterator, Sequence
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from si_model.arrays import Array
+from si_model.case import Case
+from si_model.case.schemes import Step
+from si_model.column.layout import DIVERGENCE, FIELDS
+from si_model.column.states import Column, MassColumn
+from si_model.model.kernels import terrain_stepping as stepping
+from si_model.model.kernels.barrier import ABANDONED
+from si_model.model.kernels.lanes import WIDTH, aligned_zeros
+from si_model.model.kernels.mass_tables import mass_tables
+from si_model.model.kernels.terrain_tables import terrain_tables
+from si_model.model.slice import Slice
+from si_model.threads import cores, one_blas_thread
+
+PRODUCT_COLUMNS = 32  # up to which a BLAS product beats an FFT
+RANGE_POINTS = 2048  # levels × columns in a range of levels, whose fields then stay in a core's cache
+THREAD_POINTS = 2000  # the fewest that are worth a thread
+
+
+class TerrainSlice(Slice):
+    """The state holds the mean too, as its first wave.
+
+    A field is the real part of the sum, with half the mean.
+    """
+
+    first = 1
+
+    def _held(self) -> Array:
+        return np.r_[0, self.wavenumbers]
+
+    def _prepare(self, case: Case, column: Column, weight: float) -> None:
+        assert isinstance(column, MassColumn) and column.ground
+        nx, size, blocks = case.grid.nx, column.size, len(self.state)
+        self._tables = mass_tables(case, column, weight * self.step.implicit, 0.0)
+        self._terrain = terrain_tables(column.ground, case.equations.vertical == "d4")
+        transforms = import_module(
+            f"si_model.model.kernels.by_{'products' if nx <= PRODUCT_COLUMNS else 'ffts'}"
+        )
+        self._plan, waves, points = transforms.plan(nx, case.grid.dx)
+        self.loop = stepping.compiled_loop(transforms)
+
+        k, facts = self._held()[1:], np.zeros((stepping.LANE_FACTS, blocks * WIDTH // 2, 2))
+        facts[:2] = self._waves[:, :2, 0].transpose(1, 0, 2).reshape(2, -1, 2)
+        facts[stepping.TO_WIND, : k.size + 1] = np.c_[np.r_[1, 1 / k], np.r_[0, -1 / k]]
+        facts[stepping.FROM_WIND, : k.size + 1] = np.c_[np.r_[0, -k], np.r_[1, k]]
+        facts[stepping.HOLDS, : k.size + 1] = 1
+        facts[stepping.HOLDS, 0, 1] = 0
+        facts[stepping.NORM_K2] = np.where(facts[stepping.K2] > 0, facts[stepping.K2], 1)
+        self._waves = np.ascontiguousarray(facts.reshape(-1, blocks, 1, WIDTH).transpose(1, 0, 2, 3))
+
+        # The ranges depend on the size alone, so that the threads do not change the sums' round-off.
+        ranges = (
+            1 if size * nx < 2 * THREAD_POINTS else 2 * math.ceil(min(size * nx / RANGE_POINTS, size / 4) / 2)
+        )
+        self._edges = size * np.arange(ranges + 1) // ranges
+        self.threads = max(1, min(self.threads, cores(), ranges, size * nx // THREAD_POINTS))
+
+        def rows(count: int, fields: int, length: int) -> Array:
+            return aligned_zeros((count, fields, length // WIDTH, WIDTH))
+
+        most, slab = int(np.diff(self._edges).max()) + 1, (size + 1) * WIDTH
+        self._shared = (
+            rows(4 * blocks, FIELDS, slab), rows(size + 2, FIELDS + 1, points), rows(size + 2, FIELDS,
+            points),
+            rows(ranges, 2, points),
+        )  # fmt: skip
+        self._own = [
+            (
+                rows(4, FIELDS, slab), rows(most, FIELDS + 1, waves), rows(most, FIELDS, waves), rows(1, 3,
+                points),
+                rows(most, 1, points), rows(most, 1, points), rows(most, 1, waves),
+            )
+            for _ in range(self.threads)
+        ]  # fmt: skip
+        self._counter = np.zeros(1, np.int64)
+        self.loop.load(*self._arguments((0, 1), 0))
+
+    @property
+    def stretch(self) -> int:
+        return max(1, super().stretch // 20)
+
+    @property
+    def log_sizes(self) -> Array:
+        waves = self.recorded[:, : self.wavenumbers.size + 1]
+        largest = waves.max(axis=1, keepdims=True)
+        return largest + np.log(np.exp(2 * (waves - largest)).sum(axis=1, keepdims=True)) / 2
+
+    def on_grid(self, field: int) -> Array:
+        """One field of X⁰ as stored, with u for D, at the slice's points: (L + 1, nx)."""
+        waves = self.spectrum(field)
+        if field == DIVERGENCE:
+            waves = waves / (1j * np.r_[1, self.wavenumbers])
+        return np.fft.irfft(waves / 2, 4 * self.wavenumbers.size, norm="forward")[:, ::2]
+
+    def advance(self, steps: int) -> None:
+        self._counter[0] = 0
+        with one_blas_thread():
+            super().advance(steps)
+        if steps % 2:
+            self.state[:] = self.state[:, ::-1]
+
+    def _abandon(self) -> None:
+        self._counter[0] = ABANDONED
+
+    def _shares(self, steps: int) -> list[Iterator[tuple[int, int]]]:
+        return [iter([(thread, self.threads)]) for thread in range(self.threads)]
+
+    def _work(self, share: Iterator[tuple[int, int]], steps: int) -> None:
+        self.loop(*self._arguments(next(share), steps))
+
+    def _arguments(self, team: tuple[int, int], steps: int) -> tuple[Any, ...]:
+        return (
+            *self._tables[1:], self._weights, self.step, self._rates, self.state.reshape(-1,
+            *self.state.shape[2:]),
+            self._waves, self.exponents, self.history, self.stride, self._terrain, self._plan, self._edges,
+            self._shared, self._own[team[0]], self._counter, team, (self.steps_done, self.steps_done + steps),
+        )  # fmt: skip
+
+
+def slice_for(
+    case: Case, column: Column, step: Step | None = None, threads: int | None = None,
+    *, steps: int | None = None, only: Sequence[int] | None = None,
+) -> Slice:  # fmt: skip
+    """Over terrain no wave can be left out."""
+    if column.ground:
+        return TerrainSlice(case, column, step, threads, steps=steps)
+    return Slice(case, column, step, threads, steps=steps, only=only)
