@@ -11,7 +11,7 @@ from si_model.case.options import PREDICT, TOLERANCE, checked_number, checked_to
 from si_model.column.layout import FIELDS
 from si_model.errors import InputError
 from si_model.inputs.casefile import file_names
-from si_model.inputs.preparing import CaseLike, as_case, prepare
+from si_model.inputs.preparing import CaseLike, as_case, prepare, prepare_each
 from si_model.output.files import PathLike, checked_target, save
 from si_model.sweeps.plan import Plan
 
@@ -141,13 +141,13 @@ def advise(
     """The windows of T*, Ta* and Δt in which the case is stable and, if it is not, the changes that cure it.
 
     `soundings` replace the case's atmosphere; each is a file, a profile's name or a temperature in kelvin.
-    The advice holds for the worst of them, and for the worst wavenumber.
+    A file may hold many. The advice holds for the worst of them, and for the worst wavenumber.
     """
     tolerance, inputs, case = checked_tolerance(tolerance), _inputs(case), as_case(case)
     given = [soundings] if isinstance(soundings, str | Path) else [] if soundings is None else list(soundings)
     cases = [case.replace({"atmosphere.temperature": sounding}) for sounding in given] or [case]
     inputs += [name for one in cases for name in file_names(one)]
-    cases = [prepare(one)[0] for one in cases]
+    cases = prepare_each(cases)
     target = _target(output, inputs)
 
     from si_model.advice.advice import give_advice

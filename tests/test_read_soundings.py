@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from spreadsheets import encoded, saved
 
 from si_model import InputError
+from si_model.case.tables import Atmosphere
 from si_model.readers.soundings import read_sounding
 
 HECTOPASCALS, CELSIUS = [975.5, 850, 500, 250, 100], [14.5, 6.25, -17.5, -48, -61.25]
@@ -39,7 +40,7 @@ def path(tmp_path_factory):
 
 def read(path, content, **units):
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_sounding(path, **units)
+    return read_sounding(path, Atmosphere(**units))
 
 
 def assert_is_the_sounding(sounding):
@@ -104,7 +105,7 @@ def test_a_unit_that_contradicts_the_values_names_the_key_that_settles_it(path):
         (PLAIN.replace("250", "0"), "line 5.*above zero"),
         (PLAIN.replace("temperature", "dewpoint"), "names other columns"),
         ("p z T\n975.5 300 14.5\n850 6.25\n500 5500 -17.5\n", "line 3.*unclear which are blank"),
-        (TEXTS["spc"] * 2, "more than one sounding"),
+        (TEXTS["spc"] * 2, "holds 2 soundings"),
         ("pressure,temperature\n975.5,14.5\n850,\n", "fewer than two"),
         (b"PK\x03\x04sheet", "save a spreadsheet as CSV"),
     ],

@@ -11,6 +11,8 @@ HELD_BYTES = 2 * 2**30  # snapshots of a run without a file
 SWEEP_POINTS = 1_000_000
 
 TEXT_BYTES = 64 * 2**20  # any text file; only a model listing comes near it
-TABLE_BYTES = 4 * 2**20  # a table or namelist
+TABLE_BYTES = 16 * 2**20  # a table or namelist
 TOML_BYTES = 2 * 2**20  # a case, or levels in TOML
-TABLE_ROWS = 20_000
+TABLE_ROWS = 20_000  # of one sounding, or one list
+FILE_ROWS = 250_000  # of a table, which may hold many soundings
+SOUNDINGS = 20_000  # in one file

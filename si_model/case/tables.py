@@ -68,7 +68,9 @@ Kelvin = Annotated[float, Field(ge=1, le=10_000)]
 Pascal = Annotated[float, Field(ge=5000, le=1e7), BeforeValidator(_in_pascals)]
 Values = Annotated[tuple[float, ...], Field(max_length=limits.TABLE_ROWS)]
 Name = Annotated[str, Field(min_length=1), Tag("name")]
-Seconds = Annotated[float, Field(ge=1e-6, le=1e12)]
+# One of the things in a file, by its name or its number.
+Pick = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)] | None
+Seconds = Annotated[float, Field(ge=1e-6)]
 Factor = Annotated[float, Field(ge=0, le=1e12)]
 ByLevel = Annotated[tuple[Factor, ...], Field(max_length=limits.LEVELS)]
 Factors = Annotated[
@@ -145,6 +147,7 @@ class Grid(Table):
     ] = 30
     layers: Annotated[str, _one_of("bhbg95", "simmons_burridge")] = "bhbg95"
     levels_units: Annotated[str, _one_of("Pa", "hPa", "p0", "m", "km")] | None = None
+    level_set: Pick = None
     dx: float = Field(default=2000.0, ge=1e-3, le=1e8)
     nx: int = Field(default=64, ge=2, le=limits.COLUMNS, multiple_of=2)
     top: float = Field(default=DEFAULT_TOP, ge=1, le=1e6)
@@ -168,6 +171,8 @@ class State(Table):
     surface_pressure: Pascal | None = None
     pressure_units: Annotated[str, _one_of("Pa", "hPa", "kPa")] | None = None
     temperature_units: Annotated[str, _one_of("K", "C", "F")] | None = None
+    height_units: Annotated[str, _one_of("m", "km", "ft")] | None = None
+    sounding: Pick = None
 
 
 class Atmosphere(State):
@@ -303,10 +308,12 @@ UNITS = {
 }
 # The keys that may name a file, each with the keys that say how to read it.
 FILE_KEYS = {
-    "grid.levels": ["grid.levels_units"],
+    "grid.levels": ["grid.levels_units", "grid.level_set"],
     "terrain.shape": ["terrain.start", "terrain.shortest", "terrain.distance_units", "terrain.height_units"],
     **{
-        f"{state}.temperature": [f"{state}.pressure_units", f"{state}.temperature_units"]
+        f"{state}.temperature": [
+            f"{state}.{key}" for key in ("pressure_units", "temperature_units", "height_units", "sounding")
+        ]
         for state in ("atmosphere", "reference")
     },
 }

@@ -42,7 +42,9 @@ def with_changes(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[
         name, key = known_key(written).split(".")
         name = spelling(name, result)
         table = result.get(name, {})
-        if isinstance(table, Mapping):
+        if value is None and known_key(written) == "diffusion.time":  # no diffusion, so its other keys go too
+            result[name] = {}
+        elif isinstance(table, Mapping):
             kept = {other: old for other, old in table.items() if other.lower() != key}
             result[name] = kept if value is None else kept | {key: value}
     return result

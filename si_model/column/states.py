@@ -64,7 +64,7 @@ Column = MassColumn | HeightColumn
 
 
 def build_column(case: Case) -> Column:
-    """The column of a case whose files have been read in (see `inputs.self_contained`)."""
+    """The column of a case whose files have been read in (see `inputs.resolving`)."""
     source = case.atmosphere.temperature
     surface = case.atmosphere.surface_pressure or (
         max(source.pressure) if isinstance(source, Sounding) else P00

@@ -1,22 +1,18 @@
-"""From a case that may name files to one that holds their contents, with its column."""
+"""Making a case ready for work: its files read, its column built, and what was understood said."""
 
 import logging
 import os
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from si_model.arrays import Array
-from si_model.case import FILE_KEYS, Case, Heights, Levels, Sounding, limits
+from si_model.case import Case, Heights, Levels, Sounding, limits
 from si_model.case.rules import check_complete
 from si_model.column.constants import P00
 from si_model.column.states import Column, MassColumn, build_column
 from si_model.errors import InputError, warn
-from si_model.inputs.casefile import is_file, load_case
-from si_model.readers.levels import read_levels
-from si_model.readers.soundings import read_sounding
+from si_model.inputs.casefile import load_case
+from si_model.inputs.resolving import Files
 from si_model.words import steepness
 
 log = logging.getLogger(__name__)
@@ -32,22 +28,6 @@ def as_case(case: CaseLike | None) -> Case:
     return case or Case()
 
 
-def self_contained(
-    case: Case, levels: Callable[..., Levels] = read_levels, sounding: Callable[..., Sounding] = read_sounding
-) -> Case:
-    """The case with its files read in. A caller with many cases can pass readers that remember."""
-    changes: dict[str, Any] = {key: None for options in FILE_KEYS.values() for key in options}
-    if is_file("grid.levels", case.grid.levels):
-        changes["grid.levels"] = levels(Path(str(case.grid.levels)), case.grid.levels_units)
-    for name, state in (("atmosphere", case.atmosphere), ("reference", case.reference)):
-        if is_file(key := f"{name}.temperature", state.temperature):
-            path = Path(str(state.temperature))
-            if not path.suffix and not os.path.exists(path):
-                raise InputError(f"{key}: {path} is not kelvin, benard2004, us1976 or a file")
-            changes[key] = sounding(path, state.pressure_units, state.temperature_units, name)
-    return case.replace(changes)
-
-
 def checked_column(case: Case) -> Column:
     check_complete(case)
     column = build_column(case)
@@ -61,7 +41,7 @@ def checked_column(case: Case) -> Column:
 
 def prepare(case: CaseLike | None) -> tuple[Case, Column]:
     """Read and check everything, and say what was understood."""
-    case = self_contained(as_case(case))
+    case = Files().read_into(as_case(case))
     column = checked_column(case)
     log.info(describe(case, column))
     levels, sounding = case.grid.levels, case.atmosphere.temperature
@@ -78,6 +58,40 @@ def prepare(case: CaseLike | None) -> tuple[Case, Column]:
                 f"{top / 100:g} hPa; the temperature is held constant there"
             )
     return case, column
+
+
+def prepare_each(cases: list[Case]) -> list[Case]:
+    """Each case in every sounding that it names.
+
+    Among the many in one file, those that are unfit are left out.
+    """
+    files, prepared = Files(), []
+    for case in cases:
+        every = files.every_sounding(case)
+        unfit: list[InputError] = []
+        for place, one in enumerate(every):
+            try:
+                if isinstance(one, InputError):
+                    raise one
+                if len(unfit) == place:  # the first that is fit
+                    prepare(one)
+                else:
+                    checked_column(one)
+                prepared.append(one)
+            except InputError as error:
+                unfit.append(error)
+        if len(unfit) == len(every):
+            raise unfit[0]
+        if unfit:
+            warn(
+                f"{len(unfit)} of {len(every)} soundings cannot be used, and are left out; the first: "
+                f"{unfit[0]}"
+            )
+        if len(every) > 1:
+            log.info(
+                f"That is the first of the {len(every) - len(unfit)} soundings that are taken from the file."
+            )
+    return prepared
 
 
 def describe(case: Case, column: Column) -> str:
@@ -101,7 +115,9 @@ def describe(case: Case, column: Column) -> str:
             f"steepest slope {steepness(ground.steepest)}"
         )
     if case.reference.is_profile:
-        line += f"; reference {_profile(case.reference.temperature, column.reference_temperature)}"
+        line += "; reference " + _profile(
+            case.reference.temperature, column.reference_temperature
+        ).removeprefix("atmosphere.")
     return line
 
 

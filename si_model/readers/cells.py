@@ -13,6 +13,11 @@ _MISSING = re.compile(
 _PLAIN = re.compile(r"[+-]?(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[ed][+-]?\d+)?|inf(?:inity)?)", re.I | re.A)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.' ’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.A)
 
+_DAMAGED = re.compile(r"[^\w\s]{0,3}\d[\d.,]*(?:[^\w\s]{1,2}|[a-z])?", re.I)
+_SUBSCRIPT = re.compile(r"\([kni]\)", re.I)
+_DASH = re.compile(r"[‐‑‒–—﹣－](?=[.,]?\d)")
+_TRAILING_MINUS = re.compile(r"(?<![^\s,;|\"])(\d+(?:\.\d*)?)-(?![^\s,;|\"])")
+
 # Spellings, in lower case and without degree signs.
 UNITS = {
     "Pa": ("pa", "pascal", "pascals"),
@@ -21,8 +26,9 @@ UNITS = {
     "K": ("k", "kelvin", "kelvins", "degk"),
     "C": ("c", "degc", "celsius", "centigrade", "oc"),
     "F": ("f", "degf", "fahrenheit"),
-    "m": ("m", "gpm", "meter", "meters", "metre", "metres"),
-    "km": ("km",),
+    "m": ("m", "gpm", "meter", "meters", "metre", "metres", "masl", "magl", "mmsl", "mamsl"),
+    "km": ("km", "kilometer", "kilometers", "kilometre", "kilometres"),
+    "ft": ("ft", "feet"),
 }
 _UNIT_OF = {spelling: unit for unit, spellings in UNITS.items() for spelling in spellings}
 _FILLERS = ("in", "deg", "degree", "degrees")
@@ -37,7 +43,13 @@ def is_missing(cell: str) -> bool:
 
 
 def is_word(cell: str) -> bool:
-    return not is_number(cell) and not is_missing(cell)
+    """Text, as opposed to a number, a missing value or a number that is damaged."""
+    return not is_number(cell) and not is_missing(cell) and not _DAMAGED.fullmatch(cell)
+
+
+def with_plain_minus(text: str) -> str:
+    """Word processors make dashes of minus signs, and some programs write the sign last."""
+    return _TRAILING_MINUS.sub(r"-\1", _DASH.sub("-", text))
 
 
 def numbers(cells: Sequence[str], lines: Sequence[int], others: Sequence[str]) -> list[float]:
@@ -77,23 +89,30 @@ def _decimal_marks(cells: Sequence[str]) -> set[str]:
     return marks
 
 
-def _words(text: str) -> list[str]:
-    text = text.lower().replace("σ", " sigma ").replace("η", " eta ").replace("℃", " c ").replace("é", "e")
+def words(text: str) -> list[str]:
+    text = (
+        text.lower()
+        .replace("σ", " sigma ")
+        .replace("η", " eta ")
+        .replace("θ", " theta ")
+        .replace("℃", " c ")
+        .replace("é", "e")
+    )
     return [word for word in re.findall(r"[a-z0-9]+", text) if word not in _FILLERS]
 
 
 def unit_of(text: str) -> str | None:
     """The standard name of a unit, the text itself if it is unknown, or None if there is none."""
-    words = "".join(_words(text))
-    return None if words in ("", "1", "none", "dimensionless") else _UNIT_OF.get(words, text.strip())
+    joined = "".join(words(text))
+    return None if joined in ("", "1", "none", "dimensionless") else _UNIT_OF.get(joined, text.strip())
 
 
 def name_and_unit(cell: str) -> tuple[str, str | None]:
     """Split a header such as `Temp (°C)`, `pressure_hPa` or `p/hPa`."""
     bracket = re.search(r"[\[({]([^\[\](){}]*)[\])}]\s*$", cell)
     if bracket:
-        return "".join(_words(cell[: bracket.start()])), unit_of(bracket[1])
-    words = _words(cell)
-    if len(words) > 1 and words[-1] in _UNIT_OF:
-        return "".join(words[:-1]), _UNIT_OF[words[-1]]
-    return "".join(words), None
+        return "".join(words(_SUBSCRIPT.sub("", cell[: bracket.start()]))), unit_of(bracket[1])
+    parts = words(cell)
+    if len(parts) > 1 and parts[-1] in _UNIT_OF:
+        return "".join(parts[:-1]), _UNIT_OF[parts[-1]]
+    return "".join(parts), None

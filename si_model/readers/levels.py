@@ -1,119 +1,149 @@
 """Files of half levels, in any of their forms, as `Levels` in SI units."""
 
-import math
 import re
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from si_model.arrays import Array
 from si_model.case import Levels, limits
 from si_model.column.constants import P00
 from si_model.errors import InputError, warn
-from si_model.readers import listing, namelist, netcdf
-from si_model.readers.table import Names, Table, find_table
-from si_model.readers.text import naming, parse_toml, read_text
+from si_model.readers import listing, models, namelist, nested, netcdf
+from si_model.readers.choosing import choose
+from si_model.readers.foreign import offering, refuse_foreign
+from si_model.readers.names import LEVELS, Named
+from si_model.readers.table import NoTable, find_table
+from si_model.readers.text import naming, read_text
 
-FORMS: list[Names] = [
-    {
-        "a": ("hyai", "ahalf", "a", "ak", "ai", "an", "ap", "dvalh", "valh", "acoefficient", "acoeff", "hya"),
-        "b": ("hybi", "bhalf", "b", "bk", "bi", "bn", "bp", "dvbh", "vbh", "bcoefficient", "bcoeff", "hyb"),
-    },
-    {"sigma": ("sigmahalf", "sigma", "sig", "sigmalevels", "eta")},
-    {"height": ("interfaceheight", "zhalf", "height", "heights", "z", "altitude", "zeta")},
-]
+_PLAIN = "a table with a row for each half level, under the header 'a (Pa),b', or 'sigma', or 'height (m)'"
 _FACTORS = {"Pa": 1.0, "hPa": 100.0, "m": 1.0, "km": 1000.0}
 
 
-def read_levels(path: Path, units: str | None = None) -> Levels:
-    """`units` is `grid.levels_units`, which overrides whatever the file says or suggests."""
-    with naming(path):
-        text, p0 = read_text(path), None
-        if text is None:
-            table, p0 = netcdf.read_levels(path, FORMS)
-        elif listing.is_listing(text):
-            table = Table(listing.read_levels(text), {"a": "Pa"}, [])
-        elif namelist.GROUP.search(text):
-            table = Table(namelist.read_levels(text), {}, [])
-        elif re.search(r"""(?:ahalf|\ba|sigma|height)["']?\s*=\s*\[""", text[: limits.TABLE_BYTES], re.I):
-            table = Table(_from_toml(text), {}, [])
-        else:
-            table = find_table(text, FORMS, gaps_are_last=True)
+def read_levels(path: Path, units: str | None = None, pick: str | None = None) -> Levels:
+    """`units` and `pick` are `grid.levels_units`, which overrides whatever the file says, and
+    `grid.level_set`.
+    """
+    with naming(path), offering(_PLAIN):
+        table = _read(path, pick)
+        p0 = _in_pascals(table.columns.pop("p0")[0]) if "p0" in table.columns else None
         _refuse_gaps(table)
-        columns = _name_columns(table.columns, units) if "0" in table.columns else table.columns
+        columns, model = _understood(table, units)
+        placed = f"; only the placement of {model}'s levels is used, not its vertical scheme" * bool(model)
 
         if "sigma" in columns:
-            if units or max(columns["sigma"]) > 1 + 1e-6:
+            if units or columns["sigma"].max() > 1 + 1e-6:
                 raise InputError("σ should run from 0 to 1, and takes no grid.levels_units")
-            return Levels(sigma=tuple(columns["sigma"]), source=f"{path.name} (σ)")
+            return Levels(sigma=tuple(columns["sigma"]), source=f"{path.name} (σ{placed})")
         name = "a" if "a" in columns else "height"
         if name == "a":
             unit = units or _unit_of_a(columns["a"], columns["b"], table.units.get("a"), p0, path)
         else:
-            unit = units or table.units.get("height") or _unit_of_height(columns["height"])
+            unit = (
+                units or table.units.get("height") or ("m" if model else _unit_of_height(columns["height"]))
+            )
         if unit not in (("Pa", "hPa", "p0") if name == "a" else ("m", "km")):
             raise InputError(f"{name} cannot be in {unit!r}; correct the file or grid.levels_units")
         factor = _FACTORS.get(unit) or p0 or 1e5
-        values: dict[str, Any] = columns | {name: [value * factor for value in columns[name]]}
-        if max(map(abs, values[name])) > 1e7:
+        if np.abs(columns[name]).max() > 1e7 / factor:
             raise InputError(f"{name} is far too large to be in {unit}; correct it, or set grid.levels_units")
         shown = f"units of {factor:g} Pa" if unit == "p0" else unit
-        return Levels(**values, source=f"{path.name} ({name} in {shown})")
+        values = {
+            key: (column * factor if key == name else column).tolist() for key, column in columns.items()
+        }
+        return Levels(**values, source=f"{path.name} ({name} in {shown}{placed})")
 
 
-def _refuse_gaps(table: Table) -> None:
-    lengths = {len(values) for values in table.columns.values()}
+def _read(path: Path, pick: str | None) -> Named:
+    text = read_text(path)
+    if text is None:
+        return netcdf.read_levels(path)
+    if listing.is_listing(text):
+        return Named(
+            {name: np.array(values) for name, values in listing.read_levels(text).items()}, {"a": "Pa"}
+        )
+    if namelist.GROUP.search(text) or re.search(r"^\s*(?:vct|eta_levels)\s*=\s*[^\s\[]", text, re.I | re.M):
+        return models.from_namelist(text)
+    if nested.is_json(text) or nested.is_toml(text):
+        sets = nested.read_sets(text, LEVELS)
+        if len(sets) > 1 and pick is None and not nested.is_json(text):
+            warn(
+                f"{path.name} holds {len(sets)} sets of levels; the first is used (grid.level_set picks "
+                f"another)"
+            )
+            pick = sets[0].label or "1"
+        return sets[choose([one.label for one in sets], pick, "sets of levels", "grid.level_set")]._replace(
+            label=""
+        )
+    refuse_foreign(text)
+    return models.from_blocks(text) or find_table(text, LEVELS, gaps_are_last=True)
+
+
+def _understood(table: Named, units: str | None) -> tuple[dict[str, Array], str]:
+    """a and b, or sigma, or height; and the model, if it is known to be one with another vertical scheme."""
+    columns = table.columns
+    if "0" in columns:
+        return _name_columns(list(columns.values()), units), ""
+    if "vct" in columns:  # CDO's and GRIB's: all of a, then all of b
+        if columns["vct"].size % 2:
+            raise InputError(
+                f"vct has {columns['vct'].size} values, which is not as many of b as of a; correct it"
+            )
+        table.units["a"] = "Pa"
+        return dict(zip("ab", np.split(columns["vct"], 2), strict=True)), ""
+    if "vct_a" in columns:
+        # As a pressure, a rises from the top before it falls, or else it is a multiple of 1 − b.
+        a, b = columns["vct_a"], columns["b"]
+        if len(set(np.sign(np.diff(a)))) == 1 and not np.allclose(a, a.max() * (1 - b), rtol=1e-3, atol=1):
+            table.units["height"] = "m"  # whatever its label
+            return {"height": a}, "ICON"
+        table.units["a"] = "Pa"
+        return {"a": a, "b": b}, "ICON"
+    form = next(form for form in LEVELS if form.keys() <= columns.keys())
+    return {name: columns[name] for name in form}, table.label
+
+
+def _in_pascals(p0: float) -> float:
+    """A reference pressure is about one atmosphere, whatever its unit."""
+    for factor in (1, 100):
+        if 5e4 <= p0 * factor <= 2e5:
+            return p0 * factor
+    raise InputError(f"P0 = {p0:g} is not about one atmosphere in Pa or hPa; correct it")
+
+
+def _refuse_gaps(table: Named) -> None:
+    form = next((form for form in LEVELS if form.keys() <= table.columns.keys()), table.columns)
+    used = [table.columns[name] for name in form]
+    lengths = {len(values) for values in used}
     if len(lengths) > 1 or 0 in lengths:
         raise InputError(
             "the lists of levels are empty or differ in length; give one value for each half level"
         )
-    if max(lengths) > limits.LEVELS + 1:
+    if max(lengths) > (limits.LEVELS + 1) * (1 + ("vct" in form)):
         raise InputError(f"{max(lengths) - 1} levels are more than the limit of {limits.LEVELS}")
-    for values in table.columns.values():
-        for n, value in enumerate(values):
-            if not math.isfinite(value):
-                place = f"line {table.lines[n]}" if table.lines else f"value {n + 1}"
-                raise InputError(f"{place}: a level is missing or not a finite number; correct it")
+    for values in used:
+        if not np.isfinite(values).all():
+            place = table.place(int(np.isfinite(values).argmin()))
+            raise InputError(f"{place}: a level is missing or not a finite number; correct it")
 
 
-def _from_toml(text: str) -> dict[str, list[float]]:
-    tables: list[Any] = [parse_toml(text)]
-    for table in tables:  # grows as it goes, to take in nested tables
-        tables += [value for value in table.values() if isinstance(value, Mapping)]
-        keys = {key.lower(): value for key, value in table.items()}
-        for form in FORMS:
-            found = {
-                wanted: next((keys[n] for n in names if n in keys), None) for wanted, names in form.items()
-            }
-            lists = {wanted: values for wanted, values in found.items() if isinstance(values, list)}
-            if len(lists) < len(form):
-                continue
-            for values in lists.values():
-                if not all(type(value) in (int, float) for value in values):
-                    raise InputError("a list of levels holds something other than a number; correct it")
-                if str(keys.get("nlev", len(values) - 1)) != str(len(values) - 1):
-                    raise InputError(f"nlev = {keys['nlev']!r}, but there are {len(values)} half levels")
-            return {wanted: [float(str(value)) for value in values] for wanted, values in lists.items()}
-    raise InputError("no levels found; expected the lists ahalf and bhalf")
-
-
-def _name_columns(by_position: dict[str, list[float]], units: str | None) -> dict[str, list[float]]:
+def _name_columns(columns: list[Array], units: str | None) -> dict[str, Array]:
     """Tell the columns of a bare table by their values."""
-    columns = list(by_position.values())
     if len(columns[0]) == 1:  # one row
-        columns = [[values[0] for values in columns]]
+        columns = [np.concatenate(columns)]
     if len(columns) > 1:
         columns = [values for values in columns if set(np.abs(np.diff(values))) != {1}]  # not a row number
+    if len(columns) == 3 and not columns[2].any():  # the GFS's coefficient of temperature, unused
+        columns.pop()
     if len(columns) == 1:
-        return {"sigma" if max(columns[0]) <= 1 + 1e-6 and not units else "height": columns[0]}
+        return {"sigma" if columns[0].max() <= 1 + 1e-6 and not units else "height": columns[0]}
     ends_at_one = [abs(max(values[0], values[-1]) - 1) < 1e-6 and max(values) < 1.001 for values in columns]
     if sorted(ends_at_one) != [False, True]:
-        raise InputError("cannot tell which columns are the levels; add a header that names a and b")
+        raise NoTable(f"{len(columns)} columns without a header, which are not a and a b that ends at 1")
     return {"a": columns[ends_at_one.index(False)], "b": columns[ends_at_one.index(True)]}
 
 
-def _unit_of_a(a: list[float], b: list[float], declared: str | None, p0: float | None, path: Path) -> str:
+def _unit_of_a(a: Array, b: Array, declared: str | None, p0: float | None, path: Path) -> str:
     """In real level sets a peaks between 10 and 500 hPa, so its size gives its unit away."""
     largest = max(map(abs, a))
     if p0 and largest < 1 and (declared is None or largest > 0.01):  # such files often mislabel hyai as Pa
@@ -134,7 +164,7 @@ def _unit_of_a(a: list[float], b: list[float], declared: str | None, p0: float |
     )
 
 
-def _unit_of_height(height: list[float]) -> str:
+def _unit_of_height(height: Array) -> str:
     if max(height) > 1100:
         return "m"
     raise InputError(

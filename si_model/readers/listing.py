@@ -1,4 +1,4 @@
-"""The listing (NODE file) of an ARPEGE, ALADIN or AROME run: its levels and its printed settings."""
+"""The listing (NODE file) of an ARPEGE, ALADIN or AROME run: its levels, settings and tables."""
 
 import re
 
@@ -51,3 +51,31 @@ def setting(text: str, name: str) -> float | None:
 
 def _number(text: str) -> float:
     return float(text.upper().replace("D", "E"))
+
+
+def numbers_under(text: str, title: str) -> list[float]:
+    """The numbers in the lines that follow `* title:`."""
+    found = re.compile(rf"\* {title}:[ \t]*\n((?:[ \t\d.E+-]*\d[ \t]*\n)+)", re.I | re.A).search(
+        text, 0, _SET_UP
+    )
+    return [_number(cell) for cell in re.findall(_NUMBER, found[1], re.I)] if found else []
+
+
+def e_folding_hours(text: str) -> dict[str, dict[int, float]]:
+    """ECMWF's print of the shortest wave's e-folding time, by field and level."""
+    hours: dict[str, dict[int, float]] = {}
+    entry = rf"HOURS AT LEVEL\s+(\d{{1,6}})((?:\s+FOR \w+ *=\s*{_NUMBER})+)"
+    for level, fields in re.compile(entry, re.I | re.A).findall(text, 0, _SET_UP):
+        for field, value in re.findall(r"FOR (\w+) *=\s*(\S+)", fields, re.I):
+            hours.setdefault(field.upper(), {}).setdefault(int(level), _number(value))
+    return hours
+
+
+def sponge_factors(text: str) -> list[float]:
+    """RSPONGF, from the top: the fourth column of the table of absorption."""
+    table = re.compile(
+        r"ABSORBANT COEFFICIENT ON FULL LEVELS.*\n(?:.*[a-z].*\n){0,2}((?:[ \t\d.]+\n)+)", re.I
+    )
+    found = table.search(text, 0, _SET_UP)
+    rows = [line.split() for line in found[1].splitlines()] if found else []
+    return [_number(row[3]) for row in rows if len(row) > 3 and re.fullmatch(_NUMBER, row[3])]

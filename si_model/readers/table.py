@@ -1,18 +1,21 @@
 """Finding the one table in a text, among titles, rules, comments and footers."""
 
+import bisect
 import html
 import itertools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
+import numpy as np
+
 from si_model.case import limits
-from si_model.errors import InputError
+from si_model.errors import InputError, warn
 from si_model.readers import cells, rows
+from si_model.readers.names import KNOWN, Named, Names
 from si_model.readers.rows import SPACES, Cell
 from si_model.readers.text import refuse_size
-
-Names = Mapping[str, Sequence[str]]  # each wanted column's accepted names, the likeliest first
 
 _LOOKALIKES = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None, "\f": " "})
 _DECORATION = re.compile(r"[-=_+|:*\s,;\"]*$|\s*%RAW%", re.I)
@@ -27,14 +30,12 @@ class Line(NamedTuple):
     text: str
 
 
-class Table(NamedTuple):
-    columns: dict[str, list[float]]  # by wanted name, or by position ("0", "1", …) where there is no header
-    units: dict[str, str | None]
-    lines: list[int]
+class NoTable(InputError):
+    """The text is not a table of the kind that was wanted. The reader adds what would do."""
 
 
-def find_table(text: str, forms: Sequence[Names], gaps_are_last: bool = False) -> Table:
-    """The columns of the first of `forms` that a header names; failing that, those of a bare table.
+def find_table(text: str, forms: Sequence[Names], gaps_are_last: bool = False) -> Named:
+    """The columns of `forms` that a header names; failing that, those of a bare table.
 
     `gaps_are_last` takes a short row whose cells do not line up to lack its last cells. That is safe only
     where a shifted value cannot pass the checks that follow.
@@ -45,34 +46,78 @@ def find_table(text: str, forms: Sequence[Names], gaps_are_last: bool = False) -
     above = [line for line in lines[:first] if len(line.text) < 2000][-3:]
     body = [_without_remark(line) for line in lines[first:] if not _COMMENT.match(line.text)]
     repeats = {line.text.strip() for line in lines[:first]}  # a header may be repeated on each page
+    pages = [line.number for line in lines[first:] if line.text.strip() in repeats]
     body = [line for line in body if line.text.strip() not in repeats]
 
-    sample = [line.text for line in body if _is_numeric(line.text)][:30] or [lines[first].text]
+    sample = list(itertools.islice((line.text for line in body if _is_numeric(line.text)), 30)) or [
+        lines[first].text
+    ]
     heading = [_COMMENT.sub(lambda mark: " " * len(mark[0]), line.text, count=1) for line in above]
     delimiter = rows.find_delimiter(sample, one_column and not any("," in text for text in heading[-1:]))
-    data = _data_rows(body, delimiter)
+    data, interruption = _data_rows(body, delimiter, pages)
     width = max(map(len, data.values()), default=1)
     for at in reversed(range(len(heading))):
         if found := _find_header(heading[at], width, forms):
-            header, positions = found
+            _refuse_interruption(interruption)
+            header, positions, spare = found
             units = _units(header, heading[at + 1 :], delimiter)
             data = _damaged_rows(above[at + 1 :], delimiter) | data
             table = rows.align(header, data, delimiter, gaps_are_last)
-            return _convert(table, list(data), positions, {name: units[n] for name, n in positions.items()})
+            return _convert(table, list(data), positions, spare, units)
 
-    named = (
-        heading and not _COMMENT.match(above[-1].text) and len(rows.split(heading[-1], delimiter)) == width
-    )
-    if named and width > 1:
-        raise InputError(f"line {above[-1].number}: the header names other columns; {_expected(forms)}")
+    _refuse_other_header(above, heading, delimiter, width)
+    _refuse_interruption(interruption)
+    data = _without_count(data)
+    width = max(map(len, data.values()), default=1)
     if width > 3 and len(data) > 1:
-        raise InputError(f"line {body[0].number}: {width} columns that match no header; {_expected(forms)}")
+        raise NoTable(f"line {body[0].number}: {width} columns, and no header that names them")
+    if len({len(row) for row in data.values()}) > 1 and delimiter == SPACES:
+        number, row = next((number, row) for number, row in data.items() if len(row) != width)
+        raise NoTable(f"line {number}: {len(row)} cells in a table of {width} columns without a header")
     table = rows.align([Cell("")] * width, data, ",", gaps_are_last)
-    return _convert(table, list(data), {str(n): n for n in range(width)}, {})
+    return _convert(table, list(data), {str(n): n for n in range(width)}, {}, [None] * width)
 
 
-def _expected(forms: Sequence[Names]) -> str:
-    return "expected a header that names " + ", or ".join(" and ".join(form) for form in forms)
+def _refuse_other_header(above: list[Line], heading: list[str], delimiter: str, width: int) -> None:
+    """Values are never guessed at under a line that says what they are, be it a comment."""
+    for line, text in reversed(list(zip(above, heading, strict=True))):
+        splits = [[cells.name_and_unit(cell.text) for cell in split] for split in rows.header_splits(text)]
+        fitting = [split for split in splits if len(split) == width]
+        is_last, is_comment = line is above[-1], bool(_COMMENT.match(line.text))
+        names = [word for word in cells.words(text) if word in KNOWN and len(word) > 1]
+        if (
+            any(name in KNOWN or unit in cells.UNITS for split in fitting for name, unit in split)
+            or (
+                len(names) >= min(width, 2)
+                and not re.search(r"\d", text)
+                and set(names) - {"pressure", "temperature", "sigma", "level"}
+            )
+            or (is_last and not is_comment and width > 1 and len(rows.split(text, delimiter)) == width)
+        ):
+            raise NoTable(
+                f"line {line.number}: the header names other columns: {' '.join(text.split())[:60]!r}"
+            )
+        if is_last and is_comment and width > 1 and len(rows.split(text, delimiter)) == width:
+            warn(
+                f"line {line.number}, {text.strip()[:40]!r}, is not a known header, so the columns are told "
+                f"by their values"
+            )
+
+
+def _refuse_interruption(line: Line | None) -> None:
+    if line:
+        raise NoTable(f"line {line.number}: {line.text.strip()[:40]!r} interrupts the table")
+
+
+def _without_count(data: dict[int, list[Cell]]) -> dict[int, list[Cell]]:
+    """Fortran programs put a line of counts first: of the rows or the layers, and perhaps of the columns."""
+    first, *rest = data
+    texts = [cell.text for cell in data[first]]
+    counts = [int(text) for text in texts if text.isascii() and text.isdigit() and len(text) < 7]
+    if len(counts) < len(texts) or 0 in counts or max(counts, default=0) not in (len(rest), len(rest) - 1):
+        return data
+    has_decimals = any("." in cell.text for number in rest for cell in data[number])
+    return {number: data[number] for number in rest} if has_decimals else data
 
 
 def _lines(text: str) -> list[Line]:
@@ -81,10 +126,10 @@ def _lines(text: str) -> list[Line]:
         parts = re.split(r"</?pre\b[^<>]*>", text, flags=re.I)
         kept = [part if n % 2 else "\n" * part.count("\n") for n, part in enumerate(parts)]
         text = html.unescape(re.sub(r"<[^<>\n]*>", "", "".join(kept)))
-    texts = text.translate(_LOOKALIKES).split("\n")
+    texts = cells.with_plain_minus(text.translate(_LOOKALIKES)).split("\n")
     lines = [Line(n, line.rstrip(" ")) for n, line in enumerate(texts, 1) if line.strip()]
-    if len(lines) > limits.TABLE_ROWS or max((len(line.text) for line in lines), default=0) > 100_000:
-        raise InputError(f"past the limit of {limits.TABLE_ROWS} rows of 100000 characters; thin the table")
+    if len(lines) > limits.FILE_ROWS or max((len(line.text) for line in lines), default=0) > 100_000:
+        raise InputError(f"past the limit of {limits.FILE_ROWS} rows of 100000 characters; thin the table")
     return [line for line in lines if not _DECORATION.match(line.text) or line.text.strip() == "-"]
 
 
@@ -112,7 +157,11 @@ def _first_row(lines: list[Line], forms: Sequence[Names]) -> int:
     )
     for n in itertools.chain((n for n in places if _starts_data(lines, n)), headed):
         return n
-    raise InputError(f"no table of numbers found; {_expected(forms)}")
+    raise NoTable(
+        f"no table of numbers, in text that begins {lines[0].text.strip()[:40]!r}"
+        if lines
+        else "no table of numbers"
+    )
 
 
 def _damaged_rows(lines: list[Line], delimiter: str) -> dict[int, list[Cell]]:
@@ -138,36 +187,58 @@ def _starts_data(lines: list[Line], n: int) -> bool:
     )
 
 
-def _data_rows(body: list[Line], delimiter: str) -> dict[int, list[Cell]]:
-    """The rows by line number. Text may follow the table, but not interrupt it."""
+def _data_rows(
+    body: list[Line], delimiter: str, pages: list[int]
+) -> tuple[dict[int, list[Cell]], Line | None]:
+    """The rows by line number, and any line that interrupts them.
+
+    Text may follow the table, or a page of it: `pages` are the lines where its heading comes again.
+    """
     data: dict[int, list[Cell]] = {}
-    usual_words, interruption = None, None
+    usual_words, width, text = None, 0, None
     for line in body:
         row = rows.split(line.text, delimiter)
         words = sum(cells.is_word(cell.text) for cell in row)
         usual_words = words if usual_words is None else usual_words
         values = sum(bool(cell.text) for cell in row) - words
-        if data and (not values or words > usual_words + max(1, values - 1) or _PROSE.match(line.text)):
-            interruption = interruption or line
-        elif interruption:
-            raise InputError(
-                f"line {interruption.number}: {interruption.text.strip()[:40]!r} interrupts the table; "
-                "correct or remove it, and keep one table to a file"
-            )
-        else:
-            data[line.number] = row
-    return data
+        if text and bisect.bisect(pages, line.number) > bisect.bisect(pages, text.number):
+            text = None if words <= usual_words and values else text
+        damaged = not text and len(row) == width and cells.is_number(row[0].text)
+        wordy = not values or words > usual_words + max(1, values - 1) or _PROSE.match(line.text)
+        if data and wordy and not damaged:
+            text = text or line
+        elif not text:
+            data[line.number], width = row, max(width, len(row))
+        elif sum(cells.is_number(cell.text) for cell in row) >= min(2, width) and (
+            words <= usual_words or cells.is_number(row[0].text)
+        ):
+            return data, text
+    return data, None
 
 
-def _find_header(text: str, width: int, forms: Sequence[Names]) -> tuple[list[Cell], dict[str, int]] | None:
-    """The header's cells and the place of each wanted column. A split as wide as the rows is preferred."""
+def _find_header(
+    text: str, width: int, forms: Sequence[Names]
+) -> tuple[list[Cell], dict[str, int], dict[str, int]] | None:
+    """The header's cells, and the places of the first form's columns and of the other forms'.
+
+    A split as wide as the rows is preferred.
+    """
     for header in sorted(rows.header_splits(text), key=lambda header: len(header) != width):
         if len(header) < width or (width == 1 and len(header) > 1):
             continue
+        found = []
         for form in forms:
-            positions = {wanted: _position(header, names) for wanted, names in form.items()}
-            if -1 not in positions.values():
-                return header, positions
+            try:
+                found.append({wanted: _position(header, names) for wanted, names in form.items()})
+            except InputError:
+                if all(-1 in positions.values() for positions in found):
+                    raise
+        if complete := [positions for positions in found if -1 not in positions.values()]:
+            return (
+                header,
+                complete[0],
+                {name: n for positions in complete[1:] for name, n in positions.items()},
+            )
     return None
 
 
@@ -198,8 +269,13 @@ def _units(header: list[Cell], below: list[str], delimiter: str) -> list[str | N
 
 
 def _convert(
-    table: list[list[str]], lines: list[int], positions: dict[str, int], units: dict[str, str | None]
-) -> Table:
+    table: list[list[str]], lines: list[int], positions: dict[str, int], spare: dict[str, int],
+    units: Sequence[str | None],
+) -> Named:  # fmt: skip
+    """A `spare` column that is damaged is left out."""
     others = [text for row in table[:200] for text in row]
-    columns = {name: cells.numbers([row[n] for row in table], lines, others) for name, n in positions.items()}
-    return Table(columns, units, lines)
+    columns = {}
+    for name, n in (spare | positions).items():
+        with suppress(*[InputError] * (name not in positions)):
+            columns[name] = np.array(cells.numbers([row[n] for row in table], lines, others))
+    return Named(columns, {name: units[n] for name, n in (spare | positions).items()}, lines)

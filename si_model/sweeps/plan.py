@@ -1,6 +1,5 @@
 """What a sweep will compute: its axes, with every file read in, so that a worker needs none."""
 
-import functools
 import hashlib
 import math
 import os
@@ -14,9 +13,8 @@ import numpy as np
 from si_model.case import Case, known_key, limits
 from si_model.errors import InputError
 from si_model.inputs.casefile import file_names, is_file, parse_value
-from si_model.inputs.preparing import prepare, self_contained
-from si_model.readers.levels import read_levels
-from si_model.readers.soundings import read_sounding
+from si_model.inputs.preparing import prepare
+from si_model.inputs.resolving import Files
 
 
 @dataclass(frozen=True)
@@ -42,14 +40,14 @@ class Plan:
         _refuse_size(self.size)
         self.inputs = file_names(case) + [value for key in axes for value in axes[key] if is_file(key, value)]
         self._case = case
-        self._readers = functools.cache(read_levels), functools.cache(read_sounding)
+        self._files = Files()
         self.base = self._first_usable()
 
     def point(self, number: int) -> Point:
         """The point at this place in C order. Raises InputError where its values make no case."""
         place = np.unravel_index(number, self.shape)
         changes = {key: values[n] for (key, values), n in zip(self.axes.items(), place, strict=True)}
-        case = self_contained(self._case.replace(changes), *self._readers)
+        case = self._files.read_into(self._case.replace(changes))
         return Point(case, self.measure, self.count, self.tolerance)
 
     def identity(self) -> str:
