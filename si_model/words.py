@@ -9,6 +9,10 @@ def duration(seconds: float) -> str:
     return f"{rounded(seconds / size)} {unit}"
 
 
+def kilometres(metres: float) -> str:
+    return f"{metres / 1000:{'.0f' if metres >= 1e6 else '.4g'}} km"
+
+
 def steepness(slope: float) -> str:
     return f"{slope:.2f} ({math.degrees(math.atan(slope)):.0f}°)"
 

@@ -147,7 +147,8 @@ class Trials:
         if trace.is_rising(evidence.limit) or trace.excess(evidence.limit).max() >= WRECK:
             return False
         return (
-            self.over_terrain or self.solve_seconds > SPOT_SECONDS / 10
+            self.over_terrain
+            or self.solve_seconds > SPOT_SECONDS / 10
             or evidence.predictor.gammas([self.size - 1])[0] <= evidence.limit
         )
 

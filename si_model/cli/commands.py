@@ -177,11 +177,11 @@ def init(
 
 @app.command("import")
 def import_(
-    listing: Annotated[Path, Argument(help="The NODE file of the run.")],
+    listing: Annotated[Path, Argument(help="The NODE file of the run, or its fort.4.")],
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
-    """Print the case that an ARPEGE/ALADIN/AROME listing describes."""
+    """Print the case that an IFS/ARPEGE/ALADIN/AROME listing or namelist describes."""
     _print_case(import_listing(listing, _overrides(settings)), as_json)
 
 

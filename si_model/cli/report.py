@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from si_model.cli.tables import Report, joined, shown, tabulated, values_of
+from si_model.words import kilometres
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -36,12 +37,12 @@ def growth(result: xr.Dataset) -> Report:
         name, difference = "matrix − analytic", matrix - columns["analytic"]
     else:
         name, difference = "measured − matrix", measured - matrix
-    kilometres = 2 * np.pi / result.wavenumber.values / 1000
+    lengths = 2 * np.pi / result.wavenumber.values
     table = tabulated(
         ["wavelength", *(f"Γ {route}" for route in columns), name],
         [
             [
-                "all, coupled" if over_terrain else f"{kilometres[n]:.4g} km",
+                "all, coupled" if over_terrain else kilometres(lengths[n]),
                 *(shown(values[n]) for values in columns.values()),
                 shown(difference[n], "+.1e"),
             ]

@@ -1,127 +1,99 @@
-"""Turning a model listing into a case.
+"""Turning a model's listing or namelist into a case."""
 
-The settings' meanings are those of the IFS source: YOMDYN, YOMDYNA and YOMVV1. docs/files.md has the table.
-"""
-
-import math
 import os
-from collections.abc import Callable, Mapping
+import textwrap
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from si_model.case import Case
-from si_model.errors import InputError
+from si_model.case import Case, known_key
+from si_model.errors import InputError, warn
 from si_model.inputs.casefile import to_toml
+from si_model.inputs.ifs import damping, dynamics, omissions
+from si_model.inputs.ifs.settings import Settings, shown
 from si_model.inputs.preparing import prepare
-from si_model.readers import listing
+from si_model.inputs.resolving import Files
+from si_model.readers import listing, namelist
 from si_model.readers.levels import read_levels
 from si_model.readers.text import naming, read_text
 
-EARTH_RADIUS = 6_371_229.0  # m
-MOST_COLUMNS = 256  # a wider slice adds only longer waves
-
-# A setting, the value at which this model matches the run, and what is left out otherwise.
-_LEFT_OUT = [
-    ("LVERTFE", 0, "vertical finite elements; BHBG95 finite differences are used"),
-    ("NDLNPR", 1, "another formula for layer depths; BHBG95's (NDLNPR = 1) is used"),
-    ("LSLAG", 0, "semi-Lagrangian advection, with the damping of its interpolations"),
-    ("LSLAG", 1, "Eulerian advection"),
-    ("RDAMPDIV|HDIRDIV", 0, "horizontal spectral diffusion"),
-    ("LSLHD", 0, "semi-Lagrangian horizontal diffusion"),
-    ("LRFRIC", 0, "Rayleigh friction"),
-    ("LNSPONGE", 0, "a sponge layer"),
-    ("LRUBC", 0, "a radiative upper boundary"),
-    ("LIMPF", 0, "implicit Coriolis terms"),
-    ("XIDT", 0, "second-order off-centring"),
-    ("BETADT", 1, "a weight on the semi-implicit terms"),
-    ("NOPT_SITRA", 0, "another choice of SITRA; one constant is used"),
-    ("LGWADV", 0, "w as the advected variable; d is used throughout, as in the run's implicit part"),
-]
+# What a namelist may not hold, and how to ask for it.
+_NEEDED = {"grid.levels": "FILE", "grid.dx": "METRES (the grid length)", "scheme.dt": "SECONDS"}
 
 
 def import_listing(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> str:
-    """The text of a self-contained case file for the run that an ARPEGE/ALADIN/AROME listing describes.
+    """The text of a self-contained case file for the run that an IFS/ARPEGE/ALADIN/AROME listing or namelist
+    describes.
 
-    Its opening comment lists what the run used that this model leaves out. `overrides` maps dotted keys to
-    values, as in `load_case`.
+    Its opening comment lists what was assumed, and what the run used that this model leaves out. `overrides`
+    maps dotted keys to values, as in `load_case`. It has to give what a namelist lacks, such as `grid.levels`
+    and `grid.dx`.
     """
-    case, left_out = read_listing(Path(path))
-    case = prepare(case.replace(overrides or {}))[0]
-    lines = [
-        "Imported from a model listing, which holds no sounding: atmosphere.temperature is yours to choose.",
+    path, given = Path(path), {known_key(key): value for key, value in (overrides or {}).items()}
+    with naming(path):
+        text = read_text(path)
+        if text is None or not (listing.is_listing(text) or namelist.GROUP.search(text)):
+            raise InputError(
+                "not an ARPEGE/ALADIN/AROME listing or namelist; give the run's NODE file or its fort.4"
+            )
+        settings = Settings(text)
+        if settings.namelist and not any(
+            name in settings.namelist for name in ("LTWOTL", "LSLAG", "SITR", "TSTEP", "LELAM")
+        ):
+            raise InputError(
+                "this namelist has none of the settings of IFS, ARPEGE, ALADIN or AROME, such as LTWOTL or "
+                "SITR"
+            )
+    levels = (
+        {"grid.levels": read_levels(path)}
+        if settings.namelist is None or "DVALH" in settings.namelist
+        else {}
+    )
+    with naming(path):
+        own, notes = _own_case(settings, levels, given)
+        changed, left_out = (
+            list(omissions.of_the_scheme(settings, own)),
+            list(omissions.others(settings, own)),
+        )
+    case = prepare(own.replace(given))[0]
+    if changed:
+        warn(f"the run's scheme differs from this model's in: {'; '.join(changed)}")
+    if settings.assumed:
+        assumed = ", ".join(
+            shown(name, value).replace(" = ", "=") for name, value in settings.assumed.items()
+        )
+        notes.append(f"The namelist leaves these unset, so their usual defaults were assumed: {assumed}.")
+        warn(notes[-1])
+    kind = "namelist" if settings.namelist else "listing"
+    notes = [
+        f"Imported from a model {kind}, which holds no sounding: atmosphere.temperature is yours to choose.",
+        *notes,
+    ]
+    lines = [line for note in notes for line in textwrap.wrap(note, 108)]
+    lines += [
         "The run used these, which this model leaves out:",
-        *(f"  - {item}" for item in left_out),
+        *(f"  - {item}" for item in changed + left_out),
     ]
     return "".join(f"# {line}\n" for line in lines) + "\n" + to_toml(case)
 
 
-def read_listing(path: Path) -> tuple[Case, list[str]]:
-    with naming(path):
-        text = read_text(path)
-        if text is None or not listing.is_listing(text):
-            raise InputError("not an ARPEGE/ALADIN/AROME listing (no UVALH table); give the run's NODE file")
-    levels = read_levels(path)
-
-    def get(names: str, default: float | None = None) -> float:
-        values = (listing.setting(text, name) for name in names.split("|"))
-        value = next((value for value in values if value is not None), default)
-        if value is None or not math.isfinite(value):
-            raise InputError(f"the listing does not print {names.split('|')[0]}; give the whole NODE file")
-        return value
-
-    with naming(path):
-        left_out = [
-            f"{what} ({names.split('|')[0]} = {_shown(names, get(names))})"
-            for names, matched, what in _LEFT_OUT
-            if get(names, matched) != matched
-        ]
-        reference = {"temperature": get("SITR"), "surface_pressure": get("SIPR")}
-        if get("LNHDYN"):
-            reference["acoustic_temperature"] = get("SITRA", get("SITR"))
-        columns = min(int(get("NDLON", 64)), MOST_COLUMNS)
-        case = Case(
-            grid={"coordinate": "eta", "dx": _spacing(get), "nx": columns + columns % 2, "levels": levels},
-            atmosphere={"temperature": "us1976"},
-            reference=reference,
-            equations=_equations(get),
-            scheme=_scheme(get, left_out),
+def _own_case(settings: Settings, levels: dict[str, Any], given: dict[str, Any]) -> tuple[Case, list[str]]:
+    """The run's case, and any remarks. What the run does not tell is taken out of `given`."""
+    keys = {"grid.coordinate": "eta", "atmosphere.temperature": "us1976"} | levels
+    keys |= dynamics.equations(settings) | dynamics.scheme(settings) | dynamics.slice_keys(settings)
+    lacking = [key for key in _NEEDED if key not in keys]
+    if missing := [key for key in lacking if key not in given]:
+        if settings.namelist is None:
+            raise InputError("the listing does not print EDELX or NSMAX; give the whole NODE file")
+        asked = " ".join(f"--set {key}={_NEEDED[key]}" for key in missing)
+        raise InputError(f"the namelist does not hold {' or '.join(missing)}; add {asked}")
+    if "grid.levels" in lacking:
+        lacking += [key for key in ("grid.levels_units", "grid.level_set") if key in given]
+    case, notes = Files().read_into(Case().replace(keys | {key: given.pop(key) for key in lacking})), []
+    length = dynamics.grid_length(settings) or case.grid.dx
+    if "grid.dx" in lacking and (factor := dynamics.coarsening(settings)) != 1:
+        case = case.replace({"grid.dx": factor * case.grid.dx})
+        notes.append(
+            f"grid.dx is half the shortest wave, which on this grid (RNLGINC) is {factor:g} grid lengths."
         )
-    return case, [*left_out, "orography, rotation, moisture and physics"]
-
-
-def _shown(name: str, value: float) -> str:
-    return "FT"[bool(value)] if name.startswith("L") else f"{value:g}"
-
-
-def _spacing(get: Callable[..., float]) -> float:
-    """Δx of a limited area; on the sphere, half the shortest wave where the stretched grid is finest."""
-    if get("LELAM", 1):
-        return min(dx := get("EDELX in metres|EDELX|ZDELX"), get("EDELY in metres|EDELY|ZDELY", dx) or dx)
-    return round(math.pi * EARTH_RADIUS / max(get("NSMAX") * get("RSTRET", 1), 1), 1)
-
-
-def _equations(get: Callable[..., float]) -> dict[str, str]:
-    if not get("LNHDYN"):
-        return {"system": "hydrostatic"}
-    if get("LNHQE", 0):
-        raise InputError("LNHQE = T: the quasi-elastic equations are not in this model")
-    # ln(p/π) is P to first order. d4 adds to d3 = d a term that vanishes at rest over flat ground.
-    for name, known in (("NPDVAR", (2,)), ("NVDVAR", (3, 4))):
-        if get(name) not in known:
-            raise InputError(f"{name} = {get(name):g} has no sure counterpart here; write the case by hand")
-    return {"system": "euler", "vertical": "d", "pressure": "P"}
-
-
-def _scheme(get: Callable[..., float], left_out: list[str]) -> dict[str, Any]:
-    scheme: dict[str, Any] = {"dt": get("TSTEP"), "off_centring": get("VESL", 0), "iterations": 1}
-    if get("LTWOTL"):
-        scheme["name"] = "two_level" if get("LNESC|LPC_NESC", 0) else "two_level_extrapolating"
-    else:
-        scheme |= {"name": "leapfrog", "asselin": get("REPS1", 0)}
-        if get("REPS2", scheme["asselin"]) != scheme["asselin"]:
-            left_out.append(f"an uneven time filter (REPS2 = {get('REPS2'):g}); REPS1 is used for both")
-    if get("LPC_FULL", 0):
-        scheme["iterations"] += get("NSITER")
-    elif get("NSITER", 0):
-        left_out.append(f"iterations without LPC_FULL (NSITER = {get('NSITER'):g})")
-    return scheme
+    return case.replace(damping.diffusion(settings, case, length) | damping.sponge(settings, case)), notes

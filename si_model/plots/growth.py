@@ -74,7 +74,9 @@ def draw_mode(figure: Figure, mode: xr.Dataset) -> None:
 
 def _headline(figure: Figure, result: xr.Dataset) -> None:
     partial = "Partial run. " * (result.attrs.get("status") == "partial")
-    figure.suptitle(textwrap.fill(partial + result.attrs["verdict"], int(13 * figure.get_figwidth())), fontsize=10)
+    figure.suptitle(
+        textwrap.fill(partial + result.attrs["verdict"], int(13 * figure.get_figwidth())), fontsize=10
+    )
 
 
 def _slice(axes: Axes, snapshot: xr.Dataset, name: str) -> None:

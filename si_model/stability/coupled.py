@@ -20,7 +20,7 @@ DENSE, QUICK = (
     1000,
 )  # unknowns up to which a dense solve is made, and up to which it is the first choice
 KRYLOV_POINTS = 30_000  # levels × columns
-KRYLOV_STEPS, STEPS_AT_A_TIME = 4000, 8
+KRYLOV_STEPS, STEPS_AT_A_TIME = 4000, 4
 CLEAR = 1.001  # the least Γ of a mode that stands clear of the neutral ones
 
 
@@ -133,10 +133,10 @@ class CoupledPredictor(Predictor):
             return coupled.vectors(states)
 
         operator = LinearOperator((size, size), lambda vector: stepped(vector, STEPS_AT_A_TIME), dtype=float)
-        noise, basis = np.random.default_rng(0).standard_normal(size), 30
+        noise, basis = np.random.default_rng(0).standard_normal(size), 60
         try:
             powers, vectors = eigs(
-                operator, 2, ncv=basis, v0=noise, tol=1e-9, maxiter=KRYLOV_STEPS // (basis * STEPS_AT_A_TIME)
+                operator, 6, ncv=basis, v0=noise, tol=1e-9, maxiter=KRYLOV_STEPS // (basis * STEPS_AT_A_TIME)
             )
         except ArpackError:
             return complex(math.nan)

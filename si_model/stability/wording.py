@@ -15,7 +15,7 @@ from si_model.stability.evidence import Evidence, deciding, probed
 from si_model.stability.prediction import per_step
 from si_model.stability.probe import EMERGING
 from si_model.stability.verdict import WRECK, Finding, probe_steps, telling_steps, weak_rate
-from si_model.words import duration, rounded
+from si_model.words import duration, kilometres, rounded
 
 NEGLIGIBLE = 10 * 86400.0  # s to e-fold: longer than a forecast
 ORDINARY_SPEED = 123 / 20  # m/s: Δx over the e-folding time of AROME's diffusion
@@ -69,7 +69,7 @@ def _opening(word: str, evidence: Evidence, *notes: str) -> str:
 def _wave(evidence: Evidence, index: int) -> str:
     if evidence.case.terrain.is_on:
         return "the slice"
-    return f"the {2 * math.pi / evidence.predictor.wavenumbers[index] / 1000:.4g} km wave"
+    return f"the {kilometres(2 * math.pi / evidence.predictor.wavenumbers[index])} wave"
 
 
 def _growth(evidence: Evidence) -> str:
