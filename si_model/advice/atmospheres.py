@@ -42,9 +42,10 @@ class Atmospheres:
         order = np.argsort(ranks, kind="stable").tolist()
         return order, [sounding for sounding in order if ranks[sounding] == 0]
 
-    def watch(self, sounding: int) -> None:
+    def watch(self, sounding: int | None) -> None:
         """The next trial is likely to fail in the same one, so it goes first."""
-        self.watched = list(dict.fromkeys([sounding, *self.watched]))
+        if sounding is not None:
+            self.watched = list(dict.fromkeys([sounding, *self.watched]))
 
     def _subjects(self, sounding: int) -> list[Subject]:
         return subjects(Predictor(self.cases[sounding], self.columns[sounding], threads=1))

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from si_model.advice.trials import Each, Scrutiny, Trials
+from si_model.advice.scrutiny import Outcome, Scrutiny
+from si_model.advice.trials import Each, Trials
 from si_model.advice.windows import ACOUSTIC, SLOPE, STEP, TEMPERATURE, Scan, Window, ladder, middle, rounded
 from si_model.case import variables
 from si_model.errors import InputError
@@ -57,24 +58,29 @@ def _mildest(trials: Trials, key: str, values: list[Any]) -> Cure | None:
 
 
 def _weakest_diffusion(trials: Trials, times: list[float]) -> float | None:
-    """The longest time that cures, to two digits. `times` descend."""
-    bad = None
+    """The longest time that cures, to within 5%. `times` descend."""
+    bad, lead = None, trials.attempt({}, Scrutiny.SCREEN)
     for good in times:
-        if (
-            trials.attempt({DIFFUSION: good}, Scrutiny.SCREEN).stable
-            and trials.attempt({DIFFUSION: good}, Scrutiny.SPOT).stable
-        ):
-            passed = [good]
-            while bad and good < (between := rounded(math.sqrt(good * bad), 2)) < bad and bad > 1.05 * good:
-                if trials.attempt({DIFFUSION: between}, Scrutiny.SPOT).stable:
-                    passed.append(good := between)
-                else:
-                    bad = between
-            for time in reversed(passed):
-                if trials.holds({DIFFUSION: time}):
-                    return time
-        bad = good
+        outcome = trials.attempt({DIFFUSION: good}, Scrutiny.SCREEN)
+        if outcome.stable:
+            outcome = trials.attempt({DIFFUSION: good}, Scrutiny.SPOT, lead)
+        while outcome.stable:
+            weakest = _bisected(trials, good, bad or good, lead)
+            if (found := trials.attempt({DIFFUSION: weakest}, Scrutiny.CONFIRM)).stable:
+                return weakest
+            bad, lead = weakest, found
+            outcome = found if weakest == good else trials.attempt({DIFFUSION: good}, Scrutiny.SPOT, lead)
+        bad, lead = good, outcome
     return None
+
+
+def _bisected(trials: Trials, good: float, bad: float, lead: Outcome) -> float:
+    while bad > 1.05 * good and good < (between := rounded(math.sqrt(good * bad), 2)) < bad:
+        if trials.attempt({DIFFUSION: between}, Scrutiny.SPOT, lead).stable:
+            good = between
+        else:
+            bad = between
+    return good
 
 
 def _candidates(trials: Trials, scans: dict[str, Scan]) -> Iterator[tuple[str, list[Any]]]:

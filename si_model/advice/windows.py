@@ -4,10 +4,12 @@ import itertools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from si_model.advice.trials import Each, Lessons, Outcome, Scrutiny, Trials
+from si_model.advice.scrutiny import PASSED, Outcome, Scrutiny
+from si_model.advice.trials import Each, Trials
 from si_model.case import Case, value_of
 from si_model.case.options import SCANNED
 
@@ -24,9 +26,14 @@ class Scan:
     values: list[float]  # those scanned, ascending
     own: float | None  # the case's
     windows: list[Window] = field(default_factory=list)  # an end that is the scan's own is not a limit
-    lessons: Lessons = field(default_factory=Lessons)
-    refuted: set[float] = field(default_factory=set)  # values that failed a confirmation
+    outcomes: dict[float, Outcome] = field(default_factory=dict)  # of the values that have been decided
     confirmed: set[float] = field(default_factory=set)
+
+
+class Point(NamedTuple):
+    scan: Scan
+    value: float
+    lead: Outcome = PASSED
 
 
 def own_value(case: Case, key: str) -> float | None:
@@ -70,100 +77,151 @@ def middle(window: Window) -> float:
 def find_windows(trials: Trials, scans: list[Scan], each: Each) -> None:
     """Screen every value, spot-check the quiet ones, bisect each change of verdict, and confirm each window.
 
-    A confirmation that fails teaches the scan where to look, and its search is made again.
+    Where a confirmation fails, the search goes on from there, and looks where that failure was found.
     """
 
-    def attempt(points: list[tuple[Scan, float]], scrutiny: Scrutiny, share: float) -> list[Outcome]:
-        return each(
-            lambda point: trials.attempt({point[0].key: point[1]}, scrutiny, point[0].lessons), points, share
+    def attempt(points: list[Point], scrutiny: Scrutiny, share: float) -> list[tuple[Point, Outcome]]:
+        outcomes = each(
+            lambda point: trials.attempt({point.scan.key: point.value}, scrutiny, point.lead), points, share
         )
+        return list(zip(points, outcomes, strict=True))
 
-    while scans:
-        points = [(scan, value) for scan in scans for value in scan.values]
-        screened = dict(
-            zip(
-                ((scan.key, value) for scan, value in points),
-                attempt(points, Scrutiny.SCREEN, 0.2),
-                strict=True,
-            )
-        )
-        verdicts = {place: False for place, outcome in screened.items() if not outcome.stable}
-        verdicts |= {(scan.key, value): False for scan in scans for value in scan.refuted}
+    def screen(share: float) -> list[tuple[Point, Outcome]]:
         points = [
-            (scan, value)
+            Point(scan, value)
             for scan in scans
-            for value in _spots(trials, scan, [screened[scan.key, value] for value in scan.values])
-            if (scan.key, value) not in verdicts
+            for value in scan.values
+            if scan.outcomes.get(value, PASSED).stable
         ]
-        for (scan, value), outcome in zip(points, attempt(points, Scrutiny.SPOT, 0.3), strict=True):
-            verdicts[scan.key, value] = outcome.stable
-
-        ends = [(scan, *pair) for scan in scans for pair in _ends(scan.key, verdicts)]
-        edges = each(lambda end: _edge(trials, *end), ends, 0.3)
-        for scan in scans:
-            own = [edge for edge, end in zip(edges, ends, strict=True) if end[0] is scan]
-            scan.windows = list(zip(own[::2], own[1::2], strict=True))
-
-        points = [(scan, value) for scan in scans for value in _to_confirm(trials, scan)]
-        again = []
-        for (scan, value), outcome in zip(points, attempt(points, Scrutiny.CONFIRM, 0.4), strict=True):
-            (scan.confirmed if outcome.stable else scan.refuted).add(value)
+        screened = attempt(points, Scrutiny.SCREEN, share)
+        for point, outcome in screened:
             if not outcome.stable:
-                _learn(trials, scan, outcome)
-                again.append(scan.key)
-        scans = [scan for scan in scans if scan.key in again]
+                point.scan.outcomes[point.value] = outcome
+        return screened
 
-
-def _spots(trials: Trials, scan: Scan, screened: list[Outcome]) -> Iterable[float]:
-    """In each quiet stretch: its ends, any doubtful value, and as many between as can be afforded."""
-    stride = 1 if trials.is_cheap or scan.key == SLOPE else min(4 + int(trials.solve_seconds * 10), 10)
-    for quiet, group in itertools.groupby(
-        zip(scan.values, screened, strict=True), lambda pair: pair[1].stable
+    doubtful = {(point.scan.key, point.value) for point, outcome in screen(0.25) if outcome.doubtful}
+    for point, outcome in attempt(
+        [p for scan in scans for p in _spots(trials, scan, doubtful)], Scrutiny.SPOT, 0.3
     ):
-        stretch = list(group) if quiet else []
-        even = np.linspace(0, len(stretch) - 1, math.ceil((len(stretch) - 1) / stride) + 1).round()
-        for place, (value, outcome) in enumerate(stretch):
-            beside = any(other in scan.refuted for other, _ in stretch[max(place - 1, 0) : place + 2])
-            if place in even or outcome.doubtful or beside or value == scan.own:
-                yield value
+        if point.lead == PASSED or not outcome.stable:  # that the longest wave passes says little
+            point.scan.outcomes[point.value] = outcome
+    while True:
+        ends = [(scan, *pair) for scan in scans for pair in _ends(scan)]
+        for (scan, *_), tried in zip(ends, each(lambda end: _bisect(trials, *end), ends, 0.3), strict=True):
+            scan.outcomes |= tried
+        for scan in scans:
+            goods = [good for good, _ in _ends(scan)]
+            scan.windows = list(zip(goods[::2], goods[1::2], strict=True))
+
+        watched, failures = len(trials.atmospheres.watched), []
+        for point, outcome in attempt(
+            [p for scan in scans for p in _to_confirm(trials, scan)], Scrutiny.CONFIRM, 0.4
+        ):
+            point.scan.outcomes[point.value] = outcome
+            if outcome.stable:
+                point.scan.confirmed.add(point.value)
+            else:
+                failures.append(point._replace(lead=outcome))
+                trials.atmospheres.watch(outcome.sounding)
+        if not failures:
+            return
+        if len(trials.atmospheres.watched) > watched:
+            screen(0.1)
+        walks = [(point, side) for point in failures for side in (-1, 1)]
+        for (point, _), refuted in zip(
+            walks, each(lambda walk: _walk(trials, *walk), walks, 0.1), strict=True
+        ):
+            point.scan.outcomes |= refuted
 
 
-def _ends(key: str, verdicts: dict[tuple[str, float], bool]) -> Iterable[tuple[float, float]]:
+def _spots(trials: Trials, scan: Scan, doubtful: set[tuple[str, float]]) -> Iterable[Point]:
+    """In each quiet stretch: its ends, any doubtful value, and as many between as can be afforded.
+
+    Weak growth favours the shortest wave or the longest. Where both cannot be afforded, some between take the
+    latter.
+    """
+    every = trials.is_cheap or scan.key == SLOPE
+    stride = 1 if every else min(5 + int(trials.examiner.solve_seconds * 10), 10)
+    for decided, group in itertools.groupby(scan.values, scan.outcomes.__contains__):
+        stretch = [] if decided else list(group)
+        even = np.linspace(0, len(stretch) - 1, max(math.ceil((len(stretch) - 1) / stride) + 1, 0)).round()
+        for place, value in enumerate(stretch):
+            if place in even or (scan.key, value) in doubtful or value == scan.own:
+                yield Point(scan, value)
+            elif place in (even[1:] + even[:-1])[::2] // 2 and not trials.over_terrain:
+                yield Point(scan, value, Outcome(False, waves=(0,)))
+
+
+def _ends(scan: Scan) -> Iterable[tuple[float, float]]:
     """For the low and then the high end of each stable stretch: its last stable value, and the next."""
-    values = sorted(value for scanned, value in verdicts if scanned == key)
-    for good, group in itertools.groupby(range(len(values)), lambda place: verdicts[key, values[place]]):
+    values = sorted(scan.outcomes)
+    for good, group in itertools.groupby(
+        range(len(values)), lambda place: scan.outcomes[values[place]].stable
+    ):
         if good:
             places = list(group)
             yield values[places[0]], values[max(places[0] - 1, 0)]
             yield values[places[-1]], values[min(places[-1] + 1, len(values) - 1)]
 
 
-def _edge(trials: Trials, scan: Scan, good: float, bad: float) -> float:
-    resolution = RESOLUTION_OVER_TERRAIN if trials.over_terrain else RESOLUTION
-    while min(good, bad) < (between := rounded((good + bad) / 2)) < max(good, bad):
-        if not trials.is_cheap and abs(good - bad) < resolution * max(good, scan.key == SLOPE):
+def _bisect(trials: Trials, scan: Scan, good: float, bad: float) -> dict[float, Outcome]:
+    """Halve the bracket or, for as long as that does better, go to where the known growths point."""
+    resolution = 0 if trials.is_cheap else RESOLUTION_OVER_TERRAIN if trials.over_terrain else RESOLUTION
+    tried, lead, misses = {value: scan.outcomes[value] for value in (good, bad)}, scan.outcomes[bad], 0
+    while (width := abs(good - bad)) >= (fine := resolution * max(good, scan.key == SLOPE)):
+        between = (good + bad) / 2
+        if misses < 2 and min(good, bad) < (crossing := _crossing(tried, good, bad)) < max(good, bad):
+            # Just past it, on the side of the farther end, so that the bracket closes from both.
+            between = crossing + math.copysign(0.4 * fine, good + bad - 2 * crossing)
+        if not min(good, bad) < rounded(between) < max(good, bad):
+            between = (good + bad) / 2
+        if not min(good, bad) < (between := rounded(between)) < max(good, bad):
             break
-        if trials.attempt({scan.key: between}, Scrutiny.SPOT, scan.lessons).stable:
+        tried[between] = outcome = trials.attempt({scan.key: between}, Scrutiny.SPOT, lead)
+        if outcome.stable:
             good = between
         else:
-            bad = between
-    return good
+            bad, lead = between, outcome._replace(slowly=outcome.slowly or lead.slowly)
+        misses += abs(good - bad) > 0.6 * width
+    return tried
 
 
-def _to_confirm(trials: Trials, scan: Scan) -> list[float]:
+def _crossing(tried: dict[float, Outcome], good: float, bad: float) -> float:
+    """Where the growth reaches its limit, or NaN: between the ends if both grow, else from the last two
+    failures.
+    """
+    inside, outside = tried[good].growth, tried[bad].growth
+    if 1e-3 < inside < 1 < outside and good * bad > 0:
+        return good * (bad / good) ** (math.log(inside) / math.log(inside / outside))
+    further = [value for value in tried if value != bad and tried[value].growth > outside > 1]
+    if not further:
+        return math.nan
+    other = min(further, key=lambda value: abs(value - bad))
+    return bad + (bad - other) * (outside - 1) / (tried[other].growth - outside)
+
+
+def _walk(trials: Trials, failure: Point, side: int) -> dict[float, Outcome]:
+    """From a failed confirmation through its window: the values that passed before, and fail in the same
+    way.
+    """
+    scan, refuted = failure.scan, {}
+    for value in sorted(value for value in scan.outcomes if side * (value - failure.value) > 0)[::side]:
+        if not scan.outcomes[value].stable or value in scan.confirmed:
+            break
+        outcome = trials.attempt({scan.key: value}, Scrutiny.SPOT, failure.lead)
+        if not outcome.stable:
+            refuted[value] = outcome
+        elif not trials.is_cheap:
+            break
+    return refuted
+
+
+def _to_confirm(trials: Trials, scan: Scan) -> list[Point]:
     values = {end for window in scan.windows for end in window}
-    for window in scan.windows:
-        if scan.own is not None and window[0] <= scan.own <= window[1]:
+    for low, high in scan.windows:
+        if scan.own is not None and low <= scan.own <= high:
             values.add(scan.own)
-        if trials.is_cheap and len(trials.atmospheres.watched) == len(trials.cases):
-            values.add(middle(window))
-    return sorted(values - scan.confirmed)
-
-
-def _learn(trials: Trials, scan: Scan, outcome: Outcome) -> None:
-    indices, whole = scan.lessons
-    if outcome.wave is not None:
-        indices = tuple(dict.fromkeys([outcome.wave, *indices]))
-    scan.lessons = Lessons(indices, whole or outcome.wave is None)
-    if outcome.possible:
-        trials.atmospheres.watch(outcome.sounding)
+        is_checked = any(low < value < high for value in scan.confirmed)
+        if trials.is_cheap and not is_checked and len(trials.atmospheres.watched) == len(trials.cases):
+            values.add(middle((low, high)))
+    return [Point(scan, value) for value in sorted(values - scan.confirmed)]

@@ -17,6 +17,7 @@ class Problem(NamedTuple):
     reference: Array  # β L*
     step: Step
     kept: Array | None = None  # the share of each unknown that the damping leaves
+    inverse: Array | None = None  # of I − τ+ β L*, where that can be had quickly and accurately
 
 
 def solved(
@@ -43,11 +44,15 @@ def filtered(step: Step, new: Array, now: Array, previous: Array) -> tuple[Array
 
 def transition(problem: Problem) -> list[Array]:
     """M⁰ and, if the scheme uses X⁻, M⁻ of X⁺ = M⁰ X⁰ + M⁻ X⁻, before the filter."""
-    actual, reference, step, kept = problem
+    actual, reference, step, kept, inverse = problem
     identity = np.eye(len(actual))
-    left = identity - step.implicit * reference
-    implicit = np.linalg.solve(left, identity + (step.span - step.implicit) * reference)
-    residual = np.linalg.solve(left, actual - reference)
+    if inverse is None:
+        left = identity - step.implicit * reference
+        implicit = np.linalg.solve(left, identity + (step.span - step.implicit) * reference)
+        residual = np.linalg.solve(left, actual - reference)
+    else:
+        implicit = identity + step.span / step.implicit * (inverse - identity)
+        residual = inverse @ (actual - reference)
     # A number stands for that multiple of the identity, as it does to `dot`.
     parts = [
         solved(implicit.dot, residual.dot, step, step.start[n], step.explicit[n])

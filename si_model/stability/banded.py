@@ -60,7 +60,7 @@ def _log_polynomial(problem: Problem, row: Array) -> Callable[[complex], complex
     The unknowns are each solve's result, the last being μ X⁰ once it is damped. With X⁻ = lag · X⁰, their
     equations have the matrix P₀ + μ P₁ + lag P₂. Without Williams's filter μ is λ.
     """
-    actual, reference, step, kept = problem
+    actual, reference, step, kept, _ = problem
     order = np.argsort(row, kind="stable")
     bar, star = (sparse.csr_array(operator[np.ix_(order, order)]) for operator in (actual, reference))
     identity, residual, solves = sparse.eye_array(row.size), bar - star, np.eye(step.solves)

@@ -58,7 +58,7 @@ def announce_predictions(case: Case, column: Column, count: int, after_run: bool
 
 def announce_advice(case: Case, column: Column, soundings: int) -> None:
     seconds = 1e6 * step_seconds(case, column, min(case.grid.nx // 2, 64))
-    seconds += 0 if column.ground else 60 * solve_seconds(case, column)
+    seconds += 0 if column.ground else (15 if case.run.forecast_length else 80) * solve_seconds(case, column)
     mend = "Fewer levels or a lower grid.nx take less" + (
         "." if column.ground else ", and so does run.forecast_length."
     )

@@ -91,15 +91,9 @@ def probed(evidence: Evidence, steps: int) -> Trace:
     until = SETTLED_OVER_TERRAIN if predictor.column.ground else SETTLED
     indices = spread(len(predictor.wavenumbers), PROBED)
     return probe(
-        predictor.case,
-        predictor.column,
-        indices,
-        steps,
-        evidence.limit,
-        until,
-        predictor.threads,
-        predictor.check,
-    )
+        predictor.case, predictor.column, indices, steps, lambda trace: trace.peak(evidence.limit) >= until,
+        predictor.threads, predictor.check,
+    )  # fmt: skip
 
 
 def _predicted(evidence: Evidence, count: int, run: Trace | None, every: bool) -> list[int]:

@@ -19,7 +19,9 @@ def leading(system: System, step: Step, k: float) -> complex:
         if step.is_plain_leapfrog and system.damping is None:
             factors = _reversible_factors(system, step.span / 2, k)
         else:
-            factors = amplification.eigenvalues(problem_at(system, step, k))
+            factors = amplification.eigenvalues(
+                problem_at(system, step, k)._replace(inverse=_by_blocks(system, step, k))
+            )
         if system.banded:
             from si_model.stability import banded
 
@@ -35,6 +37,16 @@ def leading(system: System, step: Step, k: float) -> complex:
 def problem_at(system: System, step: Step, k: float) -> amplification.Problem:
     actual, reference = system.matrix(system.actual, k), system.matrix(system.reference, k)
     return amplification.Problem(actual, reference, step, system.kept(k, step.span))
+
+
+def _by_blocks(system: System, step: Step, k: float) -> Array | None:
+    """(I − τ+ L*)⁻¹ from a problem in the velocities alone, unless the step is too long for that."""
+    a, b = (step.implicit * block for block in system.blocks(system.reference, k))
+    if np.abs(a).max() * np.abs(b).max() >= MILD:
+        return None
+    inverse = np.linalg.inv(np.eye(len(a)) - a @ b)
+    upper = np.hstack([inverse, inverse @ a])
+    return np.vstack([upper, b @ upper + np.eye(len(b), upper.shape[1], len(a))])
 
 
 def _reversible_factors(system: System, dt: float, k: float) -> Array:

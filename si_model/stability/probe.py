@@ -13,6 +13,7 @@ from si_model.model import fields, initial
 from si_model.model.slice import Slice
 from si_model.model.terrain import TerrainSlice, slice_for
 
+FIRST_LOOK = 100  # steps
 EMERGING = 5.0  # e-folds that one mode needs to stand out of the noise in all of them
 UNLUCKY = 8.0  # the same, should the noise hold little of that mode
 
@@ -43,6 +44,10 @@ class Trace(NamedTuple):
         steps = self.stride * np.arange(len(self.log_sizes))[:, None]
         return self.log_sizes - self.log_sizes[0] - steps * math.log(limit)
 
+    def peak(self, limit: float) -> float:
+        """The largest `excess` of any wave."""
+        return float(self.excess(limit).max())
+
     def gain(self, limit: float, share: float) -> Array:
         """How much the last `share` of the run added to the largest `excess`. Beats add nothing."""
         excess = self.excess(limit)
@@ -58,26 +63,20 @@ class Trace(NamedTuple):
 
 
 def probe(
-    case: Case, column: Column, indices: Sequence[int], steps: int, limit: float, until: float,
-    threads: int | None = None, check: Callable[[], None] | None = None, patience: int | None = None,
+    case: Case, column: Column, indices: Sequence[int], steps: int, enough: Callable[[Trace], bool],
+    threads: int | None = None, check: Callable[[], None] | None = None,
 ) -> Trace:  # fmt: skip
-    """Run some wavenumbers from noise for `steps`, or until one is `until` e-folds ahead of `limit`.
-
-    After `patience` steps the run goes on only while some wave is gaining.
-    """
+    """Run some wavenumbers from noise for `steps`, or until they have shown `enough`."""
     model = slice_for(case, column, threads=threads, steps=steps, only=indices)
     initial.noise(model, case, column)
-    stretch, longest = 8 * model.stride, model.stride * math.ceil(model.stretch / model.stride)
-    while model.steps_done < steps:
-        model.advance(min(stretch, longest, steps - model.steps_done))
-        if check:
-            check()
-        sizes = model.log_sizes
-        if not (sizes[-1] - sizes[0]).max() - model.steps_done * math.log(limit) < until:
-            break
-        if patience and model.steps_done >= patience and not Trace.of(model).is_rising(limit):
-            break
-        stretch = model.steps_done
-        if patience and model.steps_done < patience:
-            stretch = min(stretch, model.stride * math.ceil((patience - model.steps_done) / model.stride))
-    return Trace.of(model, indices)
+    look: float = FIRST_LOOK
+    while True:
+        stop = min(model.stride * max(round(look / model.stride), 4), steps)
+        while model.steps_done < stop:
+            model.advance(min(model.stretch, stop - model.steps_done))
+            if check:
+                check()
+        trace = Trace.of(model, indices)
+        if stop == steps or enough(trace):
+            return trace
+        look *= 4 if look < 12 * FIRST_LOOK else 1.25

@@ -160,10 +160,10 @@ def _transient(evidence: Evidence) -> Iterator[str]:
 def _unstable(evidence: Evidence, place: str) -> Iterator[str]:
     gamma, case = evidence.fastest[1], evidence.case
     trace, kind = evidence.trace, grade(max(gamma, evidence.limit), case)
-    if trace is not None and not evidence.subject.drifts and trace.excess(gamma).max() >= WRECK:
+    if trace is not None and not evidence.subject.drifts and trace.peak(gamma) >= WRECK:
         kind, early = (
             "blow-up",
-            f"A run is amplified by a further {_power(trace.excess(gamma).max())} on the way.",
+            f"A run is amplified by a further {_power(trace.peak(gamma))} on the way.",
         )
     else:
         early = ""

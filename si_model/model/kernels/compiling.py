@@ -48,7 +48,7 @@ class Loop:
         return self.compiled(*arguments)
 
     def load(self, *arguments: Any) -> None:
-        if not self.compiled.signatures:
+        if not self.compiled.overloads:
             with _compiling, event.install_listener("numba:compile", _Announcer()):
                 self._load(tuple(map(typeof, arguments)))
 
