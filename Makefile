@@ -1,4 +1,5 @@
 # Every target sets up what it needs in .venv.
+# DATA=FOLDER gives the tests, the validation and the benchmark their public files.
 PYTHON ?= python3
 BIN := .venv/bin
 
@@ -15,7 +16,7 @@ run: .venv/installed-package
 	$(BIN)/si-model plot out/paper_d_hat.nc
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n 2
+	$(if $(DATA),SI_MODEL_DATA=$(DATA)) $(BIN)/pytest -q -n 2
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -23,10 +24,10 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 
 validate: .venv/installed-package
-	$(BIN)/python -m validation
+	$(BIN)/python -m validation $(if $(DATA),--data $(DATA))
 
 benchmark: .venv/installed-benchmark
-	$(BIN)/python -m validation.benchmark
+	$(BIN)/python -m validation.benchmark $(if $(DATA),--data $(DATA))
 
 experiments: .venv/installed-package
 	for script in $(filter-out %/common.py,$(wildcard experiments/*.py)); do $(BIN)/python $$script || exit; done

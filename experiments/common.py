@@ -1,12 +1,27 @@
 """What the experiments share: their arguments, and writing a result with its picture."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import xarray as xr
 
 import si_model
+
+
+def as_sweep(like: xr.Dataset, axes: Mapping[str, tuple[Any, str]], values: Mapping[str, Any]) -> xr.Dataset:
+    """A dataset that `plot` draws as a sweep.
+
+    An axis has its values and its label; `values` are in C order.
+    """
+    shape = [len(ticks) for ticks, _ in axes.values()]
+    return xr.Dataset(
+        {name: (list(axes), np.reshape(flat, shape)) for name, flat in values.items()},
+        {name: (name, ticks, {"long_name": label}) for name, (ticks, label) in axes.items()},
+        {"tolerance": 1e-6} | like.attrs | {"si_model_kind": "sweep"},
+    )
 
 
 def main(experiment: Callable[[bool], xr.Dataset], script: str, title: str) -> xr.Dataset:

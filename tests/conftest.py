@@ -1,5 +1,6 @@
 import json
 import logging
+import os
 import sys
 import warnings
 from pathlib import Path
@@ -18,10 +19,10 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def data():
-    folder = Path(__file__).parents[2] / "shared" / "data"
-    if not folder.is_dir():
-        pytest.skip("needs the real input files in ../shared/data")
-    return folder
+    if not os.path.isdir(folder := os.environ.get("SI_MODEL_DATA", "")):
+        pytest.skip("needs the folder of public files, in SI_MODEL_DATA")
+    os.environ["SI_MODEL_DATA"] = os.path.abspath(folder)
+    return Path(folder).absolute()
 
 
 class Finished(NamedTuple):

@@ -15,6 +15,7 @@ from si_model.equations import System, build_system
 from si_model.inputs.preparing import prepare
 from si_model.model import initial
 from si_model.model.slice import Slice
+from si_model.model.terrain import slice_for
 from si_model.stability.amplification import amplification
 from si_model.stability.matrix import problem_at
 from validation.table import Row
@@ -37,7 +38,7 @@ def identity_errors(layers: Layers) -> tuple[float, float]:
 
 def noisy_model(case: Case, threads: int = 2) -> Slice:
     case, column = prepare(case)
-    model = Slice(case, column, threads=threads)
+    model = slice_for(case, column, threads=threads)
     initial.noise(model, case, column)
     return model
 

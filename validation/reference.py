@@ -1,7 +1,6 @@
-"""Checks on outside data, which is read from ../shared: reference values, a real run's log, real input."""
+"""Against the values in reference_values.json, which a separate dense-matrix program computed."""
 
 import json
-import re
 import subprocess
 import sys
 import tempfile
@@ -13,75 +12,58 @@ import numpy as np
 
 import si_model
 from si_model import Case
-from si_model.column.constants import CP, GAMMA, GRAVITY, R
-from si_model.column.layers import Layers
-from si_model.readers.levels import read_levels
-from validation.table import Row, Unavailable
+from validation.outside import data_file
+from validation.table import Row
 
-SHARED = Path(__file__).parents[2] / "shared"
-STEPS = 20_000
+STEPS, TERRAIN_STEPS = 20_000, 3000
 
 
-def _shared(name: str) -> Path:
-    if not (SHARED / name).exists():
-        raise Unavailable(f"needs ../shared/{name}")
-    return SHARED / name
+def _entries(group: str, with_files: bool) -> Iterator[tuple[Case, dict[str, Any]]]:
+    """The group's cases that name public files, or those that do not."""
+    for entry in json.loads(Path(__file__).with_name("reference_values.json").read_text())[group]:
+        names = {key: value for key, value in entry["case"].items() if str(value).startswith("data/")}
+        if bool(names) == with_files:
+            files = {key: data_file(name.removeprefix("data/")) for key, name in names.items()}
+            steps = TERRAIN_STEPS if group.startswith("terrain") else STEPS
+            yield Case(run={"steps": steps, "snapshots": 0}).replace(entry["case"] | files), entry
 
 
-def _entries(group: str) -> Iterator[tuple[Case, dict[str, Any]]]:
-    for entry in json.loads(_shared("reference_values.json").read_text())[group]:
-        keys = {
-            key: _shared(value) if str(value).startswith("data/") else value
-            for key, value in entry["case"].items()
-        }
-        yield Case(run={"steps": STEPS, "snapshots": 0}).replace(keys), entry
+def _runs(group: str, with_files: bool) -> Iterator[Row]:
+    matrix, measured = [], []
+    for case, entry in _entries(group, with_files):
+        run = si_model.run(case, predict=int("gamma_matrix" in entry)).isel(wavenumber=-1)
+        expected = entry.get("gamma_matrix", entry.get("gamma_measured"))
+        matrix += [abs(run.gamma_matrix.item() / expected - 1)] * ("gamma_matrix" in entry)
+        measured.append(abs(run.gamma_measured.item() / expected - 1))
+    if matrix:
+        yield Row(f"{group}: matrix, worst of {len(matrix)}", np.max(matrix), most=1e-6)
+    most = 5e-4 if group.startswith("terrain") else 1e-4
+    yield Row(f"{group}: measured, worst of {len(measured)}", np.max(measured), most=most)
 
 
 def values() -> Iterator[Row]:
-    for group in ("paper", "schemes", "files"):
-        matrix, measured = [], []
-        for case, entry in _entries(group):
-            run = si_model.run(case)
-            matrix.append(abs(run.gamma_matrix.item() / entry["gamma_matrix"] - 1))
-            measured.append(abs(run.gamma_measured.item() / entry["gamma_matrix"] - 1))
-        yield Row(f"{group}: matrix, worst of {len(matrix)}", max(matrix), most=1e-6)
-        yield Row(f"{group}: measured at {STEPS} steps", max(measured), most=1e-4)
-    errors = [
-        abs(si_model.mode(case, k=entry["k"], nu=entry["nu"]).gamma.item() / entry["gamma"] - 1)
-        for case, entry in _entries("modes")
-    ]
-    yield Row(f"modes: analytic, worst of {len(errors)}", max(errors), most=1e-6)
+    for group in ("paper", "schemes", "damping", "hydrostatic", "terrain"):
+        yield from _runs(group, with_files=False)
+    for group in ("modes", "slope_modes"):
+        errors = [
+            abs(si_model.mode(case, k=entry["k"], nu=entry["nu"]).gamma.item() / entry["gamma"] - 1)
+            for case, entry in _entries(group, with_files=False)
+        ]
+        yield Row(f"{group}: analytic, worst of {len(errors)}", np.max(errors), most=1e-6)
 
 
-def arome() -> Iterator[Row]:
-    """The run had T* = 350 K, Ta* = 100 K, πs* = 90000 Pa, and τ = (1 + VESL) Δt / 2 = 31.5 s."""
-    path = _shared("data/listings/arome_41.NODE.txt")
-    text, levels = path.read_text("latin-1"), read_levels(path)
-    layers = Layers.at(np.array(levels.a), np.array(levels.b), 90000)
-    printed = np.array(re.findall(r"JLEV = \d+ SITLAF = (\S+)", text), float)
-    yield Row(
-        f"{printed.size} full levels against SITLAF", np.abs(layers.full / printed - 1).max(), most=1e-7
-    )
-
-    t_star, ratio, tau, identity = 350, 3.5, 31.5, np.eye(printed.size)
-    sound2, buoyancy2, height = GAMMA * R * t_star, GRAVITY**2 / (CP * t_star), R * t_star / GRAVITY
-    laplacian, q = layers.laplacian(), np.r_[0, (layers.delta - 2 * layers.alpha)[1:]]
-    b = sound2 * np.linalg.solve(
-        identity - tau**2 * sound2 * ratio * laplacian / height**2,
-        identity + tau**2 * buoyancy2 * ratio * (identity + laplacian * q),
-    )
-    rows = text.split("VERTICAL RESOLUTION")[1].splitlines()[1 : printed.size + 1]
-    error = np.sort(np.linalg.eigvals(b).real) / np.sort([float(row.split()[3]) for row in rows]) - 1
-    yield Row(f"{error.size} eigenvalues, printed to five digits", np.abs(error).max(), most=5e-5)
+def values_on_files() -> Iterator[Row]:
+    for group in ("files", "damping", "hydrostatic", "terrain", "terrain_runs"):
+        yield from _runs(group, with_files=True)
 
 
 def real_input() -> Iterator[Row]:
     """The IFS's 137 levels and a real sounding on 256 columns, through the command line to a picture."""
     keys = {
         "grid.coordinate": "eta",
-        "grid.levels": _shared("data/levels/ifs_137.csv"),
+        "grid.levels": data_file("levels/ifs_137.csv"),
         "grid.nx": 256,
-        "atmosphere.temperature": _shared("data/soundings/norman_20181222.txt"),
+        "atmosphere.temperature": data_file("soundings/norman_20181222.txt"),
         "reference.temperature": 350,
         "reference.surface_pressure": 90000,
     }

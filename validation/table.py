@@ -33,10 +33,15 @@ def show(sections: Mapping[str, Callable[[], Iterable[Row]]], chosen: Sequence[s
     for name in chosen or sections:
         print(f"\n{name}", flush=True)
         try:
+            rows = 0
             for row in sections[name]():
+                rows += 1
                 results += [row.least <= row.value <= row.most] if row.target else []
                 result = "" if not row.target else "ok" if results[-1] else "MISS"
                 print(f"  {row.what:<78}{row.value:>11.4g}  {row.target:<16}{result}".rstrip(), flush=True)
+            if not rows:
+                print("  MISS: the section checked nothing")
+                results.append(False)
         except Unavailable as reason:
             print(f"  skipped: {reason}")
             skipped += 1

@@ -1,20 +1,34 @@
-import sys
+"""Each figure beside its target. It exits with 1 on a miss."""
 
-from validation.benchmark import machine, stepping, waiting
+import sys
+import warnings
+
+from si_model import InputWarning
+from validation.benchmark import advising, machine, stepping, terrain, waiting
 from validation.benchmark.timing import COLUMNS, LEVELS
+from validation.outside import with_options
 from validation.table import show
 
 SECTIONS = {
     "peers": lambda: stepping.against_peers({"NumPy": 40, "Dinosaur": 25}),
     "threads": stepping.threads,
     "variants": stepping.variants,
+    "damping": stepping.damping,
     "scaling": stepping.scaling,
     "peak": machine.peak,
     "instructions": machine.instructions,
     "memory": waiting.memory,
     "predictions": waiting.predictions,
     "start-up": waiting.start_up,
+    "terrain": terrain.solve,
+    "terrain-scaling": terrain.scaling,
+    "advice-a": advising.case_a,
+    "advice-b": advising.case_b,
+    "advice-forecast": advising.case_b_with_forecast,
+    "sweep": advising.sweep,
 }
 
+warnings.simplefilter("ignore", InputWarning)
+chosen = with_options(sys.argv[1:], str(__doc__))
 print(f"{LEVELS} levels × {COLUMNS} columns, benard2004, two threads unless it says otherwise")
-sys.exit(show(SECTIONS, sys.argv[1:]))
+sys.exit(show(SECTIONS, chosen))

@@ -96,6 +96,33 @@ def variants() -> Iterator[Row]:
         yield Row(f"{name}: cost of a solve over plain leap-frog's", ratio, most=1.5)
 
 
+def damping() -> Iterator[Row]:
+    """Each against the same case without it."""
+    damped = {
+        "diffusion.time": 400,
+        "diffusion.profile": "aladin",
+        "sponge.bottom": 15_000,
+        "sponge.time": 300,
+    }
+    height, filtered = VARIANTS["Gal-Chen"], VARIANTS["Asselin filter"]
+    profile = VARIANTS["hydrostatic"] | {"grid.layers": "simmons_burridge", "reference.temperature": "us1976"}
+    pairs: dict[str, tuple[dict[str, Any], dict[str, Any], float]] = {
+        "diffusion and a sponge": ({}, damped, 1.3),
+        "the same in Gal-Chen": (height, damped, 1.3),
+        "the same with Williams's filter, over Asselin's": (
+            filtered,
+            damped | {"scheme.williams": 0.53},
+            1.3,
+        ),
+        "an implicit weight": ({}, {"scheme.implicit_weight": 1.1}, 1.3),
+        "hydrostatic with a reference profile, over Euler": ({}, profile, 2),
+        "that with ten times the levels": (profile, {"grid.levels": 10 * LEVELS}, 13),
+    }
+    for name, (base, added, most) in pairs.items():
+        seconds = race({"without": whole_run(base), "with": whole_run(base | added)})
+        yield Row(f"{name}: times the cost", seconds["with"] / seconds["without"], most=most)
+
+
 def scaling() -> Iterator[Row]:
     tenfold = {"grid.levels": 10 * LEVELS, "grid.nx": 10 * COLUMNS, "run.steps": 10 * STEPS}
     seconds = race({"plain": whole_run({})} | {key: whole_run({key: tenfold[key]}) for key in tenfold}, 5)

@@ -81,25 +81,28 @@ main()
 """
 
 
-def memory() -> Iterator[Row]:
+def peak_memory(keys: dict[str, Any], predict: str) -> int:
+    """Of a whole run to a file, in bytes."""
     if sys.platform != "linux":
         raise Unavailable("peak memory is read from Linux's /proc")
-    state = noisy_model(CASE).state.nbytes
+    with tempfile.TemporaryDirectory() as folder:
+        arguments = [f"--set={key}={value}" for key, value in keys.items()]
+        finished = _python("-c", _MEASURED, "run", "--predict", predict, "-o", f"{folder}/run.nc", *arguments)
+    return 1024 * int(finished.stdout.split()[-1])
 
-    def peak(
-        predict: str, levels: int = LEVELS, nx: int = COLUMNS, steps: int = STEPS, snapshots: int = 11
-    ) -> int:
-        keys = {"grid.levels": levels, "grid.nx": nx, "run.steps": steps, "run.snapshots": snapshots}
-        with tempfile.TemporaryDirectory() as folder:
-            arguments = [f"--set={key}={value}" for key, value in keys.items()]
-            finished = _python(
-                "-c", _MEASURED, "run", "--predict", predict, "-o", f"{folder}/run.nc", *arguments
-            )
-        return 1024 * int(finished.stdout.split()[-1])
 
-    interpreter = peak("8", levels=2, nx=2)
+def memory() -> Iterator[Row]:
+    state, keys = (
+        noisy_model(CASE).state.nbytes,
+        {"grid.levels": LEVELS, "grid.nx": COLUMNS, "run.steps": STEPS},
+    )
+    interpreter = peak_memory({"grid.levels": 2, "grid.nx": 2}, "8")
+    longer = keys | {"run.steps": 10 * STEPS, "run.snapshots": 110}
     yield Row("the state, both time levels, MB", state / 1e6)
-    yield Row("peak beyond the interpreter's, in states", (peak("none") - interpreter) / state, most=4)
-    longer = peak("none", steps=10 * STEPS, snapshots=110)
-    yield Row("with ten times the steps and snapshots", (longer - interpreter) / state, most=4)
-    yield Row("with the dense matrices of 8 predictions", (peak("8") - interpreter) / state)
+    yield Row(
+        "peak beyond the interpreter's, in states", (peak_memory(keys, "none") - interpreter) / state, most=4
+    )
+    yield Row(
+        "with ten times the steps and snapshots", (peak_memory(longer, "none") - interpreter) / state, most=4
+    )
+    yield Row("with the dense matrices of 8 predictions", (peak_memory(keys, "8") - interpreter) / state)
