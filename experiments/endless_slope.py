@@ -47,7 +47,7 @@ def experiment(small: bool) -> xr.Dataset:
             for slope, kelvin, scheme in itertools.product(slopes, temperatures, schemes)
         ]
     )
-    names = [f"{name}, {solves} solves, Ta* = {acoustic} K" for name, solves, acoustic in schemes]
+    names = [f"{name}, iterations = {solves}, Ta* = {acoustic} K" for name, solves, acoustic in schemes]
     result = as_sweep(
         si_model.mode(CASE.replace({"atmosphere.temperature": 250}), k=K, nu=1),
         {

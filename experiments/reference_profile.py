@@ -20,7 +20,8 @@ CASE = si_model.Case(
 
 def atmosphere(tropopause: float) -> dict[str, np.ndarray]:
     pressure = np.geomspace(101_325, tropopause, 30)
-    return {"pressure": pressure, "temperature": 285 * (pressure / 101_325) ** 0.1595}
+    temperature = 285 * (pressure / 101_325) ** 0.1595
+    return {"pressure": np.r_[pressure, 1], "temperature": np.r_[temperature, temperature[-1]]}
 
 
 def experiment(small: bool) -> xr.Dataset:

@@ -1,5 +1,7 @@
 """Cases for tests, fixed and random."""
 
+import json
+
 import numpy as np
 from hypothesis import strategies as st
 
@@ -11,6 +13,12 @@ CONVECTIVE = {"pressure": [100_000, 80_000, 20_000, 100], "temperature": [310, 2
 def case_with(**changes):
     """The default case with keys changed, written with __ for the dot."""
     return Case().replace({key.replace("__", "."): value for key, value in changes.items()})
+
+
+def settings_of(**changes):
+    """The same as arguments of the command line."""
+    texts = {key: value if isinstance(value, str) else json.dumps(value) for key, value in changes.items()}
+    return [f"--set={key.replace('__', '.')}={text.replace(': ', ' = ')}" for key, text in texts.items()]
 
 
 def log_uniform(low, high):

@@ -1,9 +1,13 @@
+import contextlib
+
 import numpy as np
 import pytest
 import xarray as xr
-from cases import CONVECTIVE, case_with
+from cases import CONVECTIVE, case_with, settings_of
+from test_read_soundings import igra
 
 import si_model
+from si_model.advice import advice as advising
 
 SMALL = {"grid__levels": 10, "grid__nx": 4}
 
@@ -51,7 +55,8 @@ def test_cures_are_ranked_and_the_best_is_confirmed_by_a_run(tmp_path):
     assert cured == [
         is_stable(case, *cure) for cure in zip(advice.cure_key.values, advice.cure_value.values, strict=True)
     ]
-    assert si_model.plot(tmp_path / "advice.nc").axes
+    bars = si_model.plot(tmp_path / "advice.nc").axes[-1].patches
+    assert [bar.get_width() for bar in bars] == pytest.approx(np.maximum(advice.cure_gamma.values - 1, 0))
 
 
 def test_physical_growth_is_not_held_against_the_scheme():
@@ -59,3 +64,47 @@ def test_physical_growth_is_not_held_against_the_scheme():
     assert advice.gamma_physical > 1.005
     assert advice.stable and "cure" not in advice.dims
     assert any(low <= 300 <= high for low, high in advice.reference_temperature_windows.values)
+
+
+def test_advice_leads_with_the_window_around_the_users_own_step(cli):
+    settings = settings_of(**SMALL, scheme__dt=60)
+    result, text = cli("advise", *settings, "--json").json, cli("advise", *settings).out
+    ((low, high),) = (ends for ends in result["dt_windows"] if ends[0] <= 60 <= ends[1])
+    assert text.index(f"scheme.dt = 60 s is stable from {low:g} to {high:g} s") < text.index("every stable")
+    assert result["longest_stable_dt"] == result["dt_windows"][0][1] < low
+    assert "to spare" in text and "Longest" not in text
+
+
+def test_the_diffusion_offered_is_the_weakest_and_its_cost_is_given(cli):
+    keys = SMALL | {"reference__temperature": 460}
+    cures = {cure["key"]: cure for cure in cli("advise", *settings_of(**keys), "--json").json["cures"]}
+    cure = cures["diffusion.time"]
+    time = float(cure["value"])
+    assert cure["stable"] and "scheme.implicit_weight" in cures
+    assert [is_stable(case_with(**keys), "diffusion.time", x * time) for x in (1, 1.12)] == [True, False]
+    # A wave of 10 Δx feels a fifth to the fourth power of the shortest one's rate.
+    assert cure["damping_time"] == pytest.approx(5**4 * time, rel=0.1)
+
+
+@pytest.mark.filterwarnings("ignore::si_model.InputWarning")
+def test_advice_on_a_file_of_many_soundings_holds_for_them_all(cli, tmp_path):
+    kelvins = [*np.linspace(235, 265, 38), 220, 280]
+    (tmp_path / "year.txt").write_text(igra(np.outer(np.roll(kelvins, 17) - 273.15, np.ones(5))))
+    settings = settings_of(**SMALL, scheme__dt=10_000)
+    finished = cli("advise", "--soundings", "year.txt", *settings, "--json")
+    assert "40 soundings" in finished.err
+    windows = np.array(finished.json["reference_temperature_windows"])
+    assert windows == pytest.approx(np.array([[140, 440]]), abs=1)
+
+
+def test_one_progress_bar_covers_the_job_and_never_goes_back(monkeypatch):
+    bars = []
+
+    def recording(label, total, shown):
+        bars.append((total, done := []))
+        return contextlib.nullcontext(done.append)
+
+    monkeypatch.setattr(advising, "progress_bar", recording)
+    si_model.advise(case_with(equations__vertical="d_hat", **SMALL), progress=True)
+    ((total, done),) = bars
+    assert done == sorted(done) and done[0] < total / 10 and done[-1] == total

@@ -1,8 +1,10 @@
+import os
 import subprocess
 import sys
 
 import pytest
 from matplotlib.image import imread
+from processes import COMMAND
 
 from si_model.inputs.casefile import examples
 
@@ -81,3 +83,13 @@ def test_help_and_refusals_import_nothing_heavy(arguments):
     imported = {line.rpartition("|")[2].strip() for line in lines}
     assert "typer" in imported
     assert not imported & {"numba", "xarray", "matplotlib", "scipy"}
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+@pytest.mark.parametrize("arguments", [["init"], ["--version"], ["analyse", "--set", "grid.nx=2", "--json"]])
+def test_a_full_standard_output_gets_one_message(arguments):
+    with open("/dev/full", "w") as full:
+        finished = subprocess.run([*COMMAND, *arguments], stdout=full, stderr=subprocess.PIPE, text=True)
+    assert finished.returncode == 2
+    assert finished.stderr.splitlines()[-1].startswith("Error: cannot write to standard output")
+    assert "Traceback" not in finished.stderr

@@ -1,29 +1,47 @@
 """Any bytes give a result or the product's own error."""
 
 import pytest
+import test_forms
 import test_read_levels
 import test_read_soundings
+import test_read_transects
 from cases import case_with
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from test_import import LISTING
+from test_import import DAMPED, NAMELIST
 
 import si_model
 from si_model import InputError
 from si_model.inputs.casefile import examples
 from si_model.inputs.preparing import prepare
 
+
+def forms(key):
+    return [text for name, text in test_forms.TEXTS.items() if test_forms.EXPECTED[name]["key"] == key]
+
+
+def imports(path, **given):
+    return "[scheme]" in si_model.import_listing(path, {f"grid.{key}": given[key] for key in given})
+
+
 READERS = {
     "levels": (
         lambda path: prepare(case_with(grid__coordinate="eta", grid__levels=path))[1].temperature.min() > 0,
-        [*test_read_levels.TEXTS.values(), test_read_levels.table(1)],
+        [*test_read_levels.TEXTS.values(), test_read_levels.table(1), *forms("grid.levels")],
     ),
     "sounding": (
         lambda path: prepare(case_with(atmosphere__temperature=path))[1].temperature.min() > 0,
-        [*test_read_soundings.TEXTS.values(), test_read_soundings.PLAIN],
+        [*test_read_soundings.TEXTS.values(), test_read_soundings.PLAIN, *forms("atmosphere.temperature")],
     ),
     "case": (lambda path: prepare(path)[1].temperature.min() > 0, list(examples().values())),
-    "listing": (lambda path: "[scheme]" in si_model.import_listing(path), [LISTING]),
+    "listing": (imports, [DAMPED]),
+    "namelist": (lambda path: imports(path, levels=6, dx=1300), [NAMELIST]),
+    "transect": (
+        lambda path: (
+            prepare(case_with(grid__dx=500, grid__nx=8, terrain__shape=path))[1].ground.steepest >= 0
+        ),
+        [test_read_transects.PLAIN],
+    ),
 }
 PIECES = [*'\n\t ,;."-=[]()*/&#\0', "1e999", "nan", "9" * 30, "0", "CDF\x01", "<pre>", "%RAW%", "\ufeff"]
 

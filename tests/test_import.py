@@ -1,21 +1,37 @@
 import tomllib
 
+import numpy as np
 import pytest
-from test_read_levels import TEXTS, A
+from test_read_levels import TEXTS, A, table
 
-from si_model import InputError, import_listing
+from si_model import InputError, InputWarning, import_listing, load_case
+from si_model.inputs.preparing import prepare
 
 LISTING = TEXTS["listing"] + (
     " LELAM = T  EDELX = 1300.0  NDLON = 47  TSTEP = 50.0\n LNHDYN = T  NPDVAR = 2  NVDVAR = 4\n"
     " SITR = 350.0  SITRA = 100.0  SIPR = 0.9E+05\n LTWOTL = T  LNESC = T  LPC_FULL = T  NSITER = 1\n"
     " VESL = 0.05  REPS1 = 0.01  REPS2 = 0.01  LVERTFE = F  NDLNPR = 1\n"
+    " LSLAG = T  XIDT = 0.0  BETADT = 1.0\n"
 )
+PROFILE, KEPT = [40, 9, 4, 2, 1.5, 1], [0.5, 0.8, 1, 1, 1, 1]
+DAMPED = LISTING + (
+    " RDAMPDIV = 20.  RDAMPT = 0.  RDAMPVD = 20.  RDAMPPD = 200.  REXPDH = 4.\n"
+    " HDIRDIV = 200.  HDIRT = 0.  HDIRVD = 200.  HDIRPD = 2000.  LNSPONGE = T\n"
+    f" * PDILEV:\n  {'  '.join(map(str, PROFILE))}\n"
+    "ABSORBANT COEFFICIENT ON FULL LEVELS:\n LEV  ALTI (m) 1-RSPONGF  RSPONGF\n"
+    + "".join(f" {n} {30000 / n:.1f} {1 - kept:.2f} {kept:.2f}\n" for n, kept in enumerate(KEPT, 1))
+)
+NAMELIST = """&NAMCT0 LELAM=.TRUE., LNHEE=.TRUE., LTWOTL=.TRUE., LSLAG=.TRUE., CNMEXP='a/b' /
+&NAMDYNA NVDVAR=4, LNESC=.TRUE., LPC_FULL=.TRUE., NDLNPR=1 /
+&NAMDYN SITR=350., SIPR=90000., NSITER=1, XIDT=0., RDAMPDIV=20., RDAMPVD=20., RDAMPT=0., RDAMPPD=0. /
+&NAMRIP TSTEP=50. /
+"""
 
 
 @pytest.fixture
 def imported(tmp_path):
-    def call(old="", new=""):
-        (tmp_path / "NODE").write_text(LISTING.replace(old, new))
+    def call(old="", new="", text=LISTING):
+        (tmp_path / "NODE").write_text(text.replace(old, new))
         return import_listing(tmp_path / "NODE")
 
     return call
@@ -35,21 +51,67 @@ def test_the_case_holds_the_runs_settings_and_levels(imported):
         ("LTWOTL = T", "LTWOTL = F", "scheme", {"name": "leapfrog", "asselin": 0.01}),
         ("LPC_FULL = T", "LPC_FULL = F", "scheme", {"iterations": 1}),
         ("LNHDYN = T", "LNHDYN = F", "equations", {"system": "hydrostatic"}),
+        ("LSLAG = T", "LSLAG = F", "scheme", {"off_centring": 0}),
+        ("XIDT = 0.0  BETADT = 1.0", "XIDT = 0.25 BETADT = 2", "scheme", {"implicit_weight": 2.5}),
+        ("XIDT = 0.0", "XIDT = 0.25", "scheme", {"off_centring": 0}),
+        ("NVDVAR = 4", "NVDVAR = 3", "equations", {"vertical": "d"}),
+        ("NVDVAR = 4", "NVDVAR = 5", "equations", {"vertical": "d4"}),
+        ("NDLON = 47", "NDLON = 48 NDGLG = 48 NMSMAX = 12 NSMAX = 12", "grid", {"dx": 2600, "nx": 24}),
+        ("LELAM = T", "LELAM = T", "run", {"forecast_length": 2 * 86400}),
+        ("LELAM = T", "LELAM = F  NSMAX = 21", "run", {"forecast_length": 10 * 86400}),
     ],
 )
 def test_each_switch(imported, old, new, table, expected):
     assert expected.items() <= tomllib.loads(imported(old, new))[table].items()
 
 
-def test_what_is_left_out_is_listed(imported):
-    assert "LVERTFE" not in imported() and "NDLNPR" not in imported()
-    text = imported("LVERTFE = F  NDLNPR = 1", "LVERTFE = T  NDLNPR = 0")
-    assert "finite elements" in text and "NDLNPR = 0" in text
+def test_a_hydrostatic_run_keeps_its_layers(imported):
+    text = imported("NDLNPR = 1", "NDLNPR = 0", LISTING.replace("LNHDYN = T", "LNHDYN = F"))
+    assert tomllib.loads(text)["grid"]["layers"] == "simmons_burridge" and "NDLNPR" not in text
 
 
-@pytest.mark.parametrize(("old", "new"), [("SITR = 350.0", ""), ("NVDVAR = 4", "NVDVAR = 9")])
+def test_diffusion_and_the_sponge_are_carried_over(imported, tmp_path):
+    (tmp_path / "case.toml").write_text(text := imported(text=DAMPED), "utf-8")
+    damping = prepare(tmp_path / "case.toml")[1].damping
+    assert damping.diffusion[:-1] == pytest.approx(np.outer(PROFILE, [1 / 200, 1 / 200, 0, 1 / 2000]))
+    assert 1 / (1 + 50 * damping.sponge[:-1, 0]) == pytest.approx(KEPT)
+    assert not any("diffusion" in line or "sponge" in line for line in text.splitlines() if line[:1] == "#")
+
+
+@pytest.mark.parametrize(
+    "switch", ["LVERTFE = T", "NDLNPR = 0", "SIPRA = 80000", "SISLP = 0.5", "LGWFRIC = T", "LMIXETTLS = T"]
+)
+def test_a_switch_that_changes_the_scheme_is_listed_and_warned_of(imported, switch):
+    assert switch.split()[0] not in imported()
+    with pytest.warns(InputWarning, match=switch):
+        assert switch in imported("LELAM", f"{switch}  LELAM")
+
+
+def test_what_is_switched_on_but_does_not_act_is_not_listed(imported):
+    assert "Rayleigh" in imported("LELAM", "LRFRIC = T  LELAM")
+    assert "Rayleigh" not in imported("LELAM", "LRFRIC = T\n LRFRIC SET TO FALSE\n LELAM")
+    assert "LSLHD" in imported("LELAM", "LSLHD_T = T  LELAM")
+    assert "LSLHD" not in imported("LELAM", "LSLHD = T  LELAM")
+
+
+def test_a_namelist_is_asked_for_what_it_lacks_and_says_what_was_assumed(cli, tmp_path):
+    (tmp_path / "fort.4").write_text(NAMELIST)
+    (tmp_path / "levels.csv").write_text(table(1))
+    refused = cli("import", "fort.4")
+    assert refused.status == 2 and "--set grid.levels=" in refused.err and "--set grid.dx=" in refused.err
+    finished = cli("import", "fort.4", "--set", "grid.levels=levels.csv", "--set", "grid.dx=1230")
+    assert "SITRA=50" in finished.err and "SITRA=50" in finished.out and "SITR=" not in finished.out
+    (tmp_path / "case.toml").write_text(finished.out, "utf-8")
+    case = load_case(tmp_path / "case.toml")
+    assert (case.scheme.name, case.scheme.iterations, case.grid.levels.a) == ("two_level", 2, tuple(A))
+    assert (case.diffusion.time, case.diffusion.profile, case.diffusion.temperature) == (200, "aladin", 0)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("SITR = 350.0", ""), ("NVDVAR = 4", "NVDVAR = 9"), ("LNESC = T", "LNHHY = T")]
+)
 def test_a_missing_or_unknown_setting_is_named(imported, old, new):
-    with pytest.raises(InputError, match=old.split()[0]):
+    with pytest.raises(InputError, match=(new or old).split()[0]):
         imported(old, new)
 
 
@@ -59,3 +121,12 @@ def test_the_arome_listing_runs_with_a_sounding(cli, data, tmp_path):
     finished = cli("run", "arome.toml", "--set", f"atmosphere.temperature={sounding}", "--json")
     assert finished.json["stable"]
     assert "41 eta levels" in finished.err
+
+
+@pytest.mark.parametrize(
+    ("name", "opening"),
+    [("arome_sponge", "Stable"), ("ifs_t21", "Stable"), ("arome_eulerian", "Unstable (weak")],
+)
+def test_real_listings_run_unedited(cli, data, tmp_path, name, opening):
+    (tmp_path / "case.toml").write_text(cli("import", data / f"listings/{name}.NODE.txt").out, "utf-8")
+    assert cli("run", "case.toml", "--predict", "2", "--json").json["verdict"].startswith(opening)

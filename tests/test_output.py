@@ -6,7 +6,7 @@ import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
-from cases import case_with
+from cases import case_with, settings_of
 
 import si_model
 from si_model import InputError
@@ -14,9 +14,12 @@ from si_model import InputError
 RELEASED = Path(__file__).parent / "data"
 
 
-@pytest.mark.parametrize("coordinate", ["sigma", "eta", "gal_chen"])
-def test_a_run_passes_the_cf_checker(tmp_path, coordinate):
-    si_model.run(case_with(grid__coordinate=coordinate, grid__levels=8, run__steps=20), tmp_path / "run.nc")
+@pytest.mark.parametrize(
+    ("coordinate", "slope"), [("sigma", None), ("eta", None), ("gal_chen", None), ("eta", 0.1)]
+)
+def test_a_run_passes_the_cf_checker(tmp_path, coordinate, slope):
+    case = case_with(grid__coordinate=coordinate, grid__levels=8, run__steps=20, terrain__slope=slope)
+    si_model.run(case, tmp_path / "run.nc", predict=0 if slope else 8)
     checker = Path(sys.executable).with_name("compliance-checker")
     checked = subprocess.run([checker, "-t", "cf:1.8", tmp_path / "run.nc"], capture_output=True, text=True)
     assert checked.returncode == 0, checked.stdout
@@ -33,6 +36,30 @@ def test_the_file_is_the_dataset(tmp_path, snapshots):
     if snapshots:
         assert written.u.dims == ("time", "level", "x")
         assert written.elapsed[-1] == 600
+
+
+def test_a_run_that_outlasts_the_calendars_is_written_and_drawn(cli, tmp_path):
+    settings = settings_of(grid__levels=4, grid__nx=2, scheme__dt=1e7, run__steps=1_000_000)
+    assert cli("run", *settings, "-o", "run.nc").status == cli("plot", "run.nc").status == 0
+    assert xr.load_dataset(tmp_path / "run.nc").elapsed[-1] == 1e13
+
+
+def test_the_file_and_the_picture_show_a_reference_profile(tmp_path):
+    case = case_with(equations__system="hydrostatic", reference__temperature="us1976", grid__nx=2)
+    profile = si_model.analyse(case, tmp_path / "a.nc").reference_temperature.values
+    (drawn,) = (
+        line for line in si_model.plot(tmp_path / "a.nc").axes[1].lines if line.get_label() == "reference"
+    )
+    assert np.ptp(profile) > 60 and np.array_equal(drawn.get_xdata(), profile)
+
+
+def test_the_picture_of_a_run_holds_its_last_fields_and_its_growth(tmp_path):
+    run = si_model.run(case_with(equations__vertical="d_hat", grid__nx=8), tmp_path / "run.nc")
+    panels = si_model.plot(tmp_path / "run.nc").axes
+    meshes = [axes.collections[0].get_array().data for axes in panels if axes.get_xlabel() == "x (km)"]
+    assert np.array_equal(meshes, [run[name][-1] for name in ("u", "w", "temperature", "pressure")])
+    (spectrum,) = (axes for axes in panels if axes.get_xlabel() == "wavelength (km)")
+    assert np.array_equal(spectrum.lines[0].get_ydata(), run.gamma_measured)
 
 
 def test_the_formula_terms_give_the_pressure():
@@ -60,9 +87,9 @@ def test_released_files_still_open(file):
     assert si_model.plot(file).axes
 
 
-def test_a_released_run_still_repeats():
-    released = xr.load_dataset(RELEASED / "format1_run.nc")
-    repeated = si_model.run(RELEASED / "format1_run.nc")
+@pytest.mark.parametrize("file", sorted(RELEASED.glob("*_run.nc")), ids=lambda file: file.name)
+def test_a_released_run_still_repeats(file):
+    released, repeated = xr.load_dataset(file), si_model.run(file)
     for name in ("u", "w", "temperature", "pressure", "gamma_measured", "gamma_matrix"):
         assert np.allclose(repeated[name], released[name], rtol=1e-8, atol=1e-12)
 

@@ -1,3 +1,5 @@
+import re
+
 import netCDF4
 import numpy as np
 import pytest
@@ -31,6 +33,19 @@ TEXTS = {
     "bare": "".join(f"{t + 273.15:.2f} {100 * p}\n" for p, t in ROWS),
 }
 PLAIN = "pressure,temperature\n" + "".join(f"{p},{t}\n" for p, t in ROWS)
+
+
+def igra(profiles):
+    """One a day, each in °C at HECTOPASCALS."""
+    lines = []
+    for day, profile in enumerate(profiles):
+        date = str(np.datetime64("2031-01-01") + day).replace("-", " ")
+        lines.append(f"#ZZM00099999 {date} 00 2305 {len(profile):4} ncdc-gts ncdc-gts  415000  -902500")
+        lines += [
+            f"20 -9999 {100 * p:6.0f} -9999 {10 * t:5.0f}B-9999 -9999 -9999 -9999"
+            for p, t in zip(HECTOPASCALS, profile, strict=True)
+        ]
+    return "\n".join(lines)
 
 
 @pytest.fixture(scope="module")
@@ -114,6 +129,42 @@ def test_a_unit_that_contradicts_the_values_names_the_key_that_settles_it(path):
 def test_a_refusal_names_the_file_and_the_cause(path, content, complaint):
     with pytest.raises(InputError, match=f"sounding.dat.*{complaint}"):
         read(path, content)
+
+
+@pytest.mark.parametrize("minus", ["–{}", "{}-", "−{}"])
+def test_a_minus_sign_written_another_way_loses_no_row(path, minus):
+    assert_is_the_sounding(read(path, re.sub(r"-([\d.]+)", lambda found: minus.format(found[1]), PLAIN)))
+
+
+@pytest.mark.parametrize("cell", ["-17.5x", "~17.5", "1-7.5", "minus"])
+def test_a_cell_that_is_no_number_is_named_and_does_not_end_the_table(path, cell):
+    with pytest.raises(InputError, match="line 4"):
+        read(path, PLAIN.replace("-17.5", cell))
+
+
+@pytest.mark.parametrize("along", ["pressure (Pa)", "height (m)"])
+@pytest.mark.parametrize("quantity", ["temperature (K)", "theta (K)"])
+def test_any_pair_under_a_header_in_a_comment_is_the_same_atmosphere(path, along, quantity):
+    z = np.linspace(0, 11_000, 45)
+    t = 288.15 - 0.0065 * z
+    p = 101_325 * (t / 288.15) ** (9.80665 / 287.0597 / 0.0065)
+    columns = {"pressure": p, "height": z, "temperature": t, "theta": t * (1e5 / p) ** (2 / 7)}
+    names = along, quantity
+    np.savetxt(path, np.transpose([columns[name.split()[0]] for name in names]), header=" ".join(names))
+    sounding = read_sounding(path)
+    assert sounding.pressure == pytest.approx(p, rel=1e-5) and sounding.temperature == pytest.approx(
+        t, abs=0.01
+    )
+    assert ("from 1013.25 hPa" in sounding.source) == along.startswith("height")
+    assert ("θ" in sounding.source) == quantity.startswith("theta")
+
+
+def test_one_of_many_soundings_is_taken_by_its_key(path):
+    text = igra([np.add(CELSIUS, 10), CELSIUS, np.add(CELSIUS, 5)])
+    with pytest.raises(InputError, match=r"holds 3 soundings.*2 \(.*01-02 00Z\).*atmosphere\.sounding"):
+        read(path, text)
+    for key in (2, "01-02"):
+        assert read(path, text, sounding=key).temperature == pytest.approx(np.add(CELSIUS, 273.15), abs=0.06)
 
 
 def test_real_files(data):

@@ -26,8 +26,8 @@ def undisturbed():
     return si_model.run(LONG)
 
 
-def cut_off(folder, number):
-    (folder / "case.toml").write_text(to_toml(LONG))
+def cut_off(folder, number, case=LONG):
+    (folder / "case.toml").write_text(to_toml(case))
     with started([*COMMAND, *RUN], folder) as process:
         wait_until(lambda: any(folder.glob("*.resume/checkpoint")), process)
         os.kill(process.pid, number)
@@ -58,6 +58,23 @@ def test_an_existing_output_survives_and_the_run_resumes(cli, tmp_path, undistur
     assert (tmp_path / "out.nc").read_text() == "an earlier result"
     assert (tmp_path / "out.partial.nc").exists() == (number == signal.SIGTERM)
     assert_resumes(cli, tmp_path, undisturbed)
+
+
+def test_a_run_over_terrain_resumes_too(cli, tmp_path):
+    case = case_with(grid__levels=6, grid__nx=8, terrain__slope=0.5, run__steps=1_200_000)
+    cut_off(tmp_path, signal.SIGKILL, case)
+    assert_resumes(cli, tmp_path, si_model.run(case))
+
+
+def test_slow_predictions_are_announced_and_ctrl_c_keeps_the_finished_run(tmp_path):
+    command = [*COMMAND, "run", "--set", "grid.levels=2000", "--set", "run.steps=10", "-o", "out.nc"]
+    with started(command, tmp_path) as process:
+        assert "--predict none" in next(line for line in process.stderr if "will take roughly" in line)
+        wait_until(lambda: any(tmp_path.glob("*.resume/checkpoint")), process)
+        os.kill(process.pid, signal.SIGINT)
+        assert process.wait(60) == 130
+    kept = xr.load_dataset(tmp_path / "out.nc")
+    assert kept.status == "complete" and kept.gamma_measured.notnull().all() and kept.sizes["time"] == 11
 
 
 @pytest.mark.parametrize("room", [200_000, 700_000], ids=["while stepping", "while writing the file"])

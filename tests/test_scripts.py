@@ -11,7 +11,7 @@ from cases import case_with
 
 import si_model
 from si_model.inputs.preparing import prepare
-from validation import accuracy, claims, reference
+from validation import accuracy, claims, listings, reference, terrain, windows
 from validation.benchmark import peers, stepping
 from validation.discrete import noisy_model
 from validation.table import Row, show
@@ -25,8 +25,11 @@ SCRIPTS = sorted((Path(__file__).parents[1] / "experiments").glob("*.py"))
 def test_an_experiment_measures_what_it_predicts(tmp_path, script):
     subprocess.run([sys.executable, script, "--small", "--out", tmp_path], check=True)
     result = xr.load_dataset(tmp_path / f"{script.stem}.nc")
-    predicted = result.get("gamma_matrix", result.get("gamma_analytic"))
-    assert np.abs(result.gamma_measured / predicted - 1).max() < 0.05
+    if "published" in result:
+        assert result.steepest.values == pytest.approx(result.published.values)
+    else:
+        predicted = result.get("gamma_matrix", result.get("gamma_analytic"))
+        assert np.abs(result.gamma_measured / predicted - 1).max() < 0.05
     assert (tmp_path / f"{script.stem}.png").stat().st_size > 10_000
     assert si_model.plot(tmp_path / f"{script.stem}.nc").axes
 
@@ -40,6 +43,9 @@ def test_an_experiment_measures_what_it_predicts(tmp_path, script):
         claims.isothermal,
         claims.realistic,
         claims.gal_chen,
+        reference.values,
+        terrain.checks,
+        lambda: windows.compared(2),
     ],
 )
 def test_a_section_of_the_validation(section):
@@ -47,9 +53,14 @@ def test_a_section_of_the_validation(section):
 
 
 @pytest.mark.filterwarnings("ignore::si_model.InputWarning")
-@pytest.mark.parametrize("section", [reference.values, reference.arome])
-def test_a_section_on_outside_data(data, section):
+@pytest.mark.parametrize("section", [reference.values_on_files, listings.arome, listings.arpege])
+def test_a_section_on_outside_data(data, section, capsys):
     assert show({"section": section}, []) == 0
+    assert "0 sections skipped" in capsys.readouterr().out
+
+
+def test_an_empty_section_is_a_miss():
+    assert show({"section": list}, []) == 1
 
 
 @pytest.mark.parametrize(("value", "status"), [(0.5, 0), (2, 1), (np.nan, 1)])

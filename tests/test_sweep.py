@@ -2,24 +2,25 @@ import os
 import re
 import signal
 import sys
+import time
 
 import numpy as np
 import psutil
 import pytest
 import xarray as xr
-from cases import case_with
+from cases import case_with, settings_of
 from processes import COMMAND, journalled, started, wait_until
 
 import si_model
 from si_model import InputWarning
 from si_model.sweeps.plan import parse_axis
 
-LONG = ["sweep", "--set", "grid.nx=16", "--vary", "reference.temperature=150:450:80", "-o", "map.nc"]
+LONG = ["sweep", "--set", "grid.nx=4", "--vary", "reference.temperature=150:450:80", "-o", "map.nc"]
 
 
 @pytest.fixture(scope="module")
 def undisturbed():
-    return si_model.sweep(case_with(grid__nx=16), {"reference.temperature": parse_axis("150:450:80")})
+    return si_model.sweep(case_with(grid__nx=4), {"reference.temperature": parse_axis("150:450:80")})
 
 
 def test_a_labelled_map_of_the_largest_gamma(cli, tmp_path):
@@ -43,11 +44,33 @@ def test_a_point_that_fails_is_marked_and_the_rest_go_on(tmp_path):
     assert si_model.plot(result).axes
 
 
-def test_a_map_is_drawn_with_its_stability_boundary():
-    vary = {"reference.temperature": [100, 200, 300, 400, 500], "scheme.dt": [100, 200, 300, 400]}
-    result = si_model.sweep(case_with(atmosphere__temperature=225, grid__nx=2, grid__levels=8), vary)
-    _, upright, _ = si_model.plot(result).axes[0].collections
+def test_a_map_is_drawn_from_its_file_with_its_values_and_its_stability_boundary(cli, tmp_path):
+    vary = ["--vary", "reference.temperature=100:500:5", "--vary", "scheme.dt=100:400:4"]
+    settings = settings_of(atmosphere__temperature=225, grid__nx=2, grid__levels=8)
+    gammas = np.array(cli("sweep", *vary, *settings, "-o", "map.nc", "--json").json["gamma_matrix"])
+    assert cli("plot", "map.nc").status == 0
+    mesh, upright, _ = si_model.plot(tmp_path / "map.nc").axes[0].collections
+    assert mesh.get_array().T[[0, -1]].data == pytest.approx(gammas[[0, -1]] - 1)
     assert {segment[0, 0] for segment in upright.get_segments()} == {150, 450}
+
+
+def test_skipping_wavenumbers_leaves_the_largest_gamma_as_it_is():
+    case, vary = case_with(grid__levels=12), {"reference.temperature": [130, 220, 300, 460]}
+    for point in si_model.sweep(case, vary).gamma_matrix:
+        alone = case.replace({"reference.temperature": point.reference_temperature.item()})
+        assert point == pytest.approx(
+            si_model.analyse(alone, predict="all").gamma_matrix.max().item(), rel=1e-7
+        )
+
+
+@pytest.mark.parametrize("delay", [0, 0.1, 0.5])
+def test_ctrl_c_while_a_sweep_starts_gives_no_traceback(tmp_path, delay):
+    with started([*COMMAND, *LONG], tmp_path) as process:
+        wait_until(lambda: psutil.Process(process.pid).children(), process)
+        time.sleep(delay)
+        os.killpg(process.pid, signal.SIGINT)
+        assert "Traceback" not in process.communicate(timeout=60)[1]
+        assert process.returncode == 130
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])

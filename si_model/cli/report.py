@@ -52,7 +52,12 @@ def growth(result: xr.Dataset) -> Report:
     settles = "packet" not in columns and "in practice" not in data["verdict"]
     unsettled = settles and (np.abs(measured / matrix - 1) > 1e-4).any()
     hint = "Measured growth nears the matrix's as the fastest mode takes over; raise run.steps to see that."
-    return Report(data, joined(table, result.attrs["verdict"], hint * bool(unsettled)))
+    truncated = over_terrain and columns["physical"][0] > 1 + data["tolerance"]
+    note = (
+        "Γ physical is the growth of the undamped discrete equations over this ground. Unless the air "
+        "convects, that is an error of the grid, and excuses nothing."
+    )
+    return Report(data, joined(table, data["verdict"], hint * bool(unsettled), note * bool(truncated)))
 
 
 def mode(result: xr.Dataset) -> Report:

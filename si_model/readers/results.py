@@ -62,9 +62,11 @@ def digest(path: Path, size: int) -> bytes:
 def _is_as_written(path: Path, size: int, *_identity: int) -> bool:
     """A file without a seal passes: one of format 1, or one that another program saved."""
     with open(path, "rb") as file:
+        # The classic formats come in words of 4 bytes, so the size gives away a seal that was overwritten.
+        had_seal = file.read(3) == b"CDF" and (size - _SEAL_SIZE) % 4 == 0
         file.seek(max(size - _SEAL_SIZE, 0))
         _, sealed, expected = file.read().partition(SEAL)
-    return not sealed or expected == digest(path, size - _SEAL_SIZE)
+    return not (sealed or had_seal) or expected == digest(path, size - _SEAL_SIZE)
 
 
 def read_attributes(path: Path) -> dict[str, Any]:

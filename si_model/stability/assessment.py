@@ -68,7 +68,7 @@ def assess(
             )  # fmt: skip
         result.finding = evidence.finding
         place = _locate(result, own if result.finding == Finding.STABLE else evidence)
-        result.text = verdict_text(gathered, place, 0.0 if run is None else run.peak(1))
+        result.text = verdict_text(gathered, place, run)
     return result
 
 

@@ -59,8 +59,9 @@ def announce_predictions(case: Case, column: Column, count: int, after_run: bool
 def announce_advice(case: Case, column: Column, soundings: int) -> None:
     seconds = 1e6 * step_seconds(case, column, min(case.grid.nx // 2, 64))
     seconds += 0 if column.ground else (15 if case.run.forecast_length else 80) * solve_seconds(case, column)
+    is_spared = column.ground or case.run.forecast_length
     mend = "Fewer levels or a lower grid.nx take less" + (
-        "." if column.ground else ", and so does run.forecast_length."
+        "." if is_spared else ", as does run.forecast_length."
     )
     announce(f"Advice on {column.size} levels", soundings * seconds / threads_for(column.size), mend)
 

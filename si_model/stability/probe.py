@@ -8,12 +8,13 @@ import numpy as np
 
 from si_model.arrays import Array
 from si_model.case import Case
-from si_model.column.states import Column
+from si_model.column.constants import GAMMA, R
+from si_model.column.states import Column, MassColumn
 from si_model.model import fields, initial
 from si_model.model.slice import Slice
 from si_model.model.terrain import TerrainSlice, slice_for
 
-FIRST_LOOK = 100  # steps
+FIRST_LOOK, ADJUSTING = 100, 20  # steps
 EMERGING = 5.0  # e-folds that one mode needs to stand out of the noise in all of them
 UNLUCKY = 8.0  # the same, should the noise hold little of that mode
 
@@ -25,15 +26,19 @@ class Trace(NamedTuple):
     log_sizes: Array  # (samples, waves)
     stride: int
     gammas: Array  # as measured
+    jolt: Array  # ln of the amplification by the first steps, which is no growth
     energy: Array | None = None  # over terrain, each point's share at the end, (L, nx)
 
     @classmethod
     def of(cls, model: Slice, indices: Sequence[int] | None = None) -> "Trace":
         """Over terrain there is one column, under the shortest wave's index."""
         gammas, sizes = model.growth(), model.log_sizes.copy()
+        early = sizes[: math.ceil(ADJUSTING / model.stride) + 1].max(axis=0) - sizes[0]
+        jolt = np.minimum(early, _largest_jolt(model.case, model.column))
         if isinstance(model, TerrainSlice):
-            return cls([gammas.size - 1], sizes, model.stride, gammas[:1], fields.energy_shares(model))
-        return cls(list(range(gammas.size) if indices is None else indices), sizes, model.stride, gammas)
+            return cls([gammas.size - 1], sizes, model.stride, gammas[:1], jolt, fields.energy_shares(model))
+        waves = list(range(gammas.size) if indices is None else indices)
+        return cls(waves, sizes, model.stride, gammas, jolt)
 
     @property
     def steps(self) -> int:
@@ -45,8 +50,8 @@ class Trace(NamedTuple):
         return self.log_sizes - self.log_sizes[0] - steps * math.log(limit)
 
     def peak(self, limit: float) -> float:
-        """The largest `excess` of any wave."""
-        return float(self.excess(limit).max())
+        """The largest `excess` of any wave, beyond its jolt."""
+        return float((self.excess(limit) - self.jolt).max())
 
     def gain(self, limit: float, share: float) -> Array:
         """How much the last `share` of the run added to the largest `excess`. Beats add nothing."""
@@ -60,6 +65,16 @@ class Trace(NamedTuple):
     def ceilings(self, hidden: float = UNLUCKY) -> Array:
         """The largest Γ that a mode can have, if it lay at most `hidden` e-folds below the noise."""
         return np.exp(np.minimum((self.log_sizes[-1] - self.log_sizes[0] + hidden) / self.steps, 500))
+
+
+def _largest_jolt(case: Case, column: Column) -> float:
+    """In σ and η, the explicit terms turn noise that is out of balance into waves up to ω Δt times as large,
+    for the fastest sound wave's ω. That happens once, even where every mode is neutral at every step.
+    """
+    if not isinstance(column, MassColumn):
+        return 0.0
+    speed = math.sqrt(GAMMA * R * column.temperature.max())
+    return math.log1p(math.pi * speed * case.scheme.dt / min(column.depth.min(), case.grid.dx))
 
 
 def probe(

@@ -123,7 +123,7 @@ def find(case: Case, subject: Subject, tolerance: float, gamma: float, trace: Tr
         steady = (late > math.log(10)) & (peaks > math.log(30)) & (trace.gain(limit, 1 / 4) > late / 4)
         if steady.any():
             return Finding.UNSTABLE
-    if peaks.max() >= WRECK and not subject.drifts:
+    if trace.peak(limit) >= WRECK and not subject.drifts:
         return Finding.TRANSIENT
     if not by_run:
         return Finding.STABLE

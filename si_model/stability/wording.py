@@ -13,7 +13,7 @@ from si_model.errors import InputError
 from si_model.stability.coupled import predictor_for
 from si_model.stability.evidence import Evidence, deciding, probed
 from si_model.stability.prediction import per_step
-from si_model.stability.probe import EMERGING
+from si_model.stability.probe import EMERGING, Trace
 from si_model.stability.verdict import WRECK, Finding, probe_steps, telling_steps, weak_rate
 from si_model.words import duration, kilometres, rounded
 
@@ -23,14 +23,12 @@ ORDINARY_FILTER = 0.05
 
 
 def verdict_text(
-    gathered: list[Evidence], place: str = "", run_growth: float = 0.0, brief: bool = False
+    gathered: list[Evidence], place: str = "", run: Trace | None = None, brief: bool = False
 ) -> str:
-    """`place` says where the deciding mode lives, and `run_growth` is ln of the amplification of the user's
-    run.
-    """
+    """`place` says where the deciding mode lives, and `run` is the user's own."""
     evidence, own = deciding(gathered), gathered[0]
     sentences = {
-        Finding.STABLE: lambda: _stable(gathered, place, run_growth),
+        Finding.STABLE: lambda: _stable(gathered, place, run),
         Finding.UNDECIDED: lambda: _undecided(evidence),
         Finding.TRANSIENT: lambda: _transient(evidence),
         Finding.UNSTABLE: lambda: _unstable(evidence, place),
@@ -88,7 +86,7 @@ def _resolution(evidence: Evidence) -> float:
     return max(evidence.tolerance, math.expm1(EMERGING / evidence.trace.steps))
 
 
-def _stable(gathered: list[Evidence], place: str, run_growth: float) -> Iterator[str]:
+def _stable(gathered: list[Evidence], place: str, run: Trace | None) -> Iterator[str]:
     own, judged = gathered[0], gathered[-1]
     gamma, physical, resolution, dt = own.fastest[1], _physical(own), _resolution(own), own.case.scheme.dt
     if min(gamma, physical) > 1 + resolution:
@@ -104,13 +102,8 @@ def _stable(gathered: list[Evidence], place: str, run_growth: float) -> Iterator
             yield f"Within that, {_growth(own)}"
         if physical > 1 + resolution:
             yield f"The scheme damps the atmosphere's own instability (Γ = {physical:.7g})."
-        if run_growth >= WRECK:
-            cause = (
-                "as parcels drift in neutral air"
-                if own.subject.drifts
-                else "since it is long enough for that to add up"
-            )
-            yield f"The run's amplitude grows by {_power(run_growth)}, {cause}."
+        if run and run.excess(1).max() >= WRECK:
+            yield f"The run's amplitude grows by {_power(run.excess(1).max())}, {_harmless(run, own)}."
         if resolution > own.tolerance:
             yield "Slower growth needs more steps, or a prediction, to show."
     if judged is not own:
@@ -121,6 +114,15 @@ def _stable(gathered: list[Evidence], place: str, run_growth: float) -> Iterator
             yield f"The scheme adds no growth {_adjusted(judged)}."
     if 0 < len(own.indices) < (size := len(own.predictor.wavenumbers)):
         yield f"That rests on the matrix at {len(own.indices)} of {size} wavenumbers; predict all to be sure."
+
+
+def _harmless(run: Trace, own: Evidence) -> str:
+    """Why a stable run is amplified."""
+    if run.peak(1) < WRECK:
+        return "mostly in its first steps, as its noise adjusts to a step far longer than sound's periods"
+    if own.subject.drifts:
+        return "as parcels drift in neutral air"
+    return "since it is long enough for that to add up"
 
 
 def _undecided(evidence: Evidence) -> Iterator[str]:

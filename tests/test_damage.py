@@ -1,0 +1,90 @@
+"""A damaged result is refused. Damaged work in hand is started afresh, with a word."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+import xarray as xr
+from cases import case_with
+from processes import COMMAND, started, wait_until
+
+import si_model
+from si_model.inputs.casefile import to_toml
+
+LONG = case_with(grid__nx=16, equations__vertical="d_hat", run__steps=3_000_000, run__snapshots=40)
+RUN = ["run", "case.toml", "-o", "out.nc"]
+DAMAGES = {
+    "cut": lambda content: content[: len(content) // 2],
+    "zeroed": lambda content: content[: len(content) // 2].ljust(len(content), b"\0"),
+    "flipped": lambda content: flipped(content, len(content) // 2),
+    "flipped early": lambda content: flipped(content, 32),
+}
+
+
+def flipped(content, at):
+    return content[:at] + bytes([content[at] ^ 0x10]) + content[at + 1 :]
+
+
+def damage(path, how):
+    path.write_bytes(DAMAGES[how](path.read_bytes()))
+
+
+@pytest.mark.parametrize("how", DAMAGES)
+@pytest.mark.parametrize("command", ["plot", "analyse"])
+def test_a_damaged_result_is_refused(cli, tmp_path, command, how):
+    si_model.run(case_with(run__steps=20), tmp_path / "run.nc", predict="none")
+    damage(tmp_path / "run.nc", how)
+    finished = cli(command, "run.nc")
+    assert finished.status == 2 and "run.nc" in finished.err
+    assert not (tmp_path / "run.png").exists()
+
+
+def test_a_file_of_the_first_format_that_is_cut_short_is_refused(cli, tmp_path):
+    (tmp_path / "run.nc").write_bytes(
+        (Path(__file__).parent / "data/format1_run.nc").read_bytes().rstrip(b"\0")[:-200]
+    )
+    assert "cut short" in cli("plot", "run.nc").err
+
+
+@pytest.fixture(scope="module")
+def killed(tmp_path_factory):
+    """The folder of a run that was killed after a checkpoint, and the result of one that was not."""
+    folder = tmp_path_factory.mktemp("killed")
+    (folder / "case.toml").write_text(to_toml(LONG))
+    with started([*COMMAND, *RUN], folder) as process:
+        wait_until(lambda: any(folder.glob("*.resume/checkpoint")), process)
+        os.kill(process.pid, signal.SIGKILL)
+    return folder, si_model.run(LONG)
+
+
+@pytest.mark.parametrize(("name", "how"), [("snapshots", "zeroed"), ("checkpoint", "flipped early")])
+def test_a_damaged_checkpoint_starts_the_run_afresh(cli, tmp_path, killed, name, how):
+    shutil.copytree(killed[0], tmp_path, dirs_exist_ok=True)
+    damage(next(tmp_path.glob(f"*.resume/{name}")), how)
+    assert "starts afresh" in cli(*RUN).err
+    xr.testing.assert_identical(xr.load_dataset(tmp_path / "out.nc"), killed[1])
+
+
+@pytest.fixture(scope="module")
+def cache(tmp_path_factory):
+    return tmp_path_factory.mktemp("cache")
+
+
+@pytest.mark.parametrize(("ending", "how"), [("nbi", "cut"), ("nbc", "flipped")])
+def test_a_damaged_cache_is_compiled_afresh_once(cache, ending, how):
+    def run():
+        finished = subprocess.run(
+            [*COMMAND, "run", "--predict", "none", "--json"],
+            env=os.environ | {"NUMBA_CACHE_DIR": str(cache)}, capture_output=True, text=True, check=True,
+        )  # fmt: skip
+        return json.loads(finished.stdout), "made afresh" in finished.stderr
+
+    sound, _ = run()
+    for path in cache.rglob(f"*.{ending}"):
+        damage(path, how)
+    assert run() == (sound, True)
+    assert run() == (sound, False)
