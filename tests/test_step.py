@@ -11,6 +11,9 @@ from hypothesis import strategies as st
 
 import si_model
 from si_model.case import schemes
+from si_model.inputs.preparing import prepare
+from si_model.model import leaping
+from si_model.stability.prediction import Predictor
 from validation.discrete import VARIABLES, noisy_model, one_step_error
 
 
@@ -70,3 +73,19 @@ def test_a_scheme_added_by_the_documented_recipe_works_in_all_three_routes(monke
     assert run.gamma_matrix > 1.1
     assert run.gamma_measured == pytest.approx(run.gamma_matrix.item(), rel=1e-4)
     assert run.gamma_analytic == pytest.approx(run.gamma_matrix.item(), rel=0.02)
+
+
+@pytest.mark.parametrize("coordinate", ["sigma", "eta", "gal_chen"])
+@pytest.mark.parametrize("scheme", schemes.SCHEMES)
+def test_a_leaping_run_resolves_the_matrixs_gamma(coordinate, scheme):
+    filtered = {"scheme__asselin": 0.05} if scheme == "leapfrog" else {"scheme__iterations": 2}
+    keys = {
+        "grid__coordinate": coordinate,
+        "grid__levels": 40,
+        "scheme__name": scheme,
+        "diffusion__time": 1e4,
+    }
+    case, column = prepare(case_with(**keys, **filtered))
+    for index in (3, 31):
+        gamma = Predictor(case, column).gammas([index])[0]
+        assert leaping.growth(case, column, index, 1e7) - 1 == pytest.approx(gamma - 1, rel=1e-2, abs=1e-7)

@@ -17,6 +17,7 @@ from si_model.stability.prediction import spread
 from validation.table import Row
 
 CASES, POINTS = 30, 4  # random points in each window
+DEEP = 6  # further cases, with levels enough that runs stand in for the matrix
 
 
 class DenseExaminer(Examiner):
@@ -49,7 +50,7 @@ def random_case(seed: int) -> Case:
     dx = float(np.exp(random.uniform(np.log(500), np.log(50_000))))
     keys = {
         "grid.coordinate": (coordinate := pick("sigma", "eta", "eta", "gal_chen")),
-        "grid.levels": int(random.integers(8, 33)),
+        "grid.levels": int(random.integers(8, 33)) + 45 * (seed >= CASES),
         "grid.dx": round(dx),
         "grid.nx": pick(8, 16, 32),
         "atmosphere.temperature": pick("us1976", "benard2004", round(random.uniform(200, 300))),
@@ -72,7 +73,7 @@ def _first_cure(advice: xr.Dataset) -> str:
     return str(advice.cure_key.values[0]) if "cure_key" in advice and advice.cure_stable[0] else ""
 
 
-def compared(count: int = CASES) -> Iterator[Row]:
+def compared(count: int = CASES + DEEP) -> Iterator[Row]:
     errors, unlike, other_cures, wrong, claims, holes, points = [0.0], 0, 0, 0, 0, 0, 0
     for seed in range(count):
         case, random = random_case(seed), np.random.default_rng(seed)

@@ -9,19 +9,20 @@ import numpy as np
 
 from si_model.case import Case
 from si_model.column.states import Column
+from si_model.model import leaping
 from si_model.stability import cost
+from si_model.stability.coupled import QUICK, CoupledPredictor
 from si_model.stability.evidence import PROBED, Evidence
 from si_model.stability.prediction import spread
 from si_model.stability.probe import EMERGING, Trace, probe
 from si_model.stability.verdict import WRECK, Finding, find, probe_steps
 
-PATIENCE, LONG_PATIENCE = (
-    1500,
-    6000,
-)  # steps after which a quiet run ends: to screen, and to confirm on many levels
+# The steps after which a quiet run ends: to screen, and to confirm on many levels.
+PATIENCE, LONG_PATIENCE = 1500, 6000
 BLOCK = 8  # waves that cost a run no more than one
 LONGER = 3  # times a probe's steps, for the waves that it leaves in doubt
 MARGIN = 0.99  # of the tolerance: what growth that is only measured has to stay below
+LEAPT = 16  # the length of a leaping run, in e-foldings at the tolerance
 NEAR = 0.3  # of the tolerance: growth from which the neighbouring wavenumbers are solved too
 # The seconds, by `cost`, that the matrix may take for a spot check, for a confirmation, and for every wave.
 SPOT_SECONDS, CONFIRMING_SECONDS, EVERY_SECONDS = 0.04, 0.2, 1.0
@@ -41,9 +42,7 @@ class Outcome(NamedTuple):
     sounding: int | None = None  # where it failed
     waves: tuple[int, ...] = ()  # the wavenumbers that failed or came nearest, the worst first
     slowly: bool = False  # whether it took a whole probe to show that
-    growth: float = (
-        math.nan
-    )  # Γ − 1 over what is allowed of it, at the first of those waves, if that is known well
+    growth: float = math.nan  # Γ − 1 over what is allowed of it, at the first of those, if it is known well
 
 
 PASSED = Outcome(True)
@@ -58,8 +57,9 @@ class Examiner:
         # Whether the matrix can be asked about every value of a scan. Over terrain, runs settle everything.
         self.is_cheap = self.solve_seconds <= SPOT_SECONDS and not self.over_terrain
         self._probed = spread(self.size, PROBED)
-        self._screened = self._probed if self.is_cheap else spread(self.size, 2 * BLOCK)
+        self._screened = self._probed if self.is_cheap else spread(self.size, BLOCK)
         self._confirmations: dict[Case, Outcome] = {}
+        self._leapt: dict[tuple[Case, int], float] = {}
         self._traces: dict[tuple[Case, bool], Trace] = {}
 
     def examine(self, evidence: Evidence, scrutiny: Scrutiny, lead: Outcome) -> Outcome:
@@ -81,12 +81,23 @@ class Examiner:
             return Outcome(True, doubtful=trace.is_rising(limit))
         if self.over_terrain:
             return Outcome(_by_run(evidence, trace) == Finding.STABLE)
-        growth = math.nan
-        for index in self._suspects(evidence, trace, scrutiny, lead):
-            growth = (evidence.predictor.gammas([index])[0] - 1) / (limit - 1)
-            if growth > 1:
-                return Outcome(False, waves=(index,), growth=growth)
-        return Outcome(True, growth=growth)
+        gammas: dict[int, float] = {}
+        for index in self._suspects(evidence, trace, scrutiny, lead, gammas):
+            gammas[index] = gamma = self._gamma(evidence, index, scrutiny)
+            if gamma > limit:
+                return Outcome(False, waves=(index,), growth=(gamma - 1) / (limit - 1))
+        return Outcome(True, growth=(max(gammas.values(), default=math.nan) - 1) / (limit - 1))
+
+    def _gamma(self, evidence: Evidence, index: int, scrutiny: Scrutiny) -> float:
+        """By a leaping run, but by the matrix if that is as quick, or to confirm what the run leaves near."""
+        predictor, key = evidence.predictor, (evidence.case, index)
+        if not self.is_cheap and index not in predictor.solved:
+            steps = LEAPT / evidence.tolerance
+            if key not in self._leapt:
+                self._leapt[key] = leaping.growth(evidence.case, predictor.column, index, steps)
+            if abs(self._leapt[key] - evidence.limit) > EMERGING / steps * (scrutiny == Scrutiny.CONFIRM):
+                return self._leapt[key]
+        return predictor.gammas([index])[0]
 
     def glance(self, evidence: Evidence) -> bool:
         """Whether a short run is quiet, and the shortest wave neutral if the matrix is as quick to say."""
@@ -104,20 +115,24 @@ class Examiner:
             waves = self._probed if exact or self.is_cheap else _ranked(evidence.trace)[:BLOCK]
             until = 40 if self.over_terrain or not exact else 100
             evidence.trace = self._run(evidence, waves, lambda trace: trace.peak(evidence.limit) >= until)
-        if exact and self.over_terrain:
-            evidence.predictor.choose(1, 0 if evidence.finding == Finding.UNSTABLE else None)
+        if isinstance(evidence.predictor, CoupledPredictor):
+            grows = evidence.finding == Finding.UNSTABLE
+            if exact and (grows or evidence.predictor.unknowns <= QUICK):  # else it outlasts all the runs
+                evidence.predictor.choose(1, 0 if grows else None)
         elif exact or self.is_cheap:
             fastest = np.array(evidence.trace.indices)[np.argsort(-evidence.trace.gammas)]
             evidence.predictor.gammas(fastest[: min(self._count(SPOT_SECONDS), BLOCK)].tolist())
         evidence.indices = sorted(evidence.predictor.solved)
         return evidence
 
-    def _suspects(self, evidence: Evidence, trace: Trace, scrutiny: Scrutiny, lead: Outcome) -> Iterator[int]:
-        """The wavenumbers to solve, the likeliest to grow first.
+    def _suspects(
+        self, evidence: Evidence, trace: Trace, scrutiny: Scrutiny, lead: Outcome, known: dict[int, float]
+    ) -> Iterator[int]:
+        """The wavenumbers to look at, the likeliest to grow first, but for those that the run has cleared.
 
-        Those that the run has cleared are left out.
+        The caller puts each one's Γ in `known`.
         """
-        limit, solved = evidence.limit, evidence.predictor.solved
+        limit = evidence.limit
         cleared = {index for index, top in zip(trace.indices, trace.ceilings(), strict=True) if top <= limit}
         gains = trace.gain(limit, 1 / 2)
         gaining = [trace.indices[place] for place in np.argsort(-gains)[:2] if gains[place] > math.log(1.5)]
@@ -130,24 +145,14 @@ class Examiner:
             usual = list(lead.waves[:1]) or [self.size - 1]
         yield from (index for index in [*gaining, *usual] if index not in cleared)
         while scrutiny == Scrutiny.CONFIRM:  # climb each hill that comes near the limit
-            gammas = {index: abs(factor) for index, factor in sorted(solved.items())}
-            heights = [0.0, *gammas.values(), 0.0]
-            beside = [
-                index + side
-                for place, (index, gamma) in enumerate(gammas.items())
-                if gamma > limit - (1 - NEAR) * evidence.tolerance
-                and gamma == max(heights[place : place + 3])
-                for side in (-1, 1)
-                if 0 <= index + side < self.size and index + side not in gammas.keys() | cleared
-            ]
+            sides = [index + side for index in _summits(known, evidence) for side in (-1, 1)]
+            beside = [n for n in sides if 0 <= n < self.size and n not in known.keys() | cleared]
             if not beside:
                 return
             yield from beside
 
     def _by_runs(self, evidence: Evidence, scrutiny: Scrutiny, lead: Outcome) -> Outcome:
-        """Run the waves, a block at a time, until each is cleared, or is plainly growing, or has a settled
-        Γ.
-        """
+        """Run the waves a block at a time, until each is cleared, plainly grows, or has a settled Γ."""
         limit, hidden = evidence.limit, HIDDEN[scrutiny]
 
         def enough(trace: Trace) -> bool:
@@ -198,6 +203,14 @@ class Examiner:
         return probe(
             predictor.case, predictor.column, waves, times * _steps(evidence), enough, 1, predictor.check
         )
+
+
+def _summits(gammas: dict[int, float], evidence: Evidence) -> list[int]:
+    """The tops of the hills that come near the limit, the highest first."""
+    indices, near = sorted(gammas), evidence.limit - (1 - NEAR) * evidence.tolerance
+    heights = [0.0, *map(gammas.__getitem__, indices), 0.0]
+    tops = [index for n, index in enumerate(indices) if near < gammas[index] == max(heights[n : n + 3])]
+    return sorted(tops, key=gammas.__getitem__, reverse=True)
 
 
 def _by_run(evidence: Evidence, trace: Trace) -> Finding:

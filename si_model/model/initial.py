@@ -24,7 +24,7 @@ BUBBLE_DEPTH = 16_000.0  # m
 
 def noise(model: Slice, case: Case, column: Column, speed: float = SPEED) -> None:
     """Independent random values with about the same energy in every field, level and wavenumber."""
-    random, spread = np.random.default_rng(case.run.seed), _unit_energy(case, column)
+    random, spread = np.random.default_rng(case.run.seed), unit_energy(case, column)
     spread *= speed / np.sqrt(model.wavenumbers.size * column.size)
     for index, k in enumerate(model.wavenumbers):
         wave = model.wave(index)
@@ -32,7 +32,7 @@ def noise(model: Slice, case: Case, column: Column, speed: float = SPEED) -> Non
         wave[..., DIVERGENCE] *= k
 
 
-def _unit_energy(case: Case, column: Column) -> Array:
+def unit_energy(case: Case, column: Column) -> Array:
     """(L + 1, FIELDS): the value that holds 1 m²/s² of the column's energy, at k = 1; zero where unused."""
     factors, t_bar = variable_factors(case, column), column.temperature
     values = np.zeros((column.size + 1, FIELDS))
@@ -93,6 +93,6 @@ def packet(model: Slice, case: Case, column: Column, polarisations: Array) -> No
         height = np.log(column.surface_pressure / column.pressure)[:, None]  # −ln σ
         nu, depth = -case.run.packet_nu, np.log(column.surface_pressure / column.actual.half[1])
     shape = np.exp((1j * nu + 0.5) * height - ((height / depth - 0.5) / PACKET_WIDTH) ** 2 - depth / 4)
-    shape = shape * (_unit_energy(case, column)[:-1] > 0)
+    shape = shape * (unit_energy(case, column)[:-1] > 0)
     for index, polarisation in enumerate(polarisations):
         model.wave(index)[:, :-1] = SPEED * polarisation[:, None] * shape

@@ -15,10 +15,7 @@ from si_model.stability import amplification, matrix
 from si_model.stability.prediction import Predictor, per_step
 from si_model.threads import eigvals
 
-DENSE, QUICK = (
-    3000,
-    1000,
-)  # unknowns up to which a dense solve is made, and up to which it is the first choice
+DENSE, QUICK = 3000, 1000  # unknowns up to which a dense solve is made, and is the first choice
 KRYLOV_POINTS = 30_000  # levels × columns
 KRYLOV_STEPS, STEPS_AT_A_TIME = 4000, 4
 CLEAR = 1.001  # the least Γ of a mode that stands clear of the neutral ones
