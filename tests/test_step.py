@@ -78,14 +78,18 @@ def test_a_scheme_added_by_the_documented_recipe_works_in_all_three_routes(monke
 @pytest.mark.parametrize("coordinate", ["sigma", "eta", "gal_chen"])
 @pytest.mark.parametrize("scheme", schemes.SCHEMES)
 def test_a_leaping_run_resolves_the_matrixs_gamma(coordinate, scheme):
-    filtered = {"scheme__asselin": 0.05} if scheme == "leapfrog" else {"scheme__iterations": 2}
+    filtered = {"scheme__asselin": 0.2} if scheme == "leapfrog" else {}
     keys = {
         "grid__coordinate": coordinate,
         "grid__levels": 40,
         "scheme__name": scheme,
         "diffusion__time": 1e4,
     }
-    case, column = prepare(case_with(**keys, **filtered))
+    case, column = prepare(case_with(**keys, **filtered, scheme__off_centring=0.3, scheme__dt=200))
     for index in (3, 31):
         gamma = Predictor(case, column).gammas([index])[0]
         assert leaping.growth(case, column, index, 1e7) - 1 == pytest.approx(gamma - 1, rel=1e-2, abs=1e-7)
+
+
+def test_it_declines_where_too_few_modes_decay():
+    assert np.isnan(leaping.growth(*prepare(case_with(grid__levels=60, scheme__asselin=1e-4)), 0, 1e7))

@@ -1,1 +1,1 @@
-"""Cross-checks against the paper and AROME (`python -m validation`), and the benchmark."""
+"""The cross-checks (`python -m validation`) and the benchmark."""

@@ -1,6 +1,4 @@
-"""`python -m validation [--data FOLDER] [SECTION...]` prints each figure beside its target, and exits with 1
-on a miss.
-"""
+"""Prints each figure beside its target, and exits with 1 on a miss."""
 
 import sys
 import warnings

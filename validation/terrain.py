@@ -79,9 +79,7 @@ def energy_change(case: Case) -> float:
 
 
 def truncation_errors(levels: int) -> Array:
-    """Of the pressure force and the divergence of a pattern in (x, z), above the lowest layer and below 400
-    hPa.
-    """
+    """Of the pressure force and the divergence of a pattern, from 400 hPa to above the lowest layer."""
     case = RIDGE.replace({"grid.levels": levels})
     ground = _ground(case)
     k, x, z = (
@@ -91,9 +89,8 @@ def truncation_errors(levels: int) -> Array:
     )
     pattern, gradient = np.cos(k * x) * np.sin(z / 3000), -k * np.sin(k * x) * np.sin(z / 3000)
     zero = 0 * pattern
-    force = _tendencies(case, ground, [zero, zero, T_BAR * pattern, pattern, zero[:1]])[
-        0
-    ]  # no layer's depth changes
+    # With T = T̄ P no layer's depth changes.
+    force = _tendencies(case, ground, [zero, zero, T_BAR * pattern, pattern, zero[:1]])[0]
     heating = _tendencies(case, ground, [pattern, zero, zero, zero, zero[:1]])[2]
     inner = slice(int(0.4 * levels), -1)
     return np.array(

@@ -24,28 +24,21 @@ class Cure(NamedTuple):
     value: Any
     gamma: float
     stable: bool
-    damping_time: (
-        float  # s in which a well-resolved gravity wave then decays e-fold; NaN if the change is no damping
-    )
+    damping_time: float  # s for a well-resolved gravity wave to decay e-fold; NaN unless the change damps
 
 
 def rank_cures(trials: Trials, scans: dict[str, Scan], each: Each) -> list[Cure]:
     """Those that cure, in the order of `_candidates`; then those that do not, by their Γ."""
     candidates = [(key, values) for key, values in _candidates(trials, scans) if values]
-    cures = each(lambda candidate: _mildest(trials, *candidate), candidates[::-1], 0.7)[
-        ::-1
-    ]  # the slowest first
-    return sorted(filter(None, cures), key=lambda cure: 0 if cure.stable else cure.gamma)
+    slowest_first = each(lambda candidate: _mildest(trials, *candidate), candidates[::-1], 0.7)
+    return sorted(filter(None, slowest_first[::-1]), key=lambda cure: 0 if cure.stable else cure.gamma)
 
 
 def _mildest(trials: Trials, key: str, values: list[Any]) -> Cure | None:
-    value = _weakest_diffusion(trials, values) if key == DIFFUSION else None
-    if value is None:
-        value = (
-            values[-1]
-            if key == DIFFUSION
-            else next((value for value in values if trials.holds({key: value})), values[-1])
-        )
+    if key == DIFFUSION:
+        value = _weakest_diffusion(trials, values) or values[-1]
+    else:
+        value = next((value for value in values if trials.holds({key: value})), values[-1])
     try:
         sounding, gathered = trials.worst({key: value}, exact=False)
     except InputError:  # it means nothing in this case
@@ -133,9 +126,7 @@ def _inside(window: Window, now: float) -> float:
 
 
 def confirm(trials: Trials, cure: Cure, each: Each) -> tuple[float, bool, int]:
-    """Run the cure afresh on the watched soundings: the largest Γ measured, whether it is stable, and the
-    steps.
-    """
+    """Run the cure afresh on the watched soundings: the largest Γ, whether it is stable, and the steps."""
     change = {cure.key: cure.value, "run.seed": (trials.cases[0].run.seed + 1) % 2**63}
     gathered = [
         evidence for sounding in trials.atmospheres.watched for evidence in trials.evidence(change, sounding)

@@ -24,9 +24,7 @@ class Trials:
         self.examiner = examiner(cases[0], self.atmospheres.columns[0])
         self.over_terrain, self.is_cheap = self.examiner.over_terrain, self.examiner.is_cheap
         self.abandoned = threading.Event()
-        self._solved: dict[
-            Case, dict[int, complex]
-        ] = {}  # each case's eigenvalues; the matrices are not kept
+        self._solved: dict[Case, dict[int, complex]] = {}  # eigenvalues; the matrices are not kept
 
     def attempt(self, change: Change, scrutiny: Scrutiny, lead: Outcome = PASSED) -> Outcome:
         """`lead` is a failure nearby, which says where to look."""

@@ -187,9 +187,7 @@ def _bisect(trials: Trials, scan: Scan, good: float, bad: float) -> dict[float, 
 
 
 def _crossing(tried: dict[float, Outcome], good: float, bad: float) -> float:
-    """Where the growth reaches its limit, or NaN: between the ends if both grow, else from the last two
-    failures.
-    """
+    """Where growth reaches its limit, or NaN: from the two ends if both grow, else from two failures."""
     inside, outside = tried[good].growth, tried[bad].growth
     if 1e-3 < inside < 1 < outside and good * bad > 0:
         return good * (bad / good) ** (math.log(inside) / math.log(inside / outside))
@@ -201,9 +199,7 @@ def _crossing(tried: dict[float, Outcome], good: float, bad: float) -> float:
 
 
 def _walk(trials: Trials, failure: Point, side: int) -> dict[float, Outcome]:
-    """From a failed confirmation through its window: the values that passed before, and fail in the same
-    way.
-    """
+    """The values beside a failed confirmation that passed before, and fail in the same way."""
     scan, refuted = failure.scan, {}
     for value in sorted(value for value in scan.outcomes if side * (value - failure.value) > 0)[::side]:
         if not scan.outcomes[value].stable or value in scan.confirmed:

@@ -87,8 +87,7 @@ def _meaningless(case: Tables) -> Iterator[Fault]:
             reference.is_profile and equations.system == "euler",
             "reference.temperature",
             "is a profile, but in sigma and eta the Euler equations reduce to one Helmholtz problem only "
-            "about "
-            "an isothermal reference; give kelvin, or use the hydrostatic system or gal_chen",
+            "about an isothermal reference; give kelvin, or use the hydrostatic system or gal_chen",
         )
     if equations.system == "hydrostatic":
         context = "means nothing in the hydrostatic system; remove it"

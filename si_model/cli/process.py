@@ -72,7 +72,6 @@ def _set_up(witness: Witness) -> None:
     # would take a quarter of a short run's time.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
-    # Noqa: SIM115.
     sys.stdout = sys.stdout or open(os.devnull, "w")  # noqa: SIM115
     sys.stderr = sys.stderr or open(os.devnull, "w")  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):

@@ -46,8 +46,8 @@ def damping_rates(case: Case, height: Array, standard_pressure: Array) -> Dampin
     elif sponge.bottom is not None and sponge.time:
         if sponge.bottom >= height[0]:
             raise InputError(
-                f"sponge.bottom = {sponge.bottom:g} is not below the highest level, at {height[0]:.0f} m; "
-                f"lower it"
+                f"sponge.bottom = {sponge.bottom:g} is not below the highest level, at "
+                f"{height[0]:.0f} m; lower it"
             )
         depth = np.maximum(height - sponge.bottom, 0) / (height[0] - sponge.bottom)
         rates[1, :-1] = np.sin(np.pi / 2 * depth)[:, None] ** 2 / sponge.time

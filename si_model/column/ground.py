@@ -16,9 +16,7 @@ RIDGE_LENGTHS = 16  # the default width, in grid lengths
 
 @dataclass(frozen=True)
 class Ground:
-    """Arrays are (2 nx,) at the ground, (L, 2 nx) at the full levels, and (L + 1, 2 nx) at the half
-    levels.
-    """
+    """Arrays are (2 nx,) at the ground, (L, 2 nx) at full levels, and (L + 1, 2 nx) at half levels."""
 
     height: Array  # h, m
     slope: Array  # ∇h
@@ -83,8 +81,8 @@ def _shape(case: Case) -> tuple[Array, Array]:
     if isinstance(terrain.shape, Heights):
         if len(terrain.shape.height) != nx:
             raise InputError(
-                f"{terrain.shape.source}: {len(terrain.shape.height)} heights for grid.nx = {nx}; give one "
-                f"for each column"
+                f"{terrain.shape.source}: {len(terrain.shape.height)} heights for grid.nx = "
+                f"{nx}; give one for each column"
             )
         waves = np.fft.rfft(terrain.shape.height, norm="forward")
         waves[-1] /= 2  # the finer grid counts this one twice
@@ -92,8 +90,8 @@ def _shape(case: Case) -> tuple[Array, Array]:
         width = terrain.width or min(RIDGE_LENGTHS, nx) * dx
         if not 2 * dx <= width * (1 + 1e-12) <= nx * dx * (1 + 2e-12):
             raise InputError(
-                f"terrain.width = {width:g} should be from 2 dx to the slice's length: {2 * dx:g} to "
-                f"{nx * dx:g} m"
+                f"terrain.width = {width:g} should be from 2 dx to the slice's length: "
+                f"{2 * dx:g} to {nx * dx:g} m"
             )
         x = np.arange(2 * nx) * dx / 2
         waves = np.fft.rfft(1 - np.cos(2 * np.pi * np.minimum(x / width, 1)), norm="forward")[: nx // 2 + 1]

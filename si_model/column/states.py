@@ -83,8 +83,7 @@ def _mass_column(case: Case, surface: float, reference_surface: float) -> MassCo
     if case.terrain.is_on and (a.size - 1) * case.grid.nx > limits.TERRAIN_POINTS:
         raise InputError(
             f"{a.size - 1} levels × grid.nx = {case.grid.nx} is past the limit of {limits.TERRAIN_POINTS} "
-            f"points "
-            "over terrain; lower grid.nx"
+            "points over terrain; lower grid.nx"
         )
     refuse_crossing(case.grid, a + b * surface, "atmosphere.surface_pressure")
     refuse_crossing(case.grid, a + b * reference_surface, "reference.surface_pressure")

@@ -22,8 +22,7 @@ _NEEDED = {"grid.levels": "FILE", "grid.dx": "METRES (the grid length)", "scheme
 
 
 def import_listing(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> str:
-    """The text of a self-contained case file for the run that an IFS/ARPEGE/ALADIN/AROME listing or namelist
-    describes.
+    """The text of a self-contained case file from an IFS/ARPEGE/ALADIN/AROME listing or namelist.
 
     Its opening comment lists what was assumed, and what the run used that this model leaves out. `overrides`
     maps dotted keys to values, as in `load_case`. It has to give what a namelist lacks, such as `grid.levels`
@@ -41,8 +40,8 @@ def import_listing(path: str | os.PathLike[str], overrides: Mapping[str, Any] | 
             name in settings.namelist for name in ("LTWOTL", "LSLAG", "SITR", "TSTEP", "LELAM")
         ):
             raise InputError(
-                "this namelist has none of the settings of IFS, ARPEGE, ALADIN or AROME, such as LTWOTL or "
-                "SITR"
+                "this namelist has none of the settings of IFS, ARPEGE, ALADIN or "
+                "AROME, such as LTWOTL or SITR"
             )
     levels = (
         {"grid.levels": read_levels(path)}

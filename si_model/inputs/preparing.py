@@ -33,8 +33,8 @@ def checked_column(case: Case) -> Column:
     column = build_column(case)
     if column.size * case.grid.nx > limits.POINTS:
         raise InputError(
-            f"{column.size} levels × grid.nx = {case.grid.nx} is past the limit of {limits.POINTS} points; "
-            "lower grid.nx"
+            f"{column.size} levels × grid.nx = {case.grid.nx} is past the limit of "
+            f"{limits.POINTS} points; lower grid.nx"
         )
     return column
 
@@ -84,8 +84,8 @@ def prepare_each(cases: list[Case]) -> list[Case]:
             raise unfit[0]
         if unfit:
             warn(
-                f"{len(unfit)} of {len(every)} soundings cannot be used, and are left out; the first: "
-                f"{unfit[0]}"
+                f"{len(unfit)} of {len(every)} soundings cannot be used, and are left "
+                f"out; the first: {unfit[0]}"
             )
         if len(every) > 1:
             log.info(

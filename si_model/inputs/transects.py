@@ -23,8 +23,7 @@ def on_slice(transect: Transect, case: Case) -> Heights:
     if not first - 1e-6 <= start <= last - length + 1e-6:
         raise InputError(
             f"{source}: from terrain.start = {start:g} m the slice of {length / 1000:g} km leaves the "
-            f"transect; "
-            f"choose from {np.ceil(first):.0f} to {np.floor(last - length):.0f} m"
+            f"transect; choose from {np.ceil(first):.0f} to {np.floor(last - length):.0f} m"
         )
     shortest = terrain.shortest or SHORTEST_LENGTHS * dx
     if shortest > length:

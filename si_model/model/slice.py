@@ -144,9 +144,7 @@ class Slice:
         """Let the other threads finish without this one."""
 
     def _shares(self, steps: int) -> list[Iterator[tuple[int, int]]]:
-        """What each thread gets: one queue of ranges of blocks, so that a thread that is held up takes
-        fewer.
-        """
+        """One queue of ranges of blocks for all the threads, so that one that is held up takes fewer."""
         blocks, rows = len(self.state), self.state.shape[3]
         size = math.ceil(_TASK_WORK / (rows * WIDTH * (steps + 1) * self.step.solves))
         tasks = [(first, min(first + size, blocks)) for first in range(0, blocks, size)]

@@ -68,15 +68,13 @@ class TerrainSlice(Slice):
 
         most, slab = int(np.diff(self._edges).max()) + 1, (size + 1) * WIDTH
         self._shared = (
-            rows(4 * blocks, FIELDS, slab), rows(size + 2, FIELDS + 1, points), rows(size + 2, FIELDS,
-            points),
-            rows(ranges, 2, points),
+            rows(4 * blocks, FIELDS, slab), rows(size + 2, FIELDS + 1, points),
+            rows(size + 2, FIELDS, points), rows(ranges, 2, points),
         )  # fmt: skip
         self._own = [
             (
-                rows(4, FIELDS, slab), rows(most, FIELDS + 1, waves), rows(most, FIELDS, waves), rows(1, 3,
-                points),
-                rows(most, 1, points), rows(most, 1, points), rows(most, 1, waves),
+                rows(4, FIELDS, slab), rows(most, FIELDS + 1, waves), rows(most, FIELDS, waves),
+                rows(1, 3, points), rows(most, 1, points), rows(most, 1, points), rows(most, 1, waves),
             )
             for _ in range(self.threads)
         ]  # fmt: skip
@@ -117,9 +115,9 @@ class TerrainSlice(Slice):
         self.loop(*self._arguments(next(share), steps))
 
     def _arguments(self, team: tuple[int, int], steps: int) -> tuple[Any, ...]:
+        slabs = self.state.reshape(-1, *self.state.shape[2:])
         return (
-            *self._tables[1:], self._weights, self.step, self._rates, self.state.reshape(-1,
-            *self.state.shape[2:]),
+            *self._tables[1:], self._weights, self.step, self._rates, slabs,
             self._waves, self.exponents, self.history, self.stride, self._terrain, self._plan, self._edges,
             self._shared, self._own[team[0]], self._counter, team, (self.steps_done, self.steps_done + steps),
         )  # fmt: skip

@@ -29,8 +29,7 @@ def read_igra(text: str) -> list[Named]:
             except ValueError:
                 raise NoTable(
                     f"line {number} is not a row of IGRA 2's sounding data, with pressure in columns 10 to "
-                    f"15 and "
-                    "temperature in 23 to 27"
+                    "15 and temperature in 23 to 27"
                 ) from None
     soundings = []
     for header, number, rows in parts:

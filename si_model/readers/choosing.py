@@ -22,6 +22,6 @@ def choose(labels: Sequence[str], wanted: str | None, things: str, key: str, mor
     listed = listed if len(listed) <= 8 else [*listed[:5], "…", *listed[-2:]]
     fault = "" if wanted is None else f"{key} = {wanted!r} picks no single one; "
     raise InputError(
-        f"{fault}the file holds {len(labels)} {things}: {', '.join(listed)}; set {key} to the number or the "
-        f"name of one{more}"
+        f"{fault}the file holds {len(labels)} {things}: {', '.join(listed)}; set {key} to the "
+        f"number or the name of one{more}"
     )

@@ -21,9 +21,7 @@ _FACTORS = {"Pa": 1.0, "hPa": 100.0, "m": 1.0, "km": 1000.0}
 
 
 def read_levels(path: Path, units: str | None = None, pick: str | None = None) -> Levels:
-    """`units` and `pick` are `grid.levels_units`, which overrides whatever the file says, and
-    `grid.level_set`.
-    """
+    """`units` is `grid.levels_units`, which overrides the file's, and `pick` is `grid.level_set`."""
     with naming(path), offering(_PLAIN):
         table = _read(path, pick)
         p0 = _in_pascals(table.columns.pop("p0")[0]) if "p0" in table.columns else None
@@ -68,8 +66,8 @@ def _read(path: Path, pick: str | None) -> Named:
         sets = nested.read_sets(text, LEVELS)
         if len(sets) > 1 and pick is None and not nested.is_json(text):
             warn(
-                f"{path.name} holds {len(sets)} sets of levels; the first is used (grid.level_set picks "
-                f"another)"
+                f"{path.name} holds {len(sets)} sets of levels; the first is used "
+                "(grid.level_set picks another)"
             )
             pick = sets[0].label or "1"
         return sets[choose([one.label for one in sets], pick, "sets of levels", "grid.level_set")]._replace(

@@ -39,8 +39,7 @@ def from_namelist(text: str) -> Named:
         return Named({"vct": values("vct", count="vctsize")}, {})
     raise NoTable(
         "this namelist lists no levels (DVALH and DVBH, eta_levels, ETA_THETA with Z_TOP_OF_MODEL, or "
-        "vcoord_d), "
-        "so the model computes them or reads them elsewhere"
+        "vcoord_d), so the model computes them or reads them elsewhere"
     )
 
 

@@ -13,13 +13,13 @@ PRESSURE = (
     "pression druck level lev"
 ).split()
 TEMPERATURE = (
-    "temperature airtemperature temp ta tmp tmpc tmpk tempc tempk tdry temperaturehl temperaturefl "
-    "temperatur t"
+    "temperature airtemperature temp ta tmp tmpc tmpk tempc tempk tdry temperaturehl "
+    "temperaturefl temperatur t"
 ).split()
 THETA = "potentialtemperature airpotentialtemperature theta thta pottemp tpot th".split()
 HEIGHT = (
-    "height geopotentialheight altitude alt hght hgt z zh zg gph altagl heightagl heightmsl zhta zhtheta "
-    "elevation hoehe"
+    "height geopotentialheight altitude alt hght hgt z zh zg gph altagl heightagl heightmsl "
+    "zhta zhtheta elevation hoehe"
 ).split()
 SOUNDING: list[Names] = [
     {"pressure": PRESSURE, "temperature": TEMPERATURE},
@@ -40,16 +40,16 @@ TRANSECT: list[Names] = [
     {
         "distance": "distance dist x s along alongtrack chainage position range length".split(),
         "height": (
-            "height elevation elev terrainheight surfacealtitude altitude alt orography orog topography topo "
-            "terrain hgt hsurf z h"
+            "height elevation elev terrainheight surfacealtitude altitude alt orography orog topography "
+            "topo terrain hgt hsurf z h"
         ).split(),
     }
 ]
 # Other things that a column may hold. A header that names one of these is never taken for a title.
 OTHERS = (
-    "dew dewpoint dewpt dwpt dwpc td tdew rh relh humidity hur q qv mixr wind u v speed direction density "
-    "rho "
-    "time lat latitude lon longitude tv virtual thetae thetav thetal geopotential wetbulb hyam hybm full"
+    "dew dewpoint dewpt dwpt dwpc td tdew rh relh humidity hur q qv mixr wind u v speed "
+    "direction density rho time lat latitude lon longitude tv virtual thetae thetav thetal "
+    "geopotential wetbulb hyam hybm full"
 ).split()
 KNOWN = {
     *OTHERS,

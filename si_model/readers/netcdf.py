@@ -57,10 +57,10 @@ def _loaded(variable: Any) -> Any:
     attributes = {name: variable.getncattr(name) for name in variable.ncattrs()}
     raw = np.asarray(variable[...])
     packed = xr.Dataset({"values": xr.Variable(variable.dimensions, raw, attributes)})
-    decoded = xr.decode_cf(packed, decode_times=False, decode_timedelta=False, decode_coords=False)[
-        "values"
-    ].variable
-    decoded = decoded.astype(float).where(raw != netCDF4.default_fillvals[raw.dtype.str[1:]])
+    unpacked = xr.decode_cf(packed, decode_times=False, decode_timedelta=False, decode_coords=False)
+    decoded = (
+        unpacked["values"].variable.astype(float).where(raw != netCDF4.default_fillvals[raw.dtype.str[1:]])
+    )
     if np.isinf(decoded.values).any():
         raise InputError(f"{variable.name} holds a value that is not finite; correct it")
     return decoded

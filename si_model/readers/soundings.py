@@ -181,9 +181,7 @@ def as_sounding(path: Path, found: list[Named], place: int, state: State) -> Sou
 def _from_heights(
     height: Array, kelvins: Array, is_theta: bool, table: Named, state: State
 ) -> tuple[Array, str]:
-    """The pressures, and where they start from: the case's surface pressure, the file's, or the standard
-    one.
-    """
+    """The pressures, and their start: the case's surface pressure, the file's, or the standard one."""
     order = np.argsort(height, kind="stable")
     z, values, given = height[order], kelvins[order], table.columns.get("surface", [np.nan])[0]
     ground = z[0]
@@ -228,8 +226,8 @@ def _pressure_unit(p: Array, declared: str | None, state: State) -> str:
     if declared in fitting or (declared is None and fitting in (["Pa"], ["hPa"])):
         return fitting[0]
     raise InputError(
-        f"the pressure reaches {p.max():g} and {_said(declared)}, which makes no sure surface pressure; if "
-        f"it is a "
+        f"the pressure reaches {p.max():g} and {_said(declared)}, which makes no sure "
+        "surface pressure; if it is a "
         f'pressure, set {_key(state, "pressure_units")} to "Pa", "hPa" or "kPa", and if not, name it in the '
         f"header"
     )

@@ -99,8 +99,8 @@ def _refuse_other_header(above: list[Line], heading: list[str], delimiter: str, 
             )
         if is_last and is_comment and width > 1 and len(rows.split(text, delimiter)) == width:
             warn(
-                f"line {line.number}, {text.strip()[:40]!r}, is not a known header, so the columns are told "
-                f"by their values"
+                f"line {line.number}, {text.strip()[:40]!r}, is not a known header, so the "
+                "columns are told by their values"
             )
 
 

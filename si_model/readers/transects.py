@@ -38,15 +38,15 @@ def read_transect(path: Path, distance_units: str | None = None, height_units: s
         )
         if gaps.any():
             raise InputError(
-                f"{table.place(int(gaps.argmax()))}: a distance or a height is missing; fill it in, or "
-                f"remove the row"
+                f"{table.place(int(gaps.argmax()))}: a distance or a height is missing; "
+                "fill it in, or remove the row"
             )
         order = slice(None, None, 1 if distance[-1] > distance[0] else -1)
         steps = np.diff(distance) * order.step
         if (steps <= 0).any():
             raise InputError(
                 f"{table.place(int((steps <= 0).argmax()) + 1)}: the distance repeats or turns back; sort "
-                f"the rows, and keep one transect"
+                "the rows, and keep one transect"
             )
         height_unit = _unit(
             "height",
@@ -59,7 +59,7 @@ def read_transect(path: Path, distance_units: str | None = None, height_units: s
         if np.abs(height).max() > 30_000 or np.abs(distance).max() > 1e9:
             raise InputError(
                 f"heights in {height_unit} and distances in {distance_unit} are too large for ground; "
-                f"correct them, or set terrain.height_units or terrain.distance_units"
+                "correct them, or set terrain.height_units or terrain.distance_units"
             )
         source = f"{path.name} ({distance_unit}, {height_unit})"
         return Transect(distance[order] * _METRES[distance_unit], height[order], source)

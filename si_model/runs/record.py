@@ -87,8 +87,8 @@ class DiskRecord:
                     log.info(f"Resuming from the checkpoint at step {model.steps_done}.")
                 else:
                     warn(
-                        f"{self._folder}: the checkpoint or its snapshots are damaged, so the run starts "
-                        f"afresh"
+                        f"{self._folder}: the checkpoint or its snapshots are "
+                        "damaged, so the run starts afresh"
                     )
             os.truncate(self._spool, size * len(self.log_scales))
             # The snapshots still to be spooled, and all of them again in the file.

@@ -119,14 +119,12 @@ def _over_terrain(result: Assessment, evidence: Evidence) -> str:
     )
     words = (
         f"The mode lives near {middle:.0f} m above the ground, with 80% of its energy from {low:.0f} to "
-        f"{high:.0f} m. "
-        f"It is strongest at x = {result.mode_x / 1000:.4g} km, where the slope is "
+        f"{high:.0f} m. It is strongest at x = {result.mode_x / 1000:.4g} km, where the slope is "
         f"{steepness(result.mode_slope)}."
     )
     if 0.5 < math.log(result.physical[-1]) / math.log(evidence.fastest[1]) < 2:
         words += (
             f" Over this ground the discrete equations grow by themselves (Γ = {result.physical[-1]:.7g}), "
-            f"whatever "
-            "the time scheme; that takes diffusion to remove."
+            "whatever the time scheme; that takes diffusion to remove."
         )
     return words

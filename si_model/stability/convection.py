@@ -43,9 +43,7 @@ def buoyant_rate(column: Column) -> float:
 
 
 def made_stable(column: Column, margin: float) -> tuple[dict[str, Any], float]:
-    """The keys of the nearest atmosphere, by mass, with a stability of `margin`, and its largest change in
-    K.
-    """
+    """The keys of the nearest atmosphere, by mass, of stability `margin`; and its largest change in K."""
     from scipy.optimize import isotonic_regression
 
     pressure, temperature = _samples(column)

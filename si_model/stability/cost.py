@@ -35,12 +35,8 @@ def step_seconds(case: Case, column: Column, columns: int) -> float:
 def verdict_seconds(case: Case, column: Column, count: int) -> float:
     """A probe and the predictions for `count` wavenumbers, on one core."""
     if column.ground:
-        return (
-            1e4
-            * step_seconds(case, column, 0)
-            * (1 + 5 * (column.size * case.grid.nx <= KRYLOV_POINTS))
-            * bool(count)
-        )
+        by_krylov = column.size * case.grid.nx <= KRYLOV_POINTS
+        return (6e4 if by_krylov else 1e4) * step_seconds(case, column, 0) * bool(count)
     return 1.3 * min(count, case.grid.nx // 2) * solve_seconds(case, column)
 
 

@@ -136,8 +136,7 @@ def _undecided(evidence: Evidence) -> Iterator[str]:
     size = 10 ** (len(str(needed)) - 2)
     yield (
         f"Too short to tell: in {trace.steps} steps, growth cannot be told from the beating of neutral "
-        f"waves. "
-        f"Set run.steps = {math.ceil(needed / size) * size}, or predict."
+        f"waves. Set run.steps = {math.ceil(needed / size) * size}, or predict."
     )
 
 
@@ -154,8 +153,7 @@ def _transient(evidence: Evidence) -> Iterator[str]:
     yield _opening("Unstable in practice", evidence)
     yield (
         f"{_wave(evidence, trace.indices[place])} is amplified by {_power(sizes.max())} in a run of "
-        f"{trace.steps} "
-        f"steps, and a thousandfold within {duration(wrecked * dt)}, "
+        f"{trace.steps} steps, and a thousandfold within {duration(wrecked * dt)}, "
     ) + ("though not steadily." if math.isnan(evidence.predicted) else "although no mode grows that fast.")
 
 

@@ -76,9 +76,7 @@ def _spacings(settings: Settings) -> list[float | None]:
 
 
 def coarsening(settings: Settings) -> float:
-    """The shortest wave, in pairs of grid lengths: 1 on a linear grid, 1.5 on a quadratic and 2 on a
-    cubic.
-    """
+    """The shortest wave over two grid lengths: 1 on a linear grid, 1.5 on a quadratic, 2 on a cubic."""
     return 1 + max(settings.get("RNLGINC", 0), 0) / 2
 
 

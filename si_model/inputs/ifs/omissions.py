@@ -77,9 +77,7 @@ def others(settings: Settings, case: Case) -> Iterator[str]:
 
 
 def _differing(settings: Settings, matched: list[tuple[str, int, str]]) -> Iterator[str]:
-    """Each setting comes with the value at which this model matches the run, and what is left out
-    otherwise.
-    """
+    """Each setting comes with the value that this model matches, and with what any other brings in."""
     for name, usual, what in matched:
         value = settings.find(name)
         if value is not None and value != usual:

@@ -59,9 +59,7 @@ def mass_tables(case: Case, column: MassColumn, tau: float, share: float) -> Tab
 
 
 def advection(layers: Layers, temperature: Array) -> tuple[Array, Array, Array]:
-    """The vertical advection of a profile, on Σ Δπ D down to the layer's top, to its bottom and to the
-    ground.
-    """
+    """A profile's vertical advection, on Σ Δπ D down to the layer's top, its bottom and the ground."""
     jump = np.diff(temperature, prepend=temperature[0], append=temperature[-1])
     over, under = (side / (2 * layers.thickness) for side in (jump[:-1], jump[1:]))
     return over, under, -(over * layers.b_half[:-1] + under * layers.b_half[1:])

@@ -18,9 +18,7 @@ from si_model.model.kernels.slabs import Target, combine, damping_factors, energ
 # One thread's scratch slabs. A block is copied in, and stays in the core's cache for all its steps.
 NOW, PREVIOUS, START, GUESS, WORK, FACTORS, KEPT, EXCHANGE = range(8)
 SCRATCH_SLABS = 8
-K2, DIFFUSED = range(
-    2
-)  # what is known of each lane's wave: k², and its share of the shortest wave's diffusion
+K2, DIFFUSED = range(2)  # of each lane's wave: k², and its share of the shortest wave's diffusion
 
 SOLVES_PER_CHECK = 16  # between checks a state may grow by 1e120 without overflow
 LARGEST_EXPONENT = 100  # an amplitude past 2^±100 is brought back to 1
