@@ -87,6 +87,11 @@ def test_a_switch_that_changes_the_scheme_is_listed_and_warned_of(imported, swit
         assert switch in imported("LELAM", f"{switch}  LELAM")
 
 
+def test_a_listing_pasted_from_a_page_or_a_terminal_loses_no_setting(imported):
+    pasted = DAMPED.replace("RDAMPDIV = ", "\x1b[31mRDAMPDIV\x1b[0m\xa0=\xa0").rstrip()
+    assert imported(text=pasted) == imported(text=DAMPED)
+
+
 def test_what_is_switched_on_but_does_not_act_is_not_listed(imported):
     assert "Rayleigh" in imported("LELAM", "LRFRIC = T  LELAM")
     assert "Rayleigh" not in imported("LELAM", "LRFRIC = T\n LRFRIC SET TO FALSE\n LELAM")

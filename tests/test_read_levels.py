@@ -1,3 +1,5 @@
+import json
+
 import netCDF4
 import numpy as np
 import pytest
@@ -14,6 +16,7 @@ B = [0, 0, 0.025, 0.25, 0.625, 0.9375, 1]
 LIST_A, LIST_B = (", ".join(map(str, values)) for values in (A, B))
 TEXTS = {
     "toml": f"[vertical_levels]\n nlev = 6\n ahalf = [{LIST_A}]\n bhalf = [{LIST_B}]\n",
+    "json": f'{{"a": [{LIST_A}], "b": {json.dumps(list(map(str, B)))}}}',
     "namelist": f"&NAMVV1\n DVALH = {LIST_A},\n DVBH = 2*0., 0.025, 2.5D-1, 0.625, 0.9375, 1.,\n/\n",
     "fort.4": "&NAMCT0\n CNMEXP='a/b', LELAM=.T.,\n/\n&namvv1 ! levels\n"
     + "".join(f" dvalh({n})={a}, dvbh({n})={b},\n" for n, (a, b) in enumerate(zip(A, B, strict=True)))

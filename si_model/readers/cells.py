@@ -64,9 +64,7 @@ def numbers(cells: Sequence[str], lines: Sequence[int], others: Sequence[str]) -
             values.append(math.nan)
             continue
         if not is_number(cell):
-            raise InputError(
-                f"line {line}: {cell[:40]!r} is not a number; correct it, or leave the cell empty"
-            )
+            raise InputError(f"line {line}: {cell[:40]!r} is not a number; correct it")
         plain, grouped = _PLAIN.fullmatch(cell), _GROUPED.fullmatch(cell)
         if plain and grouped and len(marks) == 2:
             raise InputError(

@@ -4,6 +4,7 @@ import json
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -72,6 +73,8 @@ def _tables(whole: Any) -> Iterator[tuple[str, Mapping[str, Any]]]:
 
 
 def _numbers(name: str, values: list[Any]) -> Any:
+    with suppress(ValueError):  # some programs quote their numbers
+        values = [float(value) if isinstance(value, str) else value for value in values]
     if not all(value is None or (type(value) in (int, float) and not abs(value) > 1e300) for value in values):
         raise InputError(f"the list {name} holds something other than a finite number; correct it")
     return np.array([math.nan if value is None else value for value in values], float)

@@ -224,7 +224,7 @@ def _find_header(
     A split as wide as the rows is preferred.
     """
     for header in sorted(rows.header_splits(text), key=lambda header: len(header) != width):
-        if len(header) < width or (width == 1 and len(header) > 1):
+        if len(header) < width or (width == 1 < len(header) and any(len(form) == 1 for form in forms)):
             continue
         found = []
         for form in forms:

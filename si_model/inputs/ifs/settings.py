@@ -1,6 +1,7 @@
 """A run's settings by name, from its listing or from its namelist."""
 
 import math
+import re
 
 from si_model.errors import InputError
 from si_model.readers import listing
@@ -11,7 +12,8 @@ class Settings:
     """`get("A|B", default)` is the value of the first name that is there. A logical is 1 or 0."""
 
     def __init__(self, text: str) -> None:
-        self.text = text
+        # As copied from a page or a terminal, a setting would pass for one that is not printed.
+        self.text = text = re.sub(r"\x1b\[[\d;]*m", "", text).replace("\xa0", " ") + "\n"
         self.namelist = None if listing.is_listing(text) else Namelist(text)
         self.assumed: dict[str, float] = {}  # the defaults that stood in for what a namelist leaves unset
 

@@ -1,0 +1,125 @@
+"""The README's and the manual's commands and snippets, as written, on small stand-ins for users' files."""
+
+import re
+import shlex
+import shutil
+import socket
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+from matplotlib.image import imread
+from processes import started
+from test_import import DAMPED, NAMELIST
+from test_read_levels import TEXTS, table
+from test_read_soundings import WYOMING
+
+import si_model
+from si_model.case import KEYS
+from si_model.inputs.casefile import examples
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+# These install, or run the tests, the validation or the experiments, which have tests of their own.
+ELSEWHERE = re.compile(r"pip |make (?!run)|python (-m validation|experiments/)")
+
+pytestmark = pytest.mark.filterwarnings("ignore::si_model.InputWarning")
+
+
+def blocks(page):
+    """A block that starts with #! is for a batch queue."""
+    return re.findall(r"^```(sh|python|toml)\n(?!#!)(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+def lay_out(folder):
+    x = np.arange(0, 60, 0.1)
+    ground = np.c_[x, 1500 + 900 * np.exp(-((x - 21.5) ** 2) / 0.3)]
+    files = {
+        "case.toml": examples()["paper"],
+        "NODE.001_01": DAMPED,
+        "fort.4": NAMELIST,
+        "levels.csv": table(1),
+        "sounding.txt": WYOMING,
+        "data/levels/arome_90.toml": TEXTS["toml"],
+        "data/soundings/norman_20181222.txt": WYOMING,
+        "data/terrain/mont_blanc.csv": "x (km),h (m)\n" + "".join(f"{a:.1f},{b:.0f}\n" for a, b in ground),
+    }
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text, "utf-8")
+    shutil.copytree(ROOT / "experiments", folder / "experiments")
+    si_model.run(si_model.Case(run={"steps": 10}), folder / "run.nc", predict="none")
+
+
+def lines_of(script):
+    for line in script.replace("\\\n", " ").splitlines():
+        if line.startswith("make run"):
+            recipe = re.search(r"^run:.*\n((?:\t.*\n)+)", (ROOT / "Makefile").read_text(), re.M)[1]
+            yield from (part.partition("$(BIN)/")[2] for part in recipe.splitlines() if "$(BIN)/" in part)
+        elif line.strip() and not ELSEWHERE.match(line):
+            yield line
+
+
+def carry_out(words, cli, folder):
+    assert words[0] == "si-model"
+    arguments, target = (words[1:-2], words[-1]) if words[-2] == ">" else (words[1:], None)
+    if arguments[0] in ("run", "analyse", "sweep", "advise"):
+        arguments += ["--set", "grid.nx=8", "--set", "grid.levels=6"]
+    finished = cli(*arguments)
+    assert finished.status == 0, (words, finished.err)
+    if target:
+        (folder / target).write_text(finished.out, "utf-8")
+    if arguments[0] == "plot":
+        assert imread(folder / finished.out.split()[-1]).std() > 0.05
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if blocks(page) and page.stem != "architecture"],
+    ids=lambda page: page.stem,
+)
+def test_a_page_runs_as_written(cli, tmp_path, page):
+    lay_out(tmp_path)
+    (tmp_path / "out").mkdir()
+    with socket.create_server(("127.0.0.1", 0)) as spare:
+        port = spare.getsockname()[1]
+    with ExitStack() as stack:
+        servers = []
+        for language, text in blocks(page):
+            if language == "python":
+                exec(text, {})
+            elif language == "toml":
+                name = re.match(r"# (\S+\.toml)|", text)[1] or "unnamed.toml"
+                (tmp_path / name).write_text(text, "utf-8")
+                si_model.load_case(tmp_path / name)
+            for line in lines_of(text.replace("8786", str(port))) if language == "sh" else []:
+                words = shlex.split(line, comments=True)
+                if words[-1] == "&":
+                    command = [Path(sys.executable).with_name(words[0]), *words[1:-1]]
+                    servers.append(psutil.Process(stack.enter_context(started(command, tmp_path)).pid))
+                else:
+                    carry_out(words, cli, tmp_path)
+        processes = [process for server in servers for process in (server, *server.children(recursive=True))]
+        listening = {c.laddr.ip for p in processes for c in p.net_connections() if c.status == "LISTEN"}
+        assert listening == ({"127.0.0.1"} if servers else set())
+
+
+def test_every_key_is_in_the_manual():
+    tables = dict(
+        re.findall(r"^## \[(\w+)\](.*?)(?=^## )", (ROOT / "docs/case.md").read_text("utf-8"), re.M | re.S)
+    )
+    tables["reference"] += tables["atmosphere"]
+    assert [key for key in KEYS if "`{1}`".format(*key.split(".")) not in tables[key.split(".")[0]]] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_every_link_leads_somewhere(page):
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles], name
