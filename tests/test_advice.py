@@ -108,3 +108,10 @@ def test_one_progress_bar_covers_the_job_and_never_goes_back(monkeypatch):
     si_model.advise(case_with(equations__vertical="d_hat", **SMALL), progress=True)
     ((total, done),) = bars
     assert done == sorted(done) and done[0] < total / 10 and done[-1] == total
+
+
+def test_on_many_levels_a_cures_gamma_is_not_a_short_runs_noise():
+    keys = {"grid__levels": 42, "grid__nx": 2, "scheme__name": "two_level_extrapolating"}
+    advice = si_model.advise(case_with(**keys, atmosphere__temperature=250))
+    assert advice.cure_stable.any()
+    assert advice.cure_gamma[advice.cure_stable].max() < 1 + 1e-6

@@ -47,7 +47,8 @@ def _mildest(trials: Trials, key: str, values: list[Any]) -> Cure | None:
     if key in DAMPING:
         case = trials.cases[sounding].replace({key: value})
         damping_time = analytic.gravity_wave_life(case, checked_column(case))
-    return Cure(key, value, (gathered[0] if stable else deciding(gathered)).fastest[1], stable, damping_time)
+    gamma = trials.examiner.best_gamma(gathered[0] if stable else deciding(gathered))
+    return Cure(key, value, gamma, stable, damping_time)
 
 
 def _weakest_diffusion(trials: Trials, times: list[float]) -> float | None:

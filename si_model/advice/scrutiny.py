@@ -59,7 +59,7 @@ class Examiner:
         self._probed = spread(self.size, PROBED)
         self._screened = self._probed if self.is_cheap else spread(self.size, BLOCK)
         self._confirmations: dict[Case, Outcome] = {}
-        self._leapt: dict[tuple[Case, int], float] = {}
+        self._leapt: dict[Case, dict[int, float]] = {}
         self._traces: dict[tuple[Case, bool], Trace] = {}
 
     def examine(self, evidence: Evidence, scrutiny: Scrutiny, lead: Outcome) -> Outcome:
@@ -90,13 +90,13 @@ class Examiner:
 
     def _gamma(self, evidence: Evidence, index: int, scrutiny: Scrutiny) -> float:
         """By a leaping run, but by the matrix if that is as quick, or to confirm what the run leaves near."""
-        predictor, key = evidence.predictor, (evidence.case, index)
+        predictor, leapt = evidence.predictor, self._leapt.setdefault(evidence.case, {})
         if not self.is_cheap and index not in predictor.solved:
             steps = LEAPT / evidence.tolerance
-            if key not in self._leapt:
-                self._leapt[key] = leaping.growth(evidence.case, predictor.column, index, steps)
-            if abs(self._leapt[key] - evidence.limit) > EMERGING / steps * (scrutiny == Scrutiny.CONFIRM):
-                return self._leapt[key]
+            if index not in leapt:
+                leapt[index] = leaping.growth(evidence.case, predictor.column, index, steps)
+            if abs(leapt[index] - evidence.limit) > EMERGING / steps * (scrutiny == Scrutiny.CONFIRM):
+                return leapt[index]
         return predictor.gammas([index])[0]
 
     def glance(self, evidence: Evidence) -> bool:
@@ -124,6 +124,11 @@ class Examiner:
             evidence.predictor.gammas(fastest[: min(self._count(SPOT_SECONDS), BLOCK)].tolist())
         evidence.indices = sorted(evidence.predictor.solved)
         return evidence
+
+    def best_gamma(self, evidence: Evidence) -> float:
+        """The largest Γ by the matrix and by leaping runs. Failing both, that of the short run."""
+        known = [evidence.predicted, *self._leapt.get(evidence.case, {}).values()]
+        return max((gamma for gamma in known if not math.isnan(gamma)), default=evidence.fastest[1])
 
     def _suspects(
         self, evidence: Evidence, trace: Trace, scrutiny: Scrutiny, lead: Outcome, known: dict[int, float]

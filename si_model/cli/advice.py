@@ -82,7 +82,8 @@ def _cures(result: xr.Dataset, data: dict[str, Any]) -> list[str]:
     if "confirmed" in data:
         finding = "confirms" if data["confirmed"] else "does NOT confirm"
         closing = (
-            f"A run of the model {finding} {rows[0][0]}: it measures Γ = {shown(data['gamma_measured'])}."
+            f"A run of the model {finding} {rows[0][0]}: it measures Γ = {shown(data['gamma_measured'])}, "
+            f"give or take {2 / result.gamma_measured.attrs['steps']:.0e}."
         )
     return [tabulated(["single change, cheapest cure first", "Γ", "result"], rows), closing]
 
