@@ -81,8 +81,8 @@ def _candidates(trials: Trials, scans: dict[str, Scan]) -> Iterator[tuple[str, l
     """Each setting with values to try, the mildest first.
 
     Variables and reference values cost a model nothing. Damping, the implicit weight and a reference far
-    below the atmosphere's temperatures cost accuracy. Iterations and a shorter step cost time, and gentler
-    slopes cost the mountains.
+    below the atmosphere's temperatures cost accuracy, and a window under 1% wide leaves no margin. Iterations
+    and a shorter step cost time, and gentler slopes cost the mountains.
     """
     case, columns = trials.cases[0], trials.atmospheres.columns
     scheme, (vertical, pressure) = case.scheme, variables(case)
@@ -96,8 +96,10 @@ def _candidates(trials: Trials, scans: dict[str, Scan]) -> Iterator[tuple[str, l
     coldest, extreme = min(column.temperature.min() for column in columns), []
     for scan in [scans[key] for key in (TEMPERATURE, ACOUSTIC) if key in scans]:
         now = scan.own or float(columns[0].reference_temperature.max())
-        values = [_inside(window, now) for window in sorted(scan.windows, key=lambda w: w[0] / w[1])]
-        if usual := [value for value in values if value > coldest / 5]:
+        windows = sorted(scan.windows, key=lambda window: window[0] / window[1])
+        values = [_inside(window, now) for window in windows]
+        roomy = [_inside((low, high), now) for low, high in windows if high > 1.01 * low]
+        if usual := [value for value in roomy if value > coldest / 5]:
             yield scan.key, usual
         else:
             extreme.append((scan.key, values))

@@ -57,6 +57,7 @@ class Examiner:
         # Whether the matrix can be asked about every value of a scan. Over terrain, runs settle everything.
         self.is_cheap = self.solve_seconds <= SPOT_SECONDS and not self.over_terrain
         self._probed = spread(self.size, PROBED)
+        self._step_seconds = cost.step_seconds(case, column, len(self._probed))
         self._screened = self._probed if self.is_cheap else spread(self.size, BLOCK)
         self._confirmations: dict[Case, Outcome] = {}
         self._leapt: dict[Case, dict[int, float]] = {}
@@ -73,7 +74,8 @@ class Examiner:
         limit, resolves = evidence.limit, _steps(evidence) * evidence.tolerance >= EMERGING
         if scrutiny != Scrutiny.SCREEN and resolves and not self.is_cheap and not self.over_terrain:
             return self._by_runs(evidence, scrutiny, lead)
-        whole = scrutiny == Scrutiny.CONFIRM or (scrutiny == Scrutiny.SPOT and (resolves or lead.slowly))
+        is_best = self.over_terrain or (resolves and _steps(evidence) * self._step_seconds <= SPOT_SECONDS)
+        whole = scrutiny == Scrutiny.CONFIRM or (scrutiny == Scrutiny.SPOT and (is_best or lead.slowly))
         trace = self._trace(evidence, whole)
         if _is_wrecked(evidence, trace):
             return Outcome(False, waves=_ranked(trace)[:BLOCK], slowly=whole)

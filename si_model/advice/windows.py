@@ -105,6 +105,7 @@ def find_windows(trials: Trials, scans: list[Scan], each: Each) -> None:
     ):
         if point.lead == PASSED or not outcome.stable:  # that the longest wave passes says little
             point.scan.outcomes[point.value] = outcome
+    coarse = scans if trials.is_cheap else []
     while True:
         ends = [(scan, *pair) for scan in scans for pair in _ends(scan)]
         for (scan, *_), tried in zip(ends, each(lambda end: _bisect(trials, *end), ends, 0.3), strict=True):
@@ -124,7 +125,11 @@ def find_windows(trials: Trials, scans: list[Scan], each: Each) -> None:
                 failures.append(point._replace(lead=outcome))
                 trials.atmospheres.watch(outcome.sounding)
         if not failures:
-            return
+            if not (finer := [point for scan in coarse for point in _between(scan)]):
+                return
+            for point, outcome in attempt(finer, Scrutiny.SPOT, 0.3):
+                point.scan.outcomes[point.value] = outcome
+            coarse = []
         if len(trials.atmospheres.watched) > watched:
             screen(0.1)
         walks = [(point, side) for point in failures for side in (-1, 1)]
@@ -150,6 +155,14 @@ def _spots(trials: Trials, scan: Scan, doubtful: set[tuple[str, float]]) -> Iter
                 yield Point(scan, value)
             elif place in (even[1:] + even[:-1])[::2] // 2 and not trials.over_terrain:
                 yield Point(scan, value, Outcome(False, waves=(0,)))
+
+
+def _between(scan: Scan) -> Iterable[Point]:
+    """Where there are many windows there are narrow holes too, so those are scanned three times as finely."""
+    for pair in itertools.pairwise(scan.values if len(scan.windows) > 2 else []):
+        for value in map(rounded, np.geomspace(*pair, 4)[1:3]):
+            if value not in scan.outcomes and any(low < value < high for low, high in scan.windows):
+                yield Point(scan, value)
 
 
 def _ends(scan: Scan) -> Iterable[tuple[float, float]]:
