@@ -48,6 +48,7 @@ class Outcome(NamedTuple):
 PASSED = Outcome(True)
 # The e-folds by which a mode is taken to lie below the noise at most. Its share there is about e^−3.5.
 HIDDEN = {Scrutiny.SPOT: 5.0, Scrutiny.CONFIRM: 6.5}
+DOUBT = {Scrutiny.SPOT: 0.08, Scrutiny.CONFIRM: 0.3}  # of the tolerance: how far off a leaping run may be
 
 
 class Examiner:
@@ -91,13 +92,14 @@ class Examiner:
         return Outcome(True, growth=(max(gammas.values(), default=math.nan) - 1) / (limit - 1))
 
     def _gamma(self, evidence: Evidence, index: int, scrutiny: Scrutiny) -> float:
-        """By a leaping run, but by the matrix if that is as quick, or to confirm what the run leaves near."""
+        """By a leaping run, but by the matrix if that is as quick, or if the run ends near the limit."""
         predictor, leapt = evidence.predictor, self._leapt.setdefault(evidence.case, {})
         if not self.is_cheap and index not in predictor.solved:
-            steps = LEAPT / evidence.tolerance
             if index not in leapt:
-                leapt[index] = leaping.growth(evidence.case, predictor.column, index, steps)
-            if abs(leapt[index] - evidence.limit) > EMERGING / steps * (scrutiny == Scrutiny.CONFIRM):
+                leapt[index] = leaping.growth(
+                    evidence.case, predictor.column, index, LEAPT / evidence.tolerance
+                )
+            if abs(leapt[index] - evidence.limit) > DOUBT[scrutiny] * evidence.tolerance:
                 return leapt[index]
         return predictor.gammas([index])[0]
 
