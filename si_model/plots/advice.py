@@ -10,6 +10,11 @@ from si_model.case.options import SCANNED
 from si_model.plots.growth import logarithmic
 
 
+def _linear_below(advice: xr.Dataset) -> float:
+    """The power of ten at which a logarithmic axis of Γ − 1 turns linear, to take in zero."""
+    return 10 ** np.ceil(np.log10(advice.attrs["tolerance"]))
+
+
 def draw_advice(figure: Figure, advice: xr.Dataset) -> None:
     case = tomllib.loads(advice.attrs["case"])
     scanned = {key: names for key, names in SCANNED.items() if f"{names[0]}_windows" in advice}
@@ -27,7 +32,7 @@ def draw_advice(figure: Figure, advice: xr.Dataset) -> None:
             axes.axvline(case[table].get(field, case["reference"]["temperature"]), color="C3")
         if name == "slope":
             axes.plot(values, advice.slope_gamma - 1, "k.-")
-            axes.set_yscale("symlog", linthresh=advice.attrs["tolerance"], linscale=0.5)
+            axes.set_yscale("symlog", linthresh=_linear_below(advice), linscale=0.7)
             axes.yaxis.set_major_formatter("{x:g}")
             axes.set(xlabel="steepest slope of the ground", ylabel="measured Γ − 1")
             continue
@@ -48,5 +53,7 @@ def draw_advice(figure: Figure, advice: xr.Dataset) -> None:
         ]
         panels[-1].bar_label(bars, notes)
         panels[-1].axvline(float(advice.gamma_matrix) - 1, color="C3")
-        panels[-1].set(xlabel="Γ − 1 after a single change", xmargin=0.2, yinverted=True)
+        panels[-1].set_xscale("symlog", linthresh=_linear_below(advice))
+        panels[-1].xaxis.set_major_formatter("{x:g}")
+        panels[-1].set(xlabel="Γ − 1 after a single change", xmargin=0.3, yinverted=True)
     figure.suptitle("Stable windows (blue), values scanned (ticks) and the case as it stands (red)")
