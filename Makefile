@@ -16,7 +16,7 @@ run: .venv/installed-package
 	$(BIN)/si-model plot out/paper_d_hat.nc
 
 test: .venv/installed-dev
-	$(if $(DATA),SI_MODEL_DATA=$(DATA)) $(BIN)/pytest -q -n 2
+	$(if $(DATA),SI_MODEL_DATA=$(DATA)) $(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -19,7 +19,7 @@ def is_stable(case, key, value):
 def test_the_window_for_several_soundings_is_what_they_share(cli, tmp_path):
     for kelvin in (220, 280):
         (tmp_path / f"{kelvin}.csv").write_text(f"p [hPa],T [K]\n1000,{kelvin}\n1,{kelvin}\n")
-    settings = ["--set", "scheme.dt=10000", "--set", "grid.nx=4"]
+    settings = ["--set", "scheme.dt=10000", "--set", "grid.nx=4", "--set", "grid.levels=16"]
     advice = cli("advise", "--soundings", "220.csv", "280.csv", *settings, "--json").json
     assert np.array(advice["reference_temperature_windows"]) == pytest.approx(np.array([[140, 440]]), abs=1)
 

@@ -1,5 +1,6 @@
 """A damaged result is refused. Damaged work in hand is started afresh, with a word."""
 
+import importlib
 import json
 import os
 import shutil
@@ -14,6 +15,7 @@ from processes import COMMAND, started, wait_until
 
 import si_model
 from si_model.inputs.casefile import to_toml
+from si_model.model.kernels.compiling import Loop
 
 LONG = case_with(grid__nx=16, equations__vertical="d_hat", run__steps=3_000_000, run__snapshots=40)
 RUN = ["run", "case.toml", "-o", "out.nc"]
@@ -69,22 +71,28 @@ def test_a_damaged_checkpoint_starts_the_run_afresh(cli, tmp_path, killed, name,
     xr.testing.assert_identical(xr.load_dataset(tmp_path / "out.nc"), killed[1])
 
 
-@pytest.fixture(scope="module")
-def cache(tmp_path_factory):
-    return tmp_path_factory.mktemp("cache")
-
-
-@pytest.mark.parametrize(("ending", "how"), [("nbi", "cut"), ("nbc", "flipped")])
-def test_a_damaged_cache_is_compiled_afresh_once(cache, ending, how):
+def test_a_cache_cut_short_is_compiled_afresh_once(tmp_path):
     def run():
         finished = subprocess.run(
             [*COMMAND, "run", "--predict", "none", "--json"],
-            env=os.environ | {"NUMBA_CACHE_DIR": str(cache)}, capture_output=True, text=True, check=True,
+            env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, capture_output=True, text=True, check=True,
         )  # fmt: skip
         return json.loads(finished.stdout), "made afresh" in finished.stderr
 
     sound, _ = run()
-    for path in cache.rglob(f"*.{ending}"):
-        damage(path, how)
+    for path in tmp_path.rglob("*.nb[ic]"):
+        damage(path, "cut")
     assert run() == (sound, True)
     assert run() == (sound, False)
+
+
+def test_a_changed_byte_in_the_cached_machine_code_is_noticed(tmp_path, monkeypatch):
+    (tmp_path / "tiny.py").write_text("def double(x):\n    return 2 * x\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    double = importlib.import_module("tiny").double
+    first = Loop(double, "double")
+    assert first(3) == 6
+    (cached,) = Path(first.compiled.stats.cache_path).glob("tiny.*.nbc")
+    damage(cached, "flipped")
+    with pytest.warns(si_model.InputWarning, match="made afresh"):
+        assert Loop(double, "double")(4) == 8

@@ -67,7 +67,7 @@ def carry_out(words, cli, folder):
     assert words[0] == "si-model"
     arguments, target = (words[1:-2], words[-1]) if words[-2] == ">" else (words[1:], None)
     if arguments[0] in ("run", "analyse", "sweep", "advise"):
-        arguments += ["--set", "grid.nx=8", "--set", "grid.levels=6"]
+        arguments += ["--set", "grid.nx=8", "--set", "grid.levels=6", "--tolerance", "0.002"]
     finished = cli(*arguments)
     assert finished.status == 0, (words, finished.err)
     if target:

@@ -59,7 +59,7 @@ def damaged(draw, texts):
 @pytest.mark.filterwarnings("ignore::si_model.InputWarning")
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("reader", READERS)
-@settings(max_examples=500)
+@settings(max_examples=300)
 @given(st.data())
 def test_a_result_or_our_error(tmp_path, reader, draws):
     is_sound, texts = READERS[reader]

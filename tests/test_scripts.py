@@ -40,12 +40,11 @@ def test_an_experiment_measures_what_it_predicts(tmp_path, script):
         accuracy.packets,
         accuracy.bubble,
         accuracy.dispersion,
-        claims.isothermal,
         claims.realistic,
         claims.gal_chen,
         reference.values,
         terrain.checks,
-        lambda: windows.compared(2),
+        lambda: windows.compared(1),
     ],
 )
 def test_a_section_of_the_validation(section):

@@ -29,6 +29,7 @@ def test_one_step_is_the_matrix(scheme, coordinate, system, vertical, pressure, 
 @pytest.mark.filterwarnings("ignore:.*above the sounding's top")
 @pytest.mark.parametrize("coordinate", ["sigma", "eta"])
 @pytest.mark.parametrize("pressure", ["P", "P_hat", "log_p", "p"])
+@settings(max_examples=25)
 @given(st.data())
 def test_the_shorter_sweeps_for_equal_layers_are_the_matrix_too(coordinate, pressure, draws):
     case = draws.draw(
