@@ -98,8 +98,11 @@ def _candidates(trials: Trials, scans: dict[str, Scan]) -> Iterator[tuple[str, l
         now = scan.own or float(columns[0].reference_temperature.max())
         windows = sorted(scan.windows, key=lambda window: window[0] / window[1])
         values = [_inside(window, now) for window in windows]
-        roomy = [_inside((low, high), now) for low, high in windows if high > 1.01 * low]
-        if usual := [value for value in roomy if value > coldest / 5]:
+        if usual := [
+            value
+            for value, (low, high) in zip(values, windows, strict=True)
+            if value > coldest / 5 and high > 1.01 * low
+        ]:
             yield scan.key, usual
         else:
             extreme.append((scan.key, values))

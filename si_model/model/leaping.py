@@ -13,21 +13,21 @@ from si_model.case import Case
 from si_model.column.layout import DIVERGENCE
 from si_model.column.states import Column
 from si_model.model.initial import unit_energy
-from si_model.model.slice import HISTORY_INTERVALS, Slice
+from si_model.model.slice import HISTORY_INTERVALS, Slice, slope
 
 LEAPS = 64  # in a run
 DECAYED = 1e-7  # what may be left of the modes that a basis leaves out
-EMERGED = 40.0  # e-folds in a run, after which the fastest mode is alone
+EMERGED = 40.0  # e-folds in a leap, after which the fastest mode is alone
 
 
 def growth(case: Case, column: Column, index: int, steps: float) -> float:
     """Γ of a wavenumber over a run of at least `steps` from noise. NaN if leaping would gain nothing."""
+    if case.scheme.step.is_plain_leapfrog and not column.damping:
+        return math.nan
     random, scale = np.random.default_rng(case.run.seed), unit_energy(case, column).T
     scale[DIVERGENCE] *= case.grid.wavenumbers[index]
     scale = np.array([scale, scale * case.scheme.step.uses_previous])
     size, slow = int(np.count_nonzero(scale)), 3 * column.size + 24
-    if case.scheme.step.is_plain_leapfrog and not column.damping:
-        return math.nan
     if size < 1.5 * slow:
         length = 32
         leap, log_scale = _stepped(case, column, index, scale, np.eye(size), length)
@@ -49,8 +49,7 @@ def growth(case: Case, column: Column, index: int, steps: float) -> float:
         gains.append(math.sqrt(state @ state) or 1e-300)
         state /= gains[-1]
     late = np.cumsum(np.log(gains))[LEAPS // 2 :]
-    places = np.arange(late.size) - (late.size - 1) / 2
-    return math.exp((log_scale + places @ late / (places @ places)) / length)
+    return math.exp(log_scale / length + slope(late, length))
 
 
 def _stepped(

@@ -119,10 +119,7 @@ class Slice:
                 "the model left the range of double precision within a few steps; "
                 "shorten scheme.dt, or bring the reference state nearer the atmosphere"
             )
-        steps = self.stride * (np.arange(len(history)) - (len(history) - 1) / 2)
-        return np.resize(
-            np.exp(np.einsum("s,sk->k", steps / (steps @ steps), history)), self.wavenumbers.size
-        )
+        return np.resize(np.exp(slope(history, self.stride)), self.wavenumbers.size)
 
     def advance(self, steps: int) -> None:
         """Take `steps` steps. The result depends neither on the threads nor on how a run is cut up."""
@@ -159,6 +156,12 @@ class Slice:
                 *self._tables[1:], self._weights, self.step, self._rates, slabs, self._waves, self.parts,
                 self.exponents, self.history, self.stride, scratch, blocks, span,
             )  # fmt: skip
+
+
+def slope(history: Array, stride: int) -> Array:
+    """The least-squares change per step of values, (samples, ...), that are `stride` steps apart."""
+    steps = stride * (np.arange(len(history)) - (len(history) - 1) / 2)
+    return np.einsum("s,s...->...", steps / (steps @ steps), history)
 
 
 def _tables(case: Case, column: Column, tau: float, share: float) -> Tables:

@@ -27,9 +27,8 @@ LINES: dict[str, dict[str, Any]] = {
 
 def draw_sweep(figure: Figure, sweep: xr.Dataset) -> None:
     sweep = sweep.squeeze([dim for dim in list(sweep.dims)[1:] if sweep.sizes[dim] == 1])
-    if {"gamma_measured", "gamma_matrix"} <= set(
-        sweep
-    ) and sweep.gamma_matrix.isnull().any():  # over terrain, a run may stand in
+    # Over terrain, a run may stand in for the matrix.
+    if "gamma_measured" in sweep and "gamma_matrix" in sweep and sweep.gamma_matrix.isnull().any():
         sweep["gamma_best"] = sweep.gamma_matrix.fillna(sweep.gamma_measured)
     numeric = [str(dim) for dim in sweep.stable.dims if sweep[dim].dtype.kind in "if"]
     sweep = sweep.sortby(numeric) if numeric else sweep

@@ -226,10 +226,9 @@ def _pressure_unit(p: Array, declared: str | None, state: State) -> str:
     if declared in fitting or (declared is None and fitting in (["Pa"], ["hPa"])):
         return fitting[0]
     raise InputError(
-        f"the pressure reaches {p.max():g} and {_said(declared)}, which makes no sure "
-        "surface pressure; if it is a "
-        f'pressure, set {_key(state, "pressure_units")} to "Pa", "hPa" or "kPa", and if not, name it in the '
-        f"header"
+        f"the pressure reaches {p.max():g} and {_said(declared)}, which makes no sure surface pressure; "
+        f'if it is a pressure, set {_key(state, "pressure_units")} to "Pa", "hPa" or "kPa", '
+        "and if not, name it in the header"
     )
 
 

@@ -41,7 +41,7 @@ def find_table(text: str, forms: Sequence[Names], gaps_are_last: bool = False) -
     where a shifted value cannot pass the checks that follow.
     """
     lines = _lines(text)
-    one_column = any(len(form) == 1 for form in forms)
+    one_column = _takes_one_column(forms)
     first = _first_row(lines, forms)
     above = [line for line in lines[:first] if len(line.text) < 2000][-3:]
     body = [_without_remark(line) for line in lines[first:] if not _COMMENT.match(line.text)]
@@ -76,6 +76,10 @@ def find_table(text: str, forms: Sequence[Names], gaps_are_last: bool = False) -
         raise NoTable(f"line {number}: {len(row)} cells in a table of {width} columns without a header")
     table = rows.align([Cell("")] * width, data, ",", gaps_are_last)
     return _convert(table, list(data), {str(n): n for n in range(width)}, {}, [None] * width)
+
+
+def _takes_one_column(forms: Sequence[Names]) -> bool:
+    return any(len(form) == 1 for form in forms)
 
 
 def _refuse_other_header(above: list[Line], heading: list[str], delimiter: str, width: int) -> None:
@@ -224,7 +228,7 @@ def _find_header(
     A split as wide as the rows is preferred.
     """
     for header in sorted(rows.header_splits(text), key=lambda header: len(header) != width):
-        if len(header) < width or (width == 1 < len(header) and any(len(form) == 1 for form in forms)):
+        if len(header) < width or (width == 1 < len(header) and _takes_one_column(forms)):
             continue
         found = []
         for form in forms:

@@ -102,8 +102,8 @@ def _stable(gathered: list[Evidence], place: str, run: Trace | None) -> Iterator
             yield f"Within that, {_growth(own)}"
         if physical > 1 + resolution:
             yield f"The scheme damps the atmosphere's own instability (Γ = {physical:.7g})."
-        if run and run.excess(1).max() >= WRECK:
-            yield f"The run's amplitude grows by {_power(run.excess(1).max())}, {_harmless(run, own)}."
+        if run and (amplified := run.excess(1).max()) >= WRECK:
+            yield f"The run's amplitude grows by {_power(amplified)}, {_harmless(run, own)}."
         if resolution > own.tolerance:
             yield "Slower growth needs more steps, or a prediction, to show."
     if judged is not own:

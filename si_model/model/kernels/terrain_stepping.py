@@ -103,7 +103,10 @@ def compiled_loop(transforms: ModuleType) -> Loop:
         tables: Any, plan: Any, edges: Array, shared: Any, own: Any, counter: Array,
         team: tuple[int, int], steps: tuple[int, int],
     ) -> None:  # fmt: skip
-        """Thread `team[0]` of `team[1]` does its share. Each step swaps the places of the time levels."""
+        """Thread `team[0]` of `team[1]` does its share. Each step swaps the places of the time levels.
+
+        `edges` bound the ranges of levels. The last range also transforms q's row.
+        """
         _ = source
         held, fields, tendencies, totals = shared
         scratch, waves_in, waves_out, running, potential, gradient, spectra = own
