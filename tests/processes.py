@@ -7,7 +7,12 @@ import subprocess
 import sys
 import time
 
+import numpy as np
+
+from si_model.inputs.casefile import to_toml
+
 COMMAND = [sys.executable, "-m", "si_model"]
+RUN = ["run", "case.toml", "-o", "out.nc"]
 
 
 @contextlib.contextmanager
@@ -31,6 +36,24 @@ def wait_until(condition, process):
         assert process.poll() is None, f"it ended too soon: {process.communicate()}"
         assert time.monotonic() < deadline
         time.sleep(0.005)
+
+
+def cut_off(folder, number, case):
+    """Signal a run once it has a checkpoint. Returns its exit status and what it said."""
+    (folder / "case.toml").write_text(to_toml(case))
+    with started([*COMMAND, *RUN], folder) as process:
+        wait_until(lambda: any(folder.glob("*.resume/checkpoint")), process)
+        os.kill(process.pid, number)
+        process.wait(60)
+        return process.returncode, process.stderr.read()
+
+
+def checkpointed(folder):
+    """The step of the checkpoint in this folder, or None."""
+    for file in folder.glob("*.resume/checkpoint"):
+        with np.load(file) as arrays:
+            return int(arrays["steps"])
+    return None
 
 
 def journalled(folder):

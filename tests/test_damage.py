@@ -11,14 +11,12 @@ from pathlib import Path
 import pytest
 import xarray as xr
 from cases import case_with
-from processes import COMMAND, started, wait_until
+from processes import COMMAND, RUN, cut_off
 
 import si_model
-from si_model.inputs.casefile import to_toml
 from si_model.model.kernels.compiling import Loop
 
 LONG = case_with(grid__nx=16, equations__vertical="d_hat", run__steps=3_000_000, run__snapshots=40)
-RUN = ["run", "case.toml", "-o", "out.nc"]
 DAMAGES = {
     "cut": lambda content: content[: len(content) // 2],
     "zeroed": lambda content: content[: len(content) // 2].ljust(len(content), b"\0"),
@@ -56,10 +54,7 @@ def test_a_file_of_the_first_format_that_is_cut_short_is_refused(cli, tmp_path):
 def killed(tmp_path_factory):
     """The folder of a run that was killed after a checkpoint, and the result of one that was not."""
     folder = tmp_path_factory.mktemp("killed")
-    (folder / "case.toml").write_text(to_toml(LONG))
-    with started([*COMMAND, *RUN], folder) as process:
-        wait_until(lambda: any(folder.glob("*.resume/checkpoint")), process)
-        os.kill(process.pid, signal.SIGKILL)
+    cut_off(folder, signal.SIGKILL, LONG)
     return folder, si_model.run(LONG)
 
 

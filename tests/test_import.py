@@ -65,6 +65,12 @@ def test_each_switch(imported, old, new, table, expected):
     assert expected.items() <= tomllib.loads(imported(old, new))[table].items()
 
 
+def test_what_is_left_out_is_listed(imported):
+    assert "LVERTFE" not in imported() and "NDLNPR" not in imported()
+    text = imported("LVERTFE = F  NDLNPR = 1", "LVERTFE = T  NDLNPR = 0")
+    assert "finite elements" in text and "NDLNPR = 0" in text
+
+
 def test_a_hydrostatic_run_keeps_its_layers(imported):
     text = imported("NDLNPR = 1", "NDLNPR = 0", LISTING.replace("LNHDYN = T", "LNHDYN = F"))
     assert tomllib.loads(text)["grid"]["layers"] == "simmons_burridge" and "NDLNPR" not in text

@@ -10,29 +10,18 @@ import tracemalloc
 import pytest
 import xarray as xr
 from cases import case_with
-from processes import COMMAND, started, wait_until
+from processes import COMMAND, RUN, checkpointed, cut_off, started, wait_until
 
 import si_model
 from si_model import InputError
-from si_model.inputs.casefile import to_toml
 
 # Some seconds of stepping on one thread, with growth that needs rescaling.
 LONG = case_with(grid__nx=16, equations__vertical="d_hat", run__steps=5_000_000, run__snapshots=40)
-RUN = ["run", "case.toml", "-o", "out.nc"]
 
 
 @pytest.fixture(scope="module")
 def undisturbed():
     return si_model.run(LONG)
-
-
-def cut_off(folder, number, case=LONG):
-    (folder / "case.toml").write_text(to_toml(case))
-    with started([*COMMAND, *RUN], folder) as process:
-        wait_until(lambda: any(folder.glob("*.resume/checkpoint")), process)
-        os.kill(process.pid, number)
-        process.wait(60)
-        return process.returncode, process.stderr.read()
 
 
 def assert_resumes(cli, folder, undisturbed):
@@ -42,7 +31,7 @@ def assert_resumes(cli, folder, undisturbed):
 
 
 def test_ctrl_c_leaves_a_valid_file_of_what_was_done(cli, tmp_path, undisturbed):
-    status, said = cut_off(tmp_path, signal.SIGINT)
+    status, said = cut_off(tmp_path, signal.SIGINT, LONG)
     assert status == 130 and "Traceback" not in said
     partial = xr.load_dataset(tmp_path / "out.nc")
     assert partial.status == "partial" and 0 < partial.steps_done < LONG.run.steps
@@ -54,7 +43,7 @@ def test_ctrl_c_leaves_a_valid_file_of_what_was_done(cli, tmp_path, undisturbed)
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
 def test_an_existing_output_survives_and_the_run_resumes(cli, tmp_path, undisturbed, number):
     (tmp_path / "out.nc").write_text("an earlier result")
-    cut_off(tmp_path, number)
+    cut_off(tmp_path, number, LONG)
     assert (tmp_path / "out.nc").read_text() == "an earlier result"
     assert (tmp_path / "out.partial.nc").exists() == (number == signal.SIGTERM)
     assert_resumes(cli, tmp_path, undisturbed)
@@ -70,7 +59,7 @@ def test_slow_predictions_are_announced_and_ctrl_c_keeps_the_finished_run(tmp_pa
     command = [*COMMAND, "run", "--set", "grid.levels=2000", "--set", "run.steps=10", "-o", "out.nc"]
     with started(command, tmp_path) as process:
         assert "--predict none" in next(line for line in process.stderr if "will take roughly" in line)
-        wait_until(lambda: any(tmp_path.glob("*.resume/checkpoint")), process)
+        wait_until(lambda: checkpointed(tmp_path) == 10, process)  # an earlier one may come while it steps
         os.kill(process.pid, signal.SIGINT)
         assert process.wait(60) == 130
     kept = xr.load_dataset(tmp_path / "out.nc")

@@ -40,6 +40,7 @@ def test_an_experiment_measures_what_it_predicts(tmp_path, script):
         accuracy.packets,
         accuracy.bubble,
         accuracy.dispersion,
+        claims.isothermal,
         claims.realistic,
         claims.gal_chen,
         reference.values,

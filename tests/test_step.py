@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import si_model
 from si_model.case import schemes
+from si_model.inputs.casefile import examples, from_toml
 from si_model.inputs.preparing import prepare
 from si_model.model import leaping
 from si_model.stability.prediction import Predictor
@@ -44,11 +45,17 @@ def test_the_shorter_sweeps_for_equal_layers_are_the_matrix_too(coordinate, pres
     assert one_step_error(case) < 1e-9
 
 
-def test_neither_threads_nor_pauses_change_the_numbers():
-    case = case_with(grid__nx=256, equations__vertical="d_hat", scheme__asselin=0.02, run__steps=3000)
+FLAT = case_with(grid__nx=256, equations__vertical="d_hat", scheme__asselin=0.02, run__steps=3000)
+MOUNTAIN = from_toml(examples()["mountain"], {"grid.levels": 48, "grid.nx": 128, "run.steps": 60})
+
+
+@pytest.mark.parametrize(
+    ("case", "stretches"), [(FLAT, (1, 1500, 7, 1492)), (MOUNTAIN, (1, 30, 7, 22))], ids=["flat", "terrain"]
+)
+def test_neither_threads_nor_pauses_change_the_numbers(case, stretches):
     whole, paused = noisy_model(case, threads=1), noisy_model(case, threads=2)
-    whole.advance(3000)
-    for steps in (1, 1500, 7, 1492):
+    whole.advance(case.run.steps)
+    for steps in stretches:
         paused.advance(steps)
     assert np.array_equal(whole.state, paused.state)
     assert np.array_equal(whole.log_amplitude, paused.log_amplitude)

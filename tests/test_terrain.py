@@ -9,14 +9,11 @@ from hypothesis import strategies as st
 
 import si_model
 from si_model import InputError
-from si_model.inputs.casefile import examples, from_toml
 from si_model.inputs.preparing import prepare
-from validation.discrete import noisy_model
 from validation.terrain import one_step_error
 
 pytestmark = pytest.mark.filterwarnings("ignore::si_model.InputWarning")
 
-MOUNTAIN = from_toml(examples()["mountain"], {})
 SMALL = {
     "grid__levels": 8,
     "grid__dx": 300,
@@ -51,16 +48,6 @@ def test_one_step_over_random_ground_is_numpys(nx, vertical, draws):
     assert one_step_error(case) < 1e-9
 
 
-def test_neither_threads_nor_pauses_change_the_numbers():
-    case = MOUNTAIN.replace({"grid.levels": 48, "grid.nx": 128, "run.steps": 60})
-    whole, paused = noisy_model(case, threads=1), noisy_model(case, threads=2)
-    whole.advance(60)
-    for steps in (1, 30, 7, 22):
-        paused.advance(steps)
-    assert np.array_equal(whole.state, paused.state)
-    assert np.array_equal(whole.log_amplitude, paused.log_amplitude)
-
-
 def test_a_run_measures_the_matrix_and_says_where_the_mode_lives(cli, tmp_path):
     (tmp_path / "c.toml").write_text(cli("init", "mountain").out)
     finished = cli("run", "c.toml", "-o", "c.nc", "--json")
@@ -93,7 +80,7 @@ def test_where_no_matrix_serves_every_command_judges_by_a_run_and_says_so(cli):
         assert np.ravel(result["verdict"])[0].startswith("Stable (by the run alone)")
 
 
-def test_advice_finds_the_steepest_slope_and_ranks_d4_first(cli, tmp_path):
+def test_advice_finds_the_steepest_slope_and_tries_d4_and_more_solves(cli, tmp_path):
     advice = cli("advise", *settings_of(**SMALL), "-o", "a.nc", "--json").json
     steepest = advice["steepest_slope"]
     around = si_model.sweep(case_with(**SMALL), {"terrain.slope": [steepest - 0.02, steepest + 0.05]})

@@ -91,6 +91,15 @@ def test_transient_growth_is_unstable_in_practice_in_every_command_with_its_size
         assert float(re.search(r"10\^([\d.]+)", verdict)[1]) == pytest.approx(seen, abs=1)
 
 
+def test_huge_transient_growth_is_not_called_stable():
+    case = case_with(grid__coordinate="gal_chen", grid__nx=2, run__steps=20000)
+    run = si_model.run(case)
+    assert np.ptp(run.log_amplitude.values) > np.log(1e10)
+    assert run.gamma_matrix[0] == pytest.approx(1, abs=1e-7)
+    assert not run.stable
+    assert not si_model.sweep(case, {"scheme.dt": [20]}).stable.any()
+
+
 def test_a_run_too_short_to_tell_says_how_many_steps_would_do(cli):
     alone = ["run", "--predict", "none", "--json", *settings_of(equations__vertical="d_hat")]
     short = cli(*alone, "--set", "run.steps=10").json
