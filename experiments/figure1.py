@@ -9,7 +9,7 @@ from common import main
 
 import si_model
 
-R, GRAVITY, GAMMA = 287.0596736665907, 9.80665, 1.4
+R, GRAVITY, CP_OVER_CV = 287.0596736665907, 9.80665, 1.4
 T_STAR, K = 300.0, np.pi / 2000
 HEIGHT = R * T_STAR / GRAVITY
 NU = np.pi * HEIGHT / 100
@@ -25,8 +25,14 @@ def as_printed(alpha: float, dt: float) -> float:
     """Γ of d̂ with the preprint's last bracket, from the quartic in c = (λ + 1/λ)/2."""
     c, n_h = np.polynomial.Polynomial([0, 1]), 1j * NU + 0.5
     tilde, double_tilde, minus2 = c + alpha, c - alpha / (1 + alpha), (c**2 - 1) / dt**2
-    acoustic = GAMMA * R * T_STAR * c * (K**2 * tilde + abs(n_h / HEIGHT) ** 2 * double_tilde)
-    gravity = K**2 * (GAMMA - 1) * GRAVITY**2 * c**2 * (c**2 + (GAMMA - n_h) * (tilde * double_tilde - c**2))
+    acoustic = CP_OVER_CV * R * T_STAR * c * (K**2 * tilde + abs(n_h / HEIGHT) ** 2 * double_tilde)
+    gravity = (
+        K**2
+        * (CP_OVER_CV - 1)
+        * GRAVITY**2
+        * c**2
+        * (c**2 + (CP_OVER_CV - n_h) * (tilde * double_tilde - c**2))
+    )
     roots = (minus2**2 + minus2 * acoustic + gravity).roots()
     return np.abs(roots + np.sqrt(roots - 1) * np.sqrt(roots + 1)).max()
 

@@ -9,7 +9,7 @@ from scipy.linalg import expm
 import si_model
 from si_model import Case
 from si_model.arrays import Array
-from si_model.column.constants import CP, GAMMA, GRAVITY, R
+from si_model.column.constants import CP, CP_OVER_CV, GRAVITY, R
 from si_model.equations import build_system
 from si_model.inputs.preparing import prepare
 from si_model.model import initial
@@ -85,7 +85,7 @@ def dispersion() -> Iterator[Row]:
 
     σ has no lid, so its one discrete mode is the Lamb wave, ω = c k.
     """
-    k, sound2, buoyancy2 = np.pi / 10_000, GAMMA * R * T_BAR, GRAVITY**2 / (CP * T_BAR)
+    k, sound2, buoyancy2 = np.pi / 10_000, CP_OVER_CV * R * T_BAR, GRAVITY**2 / (CP * T_BAR)
     sums = sound2 * (k**2 + (np.arange(1, 4) * np.pi / 30_000) ** 2 + 0.25 / HEIGHT**2)
     internal = np.sqrt([np.roots([1, -total, sound2 * buoyancy2 * k**2]) for total in sums]).ravel()
     lamb = np.sqrt(sound2) * k

@@ -8,7 +8,7 @@ import numpy as np
 from si_model import Case
 from si_model.arrays import Array
 from si_model.case.schemes import SCHEMES
-from si_model.column.constants import GAMMA
+from si_model.column.constants import CP_OVER_CV
 from si_model.column.layers import Layers
 from si_model.column.states import Column
 from si_model.equations import System, build_system
@@ -32,7 +32,7 @@ def identity_errors(layers: Layers) -> tuple[float, float]:
     """What is left of C1, and of C2 relative to 𝓛."""
     g, s, laplacian = layers.integral_below(), layers.mean_above(), layers.laplacian()
     q = np.r_[0, (layers.delta - 2 * layers.alpha)[1:]]
-    c2 = laplacian @ (s @ g - GAMMA * (s + g)) - (GAMMA - 1) * (np.eye(q.size) + laplacian * q)
+    c2 = laplacian @ (s @ g - CP_OVER_CV * (s + g)) - (CP_OVER_CV - 1) * (np.eye(q.size) + laplacian * q)
     return np.abs(g @ s - g - s + layers.column_mean()).max(), np.abs(c2).max() / np.abs(laplacian).max()
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import si_model
 from si_model import Case
 from si_model.arrays import Array
-from si_model.column.constants import CP, GAMMA, GRAVITY, R
+from si_model.column.constants import CP, CP_OVER_CV, GRAVITY, R
 from si_model.column.layers import Layers
 from si_model.equations import build_system
 from si_model.inputs.preparing import prepare
@@ -50,7 +50,7 @@ def arome() -> Iterator[Row]:
     )
 
     t_star, ratio, tau, identity = 350, 3.5, 31.5, np.eye(printed.size)
-    sound2, buoyancy2, height = GAMMA * R * t_star, GRAVITY**2 / (CP * t_star), R * t_star / GRAVITY
+    sound2, buoyancy2, height = CP_OVER_CV * R * t_star, GRAVITY**2 / (CP * t_star), R * t_star / GRAVITY
     laplacian, q = layers.laplacian(), np.r_[0, (layers.delta - 2 * layers.alpha)[1:]]
     b = sound2 * np.linalg.solve(
         identity - tau**2 * sound2 * ratio * laplacian / height**2,

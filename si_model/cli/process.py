@@ -26,7 +26,7 @@ class _Notes(logging.Handler):
         _say(record.getMessage())
 
 
-def _spread_soundings(arguments: list[str]) -> list[str]:
+def _repeated_soundings(arguments: list[str]) -> list[str]:
     """Turn `--soundings A B` into the repeated option that typer takes."""
     result: list[str] = []
     listing = False
@@ -97,7 +97,7 @@ def _command() -> int | str | None:
 
     try:
         try:
-            app(_spread_soundings(sys.argv[1:]), prog_name="si-model")
+            app(_repeated_soundings(sys.argv[1:]), prog_name="si-model")
         finally:
             sys.stdout.flush()
     except SystemExit as ended:

@@ -4,7 +4,7 @@ import numpy as np
 
 from si_model.arrays import Array
 from si_model.case import Case, variables
-from si_model.column.constants import CP, GAMMA, GRAVITY, R
+from si_model.column.constants import CP, CP_OVER_CV, GRAVITY, R
 from si_model.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.column.states import HeightColumn
 from si_model.equations.system import Operator, System, assemble
@@ -27,7 +27,7 @@ def height_system(case: Case, column: HeightColumn) -> System:
         (DIVERGENCE, rows, root_mass),
         (VERTICAL, rows[1:], root_inner),
         (TEMPERATURE, rows[1:], root_inner * np.sqrt(CP / t_inner)),
-        (PRESSURE, rows, root_mass * np.sqrt(R * column.temperature / GAMMA)),
+        (PRESSURE, rows, root_mass * np.sqrt(R * column.temperature / CP_OVER_CV)),
         banded=True,
     )
 
@@ -44,7 +44,9 @@ def _euler(column: HeightColumn, t_centre: Array, t_inner: Array) -> Operator:
         [np.zeros((size, size - 1)), np.diag(R * t_centre)],
         [np.diag(GRAVITY / t_inner), -R * t_inner[:, None] * gradient],
     ]
-    q_row = np.hstack([-GAMMA * identity, GRAVITY / R * mean.T / t_inner - GAMMA * gradient_at_centres])
+    q_row = np.hstack(
+        [-CP_OVER_CV * identity, GRAVITY / R * mean.T / t_inner - CP_OVER_CV * gradient_at_centres]
+    )
     t_row = R / CP * t_inner[:, None] * (mean @ q_row)
     t_row[:, size:] -= np.diag(GRAVITY / CP + gradient @ t_centre)
     return Operator(np.block(forces), np.vstack([t_row, q_row]))

@@ -4,7 +4,7 @@ import numpy as np
 
 from si_model.arrays import Array
 from si_model.case import Case, variables
-from si_model.column.constants import CP, CV, GAMMA, GRAVITY, R
+from si_model.column.constants import CP, CP_OVER_CV, CV, GRAVITY, R
 from si_model.column.layers import Layers
 from si_model.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.column.states import MassColumn
@@ -24,7 +24,7 @@ def mass_system(case: Case, column: MassColumn) -> System:
         actual = euler(column.actual, t_bar, t_bar)
         reference = euler(column.reference, t_star, np.full(column.size, case.reference.acoustic))
         vertical = (VERTICAL, rows, root_mass * column.depth)
-        pressure = (PRESSURE, rows, root_mass * np.sqrt(R * t_bar / GAMMA))
+        pressure = (PRESSURE, rows, root_mass * np.sqrt(R * t_bar / CP_OVER_CV))
         parts = [divergence, vertical, temperature, pressure, surface]
 
     # A choice of variables leaves L* alone and turns Lbar into K Lbar K⁻¹, with K = C*⁻¹ C̄.
@@ -47,7 +47,7 @@ def euler(layers: Layers, temperature: Array, acoustic_temperature: Array) -> Op
     ]
     responses: list[list[Array]] = [
         [heating + _advection(layers, temperature), heating],
-        [s - GAMMA * identity, -GAMMA * identity],
+        [s - CP_OVER_CV * identity, -CP_OVER_CV * identity],
         [-layers.column_mean()[None], zero[:1]],
     ]
     return Operator(np.block(forces), np.block(responses))

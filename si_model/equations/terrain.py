@@ -9,7 +9,7 @@ import numpy as np
 
 from si_model.arrays import Array
 from si_model.case import Case
-from si_model.column.constants import CV, GAMMA, GRAVITY, R
+from si_model.column.constants import CP_OVER_CV, CV, GRAVITY, R
 from si_model.column.ground import Ground
 from si_model.equations.system import System
 
@@ -66,7 +66,7 @@ def actual_operator(case: Case, ground: Ground) -> Callable[[Array], Array]:
 
         t_rate = -R * t_bar / CV * expansion - (_lower(carried) + _upper(carried)) / (2 * thickness)
         t_rate -= ground.temperature_gradient * u
-        p_rate = (down_to - thickness * outflow) / full + alpha * outflow - b_q * u - GAMMA * expansion
+        p_rate = (down_to - thickness * outflow) / full + alpha * outflow - b_q * u - CP_OVER_CV * expansion
 
         lightness, departure = t - t_bar * p, full * p
         potential = R * (_sum_below(layers.delta * lightness) + alpha * lightness + t_bar * p + on_q * q)

@@ -4,7 +4,7 @@ import numpy as np
 
 from si_model.arrays import Array
 from si_model.case import Case
-from si_model.column.constants import CP, GAMMA, GRAVITY, R
+from si_model.column.constants import CP, CP_OVER_CV, GRAVITY, R
 from si_model.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.column.states import Column, HeightColumn, MassColumn
 from si_model.model.kernels.tables import variable_factors
@@ -64,8 +64,8 @@ def _in_mass(model: Slice, case: Case, column: MassColumn, name: str) -> Array:
         )
     if case.equations.system == "hydrostatic":  # the d that keeps P at zero: S D / γ − D
         divergence = model.spectrum(DIVERGENCE)[:-1]
-        d = np.cumsum(layers.thickness[:, None] * divergence, axis=0) / (GAMMA * layers.full[:, None])
-        d += ((layers.alpha - layers.delta) / GAMMA - 1)[:, None] * divergence
+        d = np.cumsum(layers.thickness[:, None] * divergence, axis=0) / (CP_OVER_CV * layers.full[:, None])
+        d += ((layers.alpha - layers.delta) / CP_OVER_CV - 1)[:, None] * divergence
     else:
         d = model.spectrum(VERTICAL)[:-1] / factors.vertical[:, None]
     d *= column.depth[:, None]
@@ -99,6 +99,6 @@ def energy_shares(model: TerrainSlice) -> Array:
     assert ground is not None
     t_bar = ground.temperature[:, ::2]
     u, w, t = (_over_terrain(model, case, column, name) for name in ("u", "w", "temperature"))
-    elastic = R * t_bar / GAMMA * model.on_grid(PRESSURE)[:-1] ** 2
+    elastic = R * t_bar / CP_OVER_CV * model.on_grid(PRESSURE)[:-1] ** 2
     energy = ground.layers.thickness[:, ::2] * (u**2 + w**2 + CP * t**2 / t_bar + elastic)
     return energy / energy.sum()

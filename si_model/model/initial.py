@@ -8,7 +8,7 @@ import numpy as np
 from si_model.arrays import Array
 from si_model.case import Case
 from si_model.case.schemes import make_step
-from si_model.column.constants import CP, GAMMA, GRAVITY, R
+from si_model.column.constants import CP, CP_OVER_CV, GRAVITY, R
 from si_model.column.layout import DIVERGENCE, FIELDS, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.column.states import Column, HeightColumn
 from si_model.model.kernels.tables import variable_factors
@@ -24,11 +24,11 @@ BUBBLE_DEPTH = 16_000.0  # m
 
 def noise(model: Slice, case: Case, column: Column, speed: float = SPEED) -> None:
     """Independent random values with about the same energy in every field, level and wavenumber."""
-    random, spread = np.random.default_rng(case.run.seed), unit_energy(case, column)
-    spread *= speed / np.sqrt(model.wavenumbers.size * column.size)
+    random, sizes = np.random.default_rng(case.run.seed), unit_energy(case, column)
+    sizes *= speed / np.sqrt(model.wavenumbers.size * column.size)
     for index, k in enumerate(model.wavenumbers):
         wave = model.wave(index)
-        wave[:] = random.standard_normal((*wave.shape, model.parts)).view(wave.dtype)[..., 0] * spread
+        wave[:] = random.standard_normal((*wave.shape, model.parts)).view(wave.dtype)[..., 0] * sizes
         wave[..., DIVERGENCE] *= k
 
 
@@ -38,7 +38,7 @@ def unit_energy(case: Case, column: Column) -> Array:
     values = np.zeros((column.size + 1, FIELDS))
     values[:-1, DIVERGENCE] = 1
     values[:-1, TEMPERATURE] = np.sqrt(t_bar / CP)
-    values[:-1, PRESSURE] = factors.pressure * np.sqrt(GAMMA / (R * t_bar))
+    values[:-1, PRESSURE] = factors.pressure * np.sqrt(CP_OVER_CV / (R * t_bar))
     if isinstance(column, HeightColumn):
         values[1:-1, VERTICAL] = 1
         values[0, TEMPERATURE] = 0

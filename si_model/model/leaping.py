@@ -13,7 +13,7 @@ from si_model.case import Case
 from si_model.column.layout import DIVERGENCE
 from si_model.column.states import Column
 from si_model.model.initial import unit_energy
-from si_model.model.slice import HISTORY_INTERVALS, Slice, slope
+from si_model.model.slice import HISTORY_INTERVALS, Slice, trend
 
 LEAPS = 64  # in a run
 DECAYED = 1e-7  # what may be left of the modes that a basis leaves out
@@ -49,7 +49,7 @@ def growth(case: Case, column: Column, index: int, steps: float) -> float:
         gains.append(math.sqrt(state @ state) or 1e-300)
         state /= gains[-1]
     late = np.cumsum(np.log(gains))[LEAPS // 2 :]
-    return math.exp(log_scale / length + slope(late, length))
+    return math.exp(log_scale / length + trend(late, length))
 
 
 def _stepped(

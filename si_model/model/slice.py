@@ -119,7 +119,7 @@ class Slice:
                 "the model left the range of double precision within a few steps; "
                 "shorten scheme.dt, or bring the reference state nearer the atmosphere"
             )
-        return np.resize(np.exp(slope(history, self.stride)), self.wavenumbers.size)
+        return np.resize(np.exp(trend(history, self.stride)), self.wavenumbers.size)
 
     def advance(self, steps: int) -> None:
         """Take `steps` steps. The result depends neither on the threads nor on how a run is cut up."""
@@ -158,7 +158,7 @@ class Slice:
             )  # fmt: skip
 
 
-def slope(history: Array, stride: int) -> Array:
+def trend(history: Array, stride: int) -> Array:
     """The least-squares change per step of values, (samples, ...), that are `stride` steps apart."""
     steps = stride * (np.arange(len(history)) - (len(history) - 1) / 2)
     return np.einsum("s,s...->...", steps / (steps @ steps), history)

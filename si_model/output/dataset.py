@@ -23,7 +23,7 @@ FIELDS = {
     "temperature": ("K", "temperature perturbation", "air_temperature_anomaly"),
     "pressure": ("Pa", "pressure perturbation", "air_pressure_anomaly"),
 }
-GAMMAS = {
+ROUTES = {
     "measured": "growth per step measured in the model",
     "matrix": "growth per step from the amplification matrix",
     "analytic": "growth per step of the analytic modes",
@@ -58,7 +58,7 @@ def growth_dataset(kind: str, case: Case, column: Column, result: Assessment) ->
     variables["wavenumber"] = described(
         "wavenumber", case.grid.wavenumbers, "rad m-1", "horizontal wavenumber"
     )
-    for route, long_name in GAMMAS.items():
+    for route, long_name in ROUTES.items():
         variables[f"gamma_{route}"] = described("wavenumber", getattr(result, route), "1", long_name)
     shape = (column.size, case.grid.nx if column.ground else 1)
     energy = np.full(shape, np.nan) if result.mode_energy is None else result.mode_energy.reshape(shape)
@@ -89,7 +89,7 @@ def mode_dataset(
 ) -> xr.Dataset:
     variables = {
         "gamma": described((), abs(roots[0]), "1", "growth per step of the mode"),
-        "gamma_physical": described((), own, "1", GAMMAS["physical"]),
+        "gamma_physical": described((), own, "1", ROUTES["physical"]),
         "roots": described(
             ("root", "part"), np.c_[roots.real, roots.imag], "1", "real and imaginary parts of each root"
         ),

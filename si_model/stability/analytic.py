@@ -10,7 +10,7 @@ import numpy as np
 
 from si_model.arrays import Array
 from si_model.case import Case, variables
-from si_model.column.constants import CP, CV, GAMMA, GRAVITY, R
+from si_model.column.constants import CP, CP_OVER_CV, CV, GRAVITY, R
 from si_model.column.layers import Layers
 from si_model.column.layout import DIVERGENCE, FIELDS, TEMPERATURE, VERTICAL
 from si_model.column.states import Column, HeightColumn, MassColumn
@@ -162,7 +162,7 @@ def _mass_symbol(t: float, t_acoustic: float, k: float, nu: float) -> Array:
             [0, 0, k**2 * R * g, k**2 * R * t * (1 - g)],
             [0, 0, 0, GRAVITY**2 / (R * t_acoustic) * (nu**2 + 0.25)],
             [-R * t / CV, -R * t / CV, 0, 0],
-            [s - GAMMA, -GAMMA, 0, 0],
+            [s - CP_OVER_CV, -CP_OVER_CV, 0, 0],
         ]
     )
 
@@ -190,7 +190,7 @@ def _height_symbol(t: float, k: float, n: complex) -> Array:
             [0, 0, 0, k**2 * R * t],
             [0, 0, GRAVITY / t, -R * t * n],
             [-R * t / CV, -R * t / CV * n, 0, 0],
-            [-GAMMA, GRAVITY / (R * t) - GAMMA * n, 0, 0],
+            [-CP_OVER_CV, GRAVITY / (R * t) - CP_OVER_CV * n, 0, 0],
         ]
     )
 

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from si_model.arrays import Array
-from si_model.column.constants import CP, GAMMA, GRAVITY, R
+from si_model.column.constants import CP, CP_OVER_CV, GRAVITY, R
 from si_model.stability.amplification import reversible_pairs
 
 
 def roots(form: str, t_bar: float, t_star: float, dt: float, k: float, nu: float) -> Array:
     """The eight λ of `form`: d, d_hat or gal_chen. `dt` may be infinite, for the long-step limit."""
     alpha = (t_bar - t_star) / t_star
-    sound2, buoyancy2 = GAMMA * R * t_star, GRAVITY**2 / (CP * t_star)  # c², N²
+    sound2, buoyancy2 = CP_OVER_CV * R * t_star, GRAVITY**2 / (CP * t_star)  # c², N²
     scale_height = R * (t_bar if form == "gal_chen" else t_star) / GRAVITY
     n = (1j * nu + 0.5) / scale_height
     n_n = abs(n) ** 2  # n n̄
@@ -31,7 +31,7 @@ def roots(form: str, t_bar: float, t_star: float, dt: float, k: float, nu: float
         gravity = plus**2 * tilde * double_tilde
     if form == "d_hat":
         # The determinant of the paper's system; its printed bracket differs (docs/equations.md).
-        gravity = plus**2 * (plus**2 + GAMMA * n * scale_height * (tilde * double_tilde - plus**2))
+        gravity = plus**2 * (plus**2 + CP_OVER_CV * n * scale_height * (tilde * double_tilde - plus**2))
 
     if np.isinf(dt) and form != "d_hat":
         # A product of known factors, whose double roots are best not solved for.

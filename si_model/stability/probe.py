@@ -8,7 +8,7 @@ import numpy as np
 
 from si_model.arrays import Array
 from si_model.case import Case
-from si_model.column.constants import GAMMA, R
+from si_model.column.constants import CP_OVER_CV, R
 from si_model.column.states import Column, MassColumn
 from si_model.model import fields, initial
 from si_model.model.slice import Slice
@@ -73,7 +73,7 @@ def _largest_jolt(case: Case, column: Column) -> float:
     """
     if not isinstance(column, MassColumn):
         return 0.0
-    speed = math.sqrt(GAMMA * R * column.temperature.max())
+    speed = math.sqrt(CP_OVER_CV * R * column.temperature.max())
     return math.log1p(math.pi * speed * case.scheme.dt / min(column.depth.min(), case.grid.dx))
 
 

@@ -17,7 +17,7 @@ from si_model.errors import InputError, warn
 from si_model.inputs.casefile import is_file
 from si_model.inputs.preparing import checked_column
 from si_model.output import files
-from si_model.output.dataset import GAMMAS, described, stamp
+from si_model.output.dataset import ROUTES, described, stamp
 from si_model.progress import progress_bar
 from si_model.stability import cost
 from si_model.sweeps import workers
@@ -111,7 +111,7 @@ def _dataset(plan: Plan, outcomes: list[Outcome]) -> xr.Dataset:
         )
 
     routes = ["matrix", "physical"] + ["measured"] * (plan.measure or plan.base.terrain.is_on)
-    variables = {f"gamma_{route}": mapped(route, "1", GAMMAS[route]) for route in routes} | {
+    variables = {f"gamma_{route}": mapped(route, "1", ROUTES[route]) for route in routes} | {
         "stable": mapped("stable", "", "no growth beyond the physical"),
         "fastest_wavenumber": mapped("wavenumber", "rad m-1", "wavenumber of the largest growth"),
         "verdict": mapped("verdict", "", "the verdict in words"),

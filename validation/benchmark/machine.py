@@ -10,7 +10,7 @@ from numba import njit
 
 from si_model.arrays import Array
 from si_model.column.layout import FIELDS
-from si_model.model.kernels.lanes import WIDTH, Slab, piece, slab
+from si_model.model.kernels.lanes import WIDTH, Slab, inlined, slab
 from validation.benchmark.timing import CASE, COLUMNS, LEVELS, STEPS, race, whole_run
 from validation.discrete import noisy_model
 from validation.table import Row, Unavailable
@@ -21,12 +21,12 @@ FLOPS = 12 + 36 + 31
 _ROUNDS = 20_000_000
 
 
-@piece
+@inlined
 def _load(x: Slab, field: int) -> Any:
     return x[0, field], x[1, field], x[2, field], x[3, field], x[4, field], x[5, field]
 
 
-@piece
+@inlined
 def _multiply_add(x: Any) -> Any:
     a, b, c, d, e, f = x
     return a * a + a, b * b + b, c * c + c, d * d + d, e * e + e, f * f + f

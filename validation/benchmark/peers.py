@@ -11,7 +11,7 @@ import numpy as np
 
 from si_model import Case
 from si_model.arrays import Array
-from si_model.column.constants import CP, CV, GAMMA, GRAVITY, R
+from si_model.column.constants import CP, CP_OVER_CV, CV, GRAVITY, R
 from si_model.column.states import MassColumn
 from si_model.equations.mass import euler
 from si_model.model.kernels.stepping import SOLVES_PER_CHECK
@@ -39,7 +39,7 @@ class Equations:
         identity, laplacian = np.eye(size), layers.laplacian()
         self.k2 = np.repeat(case.grid.wavenumbers, 2) ** 2
         self.g, self.n = layers.integral_below(), layers.column_mean()[None]
-        self.g_less, self.s_less = self.g - GAMMA * identity, layers.mean_above() - GAMMA * identity
+        self.g_less, self.s_less = self.g - CP_OVER_CV * identity, layers.mean_above() - CP_OVER_CV * identity
         self.lift = -(GRAVITY**2) / (R * t_star) * laplacian
 
         self.force_of_p, self.force_of_q = (identity - self.g) * (t_bar - t_star).T, t_bar - t_star
@@ -48,8 +48,8 @@ class Equations:
         responses = euler(layers, column.temperature, column.temperature).responses
         self.heat_of_divergence = responses[:size, :size] + R * t_star / CV * identity
 
-        tau2, sound2 = self.tau**2, GAMMA * R * t_star
-        vertical = identity + tau2 * GAMMA * self.lift
+        tau2, sound2 = self.tau**2, CP_OVER_CV * R * t_star
+        vertical = identity + tau2 * CP_OVER_CV * self.lift
         b = sound2 * identity + np.linalg.solve(
             vertical, tau2 * GRAVITY**2 * laplacian @ self.s_less @ self.g_less
         )
@@ -78,7 +78,7 @@ class Equations:
             R * self.k2 * self._potential(x),
             self.lift @ x.p,
             -R * self.t_star / CV * (x.divergence + x.d),
-            self.s_less @ x.divergence - GAMMA * x.d,
+            self.s_less @ x.divergence - CP_OVER_CV * x.d,
             -(self.n @ x.divergence),
         )
 
@@ -89,7 +89,7 @@ class Equations:
         d = self.from_modes @ (self.modal * (self.to_modes @ right))
         divergence = known + tau**2 * R * self.t_star * self.k2 * self.screening * (self.g_less @ d)
         t = x.t - tau * R * self.t_star / CV * (divergence + d)
-        p = x.p + tau * (self.s_less @ divergence - GAMMA * d)
+        p = x.p + tau * (self.s_less @ divergence - CP_OVER_CV * d)
         return State(divergence, d, t, p, x.q - tau * (self.n @ divergence))
 
     def _potential(self, x: State) -> Any:

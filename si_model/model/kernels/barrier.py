@@ -7,7 +7,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from si_model.arrays import Array
-from si_model.model.kernels.lanes import piece
+from si_model.model.kernels.lanes import inlined
 
 ABANDONED = -(2**62)
 SPINS = 200_000  # about 0.1 ms, after which a waiting thread offers its core to others
@@ -34,7 +34,7 @@ def _arrivals(_typing: Any, counter: Any) -> Any:
     return types.int64(counter), build
 
 
-@piece
+@inlined
 def meet(counter: Array, threads: int) -> None:
     """Wait for all the threads.
 

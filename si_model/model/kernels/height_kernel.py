@@ -8,7 +8,7 @@ from typing import Any
 
 from si_model.arrays import Array
 from si_model.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
-from si_model.model.kernels.lanes import Lanes, Slab, piece, spread
+from si_model.model.kernels.lanes import Lanes, Slab, broadcast, inlined
 from si_model.model.kernels.slabs import Target, finish, unfiltered
 from si_model.model.kernels.tridiagonal import DIAGONAL, LOWER, SPARE, UPPER, decompose, eliminate, substitute
 
@@ -17,10 +17,10 @@ ELIMINATED = VERTICAL  # the eliminated right side of the Helmholtz problem
 SCREENING = SPARE  # of the factors: each layer's 1 / (1 + τ² k² c²)
 
 
-@piece
+@inlined
 def prepare(levels: Any, constants: Any, bands: Array, k2: Lanes, factors: Slab) -> None:
     """A row is `bands[0]`, plus `bands[1]` and `bands[2]` times the screening above and below it."""
-    above = spread(0.0)
+    above = broadcast(0.0)
     for i in range(len(levels[2])):
         below = 1.0 / (1.0 + constants.compression * levels[2][i].force * k2)
         for band in (LOWER, DIAGONAL, UPPER):
@@ -29,7 +29,7 @@ def prepare(levels: Any, constants: Any, bands: Array, k2: Lanes, factors: Slab)
     decompose(len(levels[2]), factors)
 
 
-@piece
+@inlined
 def solve(
     levels: Any,
     constants: Any,
@@ -48,13 +48,13 @@ def solve(
         _substitute(levels[2], k2, factors, work, unfiltered(target, target.damped))
 
 
-@piece
+@inlined
 def _explicit_terms(
     levels: Array, constants: Any, k2: Lanes, factors: Slab, work: Slab, start: Slab, guess: Slab
 ) -> None:
     """D•, q° and T°."""
     compression = constants.compression
-    rate_above = star_above = spread(0.0)
+    rate_above = star_above = broadcast(0.0)
     for l in range(len(levels)):
         c, w_top, w_bottom = levels[l], guess[l, VERTICAL], guess[l + 1, VERTICAL]
         outflow = compression * guess[l, DIVERGENCE]
@@ -69,10 +69,10 @@ def _explicit_terms(
         rate_above, star_above = rate, star
 
 
-@piece
+@inlined
 def _eliminate(levels: Array, factors: Slab, work: Slab, start: Slab, guess: Slab) -> None:
     """w• and the Helmholtz problem's right side, eliminated from the ground up."""
-    eliminated = spread(0.0)
+    eliminated = broadcast(0.0)
     for i in range(len(levels) - 1, 0, -1):
         c = levels[i]
         w_known = start[i, VERTICAL] + c.w_from_t * guess[i, TEMPERATURE]
@@ -82,10 +82,10 @@ def _eliminate(levels: Array, factors: Slab, work: Slab, start: Slab, guess: Sla
         work[i, ELIMINATED] = eliminated
 
 
-@piece
+@inlined
 def _substitute(levels: Array, k2: Lanes, factors: Slab, work: Slab, target: Target) -> None:
     """From the top down: w, then q, D and T."""
-    w = q_above = spread(0.0)
+    w = q_above = broadcast(0.0)
     for l in range(len(levels)):
         c = levels[l]
         w_bottom = substitute(factors, l + 1, work[l + 1, ELIMINATED], w)

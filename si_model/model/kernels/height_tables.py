@@ -6,7 +6,7 @@
 import numpy as np
 
 from si_model.case import Case
-from si_model.column.constants import CP, GAMMA, GRAVITY, R
+from si_model.column.constants import CP, CP_OVER_CV, GRAVITY, R
 from si_model.column.states import HeightColumn
 from si_model.model.kernels import height_kernel
 from si_model.model.kernels.tables import Tables, records, variable_factors
@@ -18,7 +18,7 @@ def height_tables(case: Case, column: HeightColumn, tau: float, share: float) ->
     star_centre, star_half = column.reference_temperature, column.reference_interface_temperature
     t_top, star_top = t_half[:-1], star_half[:-1]
     gradient = np.r_[0, -1 / np.diff(column.height)]  # ∂z at the interface above each layer
-    squeeze = tau * GAMMA / column.depth
+    squeeze = tau * CP_OVER_CV / column.depth
     sink = tau * GRAVITY / (2 * R)
     from_top, from_bottom = sink / star_top - squeeze, sink / star_half[1:] + squeeze
 
@@ -60,5 +60,5 @@ def height_tables(case: Case, column: HeightColumn, tau: float, share: float) ->
         cooling=cooling,
     )
     return Tables(
-        height_kernel, (explicit, elimination, substitution), records(compression=tau * GAMMA), bands
+        height_kernel, (explicit, elimination, substitution), records(compression=tau * CP_OVER_CV), bands
     )

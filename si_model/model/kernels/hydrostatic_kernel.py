@@ -11,7 +11,7 @@ from typing import Any
 
 from si_model.arrays import Array
 from si_model.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
-from si_model.model.kernels.lanes import Lanes, Slab, piece, spread
+from si_model.model.kernels.lanes import Lanes, Slab, broadcast, inlined
 from si_model.model.kernels.slabs import Target, finish
 from si_model.model.kernels.tridiagonal import SPARE, eliminate, factorise, substitute
 
@@ -19,18 +19,18 @@ from si_model.model.kernels.tridiagonal import SPARE, eliminate, factorise, subs
 ELIMINATED = VERTICAL  # the eliminated right side of the Helmholtz problem
 
 
-@piece
+@inlined
 def prepare(levels: Any, constants: Any, bands: Array, k2: Lanes, factors: Slab) -> None:
     """The full column is eliminated like a right side."""
     factorise(bands, k2, factors)
-    rows, eliminated = levels[1], spread(0.0)
+    rows, eliminated = levels[1], broadcast(0.0)
     for l in range(len(rows)):
         i = len(rows) - 1 - l
         eliminated = eliminate(factors, i, k2 * rows[l].full_column, eliminated)
         factors[i, SPARE] = eliminated
 
 
-@piece
+@inlined
 def solve(
     levels: Any, constants: Any, k2: Lanes, factors: Slab, work: Slab, start: Slab, guess: Slab,
     target: Target
@@ -39,14 +39,14 @@ def solve(
     _substitute(levels[2], constants, factors, work, target)
 
 
-@piece
+@inlined
 def _eliminate(
     heating: Array, forces: Array, constants: Any, k2: Lanes, factors: Slab, work: Slab, start: Slab,
     guess: Slab
 ) -> None:  # fmt: skip
     """From the top down: T•, and each interface's equation once the layer below it is reached."""
     ground = len(heating)
-    total = total_star = above = above_star = from_above = eliminated = spread(0.0)
+    total = total_star = above = above_star = from_above = eliminated = broadcast(0.0)
     for l in range(ground):
         total += heating[l].thickness * guess[l, DIVERGENCE]
         total_star += heating[l].thickness_star * guess[l, DIVERGENCE]
@@ -70,13 +70,13 @@ def _eliminate(
     work[0, ELIMINATED] = eliminate(factors, 0, from_above, eliminated)
 
 
-@piece
+@inlined
 def _substitute(levels: Array, constants: Any, factors: Slab, work: Slab, target: Target) -> None:
     """From the ground up: C, then D and T."""
     ground = len(levels)
     total = bottom = work[0, ELIMINATED] / (1.0 + factors[0, SPARE])
     for l in range(ground - 1, -1, -1):
-        c, i, top = levels[l], ground - l, spread(0.0)
+        c, i, top = levels[l], ground - l, broadcast(0.0)
         if l > 0:
             top = substitute(factors, i, work[i, ELIMINATED] - total * factors[i, SPARE], bottom)
         t = work[l, TEMPERATURE] + c.t_from_total * total + c.t_from_bottom * bottom + c.t_from_top * top

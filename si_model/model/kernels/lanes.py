@@ -25,8 +25,8 @@ WIDTH = 8
 Lanes: TypeAlias = Any
 Slab: TypeAlias = Any
 
-# A piece of a kernel: inlined into its caller, and compiled without reference counts or Python wrappers.
-piece = njit(
+# For the parts of a kernel: inlined into its caller, and compiled without reference counts or Python wrappers.
+inlined = njit(
     forceinline=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False
 )
 
@@ -75,7 +75,7 @@ def _address(builder: Any, pointer: Any, index: Any) -> Any:
 
 
 @intrinsic
-def spread(_typing: Any, value: Any) -> Any:
+def broadcast(_typing: Any, value: Any) -> Any:
     """The same number in every lane."""
     return _lanes(value), lambda context, builder, _, args: _as_vector(context, builder, args[0], value)
 

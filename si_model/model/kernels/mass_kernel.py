@@ -15,7 +15,7 @@ from typing import Any
 
 from si_model.arrays import Array
 from si_model.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
-from si_model.model.kernels.lanes import Lanes, Slab, piece, spread
+from si_model.model.kernels.lanes import Lanes, Slab, broadcast, inlined
 from si_model.model.kernels.slabs import Target, finish, unfiltered
 from si_model.model.kernels.tridiagonal import eliminate, factorise, substitute
 
@@ -23,24 +23,24 @@ from si_model.model.kernels.tridiagonal import eliminate, factorise, substitute
 ELIMINATED = VERTICAL  # the eliminated right side of the Helmholtz problem
 
 
-@piece
+@inlined
 def _screening(constants: Any, k2: Lanes) -> Lanes:
     """e = 1 / (1 + τ² k² c²)."""
     return 1.0 / (1.0 + constants.sound * k2)
 
 
-@piece
+@inlined
 def _mix(constants: Any, k2: Lanes) -> Lanes:
     """κ = τ² k² R T* e, the weight of (G − γ) d in D."""
     return constants.coupling * k2 * _screening(constants, k2)
 
 
-@piece
+@inlined
 def prepare(levels: Any, constants: Any, bands: Array, k2: Lanes, factors: Slab) -> None:
     factorise(bands, _mix(constants, k2), factors)
 
 
-@piece
+@inlined
 def solve(
     levels: Any,
     constants: Any,
@@ -68,13 +68,13 @@ def solve(
         _substitute(levels[2], constants, k2, factors, work, known, unfiltered(target, False))
 
 
-@piece
+@inlined
 def _explicit_thermodynamics(
     levels: Array, constants: Any, work: Slab, start: Slab, guess: Slab, full: bool
 ) -> None:
     """T•, P• and q•. They need Σ Δπ D in all, and above each layer in either state."""
     ground = len(levels)
-    total = above = above_star = spread(0.0)
+    total = above = above_star = broadcast(0.0)
     for l in range(ground - 1, -1, -1):
         total += levels[l].thickness * guess[l, DIVERGENCE]
     for l in range(ground):
@@ -91,7 +91,7 @@ def _explicit_thermodynamics(
     work[ground, PRESSURE] = start[ground, PRESSURE] - constants.n * total + constants.n_star * above_star
 
 
-@piece
+@inlined
 def _potential(c: Any, t: Lanes, p: Lanes, q: Lanes, t_known: Lanes, p_known: Lanes, full: bool) -> Any:
     """The D row of E on Xm and of L* on X•: the layer's own part, and what it adds to the integral G."""
     own = c.own_q * q + c.own_p * p + c.alpha_star * t_known + c.own_p_known * p_known
@@ -99,7 +99,7 @@ def _potential(c: Any, t: Lanes, p: Lanes, q: Lanes, t_known: Lanes, p_known: La
     return (own + c.own_t * t, added + c.sum_t * t) if full else (own, added)
 
 
-@piece
+@inlined
 def _eliminate(
     levels: Array, constants: Any, k2: Lanes, factors: Slab, work: Slab, known: Slab,
     start: Slab, guess: Slab, full: bool,
@@ -110,7 +110,7 @@ def _eliminate(
     push = constants.force * k2 * screening
     q = guess[ground, PRESSURE]
     integral = constants.temperature * known[ground, PRESSURE]
-    w_known = side_below = eliminated = p_below = spread(0.0)
+    w_known = side_below = eliminated = p_below = broadcast(0.0)
     for l in range(ground - 1, -1, -1):
         c, p, p_known = levels[l], guess[l, PRESSURE], known[l, PRESSURE]
         own, added = _potential(c, guess[l, TEMPERATURE], p, q, work[l, TEMPERATURE], p_known, full)
@@ -130,7 +130,7 @@ def _eliminate(
     work[0, ELIMINATED] = eliminate(factors, 0, side_below + constants.top_inertia * w_known, eliminated)
 
 
-@piece
+@inlined
 def _substitute(
     levels: Array, constants: Any, k2: Lanes, factors: Slab, work: Slab, known: Slab,
     target: Target,
@@ -138,7 +138,7 @@ def _substitute(
     """From the top down: W, then d, D, T, P and q."""
     ground = len(levels)
     mix, heating, compression = _mix(constants, k2), constants.heating, constants.compression
-    w_top, above = work[0, ELIMINATED], spread(0.0)
+    w_top, above = work[0, ELIMINATED], broadcast(0.0)
     for l in range(ground):
         c = levels[l]
         w_bottom = substitute(factors, l + 1, work[l + 1, ELIMINATED], w_top)

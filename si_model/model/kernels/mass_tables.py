@@ -7,7 +7,7 @@ import numpy as np
 
 from si_model.arrays import Array
 from si_model.case import Case
-from si_model.column.constants import CV, GAMMA, GRAVITY, R
+from si_model.column.constants import CP_OVER_CV, CV, GRAVITY, R
 from si_model.column.layers import Layers
 from si_model.column.states import MassColumn
 from si_model.model.kernels import mass_kernel
@@ -20,7 +20,7 @@ def mass_tables(case: Case, column: MassColumn, tau: float, share: float) -> Tab
     same_layers = column.surface_pressure == star.surface_pressure  # then K = I, but perhaps on d
 
     inertia = np.diff(star.full, prepend=0) * R * case.reference.acoustic / (tau * GRAVITY**2)
-    on_top = (star.alpha - GAMMA) / star.delta  # (G − γ) d = on_top · W(top) + (1 − on_top) · W(bottom)
+    on_top = (star.alpha - CP_OVER_CV) / star.delta  # (G − γ) d = on_top · W(top) + (1 − on_top) · W(bottom)
     explicit = records(
         thickness=column.actual.thickness,
         thickness_star=star.thickness,
@@ -37,7 +37,7 @@ def mass_tables(case: Case, column: MassColumn, tau: float, share: float) -> Tab
     )
     substitution = records(
         per_delta_star=1 / star.delta,
-        alpha_less_gamma=star.alpha - GAMMA,
+        alpha_less_gamma=star.alpha - CP_OVER_CV,
         s_own=tau * star.alpha,
         s_above=tau / star.full,
         thickness_star=star.thickness,
@@ -46,9 +46,9 @@ def mass_tables(case: Case, column: MassColumn, tau: float, share: float) -> Tab
         temperature=t_star,
         force=tau * R,
         coupling=tau**2 * R * t_star,
-        sound=tau**2 * GAMMA * R * t_star,
+        sound=tau**2 * CP_OVER_CV * R * t_star,
         heating=tau * R * t_star / CV,
-        compression=tau * GAMMA,
+        compression=tau * CP_OVER_CV,
         n=tau * share * factors.surface / column.surface_pressure,
         n_star=tau / star.surface_pressure,
         top_inertia=inertia[0],
@@ -81,8 +81,8 @@ def _pressure_row(column: MassColumn, factors: Factors, tau: float, share: float
     """The P row of τ E, on D, d and the sums of Δπ D."""
     bar, star, carried = column.actual, column.reference, share * factors.pressure
     return {
-        "p_from_divergence": tau * (carried * (bar.alpha - GAMMA) - (star.alpha - GAMMA)),
-        "p_from_d": -tau * GAMMA * (carried / factors.vertical - 1),
+        "p_from_divergence": tau * (carried * (bar.alpha - CP_OVER_CV) - (star.alpha - CP_OVER_CV)),
+        "p_from_d": -tau * CP_OVER_CV * (carried / factors.vertical - 1),
         "p_from_total": -tau * share * factors.pressure_from_surface / bar.surface_pressure,
         "p_from_above": tau * carried / bar.full,
         "p_from_star": -tau / star.full,
@@ -144,7 +144,7 @@ def _laplacian_bands(layers: Layers) -> Array:
 
 def _helmholtz_bands(star: Layers, inertia: Array, on_top: Array, tau: float) -> Array:
     """Each layer adds a symmetric 2 × 2 matrix on its two interfaces: compression, and κ times outflow."""
-    stiffness, outflow = tau * GAMMA * star.full / star.delta, -tau * star.thickness
+    stiffness, outflow = tau * CP_OVER_CV * star.full / star.delta, -tau * star.thickness
     top = np.array([stiffness, outflow * on_top**2])
     across = np.array([-stiffness, outflow * on_top * (1 - on_top)])
     bottom = np.array([stiffness, outflow * (1 - on_top) ** 2])

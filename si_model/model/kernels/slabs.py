@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from si_model.arrays import Array
 from si_model.column.layout import DIVERGENCE, FIELDS, PRESSURE, TEMPERATURE, VERTICAL
-from si_model.model.kernels.lanes import Lanes, Slab, piece, spread
+from si_model.model.kernels.lanes import Lanes, Slab, broadcast, inlined
 
 
 class Target(NamedTuple):
@@ -20,13 +20,13 @@ class Target(NamedTuple):
     williams: float
 
 
-@piece
+@inlined
 def unfiltered(t: Target, damped: bool) -> Target:
     """With constants, so that a sweep that is inlined for it has no branch in its loop."""
     return Target(t.start, t.result, t.gain, damped, t.kept, t.filtered, 0.0, 1.0)
 
 
-@piece
+@inlined
 def finish(target: Target, l: int, field: int, y: Lanes) -> None:
     old, a = target.start[l, field], target.asselin
     new = old + target.gain * (y - old)
@@ -43,7 +43,7 @@ def finish(target: Target, l: int, field: int, y: Lanes) -> None:
     target.result[l, field] = new
 
 
-@piece
+@inlined
 def damping_factors(rates: Array, share: Lanes, kept: Slab) -> None:
     """`rates` (2, L + 1, FIELDS) holds s K of the shortest wave and s r.
 
@@ -54,14 +54,14 @@ def damping_factors(rates: Array, share: Lanes, kept: Slab) -> None:
             kept[l, field] = 1.0 / ((1.0 + rates[0, l, field] * share) * (1.0 + rates[1, l, field]))
 
 
-@piece
+@inlined
 def scale(rows: int, result: Slab, factor: Lanes, x: Slab) -> None:
     for field in range(FIELDS):
         for l in range(rows):
             result[l, field] = factor * x[l, field]
 
 
-@piece
+@inlined
 def combine(rows: int, weights: tuple[float, float], now: Slab, previous: Slab, spare: Slab) -> Slab:
     """A weighted sum of the two time levels: one of them as it stands if that will do, else `spare`."""
     a, b = weights
@@ -75,10 +75,10 @@ def combine(rows: int, weights: tuple[float, float], now: Slab, previous: Slab, 
     return spare
 
 
-@piece
+@inlined
 def energy(weights: Array, k2: Lanes, x: Slab) -> Lanes:
     """The square of the norm; see `tables.norm_weights`."""
-    w = horizontal = vertical = thermal = elastic = spread(0.0)
+    w = horizontal = vertical = thermal = elastic = broadcast(0.0)
     for l in range(len(weights) - 1, -1, -1):
         c = weights[l]
         w = c.w_from_below * w + c.w_from_own * x[l, VERTICAL]

@@ -12,7 +12,7 @@ from typing import Any
 from si_model.arrays import Array
 from si_model.case.schemes import Step
 from si_model.model.kernels.compiling import Loop, fingerprint
-from si_model.model.kernels.lanes import WIDTH, Lanes, Slab, piece, slab, spread
+from si_model.model.kernels.lanes import WIDTH, Lanes, Slab, broadcast, inlined, slab
 from si_model.model.kernels.slabs import Target, combine, damping_factors, energy, scale
 
 # One thread's scratch slabs. A block is copied in, and stays in the core's cache for all its steps.
@@ -24,7 +24,7 @@ SOLVES_PER_CHECK = 16  # between checks a state may grow by 1e120 without overfl
 LARGEST_EXPONENT = 100  # an amplitude past 2^±100 is brought back to 1
 
 
-@piece
+@inlined
 def target_of(
     step: Step, last: bool, damped: bool, start: Slab, mean: Slab, now: Slab, previous: Slab, kept: Slab
 ) -> Target:  # fmt: skip
@@ -36,13 +36,13 @@ def target_of(
     return Target(start, mean, 1.0, False, kept, now, 0.0, 1.0)
 
 
-@piece
+@inlined
 def rescaling(power: float) -> int:
     """The power of two to take out of an amplitude of 2^power. That is exact, so it leaves no trace."""
     return int(power) if LARGEST_EXPONENT < abs(power) < math.inf else 0
 
 
-@piece
+@inlined
 def _measure(
     weights: Array, k2: Lanes, now: Slab, previous: Slab, scratch: Array,
     exponents: Array, history: Array, sample: int, block: int, parts: int,
@@ -92,8 +92,8 @@ def compiled_loop(kernel: ModuleType, damped: bool) -> Loop:
             if damped:
                 damping_factors(rates, slab(waves, block)[0, DIFFUSED], kept)
             now, previous = slab(scratch, NOW), slab(scratch, PREVIOUS)
-            scale(rows, now, spread(1.0), slab(state, 2 * block))
-            scale(rows, previous, spread(1.0), slab(state, 2 * block + 1))
+            scale(rows, now, broadcast(1.0), slab(state, 2 * block))
+            scale(rows, previous, broadcast(1.0), slab(state, 2 * block + 1))
 
             for number in range(steps[0], steps[1] + 1):
                 if number > steps[0]:
@@ -111,7 +111,7 @@ def compiled_loop(kernel: ModuleType, damped: bool) -> Loop:
                 if sample >= 0 or number % check == 0:
                     _measure(weights, k2, now, previous, scratch, exponents, history, sample, block, parts)
 
-            scale(rows, slab(state, 2 * block), spread(1.0), now)
-            scale(rows, slab(state, 2 * block + 1), spread(1.0), previous)
+            scale(rows, slab(state, 2 * block), broadcast(1.0), now)
+            scale(rows, slab(state, 2 * block + 1), broadcast(1.0), previous)
 
     return Loop(advance, kernel.__name__.rpartition(".")[2] + "_damped" * damped)

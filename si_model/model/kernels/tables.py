@@ -7,7 +7,7 @@ import numpy as np
 
 from si_model.arrays import Array
 from si_model.case import Case, variables
-from si_model.column.constants import CP, GAMMA, R
+from si_model.column.constants import CP, CP_OVER_CV, R
 from si_model.column.states import Column, HeightColumn
 
 
@@ -62,5 +62,5 @@ def norm_weights(case: Case, column: Column) -> Array:
         w_from_own=1 if in_height else np.r_[column.depth / factors.vertical, 0],
         w_from_below=0 if in_height else 1,
         thermal=np.r_[column.mass * CP / t_bar, 0],
-        elastic=np.r_[column.mass * R * t_bar / GAMMA / factors.pressure**2, surface],
+        elastic=np.r_[column.mass * R * t_bar / CP_OVER_CV / factors.pressure**2, surface],
     )

@@ -6,9 +6,9 @@ range starts its vertical sums from the totals of the others, so that ranges can
 """
 
 from si_model.arrays import Array
-from si_model.column.constants import CV, GAMMA, R
+from si_model.column.constants import CP_OVER_CV, CV, R
 from si_model.column.layout import FIELDS, PRESSURE, TEMPERATURE, VERTICAL
-from si_model.model.kernels.lanes import piece, slab, spread
+from si_model.model.kernels.lanes import broadcast, inlined, slab
 
 WIND, DIVERGENCE = 0, FIELDS  # on the grid u takes D's place, and D comes last
 # The sums: of Δπ D̃, of δ (T − T̄ P), and of the first over the whole column.
@@ -22,7 +22,7 @@ D_FROM_P_ABOVE, D_FROM_P, D_FROM_P_BELOW, D_FROM_U_ABOVE, D_FROM_U, D_FROM_U_BEL
 PER_INERTIA, PER_SURFACE = range(2)  # at the ground alone
 
 
-@piece
+@inlined
 def add_up(table: Array, fields: Array, totals: Array, part: int, first: int, last: int) -> None:
     """The range's own sums."""
     sums, vectors = slab(totals, part), table.shape[1]
@@ -35,7 +35,7 @@ def add_up(table: Array, fields: Array, totals: Array, part: int, first: int, la
             sums[x, LIGHTNESS] += c[DELTA, x] * (f[x, TEMPERATURE] - c[T_BAR, x] * f[x, PRESSURE])
 
 
-@piece
+@inlined
 def thermodynamics(
     table: Array, bottom: Array, fields: Array, totals: Array, running: Array, rates: Array, potential: Array,
     part: int, first: int, last: int,
@@ -43,7 +43,7 @@ def thermodynamics(
     """The tendencies of T, P and q, that of u but for −∇Ψ, and Ψ."""
     sums, surface, vectors = slab(running, 0), slab(fields, len(table) + 1), table.shape[1]
     for x in range(vectors):
-        above = below = total = spread(0.0)
+        above = below = total = broadcast(0.0)
         for other in range(len(totals)):
             theirs = slab(totals, other)
             total += theirs[x, FLUX]
@@ -71,14 +71,14 @@ def thermodynamics(
             advection = c[T_TOTAL, x] * sums[x, TOTAL] + c[T_OVER, x] * above + c[T_UNDER, x] * down_to
             out[x, TEMPERATURE] = advection - R / CV * c[T_BAR, x] * expansion - c[T_GRADIENT, x] * u
             out[x, PRESSURE] = (
-                c[PER_FULL, x] * above + c[ALPHA, x] * outflow - c[B_Q, x] * u - GAMMA * expansion
+                c[PER_FULL, x] * above + c[ALPHA, x] * outflow - c[B_Q, x] * u - CP_OVER_CV * expansion
             )
             psi[x, 0] = R * (below + c[ALPHA, x] * lightness + c[T_BAR, x] * p + c[POTENTIAL_Q, x] * q)
             force = c[U_FROM_P_ABOVE, x] * upper[x, PRESSURE] + c[U_FROM_P_BELOW, x] * lower[x, PRESSURE]
             out[x, WIND] = force + c[U_FROM_P, x] * p + c[U_FROM_Q, x] * q - R * c[B_Q, x] * t
 
 
-@piece
+@inlined
 def acceleration(bottom: Array, gradient: Array, rates: Array, first: int, last: int) -> None:
     """Complete the tendency of u with ∇Ψ."""
     vectors = bottom.shape[1]
@@ -91,7 +91,7 @@ def acceleration(bottom: Array, gradient: Array, rates: Array, first: int, last:
             slab(rates, last)[x, WIND] *= slab(bottom, 0)[PER_INERTIA, x]
 
 
-@piece
+@inlined
 def vertical(table: Array, fields: Array, rates: Array, first: int, last: int) -> None:
     """The tendency of d, which takes that of u from the neighbouring levels."""
     for l in range(first, last):

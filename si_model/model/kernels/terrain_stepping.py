@@ -18,7 +18,7 @@ from si_model.column.layout import DIVERGENCE, FIELDS, PRESSURE, TEMPERATURE, VE
 from si_model.model.kernels import mass_kernel, terrain_kernel
 from si_model.model.kernels.barrier import meet
 from si_model.model.kernels.compiling import Loop, fingerprint
-from si_model.model.kernels.lanes import WIDTH, piece, slab, spread, swapped
+from si_model.model.kernels.lanes import WIDTH, broadcast, inlined, slab, swapped
 from si_model.model.kernels.slabs import combine, damping_factors, energy, scale
 from si_model.model.kernels.stepping import DIFFUSED, K2, SOLVES_PER_CHECK, rescaling, target_of
 
@@ -31,7 +31,7 @@ MEAN, FORCED, FACTORS, KEPT = range(4)  # each block's slabs, beside its two tim
 START, GUESS, WORK, EXCHANGE = range(4)  # each thread's
 
 
-@piece
+@inlined
 def _gather(
     source: Array, stride: int, places: tuple[int, int], weights: tuple[float, float], lanes: Array,
     waves: Array, first: int, last: int,
@@ -49,7 +49,7 @@ def _gather(
             row[block, terrain_kernel.WIND] = to_wind * swapped(divergence)
 
 
-@piece
+@inlined
 def _scatter(waves: Array, tau: float, lanes: Array, held: Array, first: int, last: int) -> None:
     """τ times the tendencies, cut back to the waves that the slice holds."""
     for block in range(len(lanes)):
@@ -62,7 +62,7 @@ def _scatter(waves: Array, tau: float, lanes: Array, held: Array, first: int, la
                 forced[l, field] = holds * row[block, field]
 
 
-@piece
+@inlined
 def _measure(
     weights: Array, lanes: Array, state: Array, now: int, scratch: Array, exponents: Array, history: Array,
     sample: int,
@@ -82,7 +82,7 @@ def _measure(
     shift = rescaling(0.5 * math.log2(total))
     if shift != 0:
         for index in range(len(state)):
-            scale(len(weights), slab(state, index), spread(math.ldexp(1.0, -shift)), slab(state, index))
+            scale(len(weights), slab(state, index), broadcast(math.ldexp(1.0, -shift)), slab(state, index))
         for wave in range(len(exponents)):
             exponents[wave] += shift
 

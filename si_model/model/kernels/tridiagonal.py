@@ -4,7 +4,7 @@ Elimination runs upward and substitution downward, so that each joins a sweep th
 """
 
 from si_model.arrays import Array
-from si_model.model.kernels.lanes import Lanes, Slab, piece, spread
+from si_model.model.kernels.lanes import Lanes, Slab, broadcast, inlined
 
 LOWER, DIAGONAL, UPPER = range(3)  # couplings to the interface above, itself, and the one below
 
@@ -12,7 +12,7 @@ LOWER, DIAGONAL, UPPER = range(3)  # couplings to the interface above, itself, a
 SPARE = 3  # the field of the factors that is left to the kernel
 
 
-@piece
+@inlined
 def factorise(bands: Array, mix: Lanes, factors: Slab) -> None:
     """Factorise `bands[0] + mix · bands[1]`, where `bands` is (2, L + 1, 3)."""
     for i in range(bands.shape[1]):
@@ -21,11 +21,11 @@ def factorise(bands: Array, mix: Lanes, factors: Slab) -> None:
     decompose(bands.shape[1] - 1, factors)
 
 
-@piece
+@inlined
 def decompose(ground: int, factors: Slab) -> None:
     """Turn the three bands into their factors. The unknown at `ground` is zero."""
     factors[ground, LOWER] = factors[ground, DIAGONAL] = factors[ground, UPPER] = 0.0
-    lower = spread(0.0)
+    lower = broadcast(0.0)
     for i in range(ground - 1, -1, -1):
         upper = factors[i, UPPER]
         inverse = 1.0 / (factors[i, DIAGONAL] - upper * lower)
@@ -35,11 +35,11 @@ def decompose(ground: int, factors: Slab) -> None:
         factors[i, UPPER] = inverse * upper
 
 
-@piece
+@inlined
 def eliminate(factors: Slab, i: int, right_side: Lanes, eliminated_below: Lanes) -> Lanes:
     return factors[i, DIAGONAL] * right_side - factors[i, UPPER] * eliminated_below
 
 
-@piece
+@inlined
 def substitute(factors: Slab, i: int, eliminated: Lanes, solution_above: Lanes) -> Lanes:
     return eliminated - factors[i, LOWER] * solution_above
