@@ -59,7 +59,7 @@ def test_scattered_gal_chen_modes_are_corrected_to_what_the_model_measures():
 @given(st.floats(100, 700), log_uniform(1, 300), log_uniform(1e-5, 1e-2), log_uniform(0.3, 100))
 def test_the_polynomials_are_the_determinants_of_the_papers_systems(form, t_bar, dt, k, nu):
     case, column = prepare(case_with(atmosphere__temperature=t_bar, scheme__dt=dt, grid__levels=2, **form))
-    factors = amplification.eigenvalues(analytic.problem(case, column, k, nu))
+    factors = amplification.eigenvalues(analytic.mode_equations(case, column, k, nu), case.scheme.step)
     assert abs(analytic.roots(case, column, k, nu)[0]) == pytest.approx(np.abs(factors).max(), rel=1e-5)
 
 

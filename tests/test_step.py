@@ -10,10 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import si_model
-from si_model.case import schemes
 from si_model.inputs.casefile import examples, from_toml
 from si_model.inputs.preparing import prepare
 from si_model.model import leaping
+from si_model.schemes import coefficients as schemes
 from si_model.stability.prediction import Predictor
 from validation.discrete import VARIABLES, noisy_model, one_step_error
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from si_model import Case
 from si_model.arrays import Array
-from si_model.case.schemes import SCHEMES
 from si_model.column.constants import CP_OVER_CV
 from si_model.column.layers import Layers
 from si_model.column.states import Column
@@ -16,8 +15,8 @@ from si_model.inputs.preparing import prepare
 from si_model.model import initial
 from si_model.model.slice import Slice
 from si_model.model.terrain import slice_for
+from si_model.schemes.coefficients import SCHEMES
 from si_model.stability.amplification import amplification
-from si_model.stability.matrix import problem_at
 from validation.table import Row
 
 # Every coordinate, system, vertical variable and pressure variable that go together.
@@ -46,7 +45,7 @@ def noisy_model(case: Case, threads: int = 2) -> Slice:
 def plain_matrix(case: Case, column: Column, k: float) -> tuple[Array, System]:
     """The whole amplification matrix, and the system that says what it acts on."""
     system = build_system(case, column)
-    return amplification(problem_at(system, case.scheme.step, k)), system
+    return amplification(system.wave(k, case.scheme.step.span), case.scheme.step), system
 
 
 def as_vectors(model: Slice, index: int, system: System) -> Array:

@@ -10,10 +10,12 @@ from si_model.arrays import Array
 from si_model.column.constants import CP, CV, GRAVITY, R
 from si_model.column.ground import Ground
 from si_model.column.layout import DIVERGENCE
+from si_model.equations import build_system
+from si_model.equations.coupled import Coupled
 from si_model.equations.terrain import actual_operator
 from si_model.inputs.preparing import prepare
 from si_model.model.terrain import slice_for
-from si_model.stability.coupled import CoupledStep, predictor_for
+from si_model.stability.coupled import predictor_for
 from validation.table import Row
 
 T_BAR = 250.0
@@ -25,10 +27,11 @@ RIDGE = Case(
 def one_step_error(case: Case) -> float:
     """The relative difference between the compiled step and NumPy's, from random values in every wave."""
     case, column = prepare(case)
-    model, coupled = slice_for(case, column), CoupledStep(predictor_for(case, column))
-    system, ik = coupled.system, 1j * np.r_[1, model.wavenumbers]
+    model, system = slice_for(case, column), build_system(case, column)
+    coupled, ik = Coupled(case, _ground(case), system), 1j * np.r_[1, model.wavenumbers]
     to_model = np.where(system.field[:, None] == DIVERGENCE, ik, 1)
-    states = coupled.states(np.random.default_rng(case.run.seed).standard_normal(coupled.size))
+    size = coupled.size * (1 + case.scheme.step.uses_previous)
+    states = coupled.states(np.random.default_rng(case.run.seed).standard_normal(size))
     for index, wave in enumerate((states * to_model).transpose(2, 0, 1), -1):
         model.wave(index)[:, system.row, system.field] = wave
     model.advance(1)

@@ -16,7 +16,7 @@ from pydantic import (
 )
 
 from si_model.case import limits
-from si_model.case.schemes import SCHEMES, Step, make_step
+from si_model.schemes.coefficients import SCHEMES, Step, make_step
 
 PROFILES = ("benard2004", "us1976")
 SHAPES = ("ridge",)

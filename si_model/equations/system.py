@@ -14,6 +14,7 @@ from si_model.case import Case
 from si_model.column.damping import Damping
 from si_model.column.layout import DIVERGENCE
 from si_model.column.states import Column
+from si_model.equations.wave import Wave
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,10 @@ class System:
         diffusion, sponge, shortest, order = self.damping
         kept = 1 / ((1 + span * diffusion * (k / shortest) ** order) * (1 + span * sponge))
         return kept[self.row, self.field]
+
+    def wave(self, k: float, span: float) -> Wave:
+        """The equations at wavenumber k, for a step of `span` s."""
+        return Wave(self.matrix(self.actual, k), self.matrix(self.reference, k), self.kept(k, span))
 
 
 def assemble(

@@ -11,7 +11,6 @@ from si_model.arrays import Array
 from si_model.case import Case
 from si_model.column.constants import CP_OVER_CV, CV, GRAVITY, R
 from si_model.column.ground import Ground
-from si_model.equations.system import System
 
 
 def _padded(values: Array, top: Array | float = 0.0, bottom: Array | float = 0.0) -> Array:
@@ -83,40 +82,3 @@ def actual_operator(case: Case, ground: Ground) -> Callable[[Array], Array]:
         return np.fft.rfft(rates)[..., :waves]
 
     return tendencies
-
-
-class Reference:
-    """β L* on the same states, and the inverse of I − τ β L*, from the dense operators of flat ground."""
-
-    def __init__(self, system: System, wavenumbers: Array, tau: float) -> None:
-        self.size, self.ik, self.tau = len(system.reference.forces) // 2, 1j * wavenumbers, tau
-        self.weight = system.weight[:, None]
-        self.matrix = system.matrix(system.reference, 1.0)  # on weight × (D, d, T, P, q), at k = 1
-        size, rest = self.size, self.matrix[self.size :, self.size :]
-        # With the rest eliminated, D solves an L × L problem for each wave.
-        self.rest_inverse = np.linalg.inv(np.eye(len(rest)) - tau * rest)
-        self.force = tau * self.matrix[:size, size:]
-        self.response = self.rest_inverse @ (tau * self.matrix[size:, :size])
-        self.helmholtz = np.linalg.inv(
-            np.eye(size) - wavenumbers[:, None, None] ** 2 * (self.force @ self.response)
-        )
-
-    def __call__(self, state: Array) -> Array:
-        scaled = self.weight * state
-        scaled[..., : self.size, :] *= self.ik
-        rates = _product(self.matrix, scaled)
-        rates[..., : self.size, :] *= -self.ik
-        return rates / self.weight
-
-    def inverse(self, state: Array) -> Array:
-        u, rest = np.split(self.weight * state, [self.size], axis=-2)
-        rest = _product(self.rest_inverse, rest)
-        known = u - self.ik * _product(self.force, rest)
-        by_wave = known.reshape(-1, *known.shape[-2:]).T
-        u = _product(self.helmholtz, by_wave).T.reshape(known.shape)
-        return np.concatenate([u, rest + _product(self.response, self.ik * u)], axis=-2) / self.weight
-
-
-def _product(real: Array, values: Array) -> Array:
-    """A real matrix times complex columns, without making the matrix complex."""
-    return (real @ np.ascontiguousarray(values).view(float)).view(complex)

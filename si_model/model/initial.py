@@ -7,13 +7,13 @@ import numpy as np
 
 from si_model.arrays import Array
 from si_model.case import Case
-from si_model.case.schemes import make_step
 from si_model.column.constants import CP, CP_OVER_CV, GRAVITY, R
 from si_model.column.layout import DIVERGENCE, FIELDS, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.column.states import Column, HeightColumn
 from si_model.model.kernels.tables import variable_factors
 from si_model.model.slice import Slice
 from si_model.model.terrain import slice_for
+from si_model.schemes.coefficients import make_step
 
 SPEED = 0.01  # m/s: the size of noise, of a mode and of a packet
 FAINT = 1e-6  # the other waves' size beside the fastest mode; they are there so that their growth is measured

@@ -9,7 +9,6 @@ import numpy as np
 
 from si_model.arrays import Array
 from si_model.case import Case
-from si_model.case.schemes import Step
 from si_model.column.layout import FIELDS
 from si_model.column.states import Column, MassColumn
 from si_model.errors import InputError
@@ -19,6 +18,7 @@ from si_model.model.kernels.lanes import WIDTH, aligned_zeros
 from si_model.model.kernels.mass_tables import mass_tables
 from si_model.model.kernels.stepping import DIFFUSED, K2, SCRATCH_SLABS, compiled_loop
 from si_model.model.kernels.tables import Tables, norm_weights
+from si_model.schemes.coefficients import Step
 
 HISTORY_INTERVALS = 1000
 _TASK_WORK = 2_000_000  # points × solves given to a thread at a time: a few milliseconds
@@ -66,7 +66,7 @@ class Slice:
         return self.wavenumbers
 
     def _prepare(self, case: Case, column: Column, weight: float) -> None:
-        self._tables = _tables(case, column, weight * self.step.implicit, 1 / weight)
+        self._tables = _tables(case, column, weight * self.step.tau_plus, 1 / weight)
         self.loop = compiled_loop(self._tables.kernel, bool(column.damping) or self.step.williams != 1)
         self._work(iter([(0, 0)]), 0)  # no blocks: this only has the loop compiled or loaded
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from si_model.arrays import Array
 from si_model.case import Case
-from si_model.case.schemes import Step
 from si_model.column.layout import DIVERGENCE, FIELDS
 from si_model.column.states import Column, MassColumn
 from si_model.model.kernels import terrain_stepping as stepping
@@ -18,6 +17,7 @@ from si_model.model.kernels.lanes import WIDTH, aligned_zeros
 from si_model.model.kernels.mass_tables import mass_tables
 from si_model.model.kernels.terrain_tables import terrain_tables
 from si_model.model.slice import Slice
+from si_model.schemes.coefficients import Step
 from si_model.threads import cores, one_blas_thread
 
 PRODUCT_COLUMNS = 32  # up to which a BLAS product beats an FFT
@@ -39,7 +39,7 @@ class TerrainSlice(Slice):
     def _prepare(self, case: Case, column: Column, weight: float) -> None:
         assert isinstance(column, MassColumn) and column.ground
         nx, size, blocks = case.grid.nx, column.size, len(self.state)
-        self._tables = mass_tables(case, column, weight * self.step.implicit, 0.0)
+        self._tables = mass_tables(case, column, weight * self.step.tau_plus, 0.0)
         self._terrain = terrain_tables(column.ground, case.equations.vertical == "d4")
         transforms = import_module(
             f"si_model.model.kernels.by_{'products' if nx <= PRODUCT_COLUMNS else 'ffts'}"

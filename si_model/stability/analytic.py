@@ -1,7 +1,7 @@
 """The analytic route: one space-continuous mode (k, ν) between isothermal states.
 
 The paper's polynomials cover plain leap-frog. For every other scheme, the paper's linear systems are
-written for that mode, as 4 × 4 matrices, and put through the general step.
+written for that mode, as 4 × 4 matrices, and put through the plain step.
 """
 
 from collections.abc import Iterable
@@ -14,6 +14,7 @@ from si_model.column.constants import CP, CP_OVER_CV, CV, GRAVITY, R
 from si_model.column.layers import Layers
 from si_model.column.layout import DIVERGENCE, FIELDS, TEMPERATURE, VERTICAL
 from si_model.column.states import Column, HeightColumn, MassColumn
+from si_model.equations.wave import Wave
 from si_model.stability import amplification, polynomials
 
 RESOLVED_LENGTHS, RESOLVED_NU = 10, 4.0  # a well-resolved wave: grid lengths, and radians per scale height
@@ -66,7 +67,7 @@ def roots(case: Case, column: Column, k: float, nu: float) -> Array:
             form, column.temperature[0], column.reference_temperature[0], case.scheme.dt, k, nu
         )
     else:
-        factors = amplification.eigenvalues(problem(case, column, k, nu))
+        factors = amplification.eigenvalues(mode_equations(case, column, k, nu), case.scheme.step)
     return factors[np.argsort(-np.abs(factors), kind="stable")]
 
 
@@ -77,20 +78,20 @@ def growth(case: Case, column: Column, k: float, nus: Iterable[float]) -> float:
 
 def own_growth(case: Case, column: Column, k: float, nu: float) -> float:
     """The Γ of Lbar itself. On a slope it is above 1, as the wave climbs into thinner air."""
-    rate = np.linalg.eigvals(problem(case, column, k, nu).actual).real.max()
+    rate = np.linalg.eigvals(mode_equations(case, column, k, nu).actual).real.max()
     return float(np.exp(np.clip(rate * case.scheme.dt, 0, 500)))
 
 
 def gravity_wave_life(case: Case, column: Column) -> float:
     """The seconds in which the scheme damps a well-resolved gravity wave e-fold; infinite if it does not."""
-    wave = problem(
+    wave = mode_equations(
         case.replace({"terrain.slope": None}),
         column,
         2 * np.pi / (RESOLVED_LENGTHS * case.grid.dx),
         RESOLVED_NU,
     )
     half_turn = 0.5j * case.scheme.dt * np.abs(np.linalg.eigvals(wave.actual)).min()
-    factors = amplification.eigenvalues(wave)
+    factors = amplification.eigenvalues(wave, case.scheme.step)
     decay = -np.log(abs(factors[np.abs(factors - (1 + half_turn) / (1 - half_turn)).argmin()]))
     return case.scheme.dt / decay if decay > 1e-10 else np.inf
 
@@ -106,12 +107,12 @@ def long_step_growth(case: Case, column: Column, k: float, nu: float) -> float:
 
 def polarisation(case: Case, column: Column, k: float, nu: float) -> Array:
     """The fastest root's fields at both time levels, (2, FIELDS), with the larger of u and w at 1 m/s."""
-    wave = problem(case, column, k, nu)
-    factors = amplification.eigenvalues(wave)
+    wave = mode_equations(case, column, k, nu)
+    factors = amplification.eigenvalues(wave, case.scheme.step)
     # Among neutral roots take the one nearest 1, a physical wave rather than a computational one.
     factor = min(factors[np.abs(factors) > np.abs(factors).max() - 1e-9], key=lambda root: abs(root - 1))
     fields = np.zeros((2, FIELDS), complex)
-    fields[:, _carried(case)] = amplification.eigenvector(wave, factor)
+    fields[:, _carried(case)] = amplification.eigenvector(wave, case.scheme.step, factor)
     w_per_vertical = 1 if isinstance(column, HeightColumn) else R * column.temperature.mean() / GRAVITY / nu
     return fields / max(abs(fields[0, DIVERGENCE]) / k, abs(fields[0, VERTICAL]) * w_per_vertical)
 
@@ -120,14 +121,14 @@ def _carried(case: Case) -> list[int]:
     return [DIVERGENCE, TEMPERATURE] if case.equations.system == "hydrostatic" else list(range(FIELDS))
 
 
-def problem(case: Case, column: Column, k: float, nu: float) -> amplification.Problem:
-    """The mode under the case's scheme. Damping that varies with height is taken at mid-level."""
+def mode_equations(case: Case, column: Column, k: float, nu: float) -> Wave:
+    """The mode's equations. Damping that varies with height is taken at mid-level."""
     (actual, reference), step, kept = _symbols(case, column, k, nu), case.scheme.step, None
     if damping := column.damping:
         place = column.size // 2, _carried(case)
         diffusion = damping.diffusion[place] * (k * case.grid.dx / np.pi) ** case.diffusion.order
         kept = 1 / (1 + step.span * diffusion) / (1 + step.span * damping.sponge[place])
-    return amplification.Problem(actual, case.scheme.implicit_weight * reference, step, kept)
+    return Wave(actual, case.scheme.implicit_weight * reference, kept)
 
 
 def _symbols(case: Case, column: Column, k: float, nu: float) -> tuple[Array, Array]:

@@ -8,28 +8,32 @@ are its exact roots; solving for those a few times over converges.
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg.lapack import zgbtrf
 
 from si_model.arrays import Array
-from si_model.stability.amplification import Problem
+from si_model.equations.wave import Wave
+from si_model.schemes.coefficients import Step
+from si_model.schemes.steps import Equation, unfiltered_step
 
 NEUTRAL = 1e-8  # on Γ − 1; the scatter only ever adds growth
 SETTLED, DIGITS = 1e-9, 1e-6  # a correction that is not worth a round: in itself, and relative to Γ − 1
 MOST_ROUNDS = 30
 
 
-def corrected(factors: Array, problem: Problem, row: Array) -> Array:
-    """Those of `factors` in the upper half plane, the largest made accurate.
+def corrected(factors: Array, wave: Wave, step: Step, row: Array) -> Array:
+    """`factors`, the estimates of every λ of the step, with the largest made accurate.
 
-    `factors` estimates every λ of the step. The operators couple only unknowns whose `row` is near.
+    The operators couple only unknowns whose `row` is near. If they are real, the λ come in conjugate pairs,
+    and only the upper one of each is corrected and returned.
     """
-    z = factors.astype(complex)
+    z, lowest = factors.astype(complex), -SETTLED if np.isrealobj(wave.actual) else -np.inf
     if np.abs(z).max() < 1 + NEUTRAL:  # nothing to correct, so the bands need not be built
-        return z[z.imag > -SETTLED]
-    log_polynomial, far = _log_polynomial(problem, row), 4j * np.abs(z).max()
+        return z
+    log_polynomial, far = _log_polynomial(wave, step, row), 4j * np.abs(z).max()
     log_at_far = log_polynomial(far)
 
     def corrections(places: Array) -> Array:
@@ -41,7 +45,7 @@ def corrected(factors: Array, problem: Problem, row: Array) -> Array:
         return np.where(np.isfinite(weights), weights, 0)  # an estimate that is repeated is exact
 
     for _ in range(MOST_ROUNDS):
-        upper = np.flatnonzero(z.imag > -SETTLED)
+        upper = np.flatnonzero(z.imag > lowest)
         leader = upper[[np.abs(z[upper]).argmax()]]
         size = abs(z[leader[0]])
         if size < 1 + NEUTRAL or abs(corrections(leader)[0]) < max(SETTLED, DIGITS * (size - 1)):
@@ -51,39 +55,62 @@ def corrected(factors: Array, problem: Problem, row: Array) -> Array:
         weights = corrections(near)
         loose = np.abs(weights) > SETTLED**1.5
         z[near[loose]] = np.linalg.eigvals(np.diag(z[near[loose]]) - weights[loose, None])
-    return z[z.imag > -SETTLED]
+    return z[z.imag > lowest]
 
 
-def _log_polynomial(problem: Problem, row: Array) -> Callable[[complex], complex]:
+class _Constraints(Equation):
+    """The step written as equations in X⁰, X⁻ and each solve's result. A state is a sparse map from those."""
+
+    def __init__(self, wave: Wave, solves: int) -> None:
+        identity = np.eye(size := len(wave.actual))
+        operators = wave.residual, wave.reference, wave.fetch(identity), wave.fetch_tendency(identity)
+        self.residual, self.reference, self.fetch, self.fetch_tendency = map(sparse.csr_array, operators)
+        self.unknowns = [sparse.eye_array(size, (solves + 3) * size, k=n * size) for n in range(solves + 3)]
+        self.equations: list[Any] = []
+
+    def explicit_terms(self, x: Any) -> Any:
+        return self.residual @ x
+
+    def implicit_terms(self, x: Any) -> Any:
+        return self.reference @ x
+
+    def implicit_inverse(self, x: Any, tau: float) -> Any:
+        result = self.unknowns[2 + len(self.equations)]
+        self.equations.append(result - tau * self.implicit_terms(result) - x)
+        return result
+
+    def upstream(self, x: Any) -> Any:
+        return self.fetch @ x
+
+    def upstream_tendency(self, x: Any) -> Any:
+        return self.fetch_tendency @ x
+
+    def damped(self, x: Any) -> Any:
+        """Makes X⁺ the last unknown, if it is not a solve's own result."""
+        return x if x is self.unknowns[1 + len(self.equations)] else self.implicit_inverse(x, 0)
+
+
+def _log_polynomial(wave: Wave, step: Step, row: Array) -> Callable[[complex], complex]:
     """ln of the characteristic polynomial, up to a constant.
 
-    The unknowns are each solve's result, the last being μ X⁰ once it is damped. With X⁻ = lag · X⁰, their
-    equations have the matrix P₀ + μ P₁ + lag P₂. Without Williams's filter μ is λ.
+    In a mode X⁻ = lag · X⁰, and the last unknown, once damped, is μ X⁰. So the equations have the matrix
+    P₀ + μ P₁ + lag P₂. Without Williams's filter μ is λ.
     """
-    actual, reference, step, kept, _ = problem
-    order = np.argsort(row, kind="stable")
-    bar, star = (sparse.csr_array(operator[np.ix_(order, order)]) for operator in (actual, reference))
-    identity, residual, solves = sparse.eye_array(row.size), bar - star, np.eye(step.solves)
-    tau_plus, tau_minus = step.implicit, step.span - step.implicit
-    first, last = solves[0], solves[-1]
-
-    def from_time_level(n: int) -> sparse.sparray:
-        opening = step.start[n] * (identity + tau_minus * star) + step.explicit[n] * step.span * residual
-        further = step.start[n] * (identity + tau_minus * bar)
-        return -sparse.kron(opening, np.outer(first, last)) - sparse.kron(further, np.outer(1 - first, last))
-
-    implicit = identity - tau_plus * star
-    chain = sparse.kron(implicit, np.diag(1 - last)) - sparse.kron(
-        tau_plus * residual, np.eye(step.solves, k=-1)
-    )
-    closing = implicit if kept is None else implicit @ sparse.diags_array(1 / kept[order])
-    parts = [chain + from_time_level(0), sparse.kron(closing, np.diag(last)), from_time_level(1)]
-    entries = [sparse.coo_array(part) for part in parts]
+    written = _Constraints(wave, step.solves)
+    unfiltered_step(written, step, *written.unknowns[:2])
+    equations, count = sparse.vstack(written.equations), len(written.equations)
+    now, previous, *others, last = (equations @ x.T for x in written.unknowns[: count + 2])
+    closing, none = last if wave.kept is None else last / wave.kept, [0 * other for other in others]
+    order = np.argsort(np.tile(row, count), kind="stable")
+    entries = [
+        sparse.hstack([*solves, on_now], "csr")[order][:, order].tocoo()
+        for solves, on_now in ((others, now), (none, closing), (none, previous))
+    ]
     width = max(int(np.abs(part.row - part.col)[part.data != 0].max(initial=0)) for part in entries)
-    bands = np.zeros((3, row.size * step.solves, 3 * width + 1))  # LAPACK's layout, transposed
+    bands = np.zeros((3, order.size, 3 * width + 1), equations.dtype)  # LAPACK's layout, transposed
     for band, part in zip(bands, entries, strict=True):
         i, j, values = (array[part.data != 0] for array in (part.row, part.col, part.data))
-        np.add.at(band, (j, 2 * width + i - j), values)
+        band[j, 2 * width + i - j] = values
 
     def log_polynomial(factor: complex) -> complex:
         matrix = bands[0] + step.unfiltered(factor) * bands[1] + step.lag(factor) * bands[2]

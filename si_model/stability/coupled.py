@@ -10,8 +10,8 @@ from si_model.arrays import Array
 from si_model.case import Case
 from si_model.column.layout import DIVERGENCE, FIELDS
 from si_model.column.states import Column
-from si_model.equations import terrain
-from si_model.stability import amplification, matrix
+from si_model.equations.coupled import Coupled
+from si_model.stability import matrix
 from si_model.stability.prediction import Predictor, per_step
 from si_model.threads import eigvals
 
@@ -21,47 +21,6 @@ KRYLOV_STEPS, STEPS_AT_A_TIME = 4000, 4
 CLEAR = 1.001  # the least Γ of a mode that stands clear of the neutral ones
 
 
-class CoupledStep:
-    """The step on real vectors: a state's parts, weighted by their energy, for each time level in use."""
-
-    def __init__(self, predictor: Predictor) -> None:
-        case, ground, self.system = predictor.case, predictor.column.ground, predictor.system
-        assert ground is not None
-        self.step, self.wavenumbers = case.scheme.step, np.r_[0, predictor.wavenumbers]
-        self.actual = terrain.actual_operator(case, ground)
-        self.reference = terrain.Reference(self.system, self.wavenumbers, self.step.implicit)
-        kept = [self.system.kept(k, self.step.span) for k in self.wavenumbers]
-        self.kept = 1.0 if kept[0] is None else np.transpose(np.array(kept))
-        self.levels = 1 + self.step.uses_previous
-        self.size = self.levels * self.system.weight.size * (case.grid.nx + 1)
-
-    def states(self, vectors: Array) -> Array:
-        """(..., size) to (..., time levels, 4L + 1, waves). The mean has no imaginary part."""
-        parts = vectors.reshape(
-            *vectors.shape[:-1], -1, self.system.weight.size, 2 * self.wavenumbers.size - 1
-        )
-        return np.ascontiguousarray(np.insert(parts, 1, 0, axis=-1)).view(complex) / self.reference.weight
-
-    def vectors(self, states: Array) -> Array:
-        parts = np.ascontiguousarray(states * self.reference.weight).view(float)
-        return np.delete(parts, 1, axis=-1).reshape(*states.shape[:-3], -1)
-
-    def advance(self, states: Array) -> Array:
-        step, star = self.step, self.reference
-        now, previous = states[..., 0, :, :], states[..., -1, :, :]
-        start, guess = (a * now + b * previous for a, b in (step.start, step.explicit))
-        new = self.kept * amplification.solved(
-            lambda x: star.inverse(x + (step.span - step.implicit) * star(x)),
-            lambda x: star.inverse(self.actual(x) - star(x)),
-            step, start, guess,
-        )  # fmt: skip
-        return np.stack(amplification.filtered(step, new, now, previous)[: self.levels], axis=-3)
-
-    def dense(self, operator: Callable[[Array], Array], size: int) -> Array:
-        units = np.array_split(np.eye(size), math.ceil(size / 32))
-        return np.vstack([self.vectors(operator(self.states(some))) for some in units]).T
-
-
 class CoupledPredictor(Predictor):
     """Every wavenumber's index stands for the whole slice. A Γ that no method gives is NaN."""
 
@@ -69,8 +28,8 @@ class CoupledPredictor(Predictor):
     _vector: Array | None = None
 
     @functools.cached_property
-    def coupled(self) -> CoupledStep:
-        return CoupledStep(self)
+    def coupled(self) -> Coupled:
+        return Coupled(self.case, self.column.ground, self.system)
 
     @property
     def unknowns(self) -> int:
@@ -98,7 +57,7 @@ class CoupledPredictor(Predictor):
         if size > DENSE:
             return math.nan
         operator, speeds = (
-            self.coupled.dense(self.coupled.actual, size),
+            self.coupled.dense(self.coupled.actual),
             2 * self.column.size * (self.case.grid.nx + 1),
         )
         return matrix.own_rate(operator[:speeds, speeds:], operator[speeds:, :speeds])
@@ -112,7 +71,9 @@ class CoupledPredictor(Predictor):
         ):
             factor = self._by_krylov()
         if math.isnan(factor.real) and self.unknowns <= DENSE:
-            factors = eigvals(self.coupled.dense(self.coupled.advance, self.unknowns))
+            factors = eigvals(
+                self.coupled.dense(self.coupled.advance, 1 + self.case.scheme.step.uses_previous)
+            )
             factor = complex(factors[np.abs(factors).argmax()])
         return factor
 
@@ -147,9 +108,9 @@ class CoupledPredictor(Predictor):
         coupled, system, factor = self.coupled, self.system, next(iter(self.solved.values()))
         vector = self._vector
         if vector is None:
-            shifted = coupled.dense(coupled.advance, self.unknowns) - factor * (1 + 1e-11j) * np.eye(
-                self.unknowns
-            )
+            shifted = coupled.dense(coupled.advance, 1 + self.case.scheme.step.uses_previous) - factor * (
+                1 + 1e-11j
+            ) * np.eye(self.unknowns)
             vector = np.linalg.solve(shifted, np.random.default_rng(0).standard_normal(self.unknowns)).real
         values = coupled.states(vector / np.linalg.norm(vector)).transpose(2, 0, 1)
         state = np.zeros((len(values), 2, self.column.size + 1, FIELDS), complex)

@@ -3,29 +3,28 @@
 import numpy as np
 
 from si_model.arrays import Array
-from si_model.case.schemes import Step
 from si_model.column.layout import FIELDS
 from si_model.equations.system import System
+from si_model.equations.wave import Wave
 from si_model.errors import InputError
+from si_model.schemes.coefficients import Step
+from si_model.schemes.steps import unfiltered_step
 from si_model.stability import amplification
 from si_model.threads import eigvals
-
-MILD = 1e8  # (ω Δt)² of the fastest wave, below which multiplying operators together costs Γ under 1e-10
 
 
 def leading(system: System, step: Step, k: float) -> complex:
     """The eigenvalue λ of largest modulus; Γ = |λ|."""
+    wave = system.wave(k, step.span)
     try:
         if step.is_plain_leapfrog and system.damping is None:
-            factors = _reversible_factors(system, step.span / 2, k)
+            factors = _reversible_factors(wave, step, len(system.actual.forces))
         else:
-            factors = amplification.eigenvalues(
-                problem_at(system, step, k)._replace(inverse=_by_blocks(system, step, k))
-            )
+            factors = amplification.eigenvalues(wave, step)
         if system.banded:
             from si_model.stability import banded
 
-            factors = banded.corrected(factors, problem_at(system, step, k), system.row)
+            factors = banded.corrected(factors, wave, step, system.row)
     except np.linalg.LinAlgError as error:
         raise InputError(
             f"the amplification matrix cannot be solved in double precision ({error}); "
@@ -34,40 +33,17 @@ def leading(system: System, step: Step, k: float) -> complex:
     return complex(factors[np.abs(factors).argmax()])
 
 
-def problem_at(system: System, step: Step, k: float) -> amplification.Problem:
-    actual, reference = system.matrix(system.actual, k), system.matrix(system.reference, k)
-    return amplification.Problem(actual, reference, step, system.kept(k, step.span))
+def _reversible_factors(wave: Wave, step: Step, velocities: int) -> Array:
+    """The λ of centred leap-frog in calm air, from a matrix of half the size.
 
-
-def _by_blocks(system: System, step: Step, k: float) -> Array | None:
-    """(I − τ+ L*)⁻¹ from a problem in the velocities alone, unless the step is too long for that."""
-    a, b = (step.implicit * block for block in system.blocks(system.reference, k))
-    if np.abs(a).max() * np.abs(b).max() >= MILD:
-        return None
-    inverse = np.linalg.inv(np.eye(len(a)) - a @ b)
-    upper = np.hstack([inverse, inverse @ a])
-    return np.vstack([upper, b @ upper + np.eye(len(b), upper.shape[1], len(a))])
-
-
-def _reversible_factors(system: System, dt: float, k: float) -> Array:
-    """Centred leap-frog's λ from a matrix of half the size.
-
-    Turning the velocities round, by a diagonal J of ±1, reverses time. So c = (λ + 1/λ)/2 is an eigenvalue
-    of (I − Δt L*)⁻¹ (J + Δt E). Eliminating V would give a quadratic eigenproblem in U at the same cost, but
-    that multiplies the operators together and loses half the digits at long steps.
+    Turning the velocities round, by a diagonal J of ±1, reverses time. So λ + 1/λ is an eigenvalue of
+    J plus the step from X⁰ = I and X⁻ = J.
     """
-    a_star, b_star = (dt * block for block in system.blocks(system.reference, k))
-    a_bar, b_bar = (dt * block for block in system.blocks(system.actual, k))
-    on_u, on_v = np.eye(len(a_star)), np.eye(len(b_star))
-    upper, lower = np.hstack([on_u, a_bar - a_star]), np.hstack([b_bar - b_star, -on_v])
-    if np.abs(a_star).max() * np.abs(b_star).max() < MILD:  # by blocks, in half the time
-        upper = np.linalg.solve(on_u - a_star @ b_star, upper + a_star @ lower)
-        halved = np.vstack([upper, lower + b_star @ upper])
-    else:
-        halved = np.linalg.solve(np.block([[on_u, -a_star], [-b_star, on_v]]), np.vstack([upper, lower]))
-    c = eigvals(halved)
+    size = len(wave.actual)
+    reversal = np.diag(np.where(np.arange(size) < velocities, 1.0, -1.0))
+    c = eigvals(unfiltered_step(wave, step, np.eye(size), reversal) + reversal) / 2
     # Where V outnumbers U there is a steady state, whose round-off the square root would magnify.
-    c[np.argsort(np.abs(c + 1))[: len(on_v) - len(on_u)]] = -1
+    c[np.argsort(np.abs(c + 1))[: size - 2 * velocities]] = -1
     return amplification.reversible_pairs(c)
 
 
@@ -88,7 +64,7 @@ def leading_mode(system: System, step: Step, k: float, factor: complex, size: in
 
     Returns its state (2, L + 1, FIELDS), at X⁰ and X⁻, and each level's share of its energy (L,).
     """
-    vector = amplification.eigenvector(problem_at(system, step, k), factor)
+    vector = amplification.eigenvector(system.wave(k, step.span), step, factor)
     state = np.zeros((2, size + 1, FIELDS), complex)
     state[:, system.row, system.field] = vector / system.scale(k)
     energy = np.bincount(system.row, np.abs(vector[0]) ** 2)[:size]

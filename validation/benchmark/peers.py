@@ -15,6 +15,8 @@ from si_model.column.constants import CP, CP_OVER_CV, CV, GRAVITY, R
 from si_model.column.states import MassColumn
 from si_model.equations.mass import euler
 from si_model.model.kernels.stepping import SOLVES_PER_CHECK
+from si_model.schemes.coefficients import make_step
+from si_model.schemes.steps import Equation, whole_step
 
 
 class State(NamedTuple):
@@ -24,13 +26,19 @@ class State(NamedTuple):
     p: Any
     q: Any
 
+    def __add__(self, other: Any) -> "State":  # type: ignore[override]
+        return State(*(mine + theirs for mine, theirs in zip(self, other, strict=True)))
+
+    def __rmul__(self, factor: Any) -> "State":  # type: ignore[override]
+        return State(*(factor * field for field in self))
+
 
 Pair = tuple[State, State]  # X⁻, X⁰
 # Takes a multiple of SOLVES_PER_CHECK steps. Gives the new pair, and each column's log-norm at every check.
 Stepper = Callable[[Pair, int], tuple[Pair, Array]]
 
 
-class Equations:
+class Equations(Equation):
     """Written with operators alone, so that NumPy and JAX both run it."""
 
     def __init__(self, case: Case, column: MassColumn) -> None:
@@ -101,20 +109,13 @@ class Equations:
 
 
 def numpy_stepper(equations: Equations) -> Stepper:
-    """Solves for the mean of X⁺ and X⁻, as the model does, which spares applying L*."""
+    """The package's own plain step, on those equations."""
+    step = make_step("leapfrog", equations.tau)
 
     def advance(pair: Pair, steps: int) -> tuple[Pair, Array]:
-        (previous, now), tau, norms = pair, equations.tau, []
+        (previous, now), norms = pair, []
         for number in range(1, steps + 1):
-            known = equations.explicit_terms(now)
-            for field, start in zip(known[:3], previous, strict=False):
-                field *= tau
-                field += start
-            following = equations.implicit_inverse(known._replace(p=previous.p, q=previous.q), tau)
-            for field, start in zip(following, previous, strict=True):
-                field *= 2
-                field -= start
-            previous, now = now, following
+            now, previous = whole_step(equations, step, now, previous)
             if number % SOLVES_PER_CHECK == 0:
                 norms.append(np.log(equations.energy(now)) / 2)
         return (previous, now), np.array(norms)

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import scipy.fft
 
+from si_model.equations import build_system
+from si_model.equations.coupled import Coupled
 from si_model.inputs.preparing import prepare
-from si_model.stability.coupled import CoupledStep, predictor_for
 from validation.benchmark.timing import CASE, race, whole_run
 from validation.benchmark.waiting import peak_memory
 from validation.table import Row
@@ -32,15 +33,14 @@ REPEATS = 20  # of the peers' work, in one timing
 
 def _numpy_solves(keys: dict[str, Any]) -> Callable[[], None]:
     """The leanest form: one Lbar and one inverse, for the change from Xm."""
-    coupled = CoupledStep(predictor_for(*prepare(CASE.replace(keys))))
+    case, column = prepare(CASE.replace(keys))
+    assert column.ground
+    coupled, tau = Coupled(case, column.ground, build_system(case, column)), case.scheme.step.tau_plus
     start, guess = (coupled.states(np.random.default_rng(n).standard_normal(coupled.size))[0] for n in (0, 1))
 
     def work() -> None:
         for _ in range(REPEATS):
-            np.add(
-                guess,
-                coupled.reference.inverse(start - guess + coupled.step.implicit * coupled.actual(guess)),
-            )
+            np.add(guess, coupled.implicit_inverse(start - guess + tau * coupled.actual(guess), tau))
 
     return work
 

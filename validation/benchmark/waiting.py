@@ -26,10 +26,9 @@ LIBRARIES = "import numpy, scipy.linalg, numba, xarray, netCDF4, pydantic, typer
 def predictions() -> Iterator[Row]:
     case, column = prepare(CASE)
     system, step, k = build_system(case, column), case.scheme.step, case.grid.wavenumbers[-1]
-    problem = matrix.problem_at(system, step, k)
 
     def form() -> Array:
-        return amplification.amplification(problem)
+        return amplification.amplification(system.wave(k, step.span), step)
 
     def plain() -> float:
         return float(np.abs(np.linalg.eigvals(form())).max())

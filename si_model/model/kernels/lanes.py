@@ -25,7 +25,7 @@ WIDTH = 8
 Lanes: TypeAlias = Any
 Slab: TypeAlias = Any
 
-# For the parts of a kernel: inlined into its caller, and compiled without reference counts or Python wrappers.
+# Marks a part of a kernel: inlined, and compiled without reference counts or Python wrappers.
 inlined = njit(
     forceinline=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False
 )

@@ -10,10 +10,10 @@ from types import ModuleType
 from typing import Any
 
 from si_model.arrays import Array
-from si_model.case.schemes import Step
 from si_model.model.kernels.compiling import Loop, fingerprint
 from si_model.model.kernels.lanes import WIDTH, Lanes, Slab, broadcast, inlined, slab
 from si_model.model.kernels.slabs import Target, combine, damping_factors, energy, scale
+from si_model.schemes.coefficients import Step
 
 # One thread's scratch slabs. A block is copied in, and stays in the core's cache for all its steps.
 NOW, PREVIOUS, START, GUESS, WORK, FACTORS, KEPT, EXCHANGE = range(8)
@@ -31,7 +31,7 @@ def target_of(
     """A step's last solve writes X⁺ over X⁻ and filters X⁰. The others leave their Y in `mean`."""
     if last:
         return Target(
-            start, previous, step.span / step.implicit, damped, kept, now, step.asselin, step.williams
+            start, previous, step.span / step.tau_plus, damped, kept, now, step.asselin, step.williams
         )
     return Target(start, mean, 1.0, False, kept, now, 0.0, 1.0)
 

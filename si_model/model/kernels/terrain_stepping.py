@@ -13,7 +13,6 @@ from typing import Any
 from numba import njit
 
 from si_model.arrays import Array
-from si_model.case.schemes import Step
 from si_model.column.layout import DIVERGENCE, FIELDS, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.model.kernels import mass_kernel, terrain_kernel
 from si_model.model.kernels.barrier import meet
@@ -21,6 +20,7 @@ from si_model.model.kernels.compiling import Loop, fingerprint
 from si_model.model.kernels.lanes import WIDTH, broadcast, inlined, slab, swapped
 from si_model.model.kernels.slabs import combine, damping_factors, energy, scale
 from si_model.model.kernels.stepping import DIFFUSED, K2, SOLVES_PER_CHECK, rescaling, target_of
+from si_model.schemes.coefficients import Step
 
 # The mean has no imaginary part and no D, so the mean wind is held as the imaginary part of its D.
 # More is known of each lane: the factors from D to u and back after a swap, 1 if it holds a wave, its norm's
@@ -163,7 +163,7 @@ def compiled_loop(transforms: ModuleType) -> Loop:
                     transforms.to_waves(
                         plan, _rows(tendencies, first + 1, end + 1), _rows(waves_out, 0, end - first)
                     )
-                    _scatter(waves_out, step.implicit, lanes, held, first, end)
+                    _scatter(waves_out, step.tau_plus, lanes, held, first, end)
                 meet(counter, threads)
                 for block in blocks:
                     now, previous = slab(state, 2 * block + newest), slab(state, 2 * block + 1 - newest)

@@ -1,13 +1,4 @@
-"""Time schemes as coefficients, read by the model, the matrix and the analytic route.
-
-With span s, off-centring ε, τ± = s (1 ± ε)/2 and the residual E = Lbar − L*, a step is
-
-    first solve:       (I − τ+ L*) X⁺ = (I + τ− L*) Xs + s E Xm
-    each further one:  (I − τ+ L*) X⁺ = (I + τ− Lbar) Xs + τ+ E X⁺(previous solve)
-
-An implicit weight β puts β L* in the place of L*. Damping then acts on X⁺. Last, with the filter's
-Δ = a (X⁺ − 2 X⁰ + X⁻), X⁰ gains w Δ and X⁺ loses (1 − w) Δ (Williams 2009; w = 1 is Asselin's).
-"""
+"""The semi-implicit schemes as coefficients. `steps` has the formula that they go into."""
 
 from typing import NamedTuple
 
@@ -18,6 +9,7 @@ class Stencil(NamedTuple):
     span: float  # s / Δt
     start: tuple[float, float]  # Xs
     explicit: tuple[float, float]  # Xm
+    trend: float = 0.0  # Xd = τ− Xm + trend · Δt (X⁰ − X⁻)
 
 
 SCHEMES = {
@@ -34,17 +26,27 @@ class Step(NamedTuple):
     """Every coefficient of the general step. Times are in seconds."""
 
     span: float
-    implicit: float  # τ+
+    tau_plus: float  # s (1 + ε)/2
     start: tuple[float, float]
     explicit: tuple[float, float]
+    departure: tuple[float, float]  # Xd, in seconds
     solves: int
     asselin: float
     williams: float
 
     @property
+    def tau_minus(self) -> float:
+        return self.span - self.tau_plus
+
+    @property
     def uses_previous(self) -> bool:
         """Whether X⁻ has any part in X⁺."""
-        return self.start[1] != 0 or self.explicit[1] != 0
+        return any((self.start[1], self.explicit[1], self.departure[1]))
+
+    @property
+    def explicit_levels(self) -> int:
+        """2 if the explicit terms of X⁻ are needed beside those of X⁰, else 1."""
+        return 1 + any((self.explicit[1], self.departure[1], self.solves > 1 and self.start[1]))
 
     @property
     def is_plain_leapfrog(self) -> bool:
@@ -75,13 +77,15 @@ def make_step(
     williams: float = 1.0,
 ) -> Step:
     stencil = SCHEMES[name]
-    span = stencil.span * dt
-    (a, b), (c, d) = stencil.start, stencil.explicit
+    span, (now, previous), trend = stencil.span * dt, stencil.explicit, stencil.trend * dt
+    tau_minus = span * (1 - off_centring) / 2
+    departure = tau_minus * now + trend, tau_minus * previous - trend
     return Step(
         span,
         span * (1 + off_centring) / 2,
-        (float(a), float(b)),
-        (float(c), float(d)),
+        stencil.start,
+        stencil.explicit,
+        departure,
         iterations,
         float(asselin),
         float(williams),
