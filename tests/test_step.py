@@ -41,7 +41,7 @@ def test_the_shorter_sweeps_for_equal_layers_are_the_matrix_too(coordinate, pres
             equations__pressure=pressure,
         )
     )
-    assert not noisy_model(case)._tables.constants["full"][0]
+    assert not noisy_model(case)._solving[1]["full"].any()
     assert one_step_error(case) < 1e-9
 
 

@@ -4,7 +4,8 @@ import difflib
 
 from pydantic import ValidationError
 
-from si_model.case.tables import KEYS, Tables
+from si_model.case.keys import KEYS
+from si_model.case.tables import Tables
 
 
 def unknown(key: str) -> str:
@@ -16,8 +17,12 @@ def unknown(key: str) -> str:
 def explain(error: ValidationError) -> str:
     """The first of pydantic's complaints as one plain sentence."""
     first = error.errors()[0]
-    path = [str(part) for part in first["loc"] if part not in ("number", "inline", "list")]
+    path = [
+        part for part in first["loc"] if isinstance(part, str) and part not in ("number", "inline", "list")
+    ]
     key = ".".join(path[:2] + [part for part in path[2:] if part != "name"]) or "the case"
+    if places := [part + 1 for part in first["loc"] if isinstance(part, int)]:
+        key += f", value {places[0]}" if len(places) == 1 else ", row {}, column {}".format(*places)
     if first["type"] == "extra_forbidden":
         return unknown(key) if len(path) <= 2 else f"unknown key {key}"
     if first["type"] == "missing":

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 
-from si_model.case.tables import FILE_KEYS, KEYS, Tables, names_file, value_of, variables
+from si_model.case.keys import FILE_KEYS, KEYS, is_semi_lagrangian, names_file, value_of, variables
+from si_model.case.tables import WINDS, Tables
 from si_model.errors import InputError
 
 Fault = tuple[bool, str, str]  # whether it applies, the key, and what is wrong with it
@@ -13,6 +14,7 @@ _DEFAULTS = Tables()
 def check_combination(case: Tables) -> None:
     """Refuse a setting that has no meaning beside another."""
     _refuse(case, _meaningless(case))
+    _refuse(case, _meaningless_for_the_scheme(case))
     if case.terrain.is_on:
         _refuse(case, _unsupported_over_terrain(case))
 
@@ -21,6 +23,13 @@ def check_complete(case: Tables) -> None:
     """Refuse a setting that waits for another. A sweep may supply that one, so this is checked last."""
     if case.terrain.is_ridge and case.terrain.slope is None:
         raise InputError("a ridge needs terrain.slope, its steepest |∇h|; set that too")
+    if case.wind.blows and case.wind.profile in WINDS and case.wind.speed is None:
+        raise InputError(f"wind.profile = {case.wind.profile!r} needs wind.speed, in m/s; set that too")
+    if case.wind.blows and case.terrain.is_on:
+        raise InputError(
+            "[wind] with [terrain] is for `si-model waves` alone, which takes the ground as low: wind over steep "
+            "terrain is not modelled; use that command, or remove one of the tables"
+        )
     needs = {key: "diffusion.time" for key in KEYS if key.startswith("diffusion.")} | {
         "scheme.williams": "scheme.asselin",
         "sponge.bottom": "sponge.time",
@@ -84,10 +93,11 @@ def _meaningless(case: Tables) -> Iterator[Fault]:
             "means nothing outside the gal_chen coordinate; remove it",
         )
         yield (
-            reference.is_profile and equations.system == "euler",
+            reference.is_profile and equations.system == "euler" and case.scheme.implicit == "all",
             "reference.temperature",
             "is a profile, but in sigma and eta the Euler equations reduce to one Helmholtz problem only "
-            "about an isothermal reference; give kelvin, or use the hydrostatic system or gal_chen",
+            "about an isothermal reference; give kelvin, or use the hydrostatic system, gal_chen "
+            'or scheme.implicit = "vertical"',
         )
     if equations.system == "hydrostatic":
         context = "means nothing in the hydrostatic system; remove it"
@@ -108,15 +118,39 @@ def _meaningless(case: Tables) -> Iterator[Fault]:
                 key,
                 f"means nothing unless {file_key} names a file; remove it",
             )
-    for key in ("scheme.asselin", "scheme.williams"):
-        yield (
-            case.scheme.name != "leapfrog" and _is_set(case, key),
-            key,
-            f"means nothing with {case.scheme.name}; it filters leapfrog only",
-        )
     for key in ("sponge.bottom", "sponge.time"):
         yield (
             _is_set(case, "sponge.rates") and _is_set(case, key),
             key,
             "means nothing beside sponge.rates; keep one",
         )
+
+
+def _meaningless_for_the_scheme(case: Tables) -> Iterator[Fault]:
+    scheme = case.scheme
+    context = f"means nothing with {scheme.label}"
+    for key in ("scheme.asselin", "scheme.williams"):
+        yield scheme.label != "leapfrog" and _is_set(case, key), key, f"{context}; it filters leapfrog only"
+    if scheme.step.tableau:
+        for key in ("scheme.iterations", "scheme.off_centring"):
+            yield _is_set(case, key), key, f"{context}: a Runge–Kutta tableau fixes its own solves; remove it"
+        yield (
+            is_semi_lagrangian(case),
+            "advection.method",
+            f"{context}, whose stages share one grid; use eulerian",
+        )
+    yield (
+        scheme.implicit == "vertical" and case.equations.system == "hydrostatic",
+        "scheme.implicit",
+        "means nothing in the hydrostatic system, which has no vertical sound waves to split off; use all",
+    )
+    if not is_semi_lagrangian(case):
+        mend = "" if scheme.step.tableau else ', or set advection.method = "semi_lagrangian"'
+        for key in (key for key in KEYS if key.startswith("advection.") and key != "advection.method"):
+            yield _is_set(case, key), key, f"{context} and Eulerian advection; remove it{mend}"
+    yield (
+        _is_set(case, "advection.vertical")
+        and (case.grid.coordinate == "gal_chen" or case.equations.system != "euler"),
+        "advection.vertical",
+        "means nothing but for the Euler equations in sigma and eta; remove it",
+    )

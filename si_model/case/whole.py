@@ -5,10 +5,15 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from si_model.case.keys import KEYS
 from si_model.case.refusals import explain, unknown
 from si_model.case.rules import check_combination
-from si_model.case.tables import KEYS, Tables, spelling
+from si_model.case.tables import Tables
+from si_model.case.values import spelling
 from si_model.errors import InputError
+
+# A change to one of these keys removes the other.
+_IN_PLACE_OF = {"scheme.name": "tableau", "scheme.tableau": "name"}
 
 
 class Case(Tables):
@@ -45,6 +50,7 @@ def with_changes(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[
         if value is None and known_key(written) == "diffusion.time":  # no diffusion, so its other keys go too
             result[name] = {}
         elif isinstance(table, Mapping):
-            kept = {other: old for other, old in table.items() if other.lower() != key}
+            replaced = (key, _IN_PLACE_OF.get(known_key(written)) if value is not None else None)
+            kept = {other: old for other, old in table.items() if other.lower() not in replaced}
             result[name] = kept if value is None else kept | {key: value}
     return result

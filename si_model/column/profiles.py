@@ -1,12 +1,14 @@
-"""Temperature as a function of hydrostatic pressure."""
+"""Temperature and wind as functions of hydrostatic pressure."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from si_model.arrays import Array
-from si_model.case import Sounding
+from si_model.case import Sounding, Winds
+from si_model.case.tables import Wind
 from si_model.column.constants import GRAVITY, P00, R
+from si_model.errors import InputError
 
 Profile = Callable[[Array], Array]  # Pa → K
 
@@ -34,10 +36,34 @@ def make_profile(temperature: float | str | Sounding) -> Profile:
     if isinstance(temperature, str):
         return {"benard2004": benard2004, "us1976": us1976}[temperature]
     if isinstance(temperature, Sounding):
-        pressures, row = np.unique(temperature.pressure, return_inverse=True)
-        means = np.bincount(row, temperature.temperature) / np.bincount(row)
-        return lambda pressure: np.interp(np.log(pressure), np.log(pressures), means)
+        return _interpolated(temperature.pressure, temperature.temperature)
     return lambda pressure: np.full(np.shape(pressure), temperature)
+
+
+def _interpolated(rows: Sequence[float], values: Sequence[float]) -> Profile:
+    """Linear in ln p, and constant past the ends. Rows at one pressure are averaged."""
+    pressures, row = np.unique(rows, return_inverse=True)
+    means = np.bincount(row, values) / np.bincount(row)
+    return lambda pressure: np.interp(np.log(pressure), np.log(pressures), means)
+
+
+def wind_at(wind: Wind, pressure: Array) -> Array | None:
+    """U in m/s at the levels' pressures (Pa); None in calm air."""
+    if not wind.blows:
+        return None
+    if isinstance(wind.profile, Winds):
+        shape = _interpolated(wind.profile.pressure, wind.profile.wind)(pressure)
+    elif wind.profile == "jet":
+        shape = 0.2 + 0.8 * np.exp(-((np.log(pressure / 25_000) / 0.9) ** 2))
+    else:
+        shape = np.ones(pressure.size)
+    if np.abs(shape).max() > 1e-9:
+        return shape if wind.speed is None else wind.speed * shape / np.abs(shape).max()
+    if wind.speed:
+        raise InputError(
+            "wind.profile is calm on every level, so wind.speed has no shape to scale; remove it"
+        )
+    return None
 
 
 def pressure_at(height: Array, profile: Profile, surface_pressure: float) -> Array:

@@ -11,7 +11,7 @@ from si_model.column.damping import Damping, damping_rates
 from si_model.column.ground import Ground, build_ground
 from si_model.column.layers import Layers
 from si_model.column.levels import hybrid_levels, interface_heights, refuse_crossing
-from si_model.column.profiles import make_profile, pressure_at
+from si_model.column.profiles import make_profile, pressure_at, wind_at
 from si_model.errors import InputError
 
 
@@ -27,6 +27,7 @@ class _Column:
     reference_temperature: Array  # T*, K
     reference_pressure: Array  # Pa
     reference_surface_pressure: float
+    wind: Array | None  # U, m/s; None in calm air
     damping: Damping | None
     ground: Ground | None  # with terrain, the rest describes the column at its lowest point
 
@@ -40,11 +41,17 @@ class MassColumn(_Column):
     a: Array  # (L + 1,), Pa
     actual: Layers
     reference: Layers
+    acoustic_temperature: Array  # Ta*, K
 
     @property
     def depth(self) -> Array:
         """Each layer's depth R T̄ δ / g, in m."""
         return R * self.temperature * self.actual.delta / GRAVITY
+
+    @property
+    def surface_wind(self) -> float:
+        """Ū, with which the surface pressure moves, in m/s."""
+        return 0.0 if self.wind is None else float(np.diff(self.actual.b_half) @ self.wind)
 
 
 @dataclass(frozen=True)
@@ -90,7 +97,7 @@ def _mass_column(case: Case, surface: float, reference_surface: float) -> MassCo
     actual, reference = (Layers.at(a, b, at, case.grid.layers) for at in (surface, reference_surface))
     temperature = make_profile(case.atmosphere.temperature)(actual.sampled)
     height = actual.heights(temperature)[0]
-    standard = actual
+    t_star, standard = make_profile(case.reference.temperature)(reference.sampled), actual
     if case.diffusion.profile == "aladin":
         refuse_crossing(case.grid, a + b * P00, "the aladin profile's surface pressure")
         standard = Layers.at(a, b, P00, case.grid.layers)
@@ -100,7 +107,9 @@ def _mass_column(case: Case, surface: float, reference_surface: float) -> MassCo
         height=height,
         mass=actual.thickness / surface,
         surface_pressure=surface,
-        reference_temperature=make_profile(case.reference.temperature)(reference.sampled),
+        reference_temperature=t_star,
+        acoustic_temperature=np.full(t_star.size, case.reference.acoustic or t_star),
+        wind=wind_at(case.wind, actual.sampled),
         reference_pressure=reference.sampled,
         damping=damping_rates(case, height, standard.sampled),
         ground=build_ground(case, a, b, surface) if case.terrain.is_on else None,
@@ -134,6 +143,7 @@ def _height_column(case: Case, surface: float, reference_surface: float) -> Heig
         reference_surface_pressure=reference_surface,
         damping=damping_rates(case, centres, pressure * P00 / surface),
         ground=None,
+        wind=wind_at(case.wind, pressure),
         interfaces=interfaces,
         interface_pressure=half,
         interface_temperature=profile(half),

@@ -8,6 +8,7 @@ from si_model.column.constants import CP, CP_OVER_CV, GRAVITY, R
 from si_model.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.column.states import HeightColumn
 from si_model.equations.system import Operator, System, assemble
+from si_model.equations.wind import height_flow
 
 
 def height_system(case: Case, column: HeightColumn) -> System:
@@ -24,6 +25,7 @@ def height_system(case: Case, column: HeightColumn) -> System:
         column,
         Operator(actual.forces / k_v, k_v[:, None] * actual.responses),
         reference,
+        None if column.wind is None else height_flow(column),
         (DIVERGENCE, rows, root_mass),
         (VERTICAL, rows[1:], root_inner),
         (TEMPERATURE, rows[1:], root_inner * np.sqrt(CP / t_inner)),

@@ -1,6 +1,7 @@
 """The Euler and hydrostatic systems in σ and η: U = (D, d), V = (T, P, q), or U = D, V = (T, q)."""
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from si_model.arrays import Array
 from si_model.case import Case, variables
@@ -9,6 +10,7 @@ from si_model.column.layers import Layers
 from si_model.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.column.states import MassColumn
 from si_model.equations.system import Operator, System, assemble
+from si_model.equations.wind import mass_flow
 
 
 def mass_system(case: Case, column: MassColumn) -> System:
@@ -22,7 +24,7 @@ def mass_system(case: Case, column: MassColumn) -> System:
         parts = [divergence, temperature, surface]
     else:
         actual = euler(column.actual, t_bar, t_bar)
-        reference = euler(column.reference, t_star, np.full(column.size, case.reference.acoustic))
+        reference = euler(column.reference, t_star, column.acoustic_temperature)
         vertical = (VERTICAL, rows, root_mass * column.depth)
         pressure = (PRESSURE, rows, root_mass * np.sqrt(R * t_bar / CP_OVER_CV))
         parts = [divergence, vertical, temperature, pressure, surface]
@@ -32,7 +34,12 @@ def mass_system(case: Case, column: MassColumn) -> System:
     u_star, v_star = _variable_maps(case, column.reference, t_star)
     k_u, k_v = (u_bar / u_star)[:, None], np.linalg.solve(v_star, v_bar)
     actual = Operator(k_u * np.linalg.solve(k_v.T, actual.forces.T).T, k_v @ actual.responses / k_u.T)
-    return assemble(case, column, actual, reference, *parts)
+    carried, flow = block_diag(np.diag(k_u[:, 0]), k_v), None
+    if column.wind is not None:
+        flow = mass_flow(
+            column, case.equations.system == "hydrostatic", case.advection.vertical == "w", carried
+        )
+    return assemble(case, column, actual, reference, flow, *parts)
 
 
 def euler(layers: Layers, temperature: Array, acoustic_temperature: Array) -> Operator:

@@ -2,19 +2,22 @@
 
 The state splits into velocities U (D first) and thermodynamic variables V, with ∂U/∂t = A V and
 ∂V/∂t = B U. The wavenumber enters as k² on the D rows of A and nowhere else, so the blocks are built
-once and serve every k.
+once and serve every k. A wind adds terms of its own, which make the operator complex.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from si_model.arrays import Array
-from si_model.case import Case
+from si_model.case import Case, is_semi_lagrangian
+from si_model.column.advection import fetching_factors
 from si_model.column.damping import Damping
 from si_model.column.layout import DIVERGENCE
 from si_model.column.states import Column
-from si_model.equations.wave import Wave
+from si_model.equations.wave import Wave, product
+from si_model.equations.wind import Flow
 
 
 @dataclass(frozen=True)
@@ -25,8 +28,10 @@ class Operator:
 
 @dataclass(frozen=True)
 class System:
-    actual: Operator  # K Lbar K⁻¹
+    case: Case
+    actual: Operator  # K Lbar K⁻¹, at rest
     reference: Operator  # β L*
+    flow: Flow | None
     field: Array  # where each unknown sits in `layout`
     row: Array
     weight: Array  # turns each unknown into a mass-weighted speed, at k = 1
@@ -57,9 +62,29 @@ class System:
         kept = 1 / ((1 + span * diffusion * (k / shortest) ** order) * (1 + span * sponge))
         return kept[self.row, self.field]
 
+    def tendency(self, k: float) -> Array:
+        """A, the whole tendency at wavenumber k, advection included."""
+        at_rest, scale = self.matrix(self.actual, k), self.scale(k)
+        if self.flow is None:
+            return at_rest
+        return at_rest + (1j * k * self.flow.terms[0] - k**2 * self.flow.terms[1]) * (scale[:, None] / scale)
+
+    def advected(self, k: float, factors: Array, x: Array) -> Array:
+        """The states x, (n, any), with each advected quantity multiplied by its factor."""
+        assert self.flow is not None
+        scale = self.scale(k)[:, None]
+        return scale * product(
+            self.flow.from_advected, factors[:, None] * product(self.flow.to_advected, x / scale)
+        )
+
     def wave(self, k: float, span: float) -> Wave:
         """The equations at wavenumber k, for a step of `span` s."""
-        return Wave(self.matrix(self.actual, k), self.matrix(self.reference, k), self.kept(k, span))
+        actual, reference, kept = self.tendency(k), self.matrix(self.reference, k), self.kept(k, span)
+        if self.flow is None or not is_semi_lagrangian(self.case):
+            return Wave(actual, reference, kept)
+        along_trajectory = actual + 1j * k * self.advected(k, self.flow.speeds, np.eye(len(actual)))
+        factors = fetching_factors(self.case, span * self.flow.speeds, k)
+        return Wave(along_trajectory, reference, kept, *(partial(self.advected, k, each) for each in factors))
 
 
 def assemble(
@@ -67,14 +92,21 @@ def assemble(
     column: Column,
     actual: Operator,
     reference: Operator,
+    flow: Flow | None,
     *parts: tuple[int, Array, Array],
     banded: bool = False,
 ) -> System:
     """A system whose unknowns are `parts`, each a field with its rows and weights."""
-    beta = case.scheme.implicit_weight
+    forces, responses = (
+        case.scheme.implicit_weight * block for block in (reference.forces, reference.responses)
+    )
+    if case.scheme.implicit == "vertical":
+        forces[: column.size] = responses[:, : column.size] = 0
     return System(
+        case,
         actual,
-        Operator(beta * reference.forces, beta * reference.responses),
+        Operator(forces, responses),
+        flow,
         field=np.concatenate([np.full(len(rows), field) for field, rows, _ in parts]),
         row=np.concatenate([rows for _, rows, _ in parts]),
         weight=np.concatenate([weight for _, _, weight in parts]),

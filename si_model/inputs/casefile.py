@@ -10,7 +10,7 @@ from typing import Any
 import tomli_w
 
 from si_model.case import FILE_KEYS, Case, known_key, value_of, with_changes
-from si_model.case.tables import names_file
+from si_model.case.keys import names_file
 from si_model.errors import InputError
 from si_model.readers.text import naming, parse_toml, read_text
 
@@ -83,8 +83,11 @@ def to_toml(case: Case, whole: bool = False) -> str:
     """The case as a file: every key if `whole`, else those that were given."""
     dumped = case.model_dump(exclude_none=True, exclude_unset=not whole)
     tables = {name: table for name, table in dumped.items() if table}
-    if case.diffusion == Case().diffusion:
-        tables.pop("diffusion", None)
+    for name in ("diffusion", "wind", "advection"):
+        if getattr(case, name) == getattr(Case(), name):
+            tables.pop(name, None)
+    if case.scheme.tableau:
+        tables["scheme"].pop("name", None)
     if "grid" in tables:
         tables["grid"] = tables.pop("grid")  # last, since written-out levels are long
     return tomli_w.dumps(tables).encode(errors="replace").decode()

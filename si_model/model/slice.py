@@ -3,21 +3,26 @@
 import math
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numba
 import numpy as np
 
 from si_model.arrays import Array
-from si_model.case import Case
+from si_model.case import Case, is_semi_lagrangian
 from si_model.column.layout import FIELDS
 from si_model.column.states import Column, MassColumn
 from si_model.errors import InputError
+from si_model.model.kernels.fetching import fetching_slabs
 from si_model.model.kernels.height_tables import height_tables
 from si_model.model.kernels.hydrostatic_tables import hydrostatic_tables
 from si_model.model.kernels.lanes import WIDTH, aligned_zeros
-from si_model.model.kernels.mass_tables import mass_tables
-from si_model.model.kernels.stepping import DIFFUSED, K2, SCRATCH_SLABS, compiled_loop
+from si_model.model.kernels.mass_tables import mass_tables, vertical_tables
+from si_model.model.kernels.operations import DIFFUSED, IK, K2
+from si_model.model.kernels.stepping import compiled_loop
 from si_model.model.kernels.tables import Tables, norm_weights
+from si_model.model.kernels.terms_tables import terms_tables
+from si_model.model.program import Program
 from si_model.schemes.coefficients import Step
 
 HISTORY_INTERVALS = 1000
@@ -28,8 +33,8 @@ class Slice:
     """Both time levels of every wave, and the history of their amplitudes.
 
     The true state of a wave is the stored one times 2 ** its entry in `exponents`. A wave takes two columns,
-    for its real and imaginary parts. Given `only`, the slice holds the real parts of those wavenumbers (by
-    index), which is enough to see them grow.
+    for its real and imaginary parts. Given `only`, the slice holds those wavenumbers (by index), and in calm
+    air their real parts alone, which is enough to see them grow. The history ends at `steps`.
     """
 
     first = 0  # the place in the state of the first of `wavenumbers`
@@ -42,7 +47,7 @@ class Slice:
         self.step = step or case.scheme.step
         self.threads = threads or numba.config.NUMBA_NUM_THREADS
         self.wavenumbers = np.array(case.grid.wavenumbers)[slice(None) if only is None else list(only)]
-        self.parts = 2 if only is None else 1
+        self.parts = 2 if only is None or column.wind is not None else 1
         self.steps_done, self.last_step = 0, steps or case.run.steps
         self.stride = math.ceil(self.last_step / HISTORY_INTERVALS)
 
@@ -53,21 +58,36 @@ class Slice:
         self.history = np.zeros((self.last_step // self.stride + 1, self.exponents.size))
         k = np.resize(held, self.exponents.size).repeat(self.parts).reshape(blocks, WIDTH)
         self._waves = np.zeros((blocks, FIELDS, 1, WIDTH))
-        self._waves[:, K2, 0] = k**2
+        self._waves[:, K2, 0], self._waves[:, IK, 0] = k**2, k * np.resize([-1, 1], WIDTH)
         self._rates = np.zeros((2, column.size + 1, FIELDS))
         if damping := column.damping:
             self._waves[:, DIFFUSED, 0] = (k / damping.shortest) ** damping.order
             self._rates[:] = self.step.span * damping.diffusion, self.step.span * damping.sponge
         self._weights = norm_weights(case, column)
-        self._prepare(case, column, case.scheme.implicit_weight)
+
+        # Only a semi-implicit step in calm air over flat ground has its explicit terms fused into its solve.
+        fetches = column.wind is not None and is_semi_lagrangian(case)
+        fused = not (
+            column.wind is not None or column.ground or self.step.tableau or case.scheme.implicit != "all"
+        )
+        self._program, beta = Program(self.step, fused, fetches), case.scheme.implicit_weight
+        tables = [_tables(case, column, beta * tau, fused / beta) for tau in self._program.taus or [1.0]]
+        self._solver, levels, constants, bands = tables[0].kernel, *list(zip(*tables, strict=True))[1:]
+        self._solving = tuple(map(np.array, zip(*levels, strict=True))), np.array(constants), np.array(bands)
+        self._terms, self._applying = (None, None) if fused else terms_tables(case, column)
+        self._instructions = self._program.arrays()
+        self._upstream = (
+            fetching_slabs(case, column, self.step.span, k[:, ::2]) if fetches else self._waves[:0]
+        )
+        self._prepare()
 
     def _held(self) -> Array:
         """The k of the waves in the state."""
         return self.wavenumbers
 
-    def _prepare(self, case: Case, column: Column, weight: float) -> None:
-        self._tables = _tables(case, column, weight * self.step.tau_plus, 1 / weight)
-        self.loop = compiled_loop(self._tables.kernel, bool(column.damping) or self.step.williams != 1)
+    def _prepare(self) -> None:
+        damped = bool(self._terms or self.column.damping) or self.step.williams != 1
+        self.loop = compiled_loop(self._solver, self._terms, damped)
         self._work(iter([(0, 0)]), 0)  # no blocks: this only has the loop compiled or loaded
 
     @property
@@ -123,8 +143,6 @@ class Slice:
 
     def advance(self, steps: int) -> None:
         """Take `steps` steps. The result depends neither on the threads nor on how a run is cut up."""
-        if self.steps_done + steps > self.last_step:
-            raise ValueError("the history has no room past run.steps")
         shares = self._shares(steps)
         with ThreadPoolExecutor(len(shares)) as pool:
             try:
@@ -148,14 +166,17 @@ class Slice:
         return [iter(tasks)] * min(self.threads, len(tasks))
 
     def _work(self, share: Iterator[tuple[int, int]], steps: int) -> None:
-        slabs = self.state.reshape(-1, *self.state.shape[2:])
-        scratch = aligned_zeros((SCRATCH_SLABS, *slabs.shape[1:]))
+        slabs, scratch = (aligned_zeros((count, *self.state.shape[2:])) for count in (self._program.slabs, 2))
         span = (self.steps_done, self.steps_done + steps)
         for blocks in share:
-            self.loop(
-                *self._tables[1:], self._weights, self.step, self._rates, slabs, self._waves, self.parts,
-                self.exponents, self.history, self.stride, scratch, blocks, span,
-            )  # fmt: skip
+            self.loop(*self._shared_arguments(), self._upstream, self.parts, slabs, scratch, blocks, span)
+
+    def _shared_arguments(self) -> tuple[Any, ...]:
+        """Those that every loop starts with."""
+        return (
+            self._instructions, self._solving, self._applying, self._weights, self._rates,
+            self.state.reshape(-1, *self.state.shape[2:]), self._waves, self.exponents, self.history, self.stride,
+        )  # fmt: skip
 
 
 def trend(history: Array, stride: int) -> Array:
@@ -167,4 +188,6 @@ def trend(history: Array, stride: int) -> Array:
 def _tables(case: Case, column: Column, tau: float, share: float) -> Tables:
     if not isinstance(column, MassColumn):
         return height_tables(case, column, tau, share)
+    if case.scheme.implicit == "vertical":
+        return vertical_tables(case, column, tau, share)
     return (mass_tables if case.equations.system == "euler" else hydrostatic_tables)(case, column, tau, share)

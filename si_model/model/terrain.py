@@ -10,12 +10,13 @@ import numpy as np
 from si_model.arrays import Array
 from si_model.case import Case
 from si_model.column.layout import DIVERGENCE, FIELDS
-from si_model.column.states import Column, MassColumn
+from si_model.column.states import Column
 from si_model.model.kernels import terrain_stepping as stepping
 from si_model.model.kernels.barrier import ABANDONED
 from si_model.model.kernels.lanes import WIDTH, aligned_zeros
-from si_model.model.kernels.mass_tables import mass_tables
+from si_model.model.kernels.operations import IK, K2
 from si_model.model.kernels.terrain_tables import terrain_tables
+from si_model.model.pacing import Pacer
 from si_model.model.slice import Slice
 from si_model.schemes.coefficients import Step
 from si_model.threads import cores, one_blas_thread
@@ -36,49 +37,49 @@ class TerrainSlice(Slice):
     def _held(self) -> Array:
         return np.r_[0, self.wavenumbers]
 
-    def _prepare(self, case: Case, column: Column, weight: float) -> None:
-        assert isinstance(column, MassColumn) and column.ground
+    def _prepare(self) -> None:
+        case, column = self.case, self.column
+        assert column.ground
         nx, size, blocks = case.grid.nx, column.size, len(self.state)
-        self._tables = mass_tables(case, column, weight * self.step.tau_plus, 0.0)
-        self._terrain = terrain_tables(column.ground, case.equations.vertical == "d4")
+        tables = terrain_tables(column.ground, case.equations.vertical == "d4")
         transforms = import_module(
             f"si_model.model.kernels.by_{'products' if nx <= PRODUCT_COLUMNS else 'ffts'}"
         )
-        self._plan, waves, points = transforms.plan(nx, case.grid.dx)
-        self.loop = stepping.compiled_loop(transforms)
+        plan, waves, points = transforms.plan(nx, case.grid.dx)
+        self.loop = stepping.compiled_loop(self._solver, transforms)
 
         k, facts = self._held()[1:], np.zeros((stepping.LANE_FACTS, blocks * WIDTH // 2, 2))
         facts[:2] = self._waves[:, :2, 0].transpose(1, 0, 2).reshape(2, -1, 2)
         facts[stepping.TO_WIND, : k.size + 1] = np.c_[np.r_[1, 1 / k], np.r_[0, -1 / k]]
-        facts[stepping.FROM_WIND, : k.size + 1] = np.c_[np.r_[0, -k], np.r_[1, k]]
+        facts[IK, : k.size + 1] = np.c_[np.r_[0, -k], np.r_[1, k]]
         facts[stepping.HOLDS, : k.size + 1] = 1
         facts[stepping.HOLDS, 0, 1] = 0
-        facts[stepping.NORM_K2] = np.where(facts[stepping.K2] > 0, facts[stepping.K2], 1)
+        facts[stepping.NORM_K2] = np.where(facts[K2] > 0, facts[K2], 1)
         self._waves = np.ascontiguousarray(facts.reshape(-1, blocks, 1, WIDTH).transpose(1, 0, 2, 3))
 
         # The ranges depend on the size alone, so that the threads do not change the sums' round-off.
         ranges = (
             1 if size * nx < 2 * THREAD_POINTS else 2 * math.ceil(min(size * nx / RANGE_POINTS, size / 4) / 2)
         )
-        self._edges = size * np.arange(ranges + 1) // ranges
+        edges = size * np.arange(ranges + 1) // ranges
         self.threads = max(1, min(self.threads, cores(), ranges, size * nx // THREAD_POINTS))
 
         def rows(count: int, fields: int, length: int) -> Array:
             return aligned_zeros((count, fields, length // WIDTH, WIDTH))
 
-        most, slab = int(np.diff(self._edges).max()) + 1, (size + 1) * WIDTH
-        self._shared = (
-            rows(4 * blocks, FIELDS, slab), rows(size + 2, FIELDS + 1, points),
-            rows(size + 2, FIELDS, points), rows(ranges, 2, points),
-        )  # fmt: skip
+        most, slab = int(np.diff(edges).max()) + 1, (size + 1) * WIDTH
+        self._slabs = aligned_zeros((blocks, self._program.slabs, *self.state.shape[2:]))
+        on_grid = rows(size + 2, FIELDS + 1, points), rows(size + 2, FIELDS, points), rows(ranges, 2, points)
+        self._grid = tables, plan, edges, *on_grid
         self._own = [
             (
-                rows(4, FIELDS, slab), rows(most, FIELDS + 1, waves), rows(most, FIELDS, waves),
+                rows(2, FIELDS, slab), rows(most, FIELDS + 1, waves), rows(most, FIELDS, waves),
                 rows(1, 3, points), rows(most, 1, points), rows(most, 1, points), rows(most, 1, waves),
             )
             for _ in range(self.threads)
         ]  # fmt: skip
-        self._counter = np.zeros(1, np.int64)
+        self._counter, self._team = np.zeros(1, np.int64), self.threads
+        self._pacer = Pacer(self.threads, max(1, self.stretch // 8))
         self.loop.load(*self._arguments((0, 1), 0))
 
     @property
@@ -99,28 +100,31 @@ class TerrainSlice(Slice):
         return np.fft.irfft(waves / 2, 4 * self.wavenumbers.size, norm="forward")[:, ::2]
 
     def advance(self, steps: int) -> None:
-        self._counter[0] = 0
         with one_blas_thread():
-            super().advance(steps)
-        if steps % 2:
-            self.state[:] = self.state[:, ::-1]
+            for team, stretch in self._pacer.stretches(steps):
+                self._team, self._counter[0] = team, 0
+                super().advance(stretch)
 
     def _abandon(self) -> None:
         self._counter[0] = ABANDONED
 
     def _shares(self, steps: int) -> list[Iterator[tuple[int, int]]]:
-        return [iter([(thread, self.threads)]) for thread in range(self.threads)]
+        return [iter([(thread, self._team)]) for thread in range(self._team)]
 
     def _work(self, share: Iterator[tuple[int, int]], steps: int) -> None:
         self.loop(*self._arguments(next(share), steps))
 
     def _arguments(self, team: tuple[int, int], steps: int) -> tuple[Any, ...]:
-        slabs = self.state.reshape(-1, *self.state.shape[2:])
+        span = (self.steps_done, self.steps_done + steps)
         return (
-            *self._tables[1:], self._weights, self.step, self._rates, slabs,
-            self._waves, self.exponents, self.history, self.stride, self._terrain, self._plan, self._edges,
-            self._shared, self._own[team[0]], self._counter, team, (self.steps_done, self.steps_done + steps),
-        )  # fmt: skip
+            *self._shared_arguments(),
+            self._slabs,
+            self._grid,
+            self._own[team[0]],
+            self._counter,
+            team,
+            span,
+        )
 
 
 def slice_for(

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from si_model.schemes.tableaux import Tableau
+
 
 class Stencil(NamedTuple):
     """What sets one scheme apart. Each pair holds the weights of (X⁰, X⁻)."""
@@ -19,20 +21,23 @@ SCHEMES = {
     "two_level": Stencil(span=1.0, start=(1.0, 0.0), explicit=(1.0, 0.0)),
     # Simmons and Temperton (1997)
     "two_level_extrapolating": Stencil(span=1.0, start=(1.0, 0.0), explicit=(1.5, -0.5)),
+    # Hortal (2002)
+    "settls": Stencil(span=1.0, start=(1.0, 0.0), explicit=(1.0, 0.0), trend=0.5),
 }
 
 
 class Step(NamedTuple):
-    """Every coefficient of the general step. Times are in seconds."""
+    """Every coefficient of a step, with times in seconds. A Runge–Kutta step has a span and a tableau."""
 
     span: float
     tau_plus: float  # s (1 + ε)/2
     start: tuple[float, float]
     explicit: tuple[float, float]
     departure: tuple[float, float]  # Xd, in seconds
-    solves: int
+    solves: int  # or stages
     asselin: float
     williams: float
+    tableau: Tableau | None = None
 
     @property
     def tau_minus(self) -> float:
@@ -90,3 +95,7 @@ def make_step(
         float(asselin),
         float(williams),
     )
+
+
+def runge_kutta_step(tableau: Tableau, dt: float) -> Step:
+    return make_step("two_level", dt, len(tableau.explicit))._replace(tableau=tableau)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from si_model.schemes.coefficients import Step
+from si_model.schemes.tableaux import Tableau
 
 State = Any
 
@@ -63,8 +64,29 @@ def semi_implicit(equation: Equation, step: Step, now: State, previous: State) -
     return new
 
 
+def runge_kutta(equation: Equation, tableau: Tableau, dt: float, now: State) -> State:
+    """X⁺ by an implicit–explicit Runge–Kutta pair.
+
+    (I − Δt ã_ii L*) X_i = X⁰ + Δt Σ_{j<i} (a_ij E + ã_ij L*) X_j
+                      X⁺ = X⁰ + Δt Σ_j (b_j E + b̃_j L*) X_j
+    """
+    explicit: list[State] = []
+    implicit: list[State] = []
+    for i, (a, a_tilde) in enumerate(zip(tableau.explicit, tableau.implicit, strict=True)):
+        stage = now + dt * (weighted(a, explicit) + weighted(a_tilde, implicit)) if i else now
+        if a_tilde[i]:
+            stage = equation.implicit_inverse(stage, dt * a_tilde[i])
+        explicit.append(equation.explicit_terms(stage))
+        implicit.append(equation.implicit_terms(stage))
+    return now + dt * (
+        weighted(tableau.explicit_weights, explicit) + weighted(tableau.implicit_weights, implicit)
+    )
+
+
 def unfiltered_step(equation: Equation, step: Step, now: State, previous: State) -> State:
     """X⁺ by the step's own family, damped."""
+    if step.tableau:
+        return equation.damped(runge_kutta(equation, step.tableau, step.span, now))
     return equation.damped(semi_implicit(equation, step, now, previous))
 
 

@@ -17,7 +17,7 @@ def leading(system: System, step: Step, k: float) -> complex:
     """The eigenvalue λ of largest modulus; Γ = |λ|."""
     wave = system.wave(k, step.span)
     try:
-        if step.is_plain_leapfrog and system.damping is None:
+        if step.is_plain_leapfrog and system.damping is None and system.flow is None:
             factors = _reversible_factors(wave, step, len(system.actual.forces))
         else:
             factors = amplification.eigenvalues(wave, step)
@@ -48,7 +48,10 @@ def _reversible_factors(wave: Wave, step: Step, velocities: int) -> Array:
 
 
 def physical_rate(system: System, k: float) -> float:
-    return own_rate(*system.blocks(system.actual, k))
+    """max Re eig A, in 1/s."""
+    if system.flow is None:
+        return own_rate(*system.blocks(system.actual, k))
+    return max(float(eigvals(system.tendency(k)).real.max()), 0.0)
 
 
 def own_rate(a: Array, b: Array) -> float:

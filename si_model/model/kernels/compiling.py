@@ -24,20 +24,21 @@ _compiling = threading.Lock()
 
 @functools.cache
 def fingerprint() -> str:
-    """Of all the compiled source.
-
-    numba's cache watches one file, but its key includes what a closure holds.
-    """
+    """Of all the compiled source, since numba's cache watches only the file of the loop itself."""
     here = Path(__file__).parent
-    sources = [*sorted(here.glob("*.py")), here.parents[1] / "column" / "layout.py"]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+    sources = [
+        *sorted(here.glob("*.py")),
+        *(here.parents[1] / "column" / name for name in ("layout.py", "constants.py")),
+    ]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:10]
 
 
 class Loop:
-    """A function that its first call compiles, or reads from the cache under `name`."""
+    """A function that its first call compiles, or reads from the cache under the names of its `parts`."""
 
-    def __init__(self, function: Callable[..., Any], name: str) -> None:
-        function.__qualname__ = self._name = name
+    def __init__(self, function: Callable[..., Any], *parts: Any) -> None:
+        names = [getattr(part, "__name__", part).rpartition(".")[2] for part in parts if part]
+        function.__qualname__ = self._name = "_".join([*names, fingerprint()])
         try:
             self.compiled = njit(cache=True, **_OPTIONS)(function)
         except RuntimeError:  # neither the install nor the user's cache folder is writable
@@ -49,7 +50,10 @@ class Loop:
 
     def load(self, *arguments: Any) -> None:
         if not self.compiled.overloads:
-            with _compiling, event.install_listener("numba:compile", _Announcer()):
+            with (
+                _compiling,
+                event.install_listener("numba:compile", _Announcer(self.compiled.stats.cache_path)),
+            ):
                 self._load(tuple(map(typeof, arguments)))
 
     def _load(self, signature: tuple[Any, ...]) -> None:
@@ -87,12 +91,22 @@ class Loop:
 
 
 class _Announcer(event.Listener):
+    """Says once in a process that there is a wait. `folder` is the cache's, if it can be written."""
+
     announced = False
 
+    def __init__(self, folder: str | None) -> None:
+        self._folder = folder
+
     def on_start(self, _event: object) -> None:
-        if not self.announced:
-            log.info("Compiling the model's kernel. This takes a few seconds, and the result is cached.")
-        self.announced = True
+        if not _Announcer.announced:
+            kept = (
+                "The result is cached."
+                if self._folder
+                else "Set NUMBA_CACHE_DIR to a writable folder to keep it."
+            )
+            log.info(f"Compiling the model, which takes some seconds. {kept}")
+        _Announcer.announced = True
 
     def on_end(self, _event: object) -> None:
         pass

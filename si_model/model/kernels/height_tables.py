@@ -17,6 +17,7 @@ def height_tables(case: Case, column: HeightColumn, tau: float, share: float) ->
     t_centre, t_half = column.temperature, column.interface_temperature
     star_centre, star_half = column.reference_temperature, column.reference_interface_temperature
     t_top, star_top = t_half[:-1], star_half[:-1]
+    horizontal = case.scheme.implicit == "all"  # else D has no part in L*, and `share` is 0
     gradient = np.r_[0, -1 / np.diff(column.height)]  # ∂z at the interface above each layer
     squeeze = tau * CP_OVER_CV / column.depth
     sink = tau * GRAVITY / (2 * R)
@@ -39,7 +40,7 @@ def height_tables(case: Case, column: HeightColumn, tau: float, share: float) ->
         q_scale=share * q_scale,
         q_from_top_star=from_top,
         q_from_bottom_star=from_bottom,
-        force=tau * R * (share * t_centre / q_scale - star_centre),
+        force=tau * R * (share * t_centre / q_scale - horizontal * star_centre),
         t_from_w=cooling - share * cooling_bar,
         t_from_rate=share * R * t_top / (2 * CP),
         heating=heating,
@@ -55,10 +56,13 @@ def height_tables(case: Case, column: HeightColumn, tau: float, share: float) ->
     substitution = records(
         q_from_top_star=from_top,
         q_from_bottom_star=from_bottom,
-        force=tau * R * star_centre,
+        force=tau * R * horizontal * star_centre,
         heating=heating,
         cooling=cooling,
     )
     return Tables(
-        height_kernel, (explicit, elimination, substitution), records(compression=tau * CP_OVER_CV), bands
+        height_kernel,
+        (explicit, elimination, substitution),
+        records(compression=tau * horizontal * CP_OVER_CV),
+        bands,
     )

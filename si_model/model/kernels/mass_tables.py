@@ -1,6 +1,6 @@
-"""The coefficients of `mass_kernel`, with τ and the choice of variables folded in.
+"""The coefficients of `mass_kernel` and `vertical_kernel`, with τ and the choice of variables folded in.
 
-τ E is written as τ* (share · Lbar − L*), where τ* = β τ and share = 1/β.
+τ E is written as τ* (share · Lbar − L*), where τ* = β τ and share = 1/β, or 0 if Lbar is applied apart.
 """
 
 import numpy as np
@@ -10,7 +10,7 @@ from si_model.case import Case
 from si_model.column.constants import CP_OVER_CV, CV, GRAVITY, R
 from si_model.column.layers import Layers
 from si_model.column.states import MassColumn
-from si_model.model.kernels import mass_kernel
+from si_model.model.kernels import mass_kernel, vertical_kernel
 from si_model.model.kernels.tables import Factors, Tables, records, variable_factors
 
 
@@ -58,6 +58,16 @@ def mass_tables(case: Case, column: MassColumn, tau: float, share: float) -> Tab
     return Tables(mass_kernel, levels, constants, _helmholtz_bands(star, inertia, on_top, tau))
 
 
+def vertical_tables(case: Case, column: MassColumn, tau: float, share: float) -> Tables:
+    """For a `share` of 0."""
+    lift = -tau * GRAVITY**2 / (R * column.acoustic_temperature) * laplacian_bands(column.reference)
+    bands = np.zeros((2, column.size + 1, 3))
+    bands[0, :-1] = tau * CP_OVER_CV * lift.T + [0, 1, 0]
+    heating = tau * R * column.reference_temperature / CV
+    levels = records(lift_above=lift[0], lift_own=lift[1], lift_below=lift[2], heating=heating)
+    return Tables(vertical_kernel, (levels, levels, levels), records(compression=tau * CP_OVER_CV), bands)
+
+
 def advection(layers: Layers, temperature: Array) -> tuple[Array, Array, Array]:
     """A profile's vertical advection, on Σ Δπ D down to the layer's top, its bottom and the ground."""
     jump = np.diff(temperature, prepend=temperature[0], append=temperature[-1])
@@ -94,7 +104,7 @@ def _divergence_row(column: MassColumn, factors: Factors, share: float) -> dict[
     bar, star = column.actual, column.reference
     t_bar, t_star = share * column.temperature, column.reference_temperature
     b = bar.half_response
-    tp, tq = t_bar / factors.pressure, t_bar * _pressure_from_q(factors)  # T̄ P = tp · P + tq · q, as carried
+    tp, tq = t_bar / factors.pressure, t_bar * pressure_from_q(factors)  # T̄ P = tp · P + tq · q, as carried
     passed_up = t_bar * np.diff(b) / factors.surface - bar.delta * tq
     from_below = np.append(np.cumsum(passed_up[:0:-1])[::-1], 0)
     return {
@@ -118,14 +128,14 @@ def _vertical_row(
     The weight of the P above is listed with that layer, where the upward sweep meets it.
     """
     lift = -tau * column.reference.delta * GRAVITY**2 / R
-    bar = _laplacian_bands(column.actual) * lift * share * factors.vertical / column.temperature
-    star = _laplacian_bands(column.reference) * lift / acoustic
+    bar = laplacian_bands(column.actual) * lift * share * factors.vertical / column.temperature
+    star = laplacian_bands(column.reference) * lift / acoustic
     above, own, below = bar * _neighbours(1 / factors.pressure) - star
-    on_q = (bar * _neighbours(_pressure_from_q(factors))).sum(axis=0)
+    on_q = (bar * _neighbours(pressure_from_q(factors))).sum(axis=0)
     return {"lift_q": on_q, "lift_of_below": np.append(above[1:], 0), "lift_own": own, "lift_below": below}
 
 
-def _pressure_from_q(factors: Factors) -> Array:
+def pressure_from_q(factors: Factors) -> Array:
     """The entry of K⁻¹ that takes the carried q to the true P."""
     return -factors.pressure_from_surface / (factors.pressure * factors.surface)
 
@@ -135,7 +145,7 @@ def _neighbours(values: Array) -> Array:
     return np.array([np.append(0, values[:-1]), values, np.append(values[1:], 0)])
 
 
-def _laplacian_bands(layers: Layers) -> Array:
+def laplacian_bands(layers: Layers) -> Array:
     """The three diagonals of 𝓛, as `_neighbours` orders them."""
     top = 1 / np.diff(np.r_[0, layers.full])  # F is the jump of π X times this
     bottom = np.r_[top[1:], 0]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from si_model.arrays import Array
 from si_model.column.layout import DIVERGENCE, FIELDS, PRESSURE, TEMPERATURE, VERTICAL
-from si_model.model.kernels.lanes import Lanes, Slab, broadcast, inlined
+from si_model.model.kernels.lanes import Lanes, Slab, broadcast, inlined, slab
 
 
 class Target(NamedTuple):
@@ -15,7 +15,7 @@ class Target(NamedTuple):
     gain: float
     damped: bool  # whether `kept` and `williams` act
     kept: Slab  # the share of that result that the damping leaves
-    filtered: Slab  # X⁰, to be filtered with that result as X⁺ and with Xs as X⁻
+    filtered: Slab  # X⁰, to be filtered with that result as X⁺, and with what it replaces as X⁻
     asselin: float
     williams: float
 
@@ -33,7 +33,7 @@ def finish(target: Target, l: int, field: int, y: Lanes) -> None:
     if target.damped:
         new *= target.kept[l, field]
     if a:
-        now = target.filtered[l, field]
+        now, old = target.filtered[l, field], target.result[l, field]
         if target.damped:
             change = a * (new + old - 2.0 * now)
             target.filtered[l, field] = now + target.williams * change
@@ -62,17 +62,25 @@ def scale(rows: int, result: Slab, factor: Lanes, x: Slab) -> None:
 
 
 @inlined
-def combine(rows: int, weights: tuple[float, float], now: Slab, previous: Slab, spare: Slab) -> Slab:
-    """A weighted sum of the two time levels: one of them as it stands if that will do, else `spare`."""
-    a, b = weights
-    if a == 1 and b == 0:
-        return now
-    if a == 0 and b == 1:
-        return previous
-    for field in range(FIELDS):
-        for l in range(rows):
-            spare[l, field] = a * now[l, field] + b * previous[l, field]
-    return spare
+def multiply(rows: int, result: Slab, factors: Slab, x: Slab) -> None:
+    for n in range(FIELDS * rows):
+        result[n, 0] = factors[n, 0] * x[n, 0]
+
+
+@inlined
+def add_up(rows: int, result: Slab, slabs: Array, terms: Array, first: int, last: int) -> None:
+    """A weighted sum of slabs, in one pass."""
+    for n in range(0, FIELDS * rows, 4):
+        a = b = c = d = broadcast(0.0)
+        for term in range(first, last):
+            x, weight = slab(slabs, terms[term].slab), terms[term].weight
+            a, b, c, d = (
+                a + weight * x[n, 0],
+                b + weight * x[n + 1, 0],
+                c + weight * x[n + 2, 0],
+                d + weight * x[n + 3, 0],
+            )
+        result[n, 0], result[n + 1, 0], result[n + 2, 0], result[n + 3, 0] = a, b, c, d
 
 
 @inlined

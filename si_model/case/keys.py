@@ -1,0 +1,70 @@
+"""The dotted keys of a case: their units, their values, and which of them may name a file."""
+
+import os
+from typing import Any
+
+from si_model.case.tables import PROFILES, SHAPES, WINDS, Tables
+
+KEYS = [
+    f"{name}.{key}" for name, table in Tables.model_fields.items() for key in type(table.default).model_fields
+]
+UNITS = {
+    **dict.fromkeys(
+        [
+            "grid.dx",
+            "grid.top",
+            "sponge.bottom",
+            "terrain.width",
+            "terrain.start",
+            "terrain.shortest",
+            "terrain.height",
+            "terrain.wavelength",
+            "advection.spacing",
+        ],
+        "m",
+    ),
+    **dict.fromkeys(
+        ["atmosphere.temperature", "reference.temperature", "reference.acoustic_temperature"], "K"
+    ),
+    **dict.fromkeys(["atmosphere.surface_pressure", "reference.surface_pressure"], "Pa"),
+    **dict.fromkeys(["scheme.dt", "diffusion.time", "sponge.time", "run.forecast_length"], "s"),
+    "wind.speed": "m s-1",
+    "wind.direction": "degree",
+}
+# The keys that may name a file, each with the keys that say how to read it.
+FILE_KEYS = {
+    "grid.levels": ["grid.levels_units", "grid.level_set"],
+    "terrain.shape": ["terrain.start", "terrain.shortest", "terrain.distance_units", "terrain.height_units"],
+    **{
+        f"{state}.temperature": [
+            f"{state}.{key}" for key in ("pressure_units", "temperature_units", "height_units", "sounding")
+        ]
+        for state in ("atmosphere", "reference")
+    },
+}
+
+
+def variables(case: Tables) -> tuple[str, str]:
+    """The vertical and pressure variables, with the coordinate's defaults filled in. d4 counts as d."""
+    vertical, pressure = ("w", "log_p") if case.grid.coordinate == "gal_chen" else ("d", "P")
+    return (case.equations.vertical or vertical).removesuffix("4"), case.equations.pressure or pressure
+
+
+def is_semi_lagrangian(case: Tables) -> bool:
+    """Whether advection is, with the scheme's default filled in: it is for the two-time-level family."""
+    if case.advection.method:
+        return case.advection.method == "semi_lagrangian"
+    return case.scheme.name != "leapfrog" and not case.scheme.step.tableau
+
+
+def value_of(case: Tables, key: str) -> Any:
+    name, field = key.split(".")
+    return getattr(getattr(case, name), field)
+
+
+def names_file(key: str, value: Any) -> bool:
+    """Whether this value of this key is a file's name."""
+    if not isinstance(value, str | os.PathLike) or key not in FILE_KEYS:
+        return False
+    names = {"grid.levels": (), "terrain.shape": SHAPES, "wind.profile": WINDS}.get(key, PROFILES)
+    return str(value).strip().lower() not in names

@@ -1,0 +1,89 @@
+"""The kinds of value that a key takes, and what all the tables of a case share."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
+
+from si_model.case import limits
+
+
+def spelling(value: Any, names: Iterable[str]) -> Any:
+    """The one name that differs from `value` in letter case at most; else `value` itself."""
+    matches = [name for name in names if name.lower() == str(value).strip().lower()]
+    return matches[0] if len(matches) == 1 else value
+
+
+def choose(value: Any, names: Iterable[str]) -> Any:
+    value = spelling(value, names)
+    if value not in tuple(names):
+        raise ValueError(f"should be one of {', '.join(names)}")
+    return value
+
+
+def one_of(*names: str) -> BeforeValidator:
+    return BeforeValidator(lambda value: choose(value, names))
+
+
+def _kind(value: Any) -> str:
+    """Which form a key was given in: a number, a name, a list or inline data."""
+    if isinstance(value, Mapping | BaseModel):
+        return "inline"
+    if isinstance(value, list | tuple):
+        return "list"
+    try:
+        float(value)
+    except (TypeError, ValueError, OverflowError):
+        if isinstance(value, str):
+            return "name"
+    return "number"
+
+
+def either(forms: str) -> Discriminator:
+    return Discriminator(_kind, custom_error_type="form", custom_error_message=f"should be {forms}")
+
+
+def _in_pascals(value: Any) -> Any:
+    if isinstance(value, int | float) and 0 < value < 5000:
+        raise ValueError("should be in Pa, not hPa, and at least 5000")
+    return value
+
+
+Kelvin = Annotated[float, Field(ge=1, le=10_000)]
+Pascal = Annotated[float, Field(ge=5000, le=1e7), BeforeValidator(_in_pascals)]
+Values = Annotated[tuple[float, ...], Field(max_length=limits.TABLE_ROWS)]
+Name = Annotated[str, Field(min_length=1), Tag("name")]
+# One of the things in a file, by its name or its number.
+Pick = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)] | None
+Speed = Annotated[float, Field(ge=-limits.WIND, le=limits.WIND)]
+Seconds = Annotated[float, Field(ge=1e-6)]
+Factor = Annotated[float, Field(ge=0, le=1e12)]
+ByLevel = Annotated[tuple[Factor, ...], Field(max_length=limits.LEVELS)]
+Factors = Annotated[
+    Annotated[Factor, Tag("number")] | Annotated[ByLevel, Tag("list")],
+    either("a number, or one for each level"),
+]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _plain_values(cls, data: Any) -> Any:
+        """Take keys in any letter case, and paths and NumPy values as Python's own."""
+        if not isinstance(data, Mapping):
+            return data
+        table = {}
+        for written, value in data.items():
+            key = str(written).strip().lower()
+            if key in table:
+                raise ValueError(f"gives {key} twice")
+            if isinstance(value, os.PathLike):
+                value = os.fspath(value)
+            elif hasattr(value, "tolist"):
+                value = value.tolist()
+            # pydantic would read true as 1; this is refused by every key
+            table[key] = [None] if isinstance(value, bool) else value
+        return table

@@ -1,0 +1,26 @@
+"""A case's semi-Lagrangian factors, and its Courant numbers."""
+
+import numpy as np
+
+from si_model.arrays import Array
+from si_model.case import Case
+from si_model.column.constants import CP_OVER_CV, R
+from si_model.column.states import Column
+from si_model.schemes.interpolation import upstream_factor
+
+
+def fetching_factors(case: Case, distance: Array, k: Array | float) -> list[Array]:
+    """Φ and Φt for departure points that lie `distance` (m) upstream."""
+    advection = case.advection
+    names = advection.interpolation, advection.tendency_interpolation or advection.interpolation
+    return [upstream_factor(name, distance, k, advection.spacing or case.grid.dx) for name in names]
+
+
+def strongest_wind(column: Column) -> float:
+    """max |U| on the levels, in m/s."""
+    return 0.0 if column.wind is None else float(np.abs(column.wind).max())
+
+
+def fastest_sound(column: Column) -> float:
+    """The speed of sound on the warmest level, in m/s."""
+    return float(np.sqrt(CP_OVER_CV * R * column.temperature.max()))
