@@ -10,27 +10,35 @@ from si_model.errors import InputError, InputWarning
 from si_model.version import __version__
 
 if TYPE_CHECKING:
-    from si_model.api import advise, analyse, mode, plot, run, sweep
+    from si_model.api import advise, analyse, matrices, mode, plot, run, sweep
     from si_model.case import Case
     from si_model.inputs.casefile import load_case
     from si_model.inputs.importing import import_listing
+    from si_model.runs.model import Model
 
 __all__ = [
     "Case",
     "InputError",
     "InputWarning",
+    "Model",
     "__version__",
     "advise",
     "analyse",
     "import_listing",
     "load_case",
+    "matrices",
     "mode",
     "plot",
     "run",
     "sweep",
 ]
 
-_HOMES = {"Case": "case", "load_case": "inputs.casefile", "import_listing": "inputs.importing"}
+_HOMES = {
+    "Case": "case",
+    "Model": "runs.model",
+    "load_case": "inputs.casefile",
+    "import_listing": "inputs.importing",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from si_model.case import KEYS, limits
-from si_model.case.options import PREDICT, TOLERANCE, checked_number, checked_tolerance, prediction_count
+from si_model.case import KEYS, known_key, limits
+from si_model.case.options import PREDICT, checked_number, checked_tolerance, prediction_count
 from si_model.column.layout import FIELDS
 from si_model.errors import InputError
 from si_model.inputs.casefile import file_names
@@ -25,14 +25,14 @@ def run(
     output: PathLike | None = None,
     *,
     predict: int | str = PREDICT,
-    tolerance: float = TOLERANCE,
+    tolerance: float | None = None,
     progress: bool = False,
 ) -> xr.Dataset:
     """Step the slice, measure its growth, and predict it for `predict` wavenumbers (or "all", or "none").
 
     `case` is a `Case`, or the path of a case file or of a netCDF file of this package's. With `output`,
     snapshots stream to disk, the same call resumes a run that was cut off, and large fields stay on disk
-    until they are used. `tolerance` is the Γ − 1 that counts as growth.
+    until they are used. `tolerance` is the Γ − 1 that counts as growth: by default 1e-6, or 5e-4 over terrain.
     """
     count, tolerance = prediction_count(predict, least=0), checked_tolerance(tolerance)
     inputs, (case, column) = _inputs(case), prepare(case)
@@ -56,7 +56,7 @@ def analyse(
     output: PathLike | None = None,
     *,
     predict: int | str = PREDICT,
-    tolerance: float = TOLERANCE,
+    tolerance: float | None = None,
     progress: bool = False,
 ) -> xr.Dataset:
     """The predictions and the verdict of `run`, without the run itself."""
@@ -65,13 +65,31 @@ def analyse(
     target = _target(output, inputs)
 
     from si_model.output.dataset import growth_dataset
-    from si_model.stability.assessment import assess
-    from si_model.stability.cost import announce_predictions
-    from si_model.stability.coupled import predictor_for
+    from si_model.runs.analysing import announce_verdict, judge_with_progress
+    from si_model.threads import Work
 
-    announce_predictions(case, column, count, after_run=False)
-    result = assess(predictor_for(case, column, check=lambda: None), count, tolerance, None, progress)
-    return save(growth_dataset("analysis", case, column, result), target)
+    announce_verdict(case, column, count, "`run --predict none` judges by a short run instead.")
+    verdict = judge_with_progress(case, count, tolerance, Work(), None, progress)
+    return save(growth_dataset("analysis", column, verdict), target)
+
+
+def matrices(case: CaseLike | None = None, k: float | None = None) -> xr.Dataset:
+    """Lbar (`actual`), L* (`reference`) and one step (`amplification`), on the unknowns of `Model.state`.
+
+    `k` is in rad/m, and by default the shortest wave's. Over terrain the matrices are the whole slice's.
+    """
+    case, column = prepare(case)
+    if case.terrain.is_on and k is not None:
+        raise InputError("over terrain the waves couple, and the matrices are the whole slice's; leave out k")
+    k = (
+        None
+        if case.terrain.is_on
+        else checked_number("k", case.grid.wavenumbers[-1] if k is None else k, 1e-12, 1e4)
+    )
+
+    from si_model.output.unknowns import matrices_dataset
+
+    return matrices_dataset(case, column, k)
 
 
 def mode(case: CaseLike | None = None, *, k: float, nu: float) -> xr.Dataset:
@@ -82,6 +100,10 @@ def mode(case: CaseLike | None = None, *, k: float, nu: float) -> xr.Dataset:
     """
     k, nu = checked_number("k", k, 1e-12, 1e4), checked_number("nu", nu, -1e6, 1e6)
     terrain = (case := as_case(case)).terrain
+    if terrain.is_on and case.wind.blows:
+        raise InputError(
+            "mode takes a wind or a slope, since wind over steep terrain is not modelled; remove one"
+        )
     if terrain.is_on and terrain.slope is None:
         raise InputError("over terrain, mode takes an endless slope; set terrain.slope")
     case, column = prepare(case.replace({key: None for key in KEYS if key.startswith("terrain.")}))
@@ -114,7 +136,7 @@ def sweep(
     measure: bool = False,
     scheduler: str | None = None,
     predict: int | str = "all",
-    tolerance: float = TOLERANCE,
+    tolerance: float | None = None,
     progress: bool = False,
 ) -> xr.Dataset:
     """The largest Γ over the wavenumbers, for every combination of the values that `vary` gives dotted keys.
@@ -135,14 +157,18 @@ def advise(
     soundings: Iterable[PathLike | float] | None = None,
     output: PathLike | None = None,
     *,
-    tolerance: float = TOLERANCE,
+    only: str | None = None,
+    tolerance: float | None = None,
     progress: bool = False,
+    report: Callable[[xr.Dataset], None] | None = None,
 ) -> xr.Dataset:
     """The windows of T*, Ta* and Δt in which the case is stable and, if it is not, the changes that cure it.
 
     `soundings` replace the case's atmosphere; each is a file, a profile's name or a temperature in kelvin.
-    A file may hold many. The advice holds for the worst of them, and for the worst wavenumber.
+    A file may hold many. The advice holds for the worst of them, and for the worst wavenumber. `only`
+    is the one dotted key to search. `report` is called with the advice so far, as each part is found.
     """
+    only = None if only is None else known_key(str(only))
     tolerance, inputs, case = checked_tolerance(tolerance), _inputs(case), as_case(case)
     given = [soundings] if isinstance(soundings, str | Path) else [] if soundings is None else list(soundings)
     cases = [case.replace({"atmosphere.temperature": sounding}) for sounding in given] or [case]
@@ -151,9 +177,8 @@ def advise(
     target = _target(output, inputs)
 
     from si_model.advice.advice import give_advice
-    from si_model.advice.trials import Trials
 
-    return save(give_advice(Trials(cases, tolerance), progress), target)
+    return save(give_advice(cases, tolerance, only, progress, report or (lambda _: None)), target)
 
 
 def plot(result: xr.Dataset | PathLike, output: PathLike | None = None) -> Figure:

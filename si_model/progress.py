@@ -37,6 +37,8 @@ def _live_bar(stack: ExitStack, label: str, total: int, done: int) -> Update:
     from rich.console import Console
     from rich.progress import Progress
 
-    bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True, redirect_stdout=False))
+    bar = stack.enter_context(
+        Progress(console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty())
+    )
     task = bar.add_task(label, total=total, completed=done)
     return lambda done: bar.update(task, completed=done)

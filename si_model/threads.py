@@ -6,7 +6,8 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
-from typing import TypeVar
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -98,3 +99,25 @@ def threaded(
                 yield future.result()
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
+
+
+@dataclass(frozen=True)
+class Work:
+    """How one command's solves are carried out, and their results, so that none is made twice."""
+
+    threads: int | None = None  # by default, as many as fit
+    check: Callable[[], None] = lambda: None  # called during a wait; it raises to end the work
+    tick: Callable[[], None] = lambda: None  # called after each solve
+    results: dict[Any, Any] = field(default_factory=dict)
+
+    def solved(
+        self, name: Any, solve: Callable[[Item], Result], items: Sequence[Item], levels: int
+    ) -> list[Result]:
+        """`solve` of each item, remembered under `name`. `levels` is the problem's size."""
+        known = self.results.setdefault(name, {})
+        missing = [item for item in dict.fromkeys(items) if item not in known]
+        results = threaded(solve, missing, self.threads or threads_for(levels), self.check)
+        for result, item in zip(results, missing, strict=True):
+            known[item] = result
+            self.tick()
+        return [known[item] for item in items]

@@ -8,6 +8,7 @@ from test_read_soundings import igra
 
 import si_model
 from si_model.advice import advice as advising
+from si_model.advice.windows import Precision, find_windows
 
 SMALL = {"grid__levels": 10, "grid__nx": 4}
 
@@ -115,3 +116,44 @@ def test_on_many_levels_a_cures_gamma_is_not_a_short_runs_noise():
     advice = si_model.advise(case_with(**keys, atmosphere__temperature=250))
     assert advice.cure_stable.any()
     assert advice.cure_gamma[advice.cure_stable].max() < 1 + 1e-6
+
+
+def test_the_verdict_comes_before_any_search_and_only_one_key_is_searched(cli):
+    seen = []
+    si_model.advise(
+        case_with(**SMALL), only="scheme.dt", report=lambda so_far: seen.append("dt_windows" in so_far)
+    )
+    assert seen == [False, True]
+    finished = cli("advise", *settings_of(**SMALL), "--only", "reference.temperature", "--json")
+    assert [key for key in finished.json if key.endswith("windows")] == ["reference_temperature_windows"]
+    assert not finished.json["cures"] and "reference.temperature is stable from" in finished.err
+    assert "choose from reference.temperature" in cli("advise", "--only", "wind.speed").err
+
+
+def test_a_run_that_cannot_tell_confirms_no_cure(cli):
+    keys = {"grid__levels": 8, "grid__nx": 4, "atmosphere__temperature": 225, "equations__vertical": "d_hat"}
+    finished = cli("advise", *settings_of(**keys, run__forecast_length=3e7), "--json")
+    assert finished.json["cures"][0]["stable"]
+    assert finished.json["confirmed"] is finished.json["confirmation_decided"] is False
+
+
+def test_a_value_that_any_trial_refutes_is_in_no_window():
+    """Whether the screens or the verdict see a failure, and wherever it lies."""
+    refuted = set()
+
+    class Question:
+        def screen(self, value, thorough, near=None):
+            return self.failed(value, value > 80 or (thorough and 40 < value < 50))
+
+        def verdict(self, value):
+            return self.screen(value, True) or self.failed(value, value < 12 or 60 < value < 62)
+
+        def failed(self, value, fails):
+            refuted.update([value] * fails)
+            return fails
+
+    found = find_windows(
+        Question(), range(1, 101), 61, 5, Precision(0), lambda work, items: list(map(work, items))
+    )
+    assert found == [(12, 40), (50, 60), (62, 80)]
+    assert not any(low <= value <= high for low, high in found for value in refuted)

@@ -8,6 +8,7 @@ import signal
 import subprocess
 from pathlib import Path
 
+import netCDF4
 import pytest
 import xarray as xr
 from cases import case_with
@@ -33,7 +34,7 @@ def damage(path, how):
     path.write_bytes(DAMAGES[how](path.read_bytes()))
 
 
-@pytest.mark.parametrize("how", DAMAGES)
+@pytest.mark.parametrize("how", ["cut", "zeroed"])
 @pytest.mark.parametrize("command", ["plot", "analyse"])
 def test_a_damaged_result_is_refused(cli, tmp_path, command, how):
     si_model.run(case_with(run__steps=20), tmp_path / "run.nc", predict="none")
@@ -41,6 +42,39 @@ def test_a_damaged_result_is_refused(cli, tmp_path, command, how):
     finished = cli(command, "run.nc")
     assert finished.status == 2 and "run.nc" in finished.err
     assert not (tmp_path / "run.png").exists()
+
+
+def _with_attribute(text):
+    def edit(path):
+        with netCDF4.Dataset(path, "a") as file:
+            file.note = text
+
+    return edit
+
+
+EDITS = {
+    "a short attribute": _with_attribute("mine"),
+    "a long attribute": _with_attribute("mine " * 100),
+    "an appended variable": lambda path: xr.Dataset({"mine": 1.0}).to_netcdf(path, mode="a"),
+    "a changed byte": lambda path: damage(path, "flipped"),
+}
+
+
+@pytest.mark.parametrize("how", EDITS)
+def test_an_edited_result_opens_with_a_warning(cli, tmp_path, how):
+    si_model.run(case_with(run__steps=20), tmp_path / "run.nc", predict="none")
+    assert "Warning" not in cli("analyse", "run.nc", "--predict", "1").err
+    EDITS[how](tmp_path / "run.nc")
+    finished = cli("analyse", "run.nc", "--predict", "1")
+    assert finished.status == 0 and "run.nc has been edited" in finished.err
+
+
+@pytest.mark.parametrize("form", ["NETCDF3_CLASSIC", "NETCDF3_64BIT", "NETCDF3_64BIT_DATA", "NETCDF4"])
+def test_a_result_saved_in_any_format_is_refused_once_cut(cli, tmp_path, form):
+    si_model.analyse(predict=1).to_netcdf(path := tmp_path / "a.nc", format=form, engine="netcdf4")
+    assert si_model.load_case(path).grid.levels == 30
+    path.write_bytes(path.read_bytes()[:-12])
+    assert cli("plot", "a.nc").status == 2
 
 
 def test_a_file_of_the_first_format_that_is_cut_short_is_refused(cli, tmp_path):

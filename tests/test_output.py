@@ -100,3 +100,24 @@ def test_a_newer_format_is_refused(tmp_path):
         file.si_model_format += 1
     with pytest.raises(InputError, match="upgrade si-model"):
         si_model.load_case(tmp_path / "a.nc")
+
+
+def test_a_part_of_a_run_is_drawn_or_what_it_lacks_is_named(cli, tmp_path):
+    run = si_model.run(case_with(equations__vertical="d_hat", grid__nx=8), predict=2)
+    run.isel(time=-1).drop_vars("u").to_netcdf(tmp_path / "last.nc")
+    run.isel(level=3).to_netcdf(tmp_path / "level.nc")
+    figure = si_model.plot(tmp_path / "last.nc")
+    meshes = [axes.collections[0].get_array().data for axes in figure.axes if axes.get_xlabel() == "x (km)"]
+    assert np.array_equal(meshes, [run[name][-1] for name in ("w", "temperature", "pressure")])
+    refused = cli("plot", "level.nc")
+    assert refused.status == 2 and "its level dimension" in refused.err
+
+
+def test_a_colour_bar_gives_the_true_size_in_plain_numbers():
+    run = si_model.run(case_with(equations__vertical="d_hat", grid__nx=2), predict="none")
+    (bar,) = (axes for axes in si_model.plot(run).axes if axes.get_xlabel().startswith("u ("))
+    power = int(bar.get_xlabel().split()[1][3:].translate(str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")))
+    true = np.log10(np.abs(run.u[-1]).max()) + run.log_scale[-1] / np.log(10)
+    assert power + np.log10(float(bar.get_xticklabels()[-1].get_text())) == pytest.approx(
+        true.item(), abs=0.03
+    )

@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 import si_model
 from si_model import InputError
 from si_model.inputs.preparing import prepare
-from si_model.stability import amplification, analytic
-from si_model.stability.prediction import Predictor
+from si_model.stability import amplification, analytic, matrix_power
+from si_model.stability.flat import FlatGround
+from si_model.threads import Work
 from validation.discrete import plain_matrix
 
 PLAIN = {
@@ -23,7 +24,7 @@ PLAIN = {
 def assert_matches_plain_solve(case):
     case, column = prepare(case)
     matrix, _ = plain_matrix(case, column, case.grid.wavenumbers[-1])
-    gamma = Predictor(case, column).gammas([case.grid.nx // 2 - 1])[0]
+    gamma = FlatGround(case, column, Work()).gammas([case.grid.nx // 2 - 1])[0]
     plain, *others = (np.abs(np.linalg.eigvals(m)).max() for m in (matrix, matrix.T, matrix[::-1, ::-1]))
     scatter = np.ptp([plain, *others]) * (case.grid.coordinate == "gal_chen")  # the plain solve's own
     assert gamma == pytest.approx(plain, rel=1e-6, abs=10 * scatter)
@@ -111,3 +112,20 @@ def test_a_profile_has_no_analytic_modes():
 def test_the_few_wavenumbers_predicted_hold_the_shortest_and_the_fastest():
     few, every = si_model.analyse(predict=2).gamma_matrix, si_model.analyse(predict="all").gamma_matrix
     assert np.flatnonzero(few.notnull()).tolist() == [every.values.argmax(), every.size - 1]
+
+
+@pytest.mark.parametrize("wind", [0, 40])
+@pytest.mark.parametrize("scheme", ["leapfrog", "two_level", "settls"])
+def test_a_power_of_the_step_gives_the_matrixs_gamma(scheme, wind):
+    filtered = {"scheme__asselin": 0.2} if scheme == "leapfrog" else {}
+    keys = {"grid__coordinate": "eta", "grid__levels": 40, "wind__profile": "jet", "wind__speed": wind}
+    case, column = prepare(
+        case_with(**keys, **filtered, scheme__name=scheme, scheme__off_centring=0.3, scheme__dt=200)
+    )
+    for index in (3, 31):
+        gamma = abs(FlatGround(case, column, Work()).factors([index])[0])
+        assert matrix_power.growth(case, column, index) == pytest.approx(gamma, rel=1e-9)
+
+
+def test_it_declines_where_too_few_modes_decay():
+    assert matrix_power.growth(*prepare(case_with(grid__levels=60, scheme__asselin=1e-4)), 0) is None

@@ -11,10 +11,7 @@ from hypothesis import strategies as st
 
 import si_model
 from si_model.inputs.casefile import examples, from_toml
-from si_model.inputs.preparing import prepare
-from si_model.model import leaping
 from si_model.schemes import coefficients as schemes
-from si_model.stability.prediction import Predictor
 from validation.discrete import VARIABLES, noisy_model, one_step_error
 
 
@@ -81,23 +78,3 @@ def test_a_scheme_added_by_the_documented_recipe_works_in_all_three_routes(monke
     assert run.gamma_matrix > 1.1
     assert run.gamma_measured == pytest.approx(run.gamma_matrix.item(), rel=1e-4)
     assert run.gamma_analytic == pytest.approx(run.gamma_matrix.item(), rel=0.02)
-
-
-@pytest.mark.parametrize("coordinate", ["sigma", "eta", "gal_chen"])
-@pytest.mark.parametrize("scheme", schemes.SCHEMES)
-def test_a_leaping_run_resolves_the_matrixs_gamma(coordinate, scheme):
-    filtered = {"scheme__asselin": 0.2} if scheme == "leapfrog" else {}
-    keys = {
-        "grid__coordinate": coordinate,
-        "grid__levels": 40,
-        "scheme__name": scheme,
-        "diffusion__time": 1e4,
-    }
-    case, column = prepare(case_with(**keys, **filtered, scheme__off_centring=0.3, scheme__dt=200))
-    for index in (3, 31):
-        gamma = Predictor(case, column).gammas([index])[0]
-        assert leaping.growth(case, column, index, 1e7) - 1 == pytest.approx(gamma - 1, rel=1e-2, abs=1e-7)
-
-
-def test_it_declines_where_too_few_modes_decay():
-    assert np.isnan(leaping.growth(*prepare(case_with(grid__levels=60, scheme__asselin=1e-4)), 0, 1e7))

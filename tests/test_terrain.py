@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import si_model
 from si_model import InputError
 from si_model.inputs.preparing import prepare
+from si_model.model import pacing
 from validation.terrain import one_step_error
 
 pytestmark = pytest.mark.filterwarnings("ignore::si_model.InputWarning")
@@ -115,3 +116,22 @@ def test_on_an_endless_slope_the_wave_grows_by_itself_and_the_sign_of_nu_matters
 def test_a_refusal_says_what_is_supported(changes, complaint):
     with pytest.raises(InputError, match=complaint):
         si_model.run(case_with(**{"terrain__slope": 0.1} | changes))
+
+
+def test_a_tighter_tolerance_is_never_judged_more_loosely(cli):
+    settings = settings_of(**SMALL | {"grid__levels": 4, "grid__nx": 4})
+    asked = ["1e-6", "2e-6", "1e-4", "1e-3"]
+    finished = [cli("analyse", *settings, "--tolerance", tolerance, "--json") for tolerance in asked]
+    assert [one.json["tolerance"] for one in finished] == [5e-5, 5e-5, 1e-4, 1e-3]
+    assert ["cannot be met" in one.err for one in finished] == [True, True, False, False]
+    assert "physical" not in cli("analyse", *settings).out
+
+
+@pytest.mark.parametrize(("seconds", "chosen"), [({1: 2, 2: 1}, 2), ({1: 2, 2: 9}, 1)], ids=["idle", "busy"])
+def test_a_run_keeps_to_the_number_of_threads_that_is_faster(monkeypatch, seconds, chosen):
+    clock, teams = [1.0], []
+    monkeypatch.setattr(pacing.time, "perf_counter", lambda: clock[0])
+    for team, steps in pacing.Pacer(2, 10).stretches(10_000):
+        clock[0] += seconds[team] * steps
+        teams.append(team)
+    assert 0.9 < teams.count(chosen) / len(teams) < 1

@@ -1,12 +1,16 @@
 """What the commands say of a case, and that they all say the same."""
 
 import re
+from dataclasses import FrozenInstanceError
 
 import numpy as np
 import pytest
 from cases import CONVECTIVE, case_with, settings_of
 
 import si_model
+from si_model.stability.flat import Goal
+from si_model.threads import Work
+from si_model.verdict.judging import judge
 
 pytestmark = pytest.mark.filterwarnings("ignore::si_model.InputWarning")
 
@@ -145,3 +149,13 @@ def test_the_jolt_of_a_long_steps_start_is_no_growth(t_star):
     assert (run.log_amplitude - run.log_amplitude[0]).max() > np.log(1000)
     assert run.stable and "mostly in its first steps" in run.verdict
     assert si_model.analyse(case).stable and si_model.run(case, predict="none").stable
+
+
+@pytest.mark.parametrize(
+    "keys", [{}, HIDING, TRANSIENT, {"reference__temperature": 230, "grid__dx": 20000}], ids=range(4)
+)
+def test_the_finding_is_the_same_whatever_else_is_asked_and_cannot_be_changed(keys):
+    verdicts = [judge(case_with(**keys), None, Work(), goal) for goal in Goal]
+    assert len({verdict.finding for verdict in verdicts}) == 1
+    with pytest.raises(FrozenInstanceError):
+        verdicts[0].leading.gamma = 1

@@ -24,7 +24,9 @@ def _entries(group: str, with_files: bool) -> Iterator[tuple[Case, dict[str, Any
         names = {key: value for key, value in entry["case"].items() if str(value).startswith("data/")}
         if bool(names) == with_files:
             files = {key: data_file(name.removeprefix("data/")) for key, name in names.items()}
-            steps = TERRAIN_STEPS if group.startswith("terrain") else STEPS
+            steps = (
+                TERRAIN_STEPS if "terrain.slope" in entry["case"] or group.startswith("terrain") else STEPS
+            )
             yield Case(run={"steps": steps, "snapshots": 0}).replace(entry["case"] | files), entry
 
 
@@ -37,12 +39,12 @@ def _runs(group: str, with_files: bool) -> Iterator[Row]:
         measured.append(abs(run.gamma_measured.item() / expected - 1))
     if matrix:
         yield Row(f"{group}: matrix, worst of {len(matrix)}", np.max(matrix), most=1e-6)
-    most = 5e-4 if group.startswith("terrain") else 1e-4
+    most = 5e-4 if group.startswith("terrain") else 2e-4 if group.startswith(("wind", "runge")) else 1e-4
     yield Row(f"{group}: measured, worst of {len(measured)}", np.max(measured), most=most)
 
 
 def values() -> Iterator[Row]:
-    for group in ("paper", "schemes", "damping", "hydrostatic", "terrain"):
+    for group in ("paper", "schemes", "damping", "hydrostatic", "terrain", "wind", "runge_kutta"):
         yield from _runs(group, with_files=False)
     for group in ("modes", "slope_modes"):
         errors = [
@@ -73,7 +75,7 @@ def real_input() -> Iterator[Row]:
         return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
 
     # With d the longest waves take 20 000 steps to grow e-fold, so they need a longer run.
-    for vertical, steps, most in (("d_hat", STEPS, 1e-4), ("d", STEPS, np.inf), ("d", 5 * STEPS, 1e-4)):
+    for vertical, steps in (("d_hat", STEPS), ("d", 5 * STEPS)):
         changes = {"equations.vertical": vertical, "run.steps": steps}
         with tempfile.TemporaryDirectory() as folder:
             run = call(
@@ -85,4 +87,4 @@ def real_input() -> Iterator[Row]:
             call("plot", f"{folder}/run.nc")
         measured, matrix = (np.array(run[f"gamma_{route}"], float) for route in ("measured", "matrix"))
         what = f"{vertical}, Γ = {np.nanmax(matrix):.6f}, {steps} steps: measured against matrix, worst of 8"
-        yield Row(what, np.nanmax(np.abs(measured / matrix - 1)), most=most)
+        yield Row(what, np.nanmax(np.abs(measured / matrix - 1)), most=1e-4)

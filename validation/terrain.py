@@ -15,7 +15,8 @@ from si_model.equations.coupled import Coupled
 from si_model.equations.terrain import actual_operator
 from si_model.inputs.preparing import prepare
 from si_model.model.terrain import slice_for
-from si_model.stability.coupled import predictor_for
+from si_model.stability.terrain import ground_for
+from si_model.threads import Work
 from validation.table import Row
 
 T_BAR = 250.0
@@ -122,7 +123,7 @@ def checks() -> Iterator[Row]:
         case = RIDGE.replace(
             {"grid.levels": 16, "grid.nx": 16, "terrain.width": None, "terrain.slope": slope}
         )
-        own = predictor_for(*prepare(case)).physical([0])[0]
+        own = ground_for(*prepare(case), Work()).spectrum("physical", [0])[0]
         yield Row(
             f"growth of an isothermal Lbar at slope {slope}, 16 × 16, 1/s", np.log(own) / case.scheme.dt
         )

@@ -1,44 +1,20 @@
-"""Advice on random cases, against the same search with every trial solved densely, and against the matrix."""
+"""Advice on seeded random cases, against `analyse` at each end of each window."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
-import xarray as xr
 
 import si_model
 from si_model import Case
-from si_model.advice.advice import give_advice
-from si_model.advice.scrutiny import BLOCK, PASSED, Examiner, Outcome, Scrutiny
-from si_model.advice.trials import Trials
-from si_model.case.options import SCANNED, TOLERANCE
+from si_model.case.options import SCANNED
 from si_model.inputs.preparing import prepare
-from si_model.stability.evidence import Evidence
-from si_model.stability.prediction import spread
+from si_model.stability.terrain import ground_for
+from si_model.threads import Work
 from validation.table import Row
 
 CASES, POINTS = 30, 4  # random points in each window
-DEEP = 6  # further cases, with levels enough that runs stand in for the matrix
-
-
-class DenseExaminer(Examiner):
-    """The matrix decides every trial: at 8 wavenumbers and any that failed nearby, or to confirm at them all.
-
-    A confirmation takes the verdict's probe too, since no eigenvalue shows transient growth.
-    """
-
-    def _examine(self, evidence: Evidence, scrutiny: Scrutiny, lead: Outcome) -> Outcome:
-        for index in [*lead.waves, *spread(self.size, self.size if scrutiny == Scrutiny.CONFIRM else BLOCK)]:
-            if evidence.predictor.gammas([index])[0] > evidence.limit:
-                return Outcome(False, waves=(index,))
-        return (
-            super()._examine(evidence, scrutiny, lead)
-            if scrutiny == Scrutiny.CONFIRM or lead.slowly
-            else PASSED
-        )
-
-
-def dense_advice(case: Case) -> xr.Dataset:
-    return give_advice(Trials([prepare(case)[0]], TOLERANCE, DenseExaminer), progress=False)
+DEEP = 6  # further cases, on so many levels that the scan is thinned
 
 
 def random_case(seed: int) -> Case:
@@ -69,46 +45,40 @@ def random_case(seed: int) -> Case:
     return Case().replace(keys)
 
 
-def _first_cure(advice: xr.Dataset) -> str:
-    return str(advice.cure_key.values[0]) if "cure_key" in advice and advice.cure_stable[0] else ""
+def _just_outside(end: float, side: int, resolution: float) -> float:
+    """By the search's stated resolution: a share of the value, or a unit in its fourth digit."""
+    unit = 10.0 ** (math.floor(math.log10(end * (1 + side * 1e-9))) - 3)
+    return end + side * max(resolution * end, unit)
 
 
-def compared(count: int = CASES + DEEP) -> Iterator[Row]:
-    errors, unlike, other_cures, wrong, claims, holes, points = [0.0], 0, 0, 0, 0, 0, 0
-    for seed in range(count):
+def compared(seeds: range = range(CASES + DEEP)) -> Iterator[Row]:
+    found: dict[str, list[bool]] = {"inside": [], "outside": [], "cases": [], "between": []}
+    for seed in seeds:
         case, random = random_case(seed), np.random.default_rng(seed)
-        advice, dense = si_model.advise(case), dense_advice(case)
-        other_cures += _first_cure(advice) != _first_cure(dense) or bool(advice.stable != dense.stable)
-        claimed: list[dict[str, object]] = [{}] * bool(advice.stable)
+        advice, resolution = si_model.advise(case), ground_for(*prepare(case), Work()).resolution
+        claims: list[tuple[str, dict[str, object], bool]] = [("cases", {}, bool(advice.stable))]
         if "cure_key" in advice:
-            cures = advice.isel(cure=advice.cure_stable.values)
-            claimed += [
-                {key: value}
-                for key, value in zip(cures.cure_key.values, cures.cure_value.values, strict=True)
-            ]
-        inside = []
+            cures = zip(*(advice[f"cure_{name}"].values for name in ("key", "value", "stable")), strict=True)
+            claims += [("cases", {key: value}, stable) for key, value, stable in cures]
         for key, (name, _) in SCANNED.items():
-            if f"{name}_windows" in advice:
-                ours, theirs = advice[f"{name}_windows"].values, dense[f"{name}_windows"].values
-                unlike += ours.shape != theirs.shape
-                errors += np.abs(ours / theirs - 1).ravel().tolist() if ours.shape == theirs.shape else []
-                claimed += [{key: end} for end in ours.ravel()]
-                inside += [
-                    {key: value}
-                    for ends in ours
-                    for value in np.exp(random.uniform(np.log(ends[0]), np.log(ends[1]), POINTS))
+            for low, high in advice[f"{name}_windows"].values if f"{name}_windows" in advice else []:
+                for end, side in ((low, -1), (high, 1)):
+                    claims.append(("inside", {key: end}, True))
+                    if end not in advice[f"{name}_scanned"].values[[0, -1]]:
+                        claims.append(("outside", {key: _just_outside(end, side, resolution)}, False))
+                claims += [
+                    ("between", {key: value}, True) for value in low * (high / low) ** random.random(POINTS)
                 ]
-        failed = [
-            not si_model.analyse(case.replace(change), predict="all").stable for change in claimed + inside
-        ]
-        wrong, holes = wrong + sum(failed[: len(claimed)]), holes + sum(failed[len(claimed) :])
-        claims, points = claims + len(claimed), points + len(inside)
-    yield Row(
-        f"{count} cases: largest relative difference in {len(errors) - 1} ends of windows",
-        max(errors),
-        most=0.01,
-    )
-    yield Row("scans with another number of windows", unlike, most=0)
-    yield Row("cases with another verdict or first cure", other_cures, most=0)
-    yield Row(f"of {claims} cases, ends and cures called stable: unstable by the matrix", wrong, most=0)
-    yield Row(f"of {points} random points inside windows: unstable by the matrix", holes)
+        for kind, change, stable in claims:
+            found[kind].append(bool(si_model.analyse(case.replace(change)).stable) != stable)
+    for kind, what in (
+        ("inside", "ends of windows"),
+        ("outside", "values just outside them"),
+        ("cases", "cases and cures"),
+    ):
+        yield Row(
+            f"{len(seeds)} cases: of {len(found[kind])} {what}, judged otherwise by analyse",
+            sum(found[kind]),
+            most=0,
+        )
+    yield Row(f"of {len(found['between'])} random points inside windows, unstable", sum(found["between"]))

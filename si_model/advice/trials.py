@@ -1,82 +1,101 @@
-"""Trying a change on the soundings, with as much scrutiny as the question needs."""
+"""Trying a changed case in every air that advice has to hold for."""
 
-import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
-from si_model.advice.atmospheres import Atmospheres
-from si_model.advice.scrutiny import PASSED, Examiner, Outcome, Scrutiny
+import numpy as np
+
 from si_model.case import Case
+from si_model.column.states import build_column
 from si_model.errors import InputError
-from si_model.inputs.preparing import checked_column
-from si_model.stability.coupled import predictor_for
-from si_model.stability.evidence import Evidence
-from si_model.stability.verdict import Finding, Subject, tolerance_of
+from si_model.stability.flat import Goal
+from si_model.threads import Work
+from si_model.verdict.judging import judge, screen
+from si_model.verdict.value import Verdict
 
-Change = Mapping[str, Any]
-# each(function, items, share) maps on every core, and takes that share of what is left of the progress bar.
-Each = Callable[[Callable[[Any], Any], Sequence[Any], float], list[Any]]
+FEW = 8  # soundings that all get the whole verdict
+
+
+class Failure(NamedTuple):
+    """Where a trial was found not to be stable."""
+
+    sounding: int
+    wave: int | None = None
+    is_subtle: bool = False  # whether it took evidence that no screen gathers
 
 
 class Trials:
-    def __init__(self, cases: list[Case], tolerance: float, examiner: type[Examiner] = Examiner) -> None:
-        self.cases, self.tolerance, self.atmospheres = cases, tolerance, Atmospheres(cases)
-        self.examiner = examiner(cases[0], self.atmospheres.columns[0])
-        self.over_terrain, self.is_cheap = self.examiner.over_terrain, self.examiner.is_cheap
-        self.abandoned = threading.Event()
-        self._solved: dict[Case, dict[int, complex]] = {}  # eigenvalues; the matrices are not kept
+    """The cases differ in their atmosphere alone. Among many, the `judged` ones are the extremes."""
 
-    def attempt(self, change: Change, scrutiny: Scrutiny, lead: Outcome = PASSED) -> Outcome:
-        """`lead` is a failure nearby, which says where to look."""
-        doubtful, growths, watched = False, [], self.atmospheres.watched
-        others = self.atmospheres.order if scrutiny == Scrutiny.CONFIRM else []
+    def __init__(self, cases: list[Case], tolerance: float | None, work: Work) -> None:
+        self.cases, self.tolerance, self.work = cases, tolerance, work
+        self.columns = [build_column(case) for case in cases]
+        traits = [
+            (c.temperature.max(), -c.temperature.min(), np.abs(np.diff(c.temperature) / np.diff(c.height)).max(),
+             abs(np.log(c.surface_pressure / c.reference_surface_pressure)), 0 if c.wind is None else abs(c.wind).max())
+            for c in self.columns
+        ]  # fmt: skip
+        self.judged = (
+            list(range(len(cases))) if len(cases) <= FEW else sorted(set(np.argmax(traits, axis=0).tolist()))
+        )
+
+    def changed(self, change: Mapping[str, Any], soundings: list[int]) -> Iterator[tuple[int, Case]]:
+        """Each in its wind, and then in calm air, since interpolation can hide growth."""
+        for sounding in dict.fromkeys(soundings):
+            yield sounding, (case := self.cases[sounding].replace(change))
+            if case.wind.blows and "wind.speed" not in change:
+                yield sounding, case.replace({"wind.speed": 0})
+
+    def screen(
+        self, change: Mapping[str, Any], thorough: bool, soundings: list[int], wave: int | None
+    ) -> Failure | None:
+        for sounding, case in self.changed(change, soundings):
+            if (index := screen(case, self.tolerance, self.work, thorough, wave)) is not None:
+                return Failure(sounding, index)
+        return None
+
+    def worst(self, change: Mapping[str, Any]) -> tuple[int, Verdict]:
+        """The first verdict that is not stable, or else the one of fastest growth; and its sounding.
+
+        A sounding beyond the judged ones is judged if its screen fails.
+        """
+        others = [n for n in range(len(self.cases)) if n not in self.judged]
+        suspect, verdicts = self.screen(change, True, others, None), []
+        for sounding, case in self.changed(
+            change, [suspect.sounding, *self.judged] if suspect else self.judged
+        ):
+            key = "verdict", case
+            if key not in self.work.results:
+                self.work.results[key] = judge(case, self.tolerance, self.work, Goal.FINDING)
+            verdicts.append((sounding, self.work.results[key]))
+            if not verdicts[-1][1].stable:
+                return verdicts[-1]
+        return max(verdicts, key=lambda pair: pair[1].leading.gamma)
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The question that a search asks of one key. A value that makes no case is a failure."""
+
+    trials: Trials
+    key: str
+
+    def screen(self, value: Any, thorough: bool, near: Failure | None = None) -> Failure | None:
+        if near and near.is_subtle:
+            return self.verdict(value)
+        soundings = [near.sounding, *self.trials.judged] if near else self.trials.judged
         try:
-            for sounding in dict.fromkeys([*watched, *others]):
-                if sounding not in watched and self._looks_stable(change, sounding):
-                    continue
-                for evidence in reversed(list(self.evidence(change, sounding))):
-                    outcome = self.examiner.examine(evidence, scrutiny, lead)
-                    if not outcome.stable:
-                        return outcome._replace(sounding=sounding)
-                    doubtful |= outcome.doubtful
-                    growths.append(outcome.growth)
-        except InputError:  # the value makes no case, or none that double precision can solve
-            return Outcome(False)
-        return Outcome(True, doubtful, growth=max(growths))
+            return self.trials.screen({self.key: value}, thorough, soundings, near.wave if near else None)
+        except InputError:
+            return Failure(0)
 
-    def holds(self, change: Change) -> bool:
-        return self.attempt(change, Scrutiny.SCREEN).stable and self.attempt(change, Scrutiny.CONFIRM).stable
-
-    def worst(self, change: Change, exact: bool) -> tuple[int, list[Evidence]]:
-        """The sounding that fails, or else grows fastest, and its evidence. `exact` has the matrix give Γ."""
-        outcome = self.attempt(change, Scrutiny.SCREEN)
-        outcome = self.attempt(change, Scrutiny.CONFIRM) if outcome.stable else outcome
-        found = {}
-        for sounding in {
-            *self.atmospheres.watched,
-            *([] if outcome.sounding is None else [outcome.sounding]),
-        }:
-            found[sounding] = [self.examiner.measured(one, exact) for one in self.evidence(change, sounding)]
-
-        def badness(sounding: int) -> tuple[bool, float]:
-            failed = any(evidence.finding != Finding.STABLE for evidence in found[sounding])
-            return failed, max(one.fastest[1] / (one.limit if failed else 1) for one in found[sounding])
-
-        sounding = max(sorted(found), key=badness)
-        return sounding, found[sounding]
-
-    def evidence(self, change: Change, sounding: int, subjects: Sequence[Subject] = ()) -> Iterator[Evidence]:
-        """Blank but for the eigenvalues that are known, in each atmosphere that counts for the sounding."""
-        for subject in subjects or self.atmospheres.subjects(sounding):
-            case = self.cases[sounding].replace({**subject.changes, **change})
-            predictor = predictor_for(case, checked_column(case), 1, self._check)
-            predictor.solved = {} if subjects else self._solved.setdefault(case, {})
-            yield Evidence(subject, predictor, tolerance_of(case, self.tolerance), None, [])
-
-    def _check(self) -> None:
-        if self.abandoned.is_set():
-            raise KeyboardInterrupt
-
-    def _looks_stable(self, change: Change, sounding: int) -> bool:
-        (evidence,) = self.evidence(change, sounding, [self.atmospheres.stand_in(sounding)])
-        return self.examiner.glance(evidence)
+    def verdict(self, value: Any) -> Failure | None:
+        try:
+            sounding, verdict = self.trials.worst({self.key: value})
+        except InputError:
+            return Failure(0)
+        if verdict.stable:
+            return None
+        wave = verdict.leading.index
+        return Failure(sounding, wave, not self.trials.screen({self.key: value}, True, [sounding], wave))

@@ -14,6 +14,7 @@ SCANNED = {
     "reference.acoustic_temperature": ("acoustic_temperature", "Ta*"),
     "scheme.dt": ("dt", "Δt"),
     "terrain.slope": ("slope", "slope"),
+    "wind.speed": ("wind_speed", "wind"),
 }
 
 
@@ -34,5 +35,5 @@ def checked_number(name: str, value: float, low: float, high: float) -> float:
     return float(value)
 
 
-def checked_tolerance(tolerance: float) -> float:
-    return checked_number("tolerance", tolerance, 1e-12, 1)
+def checked_tolerance(tolerance: float | None) -> float | None:
+    return None if tolerance is None else checked_number("tolerance", tolerance, 1e-12, 1)

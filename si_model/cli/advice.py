@@ -13,31 +13,59 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
+def latest(so_far: xr.Dataset) -> str:
+    """What was found last: the verdict on the case, or one setting's windows."""
+    if scanned := _scanned(so_far):
+        key, name = list(scanned.items())[-1]
+        return _margins(so_far, key, name) or f"{key} is stable {_spans(so_far, name, 'from ')}."
+    count, judged = so_far.attrs["soundings"], so_far.attrs["soundings_judged"]
+    state = f"{so_far.attrs['verdict']} That is the case as it stands, in {so_far.attrs['worst_sounding']}"
+    state += f", the worst of {count} soundings." if count > 1 else "."
+    if judged < count:
+        state += f" The {judged} most extreme get the whole verdict throughout. The others are only screened."
+    if "stable_in_calm" in so_far:
+        state += f" In calm air it is {'' if so_far.stable_in_calm else 'un'}stable."
+        state += " Cures, and all windows but the wind's own, hold both in the wind and in calm air."
+    return joined(state) + "\n"
+
+
 def advice(result: xr.Dataset) -> Report:
-    names = [f"{name}_windows" for name, _ in SCANNED.values()]
+    """The text follows what `latest` has printed."""
+    scanned = _scanned(result)
     data = values_of(
-        result, *names, "longest_stable_dt", "steepest_slope", "stable", "gamma_matrix", "gamma_physical"
+        result, *(f"{name}_windows" for name in scanned.values()), "longest_stable_dt", "steepest_slope"
     )
-    data |= values_of(result, "gamma_measured", "confirmed", "slope_scanned", "slope_gamma")
+    data |= values_of(result, "stable", "stable_in_calm", "gamma_matrix", "gamma_physical", "gamma_measured")
+    data |= values_of(result, "confirmed", "confirmation_decided", "slope_scanned", "slope_gamma")
     data |= {key: result.attrs[key] for key in ("tolerance", "worst_sounding", "verdict")}
     fields = ("key", "value", "gamma", "stable", "damping_time")
     cures = values_of(result, *(f"cure_{field}" for field in fields))
     data["cures"] = [dict(zip(fields, cure, strict=True)) for cure in zip(*cures.values(), strict=True)]
 
-    count = result.attrs["soundings"]
-    state = f"{data['verdict']} That is the case as it stands, in {data['worst_sounding']}"
-    state += f", the worst of {count} soundings." if count > 1 else "."
-    scanned = {key: name for key, (name, _) in SCANNED.items() if f"{name}_windows" in data}
-    margins = [_margins(result, key, name) for key, name in scanned.items()]
     rows = []
     for key, name in scanned.items():
-        values, unit = result[f"{name}_scanned"].values, _unit(result, name)
-        spans = ", ".join(f"{low:g} to {high:g}{unit}" for low, high in data[f"{name}_windows"])
-        rows.append([key, spans or "nowhere", f"{values[0]:g} to {values[-1]:g}{unit}"])
+        values = result[f"{name}_scanned"].values
+        rows.append([key, _spans(result, name), f"{values[0]:g} to {values[-1]:g}{_unit(result, name)}"])
     table = tabulated(["setting, the others held", "every stable window", "scanned"], rows)
-    return Report(
-        data, joined(state, "\n".join(filter(None, margins)), _steepest(data), table, *_cures(result, data))
-    )
+    longest = _longest(data) if list(scanned) == ["scheme.dt"] else ""
+    return Report(data, "\n" + joined(longest, _steepest(data), table, *_cures(result, data)))
+
+
+def _scanned(result: xr.Dataset) -> dict[str, str]:
+    return {key: name for key, (name, _) in SCANNED.items() if f"{name}_windows" in result}
+
+
+def _spans(result: xr.Dataset, name: str, opening: str = "") -> str:
+    windows, unit = result[f"{name}_windows"].values, _unit(result, name)
+    return ", ".join(f"{opening}{low:g} to {high:g}{unit}" for low, high in windows) or "nowhere"
+
+
+def _longest(data: dict[str, Any]) -> str:
+    if data["longest_stable_dt"] is None:
+        return (
+            "The shortest step scanned is already unstable. If that growth is slow, set run.forecast_length."
+        )
+    return f"The longest stable step, with every shorter one scanned stable too, is {data['longest_stable_dt']:g} s."
 
 
 def _steepest(data: dict[str, Any]) -> str:
@@ -57,7 +85,7 @@ def _steepest(data: dict[str, Any]) -> str:
 
 def _unit(result: xr.Dataset, name: str) -> str:
     units = result[f"{name}_scanned"].attrs["units"]
-    return "" if units == "1" else f" {units}"
+    return {"1": "", "m s-1": " m/s"}.get(units, f" {units}")
 
 
 def _margins(result: xr.Dataset, key: str, name: str) -> str:
@@ -81,6 +109,7 @@ def _cures(result: xr.Dataset, data: dict[str, Any]) -> list[str]:
     closing = "No single change cures it. Make the best one, and ask again."
     if "confirmed" in data:
         finding = "confirms" if data["confirmed"] else "does NOT confirm"
+        finding = finding if data["confirmation_decided"] else "is too short to confirm or refute"
         closing = (
             f"A run of the model {finding} {rows[0][0]}: it measures Γ = {shown(data['gamma_measured'])}, "
             f"give or take {2 / result.gamma_measured.attrs['steps']:.0e}."

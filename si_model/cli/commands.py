@@ -11,9 +11,9 @@ from typer import Argument, Option
 
 from si_model import api
 from si_model.case import Case, known_key
-from si_model.case.options import PREDICT, TOLERANCE
+from si_model.case.options import PREDICT
 from si_model.cli import report
-from si_model.cli.advice import advice
+from si_model.cli.advice import advice, latest
 from si_model.cli.tables import Report
 from si_model.errors import InputError
 from si_model.inputs.casefile import examples, from_toml, load_case, locate, parse_value, to_toml
@@ -37,7 +37,10 @@ CasePath = Annotated[
 Settings = Annotated[list[str] | None, Option("--set", metavar="TABLE.KEY=VALUE", help="Override a key.")]
 Output = Annotated[str | None, Option("--output", "-o", metavar="OUT.nc", help="The netCDF file to write.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
-Tolerance = Annotated[float, Option(help="Growth per step up to this counts as none.")]
+Tolerance = Annotated[
+    float | None,
+    Option(help="Growth per step up to this counts as none. Default: 1e-6, or 5e-4 over terrain."),
+]
 Predict = Annotated[str, Option(metavar="N|all", help="How many wavenumbers to predict for.")]
 
 
@@ -61,7 +64,7 @@ def run(
     predict: Annotated[str, Option(metavar="N|all|none", help="How many wavenumbers to predict for.")] = str(
         PREDICT
     ),
-    tolerance: Tolerance = TOLERANCE,
+    tolerance: Tolerance = None,
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
@@ -82,7 +85,7 @@ def analyse(
     case: CasePath = None,
     output: Output = None,
     predict: Predict = str(PREDICT),
-    tolerance: Tolerance = TOLERANCE,
+    tolerance: Tolerance = None,
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
@@ -115,7 +118,7 @@ def sweep(
     measure: Annotated[bool, Option("--measure", help="Run the model at each point as well.")] = False,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A dask.distributed scheduler.")] = None,
     predict: Predict = "all",
-    tolerance: Tolerance = TOLERANCE,
+    tolerance: Tolerance = None,
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
@@ -137,14 +140,22 @@ def advise(
     soundings: Annotated[
         list[str] | None, Option(metavar="FILE...", help="Advise for the worst of these.")
     ] = None,
+    only: Annotated[
+        str | None, Option(metavar="KEY", help="Find this key's windows, and nothing else.")
+    ] = None,
     output: Output = None,
-    tolerance: Tolerance = TOLERANCE,
+    tolerance: Tolerance = None,
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
     """Find the settings at which the case is stable."""
     located = [_beside(case, "atmosphere.temperature", name) for name in soundings or []]
-    result = api.advise(_load(case, settings, output), located, output, tolerance=tolerance, progress=True)
+
+    def show(so_far: Any) -> None:
+        print(printable(latest(so_far)), file=sys.stderr if as_json else sys.stdout, flush=True)
+
+    loaded = _load(case, settings, output)
+    result = api.advise(loaded, located, output, only=only, tolerance=tolerance, progress=True, report=show)
     _print(advice(result), as_json, output)
 
 

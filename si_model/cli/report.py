@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import re
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,9 +19,15 @@ MOST_ROWS = 40
 def growth(result: xr.Dataset) -> Report:
     routes = ["measured", "matrix", "analytic", "physical", "packet"]
     data = values_of(result, "wavenumber", *(f"gamma_{route}" for route in routes), "stable")
-    data |= values_of(result, "e_folding_time", "mode_height", "mode_x", "mode_slope") | {
-        key: result.attrs[key] for key in ("verdict", "tolerance")
-    }
+    data |= values_of(
+        result,
+        "e_folding_time",
+        "mode_height",
+        "mode_x",
+        "mode_slope",
+        "courant_number",
+        "acoustic_courant_number",
+    ) | {key: result.attrs[key] for key in ("verdict", "finding", "tolerance")}
     if not result.decided:
         data["stable"] = None
     columns = {route: result[f"gamma_{route}"].values for route in routes if f"gamma_{route}" in result}
@@ -32,32 +37,27 @@ def growth(result: xr.Dataset) -> Report:
         rows = np.sort(np.argsort(-measured)[:8])
     if over_terrain := "terrain_height" in result:
         rows = rows[:1]
+        del columns["physical"], columns["analytic"]  # Lbar's own growth there excuses nothing
+    differences = {"measured − matrix": measured - matrix}
     if np.isnan(measured).all():
         del columns["measured"]
-        name, difference = "matrix − analytic", matrix - columns["analytic"]
-    else:
-        name, difference = "measured − matrix", measured - matrix
+        differences = {} if over_terrain else {"matrix − analytic": matrix - columns["analytic"]}
     lengths = 2 * np.pi / result.wavenumber.values
     table = tabulated(
-        ["wavelength", *(f"Γ {route}" for route in columns), name],
+        ["wavelength", *(f"Γ {route}" for route in columns), *differences],
         [
             [
                 "all, coupled" if over_terrain else kilometres(lengths[n]),
                 *(shown(values[n]) for values in columns.values()),
-                shown(difference[n], "+.1e"),
+                *(shown(values[n], "+.1e") for values in differences.values()),
             ]
             for n in rows
         ],
     )
-    settles = "packet" not in columns and "in practice" not in data["verdict"]
+    settles = "packet" not in columns and result.attrs["finding"] != "transient"
     unsettled = settles and (np.abs(measured / matrix - 1) > 1e-4).any()
     hint = "Measured growth nears the matrix's as the fastest mode takes over; raise run.steps to see that."
-    truncated = over_terrain and columns["physical"][0] > 1 + data["tolerance"]
-    note = (
-        "Γ physical is the growth of the undamped discrete equations over this ground. Unless the air "
-        "convects, that is an error of the grid, and excuses nothing."
-    )
-    return Report(data, joined(table, data["verdict"], hint * bool(unsettled), note * bool(truncated)))
+    return Report(data, joined(table, data["verdict"], hint * bool(unsettled)))
 
 
 def mode(result: xr.Dataset) -> Report:
@@ -78,19 +78,13 @@ def mode(result: xr.Dataset) -> Report:
     return Report(data, joined(table, text))
 
 
-def _headline(verdict: str) -> str:
-    """Its opening words, and the size of any transient growth."""
-    size = re.search(r"amplified by (10\^\S+)", verdict)
-    return verdict.partition(":")[0] + (f" ({size[1]})" if size else "")
-
-
 def sweep(result: xr.Dataset) -> Report:
     dims = [str(dim) for dim in result.gamma_matrix.dims]
     names = [name for name in ("gamma_matrix", "gamma_measured") if name in result]
     data = {"dimensions": dims} | values_of(
         result, *dims, *names, "gamma_physical", "stable", "verdict", "failure"
     )
-    stable, verdicts, failure = (result[name].values.ravel() for name in ("stable", "verdict", "failure"))
+    stable, headlines, failure = (result[name].values.ravel() for name in ("stable", "headline", "failure"))
     failed, table = sum(map(bool, failure)), ""
     if stable.size <= MOST_ROWS:
         places = itertools.product(*(data[dim] for dim in dims))
@@ -98,7 +92,7 @@ def sweep(result: xr.Dataset) -> Report:
             [
                 *(f"{value:g}" if isinstance(value, float) else str(value) for value in place),
                 *(shown(result[name].values.flat[n]) for name in names),
-                f"failed: {failure[n]}" if failure[n] else _headline(verdicts[n]),
+                f"failed: {failure[n]}" if failure[n] else headlines[n],
             ]
             for n, place in enumerate(places)
         ]

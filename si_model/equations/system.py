@@ -14,7 +14,7 @@ from si_model.arrays import Array
 from si_model.case import Case, is_semi_lagrangian
 from si_model.column.advection import fetching_factors
 from si_model.column.damping import Damping
-from si_model.column.layout import DIVERGENCE
+from si_model.column.layout import DIVERGENCE, FIELDS
 from si_model.column.states import Column
 from si_model.equations.wave import Wave, product
 from si_model.equations.wind import Flow
@@ -61,6 +61,12 @@ class System:
         diffusion, sponge, shortest, order = self.damping
         kept = 1 / ((1 + span * diffusion * (k / shortest) ** order) * (1 + span * sponge))
         return kept[self.row, self.field]
+
+    def laid_out(self, vectors: Array, levels: int) -> Array:
+        """Unknowns, (..., n), as the model holds them: (..., L + 1, FIELDS)."""
+        state = np.zeros((*vectors.shape[:-1], levels + 1, FIELDS), complex)
+        state[..., self.row, self.field] = vectors
+        return state
 
     def tendency(self, k: float) -> Array:
         """A, the whole tendency at wavenumber k, advection included."""

@@ -21,8 +21,9 @@ def log_scale(model: Slice) -> float:
     return size if abs(size) > LARGEST_LOG else 0.0
 
 
-def grid_field(model: Slice, case: Case, column: Column, name: str) -> Array:
+def grid_field(model: Slice, name: str) -> Array:
     """One perturbation over exp(`log_scale`), at the full levels, (L, nx)."""
+    case, column = model.case, model.column
     if isinstance(model, TerrainSlice):
         return _over_terrain(model, case, column, name) * np.exp(
             model.exponents[0] * np.log(2) - log_scale(model)
@@ -66,10 +67,28 @@ def _in_mass(model: Slice, case: Case, column: MassColumn, name: str) -> Array:
         divergence = model.spectrum(DIVERGENCE)[:-1]
         d = np.cumsum(layers.thickness[:, None] * divergence, axis=0) / (CP_OVER_CV * layers.full[:, None])
         d += ((layers.alpha - layers.delta) / CP_OVER_CV - 1)[:, None] * divergence
+        d += (
+            0 if column.wind is None else 1j * model.wavenumbers * _d_of_shear(model, column, factors.surface)
+        )
     else:
         d = model.spectrum(VERTICAL)[:-1] / factors.vertical[:, None]
     d *= column.depth[:, None]
     return np.cumsum(d[::-1], axis=0)[::-1] + (layers.alpha / layers.delta - 1)[:, None] * d
+
+
+def _d_of_shear(model: Slice, column: MassColumn, surface: float) -> Array:
+    """What a sheared wind adds to that d, over ik: s/γ − χ."""
+    assert column.wind is not None
+    layers, q, t_bar = column.actual, model.spectrum(PRESSURE)[-1] / surface, column.temperature[:, None]
+    mass_per_q, slip = np.diff(layers.b_half) * layers.surface_pressure, column.wind - column.surface_wind
+    s = (np.cumsum(mass_per_q * slip) - slip * np.cumsum(mass_per_q)) / layers.full
+    rise = column.depth[:, None] * model.spectrum(TEMPERATURE)[:-1] / t_bar
+    rise += R / GRAVITY * t_bar * np.diff(layers.half_response)[:, None] * q
+    tilted = (
+        np.cumsum(rise[:0:-1], axis=0)[::-1] * np.diff(column.wind)[:, None]
+    )  # z ΔU on the inner half levels
+    chi = (np.pad(tilted, [(1, 0), (0, 0)]) + np.pad(tilted, [(0, 1), (0, 0)])) / (2 * column.depth[:, None])
+    return s[:, None] * q / CP_OVER_CV - chi
 
 
 def _over_terrain(model: TerrainSlice, case: Case, column: Column, name: str) -> Array:
@@ -93,8 +112,10 @@ def _over_terrain(model: TerrainSlice, case: Case, column: Column, name: str) ->
     return ground.slope[::2] * u[-1] + above_ground
 
 
-def energy_shares(model: TerrainSlice) -> Array:
-    """Each point's share of the energy of X⁰, (L, nx)."""
+def energy_shares(model: Slice) -> Array | None:
+    """Each point's share of the energy of X⁰, (L, nx). None over flat ground, where no x stands out."""
+    if not isinstance(model, TerrainSlice):
+        return None
     case, column, ground = model.case, model.column, model.column.ground
     assert ground is not None
     t_bar = ground.temperature[:, ::2]

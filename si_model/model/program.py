@@ -61,7 +61,9 @@ class Program:
         step, tau = self.step, self.step.tau_plus
         mean = self._slab() if step.start[1] else PREVIOUS  # reuse a slab if it is free
         start = self._held(dict(zip((NOW, PREVIOUS), step.start, strict=True)), self._slab())
-        middle = (tau * np.array(step.explicit) + step.departure) / step.span  # Xd joins Xm, with nothing to fetch
+        middle = (
+            tau * np.array(step.explicit) + step.departure
+        ) / step.span  # Xd joins Xm, with nothing to fetch
         guess = self._held(dict(zip((NOW, PREVIOUS), middle.round(14), strict=True)), mean)
         known = start if fused else self._slab()
         for remaining in reversed(range(step.solves)):

@@ -95,11 +95,15 @@ class Slice:
         """A number of steps that takes a tenth of a second or so."""
         return max(1, 500_000_000 // (self.state.size * self.step.solves))
 
+    @property
+    def amplitudes(self) -> Array:
+        """A view of the state with one value for each wave: (blocks, 2, FIELDS, L + 1, waves in a block)."""
+        return self.state.view(complex) if self.parts == 2 else self.state
+
     def wave(self, index: int) -> Array:
         """A view, (2, L + 1, FIELDS), of X⁰ and X⁻ for one of `wavenumbers`, or −1 for any mean."""
-        values = self.state.view(complex) if self.parts == 2 else self.state
         block, lane = divmod(self.first + index, WIDTH // self.parts)
-        return values[block, ..., lane].transpose(0, 2, 1)
+        return self.amplitudes[block, ..., lane].transpose(0, 2, 1)
 
     def spectrum(self, field: int) -> Array:
         """One field of X⁰ as stored, (L + 1, waves), complex."""

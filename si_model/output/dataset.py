@@ -10,8 +10,8 @@ from si_model.case import Case
 from si_model.column.ground import Ground
 from si_model.column.states import Column, HeightColumn
 from si_model.inputs.casefile import to_toml
-from si_model.stability.assessment import Assessment
-from si_model.stability.verdict import Finding
+from si_model.verdict.value import Finding, Verdict
+from si_model.verdict.wording import words
 from si_model.version import FORMAT_VERSION, __version__
 
 LAST_DATE = 8e9  # s after 2000; NumPy's dates in nanoseconds end in 2262
@@ -52,30 +52,59 @@ def stamp(kind: str, case: Case, **more: Any) -> dict[str, Any]:
     }
 
 
-def growth_dataset(kind: str, case: Case, column: Column, result: Assessment) -> xr.Dataset:
+def growth_dataset(kind: str, column: Column, verdict: Verdict) -> xr.Dataset:
     """The column, Γ by each route, and the verdict."""
-    variables = _levels(case, column) | _states(column)
+    case, mode = verdict.case, verdict.mode
+    spectra = {"measured": verdict.run.gammas if verdict.run else np.nan, **verdict.spectra}
+    variables = column_variables(case, column)
     variables["wavenumber"] = described(
         "wavenumber", case.grid.wavenumbers, "rad m-1", "horizontal wavenumber"
     )
     for route, long_name in ROUTES.items():
-        variables[f"gamma_{route}"] = described("wavenumber", getattr(result, route), "1", long_name)
+        gammas = np.full(case.grid.nx // 2, spectra.get(route, np.nan))
+        variables[f"gamma_{route}"] = described("wavenumber", gammas, "1", long_name)
     shape = (column.size, case.grid.nx if column.ground else 1)
-    energy = np.full(shape, np.nan) if result.mode_energy is None else result.mode_energy.reshape(shape)
+    energy = mode.energy.reshape(shape) if mode else np.full(shape, np.nan)
+    e_folding = case.scheme.dt / np.log(verdict.leading.gamma) if verdict.grows else np.nan
     variables |= {
-        "stable": described((), result.finding == Finding.STABLE, "", "no growth beyond the physical"),
-        "decided": described((), result.finding != Finding.UNDECIDED, "", "whether there is a verdict"),
-        "e_folding_time": described((), result.e_folding_time, "s", "e-folding time of the fastest wave"),
-        "mode_height": described((), result.mode_height, "m", "median height of the fastest mode's energy"),
+        "stable": described((), verdict.stable, "", "no growth beyond the physical"),
+        "decided": described((), verdict.finding != Finding.UNDECIDED, "", "whether there is a verdict"),
+        "e_folding_time": described((), e_folding, "s", "e-folding time of the fastest wave"),
+        "mode_height": described(
+            (), mode.heights[1] if mode else np.nan, "m", "median height of the fastest mode's energy"
+        ),
         "mode_energy": described("level", energy.sum(axis=1), "1", "share of the fastest mode's energy"),
     }
+    for name, courant in (("courant_number", verdict.wind), ("acoustic_courant_number", verdict.sound)):
+        if courant:
+            variables[name] = described(
+                (), courant.number, "1", f"largest horizontal {name.replace('_', ' ')}"
+            )
     if column.ground:
-        variables |= _terrain(case, column, column.ground, variables["level"]) | {
+        variables |= {
             "mode_energy_map": described(("level", "x"), energy, "1", "share of the fastest mode's energy"),
-            "mode_x": described((), result.mode_x, "m", "place along the slice where that mode is strongest"),
-            "mode_slope": described((), result.mode_slope, "1", "slope of the ground there"),
+            "mode_x": described(
+                (), mode.x if mode else np.nan, "m", "place along the slice where that mode is strongest"
+            ),
+            "mode_slope": described((), mode.slope if mode else np.nan, "1", "slope of the ground there"),
         }
-    return xr.Dataset(variables, attrs=stamp(kind, case, verdict=result.text, tolerance=result.tolerance))
+    return xr.Dataset(variables, attrs=stamp(kind, case, **verdict_attributes(verdict)))
+
+
+def verdict_attributes(verdict: Verdict) -> dict[str, Any]:
+    return {
+        "verdict": words(verdict),
+        "finding": verdict.finding.name.lower(),
+        "tolerance": verdict.tolerance,
+    }
+
+
+def column_variables(case: Case, column: Column) -> dict[str, xr.Variable]:
+    """The levels, the two states, the wind and the ground."""
+    variables = _levels(case, column) | _states(column)
+    if column.wind is not None:
+        variables["wind"] = described("level", column.wind, "m s-1", "steady wind along the slice")
+    return variables | (_terrain(case, column, column.ground, variables["level"]) if column.ground else {})
 
 
 def mode_dataset(
@@ -121,7 +150,7 @@ def snapshots(case: Case, steps: Array, log_scale: Array, fields: Array) -> dict
         if case.scheme.dt * case.run.steps < LAST_DATE
         else described("time", elapsed, "s", "time"),
         "elapsed": described("time", elapsed, "s", "time since the start"),
-        "x": _x(case),
+        "x": x_coordinate(case),
         "log_scale": described("time", log_scale, "1", "ln of the factor taken out of the fields"),
     }
     for n, (name, description) in enumerate(FIELDS.items()):
@@ -130,7 +159,7 @@ def snapshots(case: Case, steps: Array, log_scale: Array, fields: Array) -> dict
     return variables
 
 
-def _x(case: Case) -> xr.Variable:
+def x_coordinate(case: Case) -> xr.Variable:
     x = case.grid.dx * np.arange(case.grid.nx)
     return described("x", x, "m", "distance along the slice", "projection_x_coordinate", axis="X")
 
@@ -141,7 +170,7 @@ def _terrain(case: Case, column: Column, ground: Ground, level: xr.Variable) -> 
     level.attrs["formula_terms"] = level.attrs["formula_terms"].replace("surface_pressure", "ground_pressure")
     return {
         "level": level,
-        "x": _x(case),
+        "x": x_coordinate(case),
         "terrain_height": described("x", height, "m", "height of the ground", "surface_altitude"),
         "terrain_slope": described("x", ground.slope[::2], "1", "slope of the ground"),
         "ground_pressure": described(

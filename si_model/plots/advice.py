@@ -21,7 +21,7 @@ def draw_advice(figure: Figure, advice: xr.Dataset) -> None:
     cures = advice.sizes.get("cure", 0)
     heights = [3.5 if name == "slope" else 1.0 for name, _ in scanned.values()] + [0.45 * cures] * bool(cures)
     figure.set_size_inches(8, 1 + 0.75 * sum(heights))
-    panels = figure.subplots(len(heights), height_ratios=heights)
+    panels = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
     for axes, (key, (name, symbol)) in zip(panels, scanned.items(), strict=False):
         values, (table, field) = advice[f"{name}_scanned"], key.split(".")
         for low, high in advice[f"{name}_windows"].values:
@@ -37,7 +37,8 @@ def draw_advice(figure: Figure, advice: xr.Dataset) -> None:
             axes.set(xlabel="steepest slope of the ground", ylabel="measured Γ − 1")
             continue
         axes.plot(values, np.zeros(values.size), "k|", markersize=4)
-        logarithmic(axes)
+        if values[0] > 0:
+            logarithmic(axes)
         axes.set(yticks=[], ylabel=f"{symbol} ({values.units})")
     if cures:
         labels = [
@@ -55,5 +56,6 @@ def draw_advice(figure: Figure, advice: xr.Dataset) -> None:
         panels[-1].axvline(float(advice.gamma_matrix) - 1, color="C3")
         panels[-1].set_xscale("symlog", linthresh=_linear_below(advice))
         panels[-1].xaxis.set_major_formatter("{x:g}")
-        panels[-1].set(xlabel="Γ − 1 after a single change", xmargin=0.3, yinverted=True)
+        panels[-1].set(xlabel="Γ − 1 after a single change", xmargin=0.3)
+        panels[-1].invert_yaxis()
     figure.suptitle("Stable windows (blue), values scanned (ticks) and the case as it stands (red)")

@@ -87,7 +87,11 @@ def _draw(figure: Figure, result: xr.Dataset) -> None:
         raise InputError("not a result of si-model (it has no known si_model_kind attribute)")
     try:
         DRAWERS[kind](figure, result)
-    except (KeyError, AttributeError, IndexError) as error:
+    except (KeyError, AttributeError, IndexError, ValueError, TypeError) as error:
         if isinstance(error, AttributeError) and not isinstance(error.obj, xr.Dataset | xr.DataArray):
             raise  # not the file's fault
-        raise InputError(f"a part of this {kind} is missing ({error}); plot it as it was written") from None
+        cut = [
+            f"its {name} dimension" for name, one in result.coords.items() if not one.ndim and name != "time"
+        ]
+        missing = " and ".join(cut) if cut else error
+        raise InputError(f"a part of this {kind} is missing ({missing}); plot it as it was written") from None

@@ -1,5 +1,6 @@
 """Pictures of runs, analyses and single modes."""
 
+import math
 import textwrap
 import tomllib
 from typing import Any
@@ -12,7 +13,9 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from si_model.output.dataset import FIELDS
 from si_model.plots.terrain import draw_energy, draw_over_ground
+from si_model.words import duration
 
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 STYLES = {
     "measured": {"color": "C0", "marker": ".", "markersize": 4, "linewidth": 1},
     "matrix": {"color": "k", "marker": "o", "markerfacecolor": "none", "linestyle": "none"},
@@ -32,18 +35,27 @@ def logarithmic(axes: Axes, which: str = "x") -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
+def colour_bar(mesh: Any, reach: float, name: str, units: str, log_scale: float = 0.0, **style: Any) -> None:
+    """From −`reach` to `reach`, times exp(`log_scale`). A power of ten that is not small joins the units."""
+    digits = math.log10(reach) + log_scale / math.log(10)
+    power = 0 if -3 <= digits < 4 else math.floor(digits)
+    end = f"{float(f'{10 ** (digits - power):.2g}'):g}"
+    bar = mesh.axes.figure.colorbar(mesh, **style)
+    bar.set_ticks([-reach, 0, reach], labels=[f"−{end}", "0", end])
+    bar.set_label(f"{name} ({f'10{str(power).translate(_RAISED)} ' * bool(power)}{units})")
+
+
 def draw_run(figure: Figure, run: xr.Dataset) -> None:
-    has_slices = "u" in run
-    figure.set_size_inches(12, 7.2 if has_slices else 4.2)
-    rows = figure.subfigures(1 + has_slices, squeeze=False)[:, 0]
-    if has_slices:
-        last = run.isel(time=-1)
-        for axes, name in zip(rows[0].subplots(1, len(FIELDS), sharey=True), FIELDS, strict=True):
+    names = [name for name in FIELDS if name in run and run[name].size]
+    figure.set_size_inches(12, 7.2 if names else 4.2)
+    rows = figure.subfigures(1 + bool(names), squeeze=False)[:, 0]
+    if names:
+        last = run.isel(time=-1, missing_dims="ignore")
+        for axes, name in zip(
+            rows[0].subplots(1, len(names), sharey=True, squeeze=False)[0], names, strict=True
+        ):
             _slice(axes, last, name)
-        scale = float(last.log_scale)
-        rows[0].suptitle(
-            f"Perturbations after {float(last.elapsed):g} s" + f", over exp({scale:.5g})" * bool(scale)
-        )
+        rows[0].suptitle(f"Perturbations after {duration(float(last.elapsed))}")
     amplitude, spectrum, profile = rows[-1].subplots(1, 3, width_ratios=[3, 3, 2])
     _amplitude(amplitude, run)
     (draw_energy if "terrain_height" in run else _spectrum)(spectrum, run)
@@ -88,8 +100,7 @@ def _slice(axes: Axes, snapshot: xr.Dataset, name: str) -> None:
     else:
         mesh = axes.pcolormesh(snapshot.x / 1000, snapshot.height / 1000, values, rasterized=True, **style)
         axes.set(xlabel="x (km)", ylabel="height (km)", ylim=(0, None))
-    bar = axes.figure.colorbar(mesh, location="top", format="%.2g", ticks=[-reach, 0, reach], shrink=0.8)
-    bar.set_label(f"{name} ({snapshot[name].units})")
+    colour_bar(mesh, reach, name, snapshot[name].units, float(snapshot.log_scale), location="top", shrink=0.8)
     axes.label_outer()
 
 
@@ -136,5 +147,11 @@ def _profile(axes: Axes, result: xr.Dataset) -> None:
         above = axes.twiny()
         above.fill_betweenx(height, 0, result.mode_energy, color="0.5", alpha=0.4)
         above.set(xlabel="share of the mode's energy (grey)", xlim=(0, None))
+    if "wind" in result:
+        beside = axes.inset_axes((1.04, 0, 0.45, 1), sharey=axes)
+        beside.plot(result.wind, height, color="C0")
+        beside.axvline(0, color="0.7", linewidth=0.6)
+        beside.set(xlabel="wind (m/s)")
+        beside.tick_params(labelleft=False)
     axes.set(xlabel="temperature (K)", ylabel="height (km)", ylim=(0, None))
     axes.legend(loc="upper center")

@@ -97,7 +97,10 @@ def _curves(axes: Axes, panel: xr.Dataset, along: str, series: str | None = None
     routes = [
         str(name)[6:] for name in panel.data_vars if str(name).startswith("gamma_") and name != "gamma_best"
     ]
-    if "physical" in routes and not (panel.gamma_physical > 1 + panel.attrs["tolerance"]).any():
+    over_terrain = "[terrain" in panel.attrs.get("case", "")  # where Lbar's own growth excuses nothing
+    if "physical" in routes and (
+        over_terrain or not (panel.gamma_physical > 1 + panel.attrs["tolerance"]).any()
+    ):
         routes.remove("physical")
     styles = {route: LINES.get(route, {"linestyle": ":"}) for route in routes}
     if is_named or x.size == 1:

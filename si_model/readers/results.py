@@ -2,9 +2,9 @@
 
 import functools
 import hashlib
+import mmap
 import os
 import threading
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from si_model.errors import InputError
+from si_model.errors import InputError, warn
 from si_model.version import FORMAT_VERSION
 
 LOCK = threading.RLock()  # the netCDF library crashes if two threads are in it, even for different files
@@ -28,7 +28,7 @@ def opened(path: Path) -> Iterator[Any]:
 
     try:
         with LOCK, netCDF4.Dataset(path) as file:
-            if file.data_model in ("NETCDF3_CLASSIC", "NETCDF3_64BIT_OFFSET") and _is_cut_short(path):
+            if file.data_model.startswith("NETCDF3") and _is_cut_short(path):
                 raise InputError("the netCDF file is cut short; copy or write it again")
             yield file
     except InputError:
@@ -38,13 +38,17 @@ def opened(path: Path) -> Iterator[Any]:
 
 
 def _is_cut_short(path: Path) -> bool:
-    """In the classic formats the netCDF library reads zeros past the end of the file. SciPy does not."""
-    from scipy.io import netcdf_file
+    """In the classic formats the netCDF library reads zeros past the end of a file, but not of a buffer."""
+    import netCDF4
 
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning), open(path, "rb") as file:
+    with open(path, "rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
         try:
-            netcdf_file(file, mmap=True).close()
-        except (ValueError, IndexError, TypeError):
+            with netCDF4.Dataset("whole", memory=content) as mapped:
+                mapped.set_auto_maskandscale(False)
+                for variable in mapped.variables.values():
+                    if variable.size:
+                        variable[(-1,) * variable.ndim]
+        except (OSError, RuntimeError, IndexError):
             return True
     return False
 
@@ -60,17 +64,18 @@ def digest(path: Path, size: int) -> bytes:
 
 @functools.lru_cache(16)
 def _is_as_written(path: Path, size: int, *_identity: int) -> bool:
-    """A file without a seal passes: one of format 1, or one that another program saved."""
     with open(path, "rb") as file:
-        # The classic formats come in words of 4 bytes, so the size gives away a seal that was overwritten.
+        # The classic formats come in words of 4 bytes, so the size gives away where a seal was.
         had_seal = file.read(3) == b"CDF" and (size - _SEAL_SIZE) % 4 == 0
         file.seek(max(size - _SEAL_SIZE, 0))
-        _, sealed, expected = file.read().partition(SEAL)
-    return not (sealed or had_seal) or expected == digest(path, size - _SEAL_SIZE)
+        tail = file.read()
+    if had_seal and not any(tail):  # an edit moves data over the seal's start at most
+        raise InputError("the file is damaged: its end was overwritten with zeros; copy or write it again")
+    return tail.startswith(SEAL) and tail.removeprefix(SEAL) == digest(path, size - _SEAL_SIZE)
 
 
 def read_attributes(path: Path) -> dict[str, Any]:
-    """The global attributes of a file that this package wrote, which has to be whole."""
+    """The global attributes of a file that this package wrote, which has to be whole. Format 1 has no seal."""
     with opened(path) as file:
         attributes = {name: file.getncattr(name) for name in file.ncattrs()}
     version = attributes.get("si_model_format")
@@ -78,12 +83,12 @@ def read_attributes(path: Path) -> dict[str, Any]:
         raise InputError(
             f"format {version} is newer than this release reads ({FORMAT_VERSION}); upgrade si-model"
         )
-    status = os.stat(path)
-    if not _is_as_written(path, status.st_size, status.st_ino, status.st_ctime_ns):
-        raise InputError(
-            "the file is damaged: it does not match its checksum; copy or write it again "
-            "(or, if you edited it in place, save a copy with nccopy or xarray)"
-        )
     if not isinstance(version, int | np.integer):
         raise InputError("not a file that si-model wrote (it has no si_model_format attribute)")
+    status = os.stat(path)
+    if version > 1 and not _is_as_written(path, status.st_size, status.st_ino, status.st_ctime_ns):
+        warn(
+            f"{path.name} has been edited or saved again since si-model wrote it, so its checksum does not hold; "
+            "if you did not change it, it may be damaged"
+        )
     return attributes

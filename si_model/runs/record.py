@@ -3,6 +3,7 @@
 import logging
 import os
 import time
+import warnings
 import zipfile
 import zlib
 from collections.abc import Iterable
@@ -14,7 +15,7 @@ import xarray as xr
 
 from si_model.arrays import Array
 from si_model.case import Case, limits
-from si_model.errors import InputError, warn
+from si_model.errors import InputError, InputWarning, warn
 from si_model.model.slice import Slice
 from si_model.output import dataset, files
 from si_model.readers.results import LOCK, read_attributes
@@ -152,8 +153,9 @@ class DiskRecord:
 
     def _is_own_partial(self, path: Path, result: xr.Dataset) -> bool:
         try:
-            attributes = read_attributes(path)
-        except InputError:
+            with warnings.catch_warnings(action="error", category=InputWarning):  # one that was edited is not
+                attributes = read_attributes(path)
+        except (InputError, InputWarning):
             return False
         return attributes.get("case") == result.attrs["case"] and attributes.get("status") == "partial"
 

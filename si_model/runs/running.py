@@ -11,21 +11,25 @@ import xarray as xr
 
 from si_model import interrupts
 from si_model.case import Case
+from si_model.case.options import TOLERANCE
+from si_model.column import adjustment
 from si_model.column.states import Column
 from si_model.errors import InputError, warn
 from si_model.inputs.casefile import to_toml
 from si_model.model import fields
 from si_model.model.slice import Slice
-from si_model.model.terrain import slice_for
 from si_model.output import dataset, files
 from si_model.progress import progress_bar
+from si_model.runs.analysing import announce_verdict, judge_with_progress
+from si_model.runs.model import Model
 from si_model.runs.record import CHECKPOINT, DiskRecord, MemoryRecord, Record
 from si_model.runs.starting import start
-from si_model.stability import analytic, convection, cost
-from si_model.stability.assessment import Assessment, assess
-from si_model.stability.coupled import predictor_for
-from si_model.stability.prediction import Predictor
+from si_model.stability import analytic, estimates
+from si_model.stability.flat import Goal
 from si_model.stability.probe import Trace
+from si_model.threads import Work, cores
+from si_model.verdict.judging import judge
+from si_model.verdict.value import Verdict
 
 log = logging.getLogger(__name__)
 
@@ -33,61 +37,65 @@ _STRETCH = 0.25  # s of stepping between looks at the clock, the signals and the
 
 
 def run_case(
-    case: Case, column: Column, target: Path | None, count: int, tolerance: float, progress: bool
+    case: Case, column: Column, target: Path | None, count: int, tolerance: float | None, progress: bool
 ) -> xr.Dataset:
     """`api.run` on checked input, with predictions for `count` wavenumbers."""
-    cost.announce_steps(case, column)
-    cost.announce_predictions(case, column, count, after_run=True)
+    stepping = case.run.steps * estimates.step_seconds(case, column) / min(cores(), max(case.grid.nx // 8, 1))
+    estimates.announce(
+        f"Taking {case.run.steps} steps", stepping, "Fewer run.steps, or a lower grid.nx, take less."
+    )
+    announce_verdict(
+        case, column, count, "--predict none skips that, and so does Ctrl-C once the run is done."
+    )
     with ExitStack() as stack:
-        check = stack.enter_context(interrupts.deferred())
+        work = Work(check=stack.enter_context(interrupts.deferred()))
         record: Record
         if target:
             folder = stack.enter_context(files.resume_folder(target, to_toml(case, whole=True), CHECKPOINT))
             record = DiskRecord(case, column.size, target, folder)
         else:
             record = MemoryRecord(case, column.size)
-        model = slice_for(case, column)
-        predictor = predictor_for(case, column, check=check)
-        if not record.restore(model):
-            start(model, predictor, count)
+        model = Model._unstarted(case, column, work)
+        held = model._slice
+        if not record.restore(held):
+            start(held, work, count)
         try:
-            _step_through(model, case, column, record, check, progress)
+            _step_through(model, record, work.check, progress)
         except interrupts.Stop:
-            record.checkpoint(model, force=True)
-            unjudged = Assessment.unjudged(model.wavenumbers.size, tolerance, Trace.of(model))
-            kept = record.abandon(_dataset(model, case, column, unjudged))
+            record.checkpoint(held, force=True)
+            kept = record.abandon(_dataset(held, Verdict(case, tolerance or TOLERANCE, (), Trace.of(held))))
             log.warning(f"Stopped after step {model.steps_done} of {case.run.steps}; {kept}.")
             raise KeyboardInterrupt from None
 
-        run, stopped = Trace.of(model), False
-        if count * cost.solve_seconds(case, column) > 5 or column.ground:  # long enough to be killed in
-            record.checkpoint(model, force=True)
+        run, stopped = Trace.of(held), False
+        if count:  # the predictions may take long enough to be killed in
+            record.checkpoint(held, force=True)
         try:
-            result = assess(predictor, count, tolerance, run, progress)
+            verdict = judge_with_progress(case, count, tolerance, work, run, progress)
         except interrupts.Stop:
-            record.checkpoint(model, force=True)
-            result, stopped = _by_the_run_alone(case, column, tolerance, run), True
+            verdict, stopped = _by_the_run_alone(case, column, tolerance, run), True
         except (InputError, MemoryError) as error:
             warn(f"the predictions failed, so the run is judged alone: {str(error) or 'out of memory'}")
-            result = _by_the_run_alone(case, column, tolerance, run)
-        finished = record.finish(_dataset(model, case, column, result))
+            verdict = _by_the_run_alone(case, column, tolerance, run)
+        finished = record.finish(_dataset(held, verdict))
         if stopped:
-            log.warning("Stopped while predicting. The run itself is whole, and is judged alone.")
+            log.warning(
+                "Stopped while predicting. The run itself is whole, and is judged alone if it can be."
+            )
             raise interrupts.Finished(finished)
         return finished
 
 
-def _by_the_run_alone(case: Case, column: Column, tolerance: float, run: Trace) -> Assessment:
-    """Without an eigenvalue problem, even for the atmosphere's own growth."""
-    if convection.least_stability(column) > convection.MARGINS[-1]:
-        return assess(Predictor(case, column), 0, tolerance, run, False)
-    result = Assessment.unjudged(case.grid.nx // 2, tolerance, run)
-    result.text = "No verdict: this atmosphere may convect, and its own growth was not computed."
-    return result
+def _by_the_run_alone(case: Case, column: Column, tolerance: float | None, run: Trace) -> Verdict:
+    """No verdict where that would take an eigenvalue problem, for the atmosphere's own growth."""
+    if case.wind.blows or adjustment.least_stability(column) <= adjustment.MARGINS[-1]:
+        return Verdict(case, tolerance or TOLERANCE, (), run)
+    return judge(case, tolerance, Work(), Goal.LARGEST, 0, run)
 
 
-def _dataset(model: Slice, case: Case, column: Column, assessment: Assessment) -> xr.Dataset:
-    result = dataset.growth_dataset("run", case, column, assessment)
+def _dataset(model: Slice, verdict: Verdict) -> xr.Dataset:
+    case, column = model.case, model.column
+    result = dataset.growth_dataset("run", column, verdict)
     result.update(dataset.history(model.log_amplitude, model.stride))
     result.attrs |= {
         "status": "complete" if model.steps_done == case.run.steps else "partial",
@@ -101,27 +109,22 @@ def _dataset(model: Slice, case: Case, column: Column, assessment: Assessment) -
     return result
 
 
-def _step_through(
-    model: Slice, case: Case, column: Column, record: Record, check: Callable[[], None], progress: bool
-) -> None:
-    last = case.run.steps
-    stretch = max(1, model.stretch // 4)
+def _step_through(model: Model, record: Record, check: Callable[[], None], progress: bool) -> None:
+    held, last = model._slice, model.case.run.steps
+    stretch = max(1, held.stretch // 4)
     with progress_bar("Stepping", last, progress) as update:
         while True:
             pending = record.steps[len(record.log_scales) :]
             if pending.size and pending[0] == model.steps_done:
-                record.add(
-                    fields.log_scale(model),
-                    (fields.grid_field(model, case, column, name) for name in dataset.FIELDS),
-                )
+                record.add(fields.log_scale(held), (fields.grid_field(held, name) for name in dataset.FIELDS))
                 continue
-            record.checkpoint(model)
+            record.checkpoint(held)
             if model.steps_done == last:
                 return
             check()
             steps = min(stretch, int(pending[0] if pending.size else last) - model.steps_done)
             began = time.monotonic()
-            model.advance(steps)
+            model.step(steps)
             if steps == stretch and time.monotonic() - began < _STRETCH / 2:
                 stretch *= 2
             update(model.steps_done)

@@ -1,29 +1,27 @@
 """Starting the model from `run.initial`. Two of the choices take their shape from the analysis."""
 
-import math
-
 import numpy as np
 
 from si_model.case.options import PREDICT
+from si_model.column.layout import DIVERGENCE
 from si_model.errors import InputError
 from si_model.model import initial
 from si_model.model.slice import Slice
 from si_model.stability import analytic
-from si_model.stability.prediction import Predictor
+from si_model.stability.flat import FlatGround, Goal, fastest_of, log_spaced
+from si_model.stability.terrain import Terrain
+from si_model.threads import Work
+from si_model.verdict.judging import judge
 
 
-def start(model: Slice, predictor: Predictor, count: int = 1) -> None:
+def start(model: Slice, work: Work, count: int = PREDICT) -> None:
     """A `mode` start gives `count` wavenumbers their own leading modes."""
-    case, column = predictor.case, predictor.column
-    if case.run.initial == "mode" and column.ground:
-        if math.isnan(predictor.gammas([0])[0]):
-            raise InputError('the matrix gives no mode for this slice; set run.initial = "noise"')
-        for index, wave in enumerate(predictor.mode(0)[0], -1):
-            model.wave(index)[:] = initial.SPEED * wave
-    elif case.run.initial == "mode":
-        predictor.choose(PREDICT)  # a search wide enough to find the fastest
-        states = {index: predictor.mode(index)[0] for index in predictor.choose(max(count, 1))}
-        initial.modes(model, case, column, states, predictor.fastest())
+    case, column = model.case, model.column
+    if case.run.initial == "mode":
+        if column.ground:
+            _from_the_slices_mode(model, Terrain(case, column, work))
+        else:
+            _from_each_waves_mode(model, FlatGround(case, column, work), count)
     elif case.run.initial == "packet":
         polarisations = [
             analytic.polarisation(case, column, k, case.run.packet_nu) for k in model.wavenumbers
@@ -33,3 +31,31 @@ def start(model: Slice, predictor: Predictor, count: int = 1) -> None:
         initial.bubble(model, case, column)
     else:
         initial.noise(model, case, column)
+
+
+def _from_each_waves_mode(model: Slice, ground: FlatGround, count: int) -> None:
+    predicted = judge(model.case, None, ground.work, Goal.LARGEST, max(count, PREDICT)).evidence[0].predicted
+    fastest, system = fastest_of(dict(predicted)), ground.system
+    states = {
+        index: system.laid_out(
+            ground.eigenvector(index) / system.scale(ground.wavenumbers[index]), model.column.size
+        )
+        for index in list(dict.fromkeys([fastest, *log_spaced(ground.size, count)]))[: max(count, 1)]
+    }
+    initial.modes(model, model.case, model.column, states, fastest)
+
+
+def _from_the_slices_mode(model: Slice, ground: Terrain) -> None:
+    if not (found := ground.leading(grows=True)):
+        raise InputError('the matrix gives no mode for this slice; set run.initial = "noise"')
+    (factor, vector), coupled = found, ground.coupled
+    if vector is None:  # by inverse iteration
+        shifted = coupled.dense(coupled.advance, ground.time_levels) - factor * (1 + 1e-11j) * np.eye(
+            ground.order
+        )
+        vector = np.linalg.solve(shifted, np.random.default_rng(0).standard_normal(ground.order)).real
+    waves = coupled.states(vector / np.linalg.norm(vector)).transpose(2, 0, 1)
+    state = ground.system.laid_out(waves, model.column.size)
+    state[..., DIVERGENCE] *= 1j * np.r_[1, model.wavenumbers][:, None, None]
+    for index, wave in enumerate(state, -1):
+        model.wave(index)[:] = initial.SPEED * wave

@@ -1,1 +1,1 @@
-"""Predicted growth: analytic roots, the amplification matrix, and what is built on them."""
+"""The routes to Γ. `flat` and `terrain` each know which of them to take over their ground."""

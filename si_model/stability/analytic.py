@@ -9,12 +9,15 @@ from collections.abc import Iterable
 import numpy as np
 
 from si_model.arrays import Array
-from si_model.case import Case, variables
+from si_model.case import Case, is_semi_lagrangian, variables
+from si_model.case.tables import Scheme
+from si_model.column.advection import fetching_factors
 from si_model.column.constants import CP, CP_OVER_CV, CV, GRAVITY, R
 from si_model.column.layers import Layers
 from si_model.column.layout import DIVERGENCE, FIELDS, TEMPERATURE, VERTICAL
 from si_model.column.states import Column, HeightColumn, MassColumn
 from si_model.equations.wave import Wave
+from si_model.schemes.coefficients import Step
 from si_model.stability import amplification, polynomials
 
 RESOLVED_LENGTHS, RESOLVED_NU = 10, 4.0  # a well-resolved wave: grid lengths, and radians per scale height
@@ -26,6 +29,8 @@ def obstacle(case: Case, column: Column) -> str | None:
         return "they need flat ground, or the endless slope that `mode` takes"
     if np.ptp(column.temperature) > 1e-9:
         return "they need an isothermal atmosphere; set atmosphere.temperature to a number"
+    if column.wind is not None and np.ptp(column.wind) > 1e-9:
+        return "they need a uniform wind; remove wind.profile"
     if np.ptp(column.reference_temperature) > 1e-9:
         return "they need an isothermal reference; set reference.temperature to a number"
     if column.damping and max(np.ptp(rates[:-1], axis=0).max() for rates in column.damping[:2]) > 0:
@@ -43,17 +48,21 @@ def _pressure_factor(case: Case, column: Column) -> float:
     return column.surface_pressure / column.reference_surface_pressure if scaled else 1.0
 
 
+def _is_bare(case: Case, column: Column) -> bool:
+    """Whether the scheme is centred, with one solve and nothing added, in calm air over flat ground."""
+    scheme = case.scheme
+    if scheme.step.tableau or scheme != Scheme(name=scheme.name, dt=scheme.dt):
+        return False
+    return (
+        not (column.damping or case.terrain.slope or case.wind.blows) and _pressure_factor(case, column) == 1
+    )
+
+
 def paper_form(case: Case, column: Column) -> str | None:
     """Which of the paper's polynomials describes the case, if one does."""
-    if (
-        not case.scheme.step.is_plain_leapfrog
-        or case.equations.system != "euler"
-        or case.reference.has_own_acoustic
-        or case.scheme.implicit_weight != 1
-        or column.damping
-        or case.terrain.slope
-        or _pressure_factor(case, column) != 1
-    ):
+    if not _is_bare(case, column) or case.scheme.name != "leapfrog" or case.reference.has_own_acoustic:
+        return None
+    if case.equations.system != "euler":
         return None
     if isinstance(column, HeightColumn):
         return "gal_chen"
@@ -73,7 +82,8 @@ def roots(case: Case, column: Column, k: float, nu: float) -> Array:
 
 def growth(case: Case, column: Column, k: float, nus: Iterable[float]) -> float:
     """The largest Γ among the modes `nus`."""
-    return max(abs(roots(case, column, k, nu)[0]) for nu in nus)
+    signs = (1, -1) if case.wind.blows else (1,)  # a wind tells a wave that climbs from one that sinks
+    return max(abs(roots(case, column, k, sign * nu)[0]) for nu in nus for sign in signs)
 
 
 def own_growth(case: Case, column: Column, k: float, nu: float) -> float:
@@ -85,7 +95,7 @@ def own_growth(case: Case, column: Column, k: float, nu: float) -> float:
 def gravity_wave_life(case: Case, column: Column) -> float:
     """The seconds in which the scheme damps a well-resolved gravity wave e-fold; infinite if it does not."""
     wave = mode_equations(
-        case.replace({"terrain.slope": None}),
+        case.replace({"terrain.slope": None, "wind.speed": 0}),
         column,
         2 * np.pi / (RESOLVED_LENGTHS * case.grid.dx),
         RESOLVED_NU,
@@ -122,13 +132,22 @@ def _carried(case: Case) -> list[int]:
 
 
 def mode_equations(case: Case, column: Column, k: float, nu: float) -> Wave:
-    """The mode's equations. Damping that varies with height is taken at mid-level."""
+    """The mode's equations. Damping that varies with height is taken at mid-level, and a wind at its mean."""
     (actual, reference), step, kept = _symbols(case, column, k, nu), case.scheme.step, None
     if damping := column.damping:
         place = column.size // 2, _carried(case)
         diffusion = damping.diffusion[place] * (k * case.grid.dx / np.pi) ** case.diffusion.order
         kept = 1 / (1 + step.span * diffusion) / (1 + step.span * damping.sponge[place])
-    return Wave(actual, case.scheme.implicit_weight * reference, kept)
+    reference = case.scheme.implicit_weight * reference
+    if case.scheme.implicit == "vertical":
+        reference[DIVERGENCE] = reference[:, DIVERGENCE] = 0
+    if column.wind is None or not case.wind.blows:
+        return Wave(actual, reference, kept)
+    wind = column.mass @ column.wind
+    if not is_semi_lagrangian(case):
+        return Wave(actual - 1j * k * wind * np.eye(len(actual)), reference, kept)
+    on_state, on_tendency = fetching_factors(case, step.span * wind, k)
+    return Wave(actual, reference, kept, lambda x: on_state * x, lambda x: on_tendency * x)
 
 
 def _symbols(case: Case, column: Column, k: float, nu: float) -> tuple[Array, Array]:
@@ -150,7 +169,7 @@ def _symbols(case: Case, column: Column, k: float, nu: float) -> tuple[Array, Ar
     else:
         actual, reference = (
             _on_slope(_mass_symbol(t_bar, t_bar, k, nu), case, t_bar, k, nu),
-            _mass_symbol(t_star, case.reference.acoustic, k, nu),
+            _mass_symbol(t_star, case.reference.acoustic or t_star, k, nu),
         )
         scale[1] = 1 if variables(case)[0] == "d" else t_bar / t_star
     return scale[:, None] * actual / scale, reference
@@ -209,9 +228,7 @@ def vertical_wavenumbers(column: Column) -> Array:
 def stable_range(case: Case, column: Column) -> tuple[float, float] | None:
     """The T̄ (K) for which the scheme is stable at long steps, where a criterion is known."""
     scheme, t_star, acoustic = case.scheme, float(column.reference_temperature[0]), case.reference.acoustic
-    if scheme.iterations > 1 or scheme.off_centring or scheme.asselin or _pressure_factor(case, column) != 1:
-        return None
-    if scheme.implicit_weight != 1 or column.damping or case.terrain.slope:
+    if not _is_bare(case, column):
         return None
     if case.equations.system == "hydrostatic":
         return (0.0, 2 * t_star) if scheme.name == "leapfrog" else None
@@ -219,6 +236,13 @@ def stable_range(case: Case, column: Column) -> tuple[float, float] | None:
     if form == "d_hat":
         return t_star, t_star
     if form or variables(case)[0] == "d":
-        known = {"leapfrog": (acoustic / 2, 2 * t_star), "two_level_extrapolating": (acoustic, t_star)}
-        return known.get(scheme.name)
+        known = dict.fromkeys(["two_level_extrapolating", "settls"], (acoustic, t_star))
+        return (acoustic / 2, 2 * t_star) if scheme.name == "leapfrog" else known.get(scheme.name)
     return None
+
+
+def explicit_growth(step: Step, turn: float) -> float:
+    """Γ of an oscillation that the scheme takes explicitly, and that turns by `turn` radians in a second."""
+    return float(
+        np.abs(amplification.eigenvalues(Wave(np.array([[1j * turn]]), np.zeros((1, 1))), step)).max()
+    )

@@ -3,7 +3,8 @@
 import numpy as np
 
 from si_model.arrays import Array
-from si_model.column.layout import FIELDS
+from si_model.case import Case
+from si_model.case.tables import Sponge
 from si_model.equations.system import System
 from si_model.equations.wave import Wave
 from si_model.errors import InputError
@@ -62,13 +63,13 @@ def own_rate(a: Array, b: Array) -> float:
     return float(np.sqrt(resolved).real.max())
 
 
-def leading_mode(system: System, step: Step, k: float, factor: complex, size: int) -> tuple[Array, Array]:
-    """The mode of `factor` on `size` levels.
-
-    Returns its state (2, L + 1, FIELDS), at X⁰ and X⁻, and each level's share of its energy (L,).
-    """
-    vector = amplification.eigenvector(system.wave(k, step.span), step, factor)
-    state = np.zeros((2, size + 1, FIELDS), complex)
-    state[:, system.row, system.field] = vector / system.scale(k)
-    energy = np.bincount(system.row, np.abs(vector[0]) ** 2)[:size]
-    return state, energy / energy.sum()
+def size_of(case: Case, levels: int) -> int:
+    """The order of the matrix whose eigenvalues `leading` solves for."""
+    halved = case.scheme.step.is_plain_leapfrog and not (
+        case.wind.blows or case.diffusion.time or case.sponge != Sponge()
+    )
+    return (
+        levels
+        * (4 if case.equations.system == "euler" else 2)
+        * (1 + (case.scheme.step.uses_previous and not halved))
+    )

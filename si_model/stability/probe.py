@@ -1,4 +1,4 @@
-"""What a run's amplitudes show, and the short runs that are made only to find that out."""
+"""A run's amplitudes, and probes: runs from noise that are made only to see those."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -8,41 +8,52 @@ import numpy as np
 
 from si_model.arrays import Array
 from si_model.case import Case
-from si_model.column.constants import CP_OVER_CV, R
+from si_model.column.advection import fastest_sound
 from si_model.column.states import Column, MassColumn
 from si_model.model import fields, initial
 from si_model.model.slice import Slice
-from si_model.model.terrain import TerrainSlice, slice_for
+from si_model.model.terrain import slice_for
+from si_model.threads import Work
 
-FIRST_LOOK, ADJUSTING = 100, 20  # steps
-EMERGING = 5.0  # e-folds that one mode needs to stand out of the noise in all of them
-UNLUCKY = 8.0  # the same, should the noise hold little of that mode
+PROBE_STEPS, FIRST_STEPS = 20_000, 20
+USUAL_DEPTH, GREATEST_DEPTH = 5.0, 8.0  # e-folds by which one mode lies below the noise in all of them
 
 
 class Trace(NamedTuple):
-    """A run's amplitudes. Arrays have a column for each of `indices`."""
+    """A run's amplitudes. Arrays have a column for each of `indices`; over terrain, one for the whole slice."""
 
-    indices: list[int]  # of the wavenumbers
+    indices: Sequence[int]  # of the wavenumbers
     log_sizes: Array  # (samples, waves)
     stride: int
     gammas: Array  # as measured
-    jolt: Array  # ln of the amplification by the first steps, which is no growth
-    energy: Array | None = None  # over terrain, each point's share at the end, (L, nx)
+    adjustment: Array  # ln of the amplification in the first steps, which is no growth
+    energy: Array | None  # over terrain, each point's share at the end, (L, nx)
 
     @classmethod
     def of(cls, model: Slice, indices: Sequence[int] | None = None) -> "Trace":
-        """Over terrain there is one column, under the shortest wave's index."""
-        gammas, sizes = model.growth(), model.log_sizes.copy()
-        early = sizes[: math.ceil(ADJUSTING / model.stride) + 1].max(axis=0) - sizes[0]
-        jolt = np.minimum(early, _largest_jolt(model.case, model.column))
-        if isinstance(model, TerrainSlice):
-            return cls([gammas.size - 1], sizes, model.stride, gammas[:1], jolt, fields.energy_shares(model))
-        waves = list(range(gammas.size) if indices is None else indices)
-        return cls(waves, sizes, model.stride, gammas, jolt)
+        sizes, column = model.log_sizes.copy(), model.column
+        early = sizes[: math.ceil(FIRST_STEPS / model.stride) + 1].max(axis=0) - sizes[0]
+        # In σ and η the explicit terms amplify unbalanced noise once, by up to the fastest sound wave's ω Δt.
+        turn = (
+            math.pi
+            * fastest_sound(column)
+            * model.case.scheme.dt
+            / min(column.depth.min(), model.case.grid.dx)
+        )
+        early = np.minimum(early, math.log1p(turn) * isinstance(column, MassColumn))
+        waves = indices or range(sizes.shape[1])
+        return cls(
+            waves, sizes, model.stride, model.growth()[: len(waves)], early, fields.energy_shares(model)
+        )
 
     @property
     def steps(self) -> int:
         return self.stride * (len(self.log_sizes) - 1)
+
+    @property
+    def fastest(self) -> tuple[int, float]:
+        """The index and the Γ of the wave that grows fastest."""
+        return self.indices[int(self.gammas.argmax())], float(self.gammas.max())
 
     def excess(self, limit: float) -> Array:
         """ln of the amplification so far, beyond what a Γ of `limit` would give."""
@@ -50,11 +61,11 @@ class Trace(NamedTuple):
         return self.log_sizes - self.log_sizes[0] - steps * math.log(limit)
 
     def peak(self, limit: float) -> float:
-        """The largest `excess` of any wave, beyond its jolt."""
-        return float((self.excess(limit) - self.jolt).max())
+        """The largest `excess` of any wave, beyond its first adjustment."""
+        return float((self.excess(limit) - self.adjustment).max())
 
     def gain(self, limit: float, share: float) -> Array:
-        """How much the last `share` of the run added to the largest `excess`. Beats add nothing."""
+        """How much the last `share` of the run added to each wave's largest `excess`. Beats add nothing."""
         excess = self.excess(limit)
         return excess.max(axis=0) - excess[: math.ceil(len(excess) * (1 - share))].max(axis=0)
 
@@ -62,36 +73,33 @@ class Trace(NamedTuple):
         """Whether the second half of the run took some wave that factor past its earlier peak."""
         return bool(self.gain(limit, 1 / 2).max() > math.log(by))
 
-    def ceilings(self, hidden: float = UNLUCKY) -> Array:
-        """The largest Γ that a mode can have, if it lay at most `hidden` e-folds below the noise."""
-        return np.exp(np.minimum((self.log_sizes[-1] - self.log_sizes[0] + hidden) / self.steps, 500))
-
-
-def _largest_jolt(case: Case, column: Column) -> float:
-    """In σ and η, the explicit terms turn noise that is out of balance into waves up to ω Δt times as large,
-    for the fastest sound wave's ω. That happens once, even where every mode is neutral at every step.
-    """
-    if not isinstance(column, MassColumn):
-        return 0.0
-    speed = math.sqrt(CP_OVER_CV * R * column.temperature.max())
-    return math.log1p(math.pi * speed * case.scheme.dt / min(column.depth.min(), case.grid.dx))
+    def ceilings(self) -> dict[int, float]:
+        """The largest Γ that a mode of each wave can have, and still have stayed this small."""
+        logs = (self.log_sizes[-1] - self.log_sizes[0] + GREATEST_DEPTH) / self.steps
+        return dict(zip(self.indices, np.exp(np.minimum(logs, 500)), strict=True))
 
 
 def probe(
-    case: Case, column: Column, indices: Sequence[int], steps: int, enough: Callable[[Trace], bool],
-    threads: int | None = None, check: Callable[[], None] | None = None,
-) -> Trace:  # fmt: skip
-    """Run some wavenumbers from noise for `steps`, or until they have shown `enough`."""
-    model = slice_for(case, column, threads=threads, steps=steps, only=indices)
+    case: Case,
+    column: Column,
+    indices: Sequence[int],
+    steps: int,
+    enough: Callable[[Trace], bool],
+    work: Work,
+) -> Trace:
+    """The trace of some wavenumbers over `steps`, or until they have shown `enough`."""
+    key = "probe", case, tuple(indices), steps
+    if (trace := work.results.get(key)) and (trace.steps >= steps or enough(trace)):
+        return trace
+    model, look = slice_for(case, column, threads=work.threads, steps=steps, only=indices), 100.0
     initial.noise(model, case, column)
-    look: float = FIRST_LOOK
-    while True:
+    while model.steps_done < steps:
         stop = min(model.stride * max(round(look / model.stride), 4), steps)
         while model.steps_done < stop:
             model.advance(min(model.stretch, stop - model.steps_done))
-            if check:
-                check()
-        trace = Trace.of(model, indices)
-        if stop == steps or enough(trace):
-            return trace
-        look *= 4 if look < 12 * FIRST_LOOK else 1.25
+            work.check()
+        if enough(trace := Trace.of(model, indices)):
+            break
+        look *= 4 if look < 1000 else 1.25
+    work.results[key] = trace
+    return trace

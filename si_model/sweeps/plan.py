@@ -24,12 +24,17 @@ class Point:
     case: Case
     measure: bool
     count: int  # wavenumbers
-    tolerance: float
+    tolerance: float | None
 
 
 class Plan:
     def __init__(
-        self, case: Case, vary: Mapping[str, Iterable[Any]], measure: bool, count: int, tolerance: float
+        self,
+        case: Case,
+        vary: Mapping[str, Iterable[Any]],
+        measure: bool,
+        count: int,
+        tolerance: float | None,
     ) -> None:
         self.axes = axes = {known_key(key): _axis(known_key(key), values) for key, values in vary.items()}
         if not axes or len(axes) < len(vary):

@@ -1,19 +1,21 @@
 """What a worker does with one point."""
 
 import math
+import warnings
 from typing import NamedTuple
 
-from si_model.errors import InputError
+import numpy as np
+
+from si_model.errors import InputError, InputWarning
 from si_model.inputs.preparing import checked_column
 from si_model.model.terrain import slice_for
 from si_model.runs.starting import start
-from si_model.stability.coupled import predictor_for
-from si_model.stability.evidence import deciding, gather
-from si_model.stability.prediction import per_step, spread
+from si_model.stability.flat import Goal
 from si_model.stability.probe import Trace
-from si_model.stability.verdict import NO_GROWTH, Finding
-from si_model.stability.wording import verdict_text
 from si_model.sweeps.plan import Point
+from si_model.threads import Work
+from si_model.verdict.judging import judge
+from si_model.verdict.wording import headline, words
 
 
 class Outcome(NamedTuple):
@@ -24,6 +26,7 @@ class Outcome(NamedTuple):
     wavenumber: float = math.nan
     stable: bool = False
     verdict: str = ""
+    headline: str = ""
 
 
 def evaluate(point: Point) -> Outcome:
@@ -37,28 +40,19 @@ def evaluate(point: Point) -> Outcome:
 
 
 def _evaluate(point: Point) -> Outcome:
-    case, column = point.case, checked_column(point.case)
-    predictor = predictor_for(case, column, threads=1)
-    run = None
+    work, run = Work(threads=1), None
     if point.measure:
-        model = slice_for(case, column, threads=1)
-        start(model, predictor)
-        model.advance(case.run.steps)
+        model = slice_for(point.case, checked_column(point.case), threads=1)
+        start(model, work, 1)
+        model.advance(point.case.run.steps)
         run = Trace.of(model)
-    gathered = gather(predictor, point.count, point.tolerance, run, every=False)
-    own = gathered[0]
-    physical = per_step(own.subject.rate, case.scheme.dt)
-    if column.ground:
-        physical = predictor.physical([0])[0]
-    elif own.subject.rate > NO_GROWTH:
-        physical = max(physical, *predictor.physical(spread(len(predictor.wavenumbers), point.count)))
-    measured = run or (own.trace if column.ground else None)  # over terrain the matrix may have no answer
-    return Outcome(
-        "",
-        own.predicted,
-        physical,
-        float(measured.gammas.max()) if measured else math.nan,
-        math.nan if column.ground else predictor.wavenumbers[own.fastest[0]],
-        deciding(gathered).finding == Finding.STABLE,
-        verdict_text(gathered, brief=True),
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # the sweep gives them once
+        verdict = judge(point.case, point.tolerance, work, Goal.LARGEST, point.count, run)
+    own, (matrix, physical) = (
+        verdict.evidence[0],
+        (verdict.spectra[route] for route in ("matrix", "physical")),
     )
+    wavenumber = point.case.grid.wavenumbers[np.nanargmax(matrix)] if own.wavelength else math.nan
+    return Outcome(
+        "", np.fmax.reduce(matrix), np.fmax.reduce(physical), (run or own.trace).fastest[1], wavenumber, verdict.stable, words(verdict), headline(verdict),
+    )  # fmt: skip

@@ -13,17 +13,20 @@ import xarray as xr
 
 from si_model import interrupts
 from si_model.case import UNITS
+from si_model.case.options import TOLERANCE
 from si_model.errors import InputError, warn
 from si_model.inputs.casefile import is_file
 from si_model.inputs.preparing import checked_column
 from si_model.output import files
 from si_model.output.dataset import ROUTES, described, stamp
 from si_model.progress import progress_bar
-from si_model.stability import cost
+from si_model.stability import estimates
+from si_model.stability.terrain import ground_for
 from si_model.sweeps import workers
 from si_model.sweeps.plan import Plan, Point
 from si_model.sweeps.point import Outcome
-from si_model.threads import cores
+from si_model.threads import Work
+from si_model.verdict.rule import tolerance_of
 
 log = logging.getLogger(__name__)
 
@@ -32,10 +35,11 @@ _JOURNAL = "points"
 
 def run_plan(plan: Plan, target: Path | None, scheduler: str | None, progress: bool) -> xr.Dataset:
     base, column = plan.base, checked_column(plan.base)
+    tolerance_of(ground_for(base, column, Work()), plan.tolerance)  # for its warning
     if not scheduler:
-        cost.announce(
+        estimates.announce(
             f"Sweeping {plan.size} points",
-            plan.size * cost.verdict_seconds(base, column, plan.count) / cores(),
+            plan.size * estimates.verdict_seconds(base, column, plan.count),
             "Unstable points take less, and so does --predict 8 or --set grid.nx=2.",
         )
     with ExitStack() as stack:
@@ -105,7 +109,7 @@ def _dataset(plan: Plan, outcomes: list[Outcome]) -> xr.Dataset:
         values = [getattr(outcome, field) for outcome in outcomes]
         return described(
             dims,
-            np.reshape(_texts(values) if field in ("failure", "verdict") else values, plan.shape),
+            np.reshape(_texts(values) if field in ("failure", "verdict", "headline") else values, plan.shape),
             units,
             long_name,
         )
@@ -115,12 +119,15 @@ def _dataset(plan: Plan, outcomes: list[Outcome]) -> xr.Dataset:
         "stable": mapped("stable", "", "no growth beyond the physical"),
         "fastest_wavenumber": mapped("wavenumber", "rad m-1", "wavenumber of the largest growth"),
         "verdict": mapped("verdict", "", "the verdict in words"),
+        "headline": mapped("headline", "", "its opening words"),
         "failure": mapped("failure", "", "why the point has no result; empty if it has one"),
     }
     coordinates = {
         dim: _coordinate(dim, key, plan.axes[key]) for dim, key in zip(dims, plan.axes, strict=True)
     }
-    return xr.Dataset(variables, coordinates, stamp("sweep", plan.base, tolerance=plan.tolerance))
+    return xr.Dataset(
+        variables, coordinates, stamp("sweep", plan.base, tolerance=plan.tolerance or TOLERANCE)
+    )
 
 
 def _coordinate(dim: str, key: str, values: list[Any]) -> xr.Variable:

@@ -22,9 +22,12 @@ SECTIONS = {
     "start-up": waiting.start_up,
     "terrain": terrain.solve,
     "terrain-scaling": terrain.scaling,
-    "advice-a": advising.case_a,
-    "advice-b": advising.case_b,
-    "advice-forecast": advising.case_b_with_forecast,
+    "release": stepping.against_the_release,
+    "wind": stepping.wind,
+    "stages": stepping.stages,
+    "shared": terrain.shared,
+    "advice": advising.against_the_release,
+    "advice-wind": advising.in_wind,
     "sweep": advising.sweep,
 }
 

@@ -1,4 +1,4 @@
-"""Advice beside the same search with every trial solved densely, and a sweep beside solving every wave."""
+"""Advice beside the last release's and beside calm air's, and a sweep beside solving every wave."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -8,13 +8,13 @@ import numpy as np
 
 import si_model
 from si_model import Case
+from si_model.inputs.casefile import to_toml
 from si_model.inputs.preparing import prepare
-from si_model.stability.prediction import Predictor
+from si_model.stability.flat import FlatGround
+from si_model.threads import Work
+from validation.benchmark.released import against_release
 from validation.outside import data_file
 from validation.table import Row
-from validation.windows import dense_advice
-
-RIDGE = {"grid.dx": 300, "grid.nx": 16, "scheme.dt": 12, "equations.vertical": "d4", "terrain.slope": 1.0}
 
 
 def _case(levels: str, **scheme: Any) -> Case:
@@ -40,42 +40,29 @@ def _timed(work: Callable[..., Any], *arguments: Any) -> tuple[float, Any]:
     return time.perf_counter() - began, result
 
 
-def _compared(case: Case, least: float) -> Iterator[Row]:
-    """The quick search is timed before the slow one and after it, since the machine's speed drifts."""
-    for time_scale in (None, 100):  # so that nothing is compiled while timing
-        si_model.run(case.replace({"run.steps": 1, "diffusion.time": time_scale}), predict="none")
-    (before, advice), (slow, dense), (after, _) = (
-        _timed(work, case) for work in (si_model.advise, dense_advice, si_model.advise)
-    )
-    yield Row("advice, s", (before + after) / 2)
-    yield Row("every trial solved densely, s", slow)
-    yield Row("times as fast", 2 * slow / (before + after), least=least)
-    for name in ("reference_temperature", "acoustic_temperature", "dt"):
-        ours, theirs = advice[f"{name}_windows"].values, dense[f"{name}_windows"].values
-        error = np.abs(ours / theirs - 1).max(initial=0) if ours.shape == theirs.shape else np.nan
-        yield Row(f"{name}: {ours.tolist()} against {theirs.tolist()}", error, most=0.01)
+def against_the_release() -> Iterator[Row]:
+    for name, case in (("A", _a()), ("B", _b())):
+        set_up = (
+            f"import si_model, tomllib; case = si_model.Case(**tomllib.loads({to_toml(case)!r}))\n"
+            "for e_folding in (None, 100):  # so that nothing is compiled while timing\n"
+            "    si_model.run(case.replace({'run.steps': 1, 'diffusion.time': e_folding}), predict='none')"
+        )
+        here, released = against_release(set_up, "si_model.advise(case)", 3)
+        yield Row(f"{name}: {here:.1f} s, over the release's {released:.1f} s", here / released, most=1.5)
 
 
-def case_a() -> Iterator[Row]:
-    rows = list(_compared(_a(), 10))
-    yield from rows
-    ridge = _a().replace(RIDGE | {"grid.levels": data_file("listings/arome_41.NODE.txt")})
-    ridge = ridge.replace({"diffusion.time": 48.8, "diffusion.profile": "aladin"})
-    si_model.run(ridge.replace({"run.steps": 1}), predict="none")
-    seconds = _timed(si_model.advise, ridge)[0]
+def in_wind() -> Iterator[Row]:
+    """In the sounding's own wind. Calm air is timed before and after, since the machine's speed drifts."""
+    calm = _a()
+    windy = calm.replace({"wind.profile": calm.atmosphere.temperature})
+    for case in (calm, windy):
+        si_model.run(case.replace({"run.steps": 1}), predict="none")
+    before, seconds, after = (_timed(si_model.advise, case)[0] for case in (calm, windy, calm))
     yield Row(
-        f"over a ridge, 41 levels × 16 columns: {seconds:.0f} s, over the dense search's",
-        seconds / rows[1].value,
-        most=1,
+        f"A: {seconds:.0f} s, over calm air's {before:.0f} and {after:.0f} s",
+        2 * seconds / (before + after),
+        most=5,
     )
-
-
-def case_b() -> Iterator[Row]:
-    return _compared(_b(), 10)
-
-
-def case_b_with_forecast() -> Iterator[Row]:
-    return _compared(_b().replace({"run.forecast_length": 172_800}), 40)
 
 
 def sweep(count: int = 20) -> Iterator[Row]:
@@ -91,7 +78,10 @@ def sweep(count: int = 20) -> Iterator[Row]:
         cases = [
             case.replace(dict(zip(vary, values, strict=True))) for values in zip(*vary.values(), strict=True)
         ]
-        return [max(Predictor(*prepare(one)).gammas(range(case.grid.nx // 2))) for one in cases]
+        return [
+            max(map(abs, FlatGround(*prepare(one), Work()).factors(range(case.grid.nx // 2))))
+            for one in cases
+        ]
 
     slow, gammas = _timed(every_wave)
     yield Row(

@@ -4,6 +4,7 @@ Plain leap-frog with d, P and ln πs in σ, where both states share their vertic
 the temperatures leave an explicit residual. A field is (L, columns), and q is (1, columns).
 """
 
+import functools
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -56,21 +57,24 @@ class Equations(Equation):
         responses = euler(layers, column.temperature, column.temperature).responses
         self.heat_of_divergence = responses[:size, :size] + R * t_star / CV * identity
 
-        tau2, sound2 = self.tau**2, CP_OVER_CV * R * t_star
-        vertical = identity + tau2 * CP_OVER_CV * self.lift
-        b = sound2 * identity + np.linalg.solve(
-            vertical, tau2 * GRAVITY**2 * laplacian @ self.s_less @ self.g_less
-        )
-        speeds2, self.from_modes = np.linalg.eig(b)
-        self.to_modes = np.linalg.inv(vertical @ self.from_modes)
-        self.screening = 1 / (1 + tau2 * sound2 * self.k2)
-        self.modal = 1 / (1 + tau2 * speeds2[:, None] * self.k2) / self.screening
+        self.laplacian = laplacian
+        self.helmholtz = functools.cache(self._helmholtz)
         self.weights = (
             column.mass,
             column.mass * column.depth**2,
             column.mass * CP / t_star,
             column.mass * R * t_star,
         )
+
+    def _helmholtz(self, tau: float) -> tuple[Array, ...]:
+        """The screening e, and the maps to, within and from the vertical modes."""
+        identity, tau2, sound2 = np.eye(len(self.g)), tau**2, CP_OVER_CV * R * self.t_star
+        vertical = identity + tau2 * CP_OVER_CV * self.lift
+        coupling = np.linalg.solve(vertical, tau2 * GRAVITY**2 * self.laplacian @ self.s_less @ self.g_less)
+        speeds2, from_modes = np.linalg.eig(sound2 * identity + coupling)
+        screening = 1 / (1 + tau2 * sound2 * self.k2)
+        modal = 1 / (1 + tau2 * speeds2[:, None] * self.k2) / screening
+        return screening, np.linalg.inv(vertical @ from_modes), modal, from_modes
 
     def explicit_terms(self, x: State) -> State:
         return State(
@@ -91,11 +95,11 @@ class Equations(Equation):
         )
 
     def implicit_inverse(self, x: State, tau: float) -> State:
-        """(I − τ L*)⁻¹ x, for the τ of the case."""
-        known = self.screening * (x.divergence + tau * R * self.k2 * self._potential(x))
+        screening, to_modes, modal, from_modes = self.helmholtz(tau)
+        known = screening * (x.divergence + tau * R * self.k2 * self._potential(x))
         right = x.d + self.lift @ (tau * (x.p + tau * (self.s_less @ known)))
-        d = self.from_modes @ (self.modal * (self.to_modes @ right))
-        divergence = known + tau**2 * R * self.t_star * self.k2 * self.screening * (self.g_less @ d)
+        d = from_modes @ (modal * (to_modes @ right))
+        divergence = known + tau**2 * R * self.t_star * self.k2 * screening * (self.g_less @ d)
         t = x.t - tau * R * self.t_star / CV * (divergence + d)
         p = x.p + tau * (self.s_less @ divergence - CP_OVER_CV * d)
         return State(divergence, d, t, p, x.q - tau * (self.n @ divergence))
@@ -123,7 +127,7 @@ def numpy_stepper(equations: Equations) -> Stepper:
     return advance
 
 
-def dinosaur_stepper(equations: Equations) -> Stepper:
+def dinosaur_stepper(equations: Equations, sil3: bool = False) -> Stepper:
     """The whole trajectory is one jitted scan."""
     import jax
     from dinosaur import leapfrog_utils, time_integration
@@ -137,6 +141,11 @@ def dinosaur_stepper(equations: Equations) -> Stepper:
         equations.implicit_inverse,
     )
     step = leapfrog_utils.semi_implicit_leapfrog(ode, equations.tau)
+    if sil3:
+        staged = time_integration.imex_rk_sil3(ode, equations.tau)
+
+        def step(pair: Pair) -> Pair:
+            return pair[1], staged(pair[1])
 
     def log_norm(pair: Pair) -> Any:
         return jax.numpy.log(equations.energy(pair[1])) / 2

@@ -12,7 +12,10 @@ from si_model.column.states import MassColumn
 from si_model.inputs.preparing import prepare
 from si_model.model.kernels.stepping import SOLVES_PER_CHECK
 from si_model.model.slice import HISTORY_INTERVALS, Slice
+from si_model.schemes.tableaux import TABLEAUX
 from validation.benchmark import peers
+from validation.benchmark.released import against_release
+from validation.benchmark.terrain import KEYS as TERRAIN
 from validation.benchmark.timing import CASE, COLUMNS, LEVELS, STEPS, race, whole_run
 from validation.discrete import noisy_model
 from validation.table import Row, Unavailable
@@ -128,3 +131,54 @@ def scaling() -> Iterator[Row]:
     seconds = race({"plain": whole_run({})} | {key: whole_run({key: tenfold[key]}) for key in tenfold}, 5)
     for key in tenfold:
         yield Row(f"ten times {key}: times the time", seconds[key] / seconds["plain"], most=13)
+
+
+def against_the_release() -> Iterator[Row]:
+    """The target allows for the scatter of these medians."""
+    cases = {
+        "plain": {},
+        **{name: VARIANTS[name] for name in ("Gal-Chen", "two_level_extrapolating")},
+        "terrain": TERRAIN,
+    }
+    for name, changes in cases.items():
+        set_up = f"from validation.benchmark.timing import whole_run; work = whole_run({changes!r}); work()"
+        here, released = against_release(set_up, "work()", 15)
+        yield Row(f"{name}: a step, over the release's", here / released, most=1.1)
+
+
+def wind() -> Iterator[Row]:
+    calm = {"scheme.name": "settls"}
+    jet = calm | {"wind.profile": "jet", "wind.speed": 50}
+    deep = jet | {"grid.levels": 10 * LEVELS}
+    seconds = race(
+        {"calm": whole_run(calm), "jet": whole_run(jet), "deep": whole_run(deep | {"run.steps": STEPS // 5})},
+        5,
+    )
+    yield Row("a SETTLS step in a jet, over one at rest", seconds["jet"] / seconds["calm"], most=3)
+    yield Row("ten times the levels: times the time", 5 * seconds["deep"] / seconds["jet"], most=13)
+
+
+def stages() -> Iterator[Row]:
+    schemes = {name: {"scheme.name": name} for name in ("two_level", "sil3", "ars343", "ssp332")}
+    seconds = race({name: whole_run(keys) for name, keys in schemes.items()}, 5)
+    for name in list(schemes)[1:]:
+        solves = np.count_nonzero(np.diag(TABLEAUX[name].implicit))
+        yield Row(
+            f"{name}: an implicit stage, over a two-level solve",
+            seconds[name] / solves / seconds["two_level"],
+            most=2,
+        )
+    if not find_spec("dinosaur"):
+        raise Unavailable('Dinosaur is not installed: pip install ".[benchmark]"')
+    case, column = prepare(CASE.replace(schemes["sil3"]))
+    assert isinstance(column, MassColumn)
+    stepper, model = peers.dinosaur_stepper(peers.Equations(case, column), sil3=True), noisy_model(case)
+    yield Row("Dinosaur's SIL3 differs from the model's by", disagreement(model, stepper), most=1e-9)
+    seconds = race(
+        {"model": whole_run(schemes["sil3"]), "Dinosaur": partial(stepper, pair_of(model), PEER_STEPS)}, 5
+    )
+    yield Row(
+        "SIL3: times as fast as Dinosaur's",
+        seconds["Dinosaur"] / PEER_STEPS / (seconds["model"] / STEPS),
+        least=25,
+    )

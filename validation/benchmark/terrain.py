@@ -1,5 +1,7 @@
 """The cost of a solve over terrain."""
 
+import subprocess
+import sys
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -94,3 +96,19 @@ def scaling() -> Iterator[Row]:
         yield Row(f"ten times {key}: times the time", seconds[key] / seconds["plain"], most=15)
     short, long = (peak_memory(KEYS | {"run.steps": steps}, "none") for steps in (1000, 10_000))
     yield Row("peak memory with ten times the steps, over that without", long / short, most=1.05)
+
+
+def shared() -> Iterator[Row]:
+    """64 levels × 64 columns on a busy machine: beside one process that only spins, and beside a run like it."""
+    keys = KEYS | {"grid.levels": 64, "grid.nx": 64, "run.steps": 5000}
+    run = f"from validation.benchmark.timing import whole_run; work = whole_run({keys!r}); print(flush=True)\nwhile 1: work()"
+    for name, script in (("a busy process", "print(flush=True)\nwhile 1: pass"), ("another run", run)):
+        with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as other:
+            try:
+                assert other.stdout and other.stdout.readline()
+                seconds = race({"default": whole_run(keys), "one": whole_run(keys, threads=1)}, 3)
+            finally:
+                other.kill()
+        yield Row(
+            f"beside {name}: two threads' time over one's", seconds["default"] / seconds["one"], most=1.5
+        )

@@ -1,4 +1,4 @@
-"""An atmosphere's convective layers, and the same atmosphere without them."""
+"""An atmosphere's convective and sharply sheared layers, and the same atmosphere without them."""
 
 import math
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from si_model.arrays import Array
-from si_model.case import Sounding
+from si_model.case import Sounding, Winds, limits
 from si_model.column.constants import CP, GRAVITY, R
 from si_model.column.states import Column, HeightColumn
 
@@ -14,6 +14,7 @@ from si_model.column.states import Column, HeightColumn
 NEUTRAL = 1e-3
 # Uneven levels misjudge the lapse rate by some per cent, so the discrete atmosphere can convect up to here.
 MARGINS: tuple[float, ...] = (0.003, 0.01, 0.03)
+RICHARDSON = 0.25  # below which shear can be unstable
 
 
 def _samples(column: Column) -> tuple[Array, Array]:
@@ -53,3 +54,21 @@ def made_stable(column: Column, margin: float) -> tuple[dict[str, Any], float]:
     sounding = Sounding(pressure=pressure.tolist(), temperature=stable.tolist())
     changes = {"atmosphere.temperature": sounding, "atmosphere.surface_pressure": column.surface_pressure}
     return changes, float(np.abs(stable - temperature).max())
+
+
+def shear_limited(column: Column) -> tuple[dict[str, Any], float]:
+    """The keys of the wind whose Richardson number is nowhere under ¼; and its largest change in m/s.
+
+    Each jump between levels is cut to fit, and the column keeps its momentum. No keys if none is too large.
+    """
+    if column.wind is None:
+        return {}, 0.0
+    t, jumps = column.temperature, np.diff(column.wind)
+    stability = np.maximum(R / CP - np.diff(np.log(t)) / np.diff(np.log(column.pressure)), 0)
+    most = GRAVITY * np.sqrt(2 * stability / (R * (t[1:] + t[:-1]) * RICHARDSON)) * -np.diff(column.height)
+    change = np.r_[0, np.cumsum(np.clip(jumps, -most, most) - jumps)]
+    if not change.any():
+        return {}, 0.0
+    change -= column.mass @ change
+    wind = Winds(pressure=column.pressure, wind=np.clip(column.wind + change, -limits.WIND, limits.WIND))
+    return {"wind.profile": wind, "wind.speed": None}, float(np.abs(change).max())

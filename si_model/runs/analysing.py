@@ -1,0 +1,29 @@
+"""The verdict of `analyse` and `run`, with a word on how long it will take and a progress bar."""
+
+import itertools
+from dataclasses import replace
+
+from si_model.case import Case
+from si_model.column.states import Column
+from si_model.progress import progress_bar
+from si_model.stability import estimates
+from si_model.stability.flat import Goal
+from si_model.stability.probe import Trace
+from si_model.threads import Work
+from si_model.verdict.judging import judge
+from si_model.verdict.value import Verdict
+
+
+def announce_verdict(case: Case, column: Column, count: int, mend: str) -> None:
+    estimates.announce(
+        f"Predicting on {column.size} levels", estimates.verdict_seconds(case, column, count), mend
+    )
+
+
+def judge_with_progress(
+    case: Case, count: int, tolerance: float | None, work: Work, run: Trace | None, progress: bool
+) -> Verdict:
+    total, done = 2 * min(count, case.grid.nx // 2) + 1, itertools.count(1)
+    with progress_bar("Predicting", total, progress) as update:
+        ticking = replace(work, tick=lambda: update(min(next(done), total - 1)))
+        return judge(case, tolerance, ticking, Goal.SPECTRUM, count, run)
