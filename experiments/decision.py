@@ -10,7 +10,7 @@ import si_model
 
 
 def experiment(small: bool) -> xr.Dataset:
-    case = si_model.load_case(Path(__file__).with_suffix(".toml"), {"run.steps": 200 if small else 10_000})
+    case = si_model.load_case(Path(__file__).with_suffix(".toml"), {"run.steps": 3000 if small else 10_000})
     vary = {
         "reference.temperature": np.linspace(240, 440, 4 if small else 21),
         "reference.acoustic_temperature": np.linspace(20, 320, 4 if small else 16),

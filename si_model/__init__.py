@@ -10,7 +10,7 @@ from si_model.errors import InputError, InputWarning
 from si_model.version import __version__
 
 if TYPE_CHECKING:
-    from si_model.api import advise, analyse, matrices, mode, plot, run, sweep
+    from si_model.api import advise, analyse, matrices, mode, plot, run, sweep, waves
     from si_model.case import Case
     from si_model.inputs.casefile import load_case
     from si_model.inputs.importing import import_listing
@@ -31,6 +31,7 @@ __all__ = [
     "plot",
     "run",
     "sweep",
+    "waves",
 ]
 
 _HOMES = {

@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from si_model.case import KEYS, known_key, limits
+from si_model.case import known_key, limits
 from si_model.case.options import PREDICT, checked_number, checked_tolerance, prediction_count
 from si_model.column.layout import FIELDS
 from si_model.errors import InputError
 from si_model.inputs.casefile import file_names
-from si_model.inputs.preparing import CaseLike, as_case, prepare, prepare_each
+from si_model.inputs.preparing import CaseLike, as_case, prepare, prepare_each, prepare_waves, without_terrain
 from si_model.output.files import PathLike, checked_target, save
 from si_model.sweeps.plan import Plan
 
@@ -106,7 +106,7 @@ def mode(case: CaseLike | None = None, *, k: float, nu: float) -> xr.Dataset:
         )
     if terrain.is_on and terrain.slope is None:
         raise InputError("over terrain, mode takes an endless slope; set terrain.slope")
-    case, column = prepare(case.replace({key: None for key in KEYS if key.startswith("terrain.")}))
+    case, column = prepare(without_terrain(case))
     case = case.replace({"terrain.slope": terrain.slope})
 
     from si_model.stability import analytic
@@ -179,6 +179,21 @@ def advise(
     from si_model.advice.advice import give_advice
 
     return save(give_advice(cases, tolerance, only, progress, report or (lambda _: None)), target)
+
+
+def waves(
+    case: CaseLike, output: PathLike | None = None, *, tolerance: float | None = None, progress: bool = False
+) -> xr.Dataset:
+    """The steady mountain wave of the case's wind over its ground: the scheme's, and the exact one.
+
+    The ground is taken as low. The verdict is that of `analyse` in the same wind, over flat ground.
+    """
+    tolerance, inputs, prepared = checked_tolerance(tolerance), _inputs(case), prepare_waves(case)
+    target = _target(output, inputs)
+
+    from si_model.mountain_waves.command import waves_dataset
+
+    return save(waves_dataset(*prepared, tolerance, progress), target)
 
 
 def plot(result: xr.Dataset | PathLike, output: PathLike | None = None) -> Figure:

@@ -82,7 +82,7 @@ def test_a_state_may_be_given_on_the_grid(case):
 def test_a_state_past_the_range_of_a_double_survives_the_round_trip():
     case = case_with(grid__levels=6, grid__nx=4, atmosphere__temperature=120)
     first, second = si_model.Model(case), si_model.Model(case)
-    first.step(3000)
+    first.step(5000)
     second.state = first.state
     assert first.state.log_scale.max() > 1000
     xr.testing.assert_allclose(first.fields, second.fields)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from si_model.case.keys import FILE_KEYS, KEYS, is_semi_lagrangian, names_file, value_of, variables
-from si_model.case.tables import WINDS, Tables
+from si_model.case.tables import SHAPES, WINDS, Tables
 from si_model.errors import InputError
 
 Fault = tuple[bool, str, str]  # whether it applies, the key, and what is wrong with it
@@ -16,13 +16,23 @@ def check_combination(case: Tables) -> None:
     _refuse(case, _meaningless(case))
     _refuse(case, _meaningless_for_the_scheme(case))
     if case.terrain.is_on:
+        _refuse(case, _meaningless_for_the_ground(case))
+    if case.terrain.is_on and not case.wind.blows:
         _refuse(case, _unsupported_over_terrain(case))
+
+
+def check_terrain(case: Tables) -> None:
+    """Refuse a shape that has no size."""
+    terrain = case.terrain
+    if terrain.formula == "ridge" and terrain.slope is None:
+        raise InputError("a ridge needs terrain.slope, its steepest |∇h|; set that too")
+    if terrain.formula and terrain.slope is None and terrain.height is None:
+        raise InputError(f"{terrain.formula} needs terrain.height, in m, or terrain.slope; set one")
 
 
 def check_complete(case: Tables) -> None:
     """Refuse a setting that waits for another. A sweep may supply that one, so this is checked last."""
-    if case.terrain.is_ridge and case.terrain.slope is None:
-        raise InputError("a ridge needs terrain.slope, its steepest |∇h|; set that too")
+    check_terrain(case)
     if case.wind.blows and case.wind.profile in WINDS and case.wind.speed is None:
         raise InputError(f"wind.profile = {case.wind.profile!r} needs wind.speed, in m/s; set that too")
     if case.wind.blows and case.terrain.is_on:
@@ -52,16 +62,27 @@ def _unsupported_over_terrain(case: Tables) -> Iterator[Fault]:
     vertical, pressure = variables(case)
     context = (
         "is not supported over terrain, which takes the Euler equations in sigma or eta, "
-        "with d or d4, P and log_ps"
+        "with d or d4, P and log_ps; with a [wind], `waves` takes any in sigma or eta"
     )
-    yield case.grid.coordinate == "gal_chen", "grid.coordinate", context
     yield case.equations.system != "euler", "equations.system", context
     yield vertical != "d", "equations.vertical", context
     yield pressure != "P", "equations.pressure", context
     yield case.equations.surface != "log_ps", "equations.surface", context
+
+
+def _meaningless_for_the_ground(case: Tables) -> Iterator[Fault]:
+    formula = case.terrain.formula
+    yield (
+        case.grid.coordinate == "gal_chen",
+        "grid.coordinate",
+        "is not supported over terrain; use sigma or eta",
+    )
     yield case.run.initial == "packet", "run.initial", "means nothing over terrain; use noise, bubble or mode"
-    unused = not case.terrain.is_ridge and _is_set(case, "terrain.width")
-    yield unused, "terrain.width", "means nothing unless the shape is a ridge; remove it"
+    for key, shapes in (("width", SHAPES), ("height", SHAPES[1:]), ("wavelength", SHAPES[2:])):
+        unused = formula not in shapes and _is_set(case, f"terrain.{key}")
+        yield unused, f"terrain.{key}", f"means nothing unless the shape is {' or '.join(shapes)}; remove it"
+    both = _is_set(case, "terrain.height") and _is_set(case, "terrain.slope")
+    yield both, "terrain.height", "means nothing beside terrain.slope, which scales the shape too; keep one"
 
 
 def _is_set(case: Tables, key: str) -> bool:

@@ -28,7 +28,7 @@ from si_model.schemes.tableaux import TABLEAUX, Tableau
 
 PROFILES = ("benard2004", "us1976")
 WINDS = ("uniform", "jet")
-SHAPES = ("ridge",)
+SHAPES = ("ridge", "agnesi", "schaer")
 DEFAULT_TOP = 30000.0
 
 
@@ -177,12 +177,14 @@ class Terrain(Table):
         Annotated[
             Annotated[Name, BeforeValidator(lambda name: spelling(name, SHAPES)), Tag("name")]
             | Annotated[Heights, Tag("inline")],
-            either("ridge, a file, or { height = [...] }"),
+            either("ridge, agnesi, schaer, a file, or { height = [...] }"),
         ]
         | None
     ) = None
     slope: Annotated[float, Field(ge=0, le=100)] | None = None
     width: Annotated[float, Field(gt=0, le=1e13)] | None = None
+    height: Annotated[float, Field(ge=-1e5, le=1e5)] | None = None
+    wavelength: Annotated[float, Field(gt=0, le=1e13)] | None = None
     start: Annotated[float, Field(ge=-1e9, le=1e9)] | None = None
     shortest: Annotated[float, Field(gt=0, le=1e13)] | None = None
     distance_units: Annotated[str, one_of("m", "km")] | None = None
@@ -193,8 +195,9 @@ class Terrain(Table):
         return any(value is not None for _, value in self)
 
     @property
-    def is_ridge(self) -> bool:
-        return self.is_on and self.shape in (None, *SHAPES)
+    def formula(self) -> str | None:
+        """The shape's name, if it is neither a file nor written out."""
+        return next((name for name in SHAPES if self.is_on and name == (self.shape or "ridge")), None)
 
 
 class Run(Table):

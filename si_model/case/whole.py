@@ -13,7 +13,12 @@ from si_model.case.values import spelling
 from si_model.errors import InputError
 
 # A change to one of these keys removes the other.
-_IN_PLACE_OF = {"scheme.name": "tableau", "scheme.tableau": "name"}
+_IN_PLACE_OF = {
+    "scheme.name": "tableau",
+    "scheme.tableau": "name",
+    "terrain.slope": "height",
+    "terrain.height": "slope",
+}
 
 
 class Case(Tables):

@@ -160,6 +160,19 @@ def advise(
 
 
 @app.command()
+def waves(
+    case: CasePath = None,
+    output: Output = None,
+    tolerance: Tolerance = None,
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """Compare the scheme's steady mountain wave with the exact one."""
+    result = api.waves(_load(case, settings, output), output, tolerance=tolerance, progress=True)
+    _print(report.waves(result), as_json, output)
+
+
+@app.command()
 def plot(
     file: Annotated[Path, Argument(metavar="FILE.nc", help="A file that si-model wrote.")],
     output: Annotated[
@@ -167,7 +180,7 @@ def plot(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Draw the picture of a run, an analysis, a sweep or advice."""
+    """Draw the picture of a run, an analysis, a sweep, advice or waves."""
     output = output or str(file.parent / f"{file.stem}.png")
     api.plot(file, output)
     _print(Report({}, ""), as_json, output)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 MOST_ROWS = 40
+_OF_WAVES = "drag response resonant stable momentum_flux u w temperature pressure height column_height terrain_height".split()
 
 
 def growth(result: xr.Dataset) -> Report:
@@ -104,3 +105,13 @@ def sweep(result: xr.Dataset) -> Report:
     return Report(
         data, joined(table, f"{count} stable, {stable.size - count - failed} unstable, {failed} failed.")
     )
+
+
+def waves(result: xr.Dataset) -> Report:
+    data = values_of(
+        result, *(str(name) for name in result.data_vars if str(name).removesuffix("_exact") in _OF_WAVES)
+    )
+    data |= values_of(result, "wavenumber", "x") | {
+        key: result.attrs[key] for key in ("summary", "verdict", "tolerance")
+    }
+    return Report(data, joined(data["summary"], data["verdict"]))

@@ -11,7 +11,7 @@ from si_model.column.layers import Layers
 from si_model.column.profiles import make_profile, pressure_at
 from si_model.errors import InputError
 
-RIDGE_LENGTHS = 16  # the default width, in grid lengths
+WIDTHS = {"ridge": 16, "agnesi": 5, "schaer": 10}  # by default, in grid lengths
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Ground:
 
 
 def build_ground(case: Case, a: Array, b: Array, lowest_pressure: float) -> Ground:
-    height, slope = _shape(case)
+    height, slope = ground_shape(case)
     profile, b = make_profile(case.atmosphere.temperature), b[:, None]
     surface = pressure_at(height - height.min(), profile, lowest_pressure)
     half = a + b[:, 0] * surface.min()
@@ -75,26 +75,20 @@ def build_ground(case: Case, a: Array, b: Array, lowest_pressure: float) -> Grou
     )
 
 
-def _shape(case: Case) -> tuple[Array, Array]:
-    """h and ∇h, which hold the waves up to nx/2."""
+def ground_shape(case: Case) -> tuple[Array, Array]:
+    """h and ∇h on 2 nx points. They hold the waves up to nx/2."""
     terrain, nx, dx = case.terrain, case.grid.nx, case.grid.dx
-    if isinstance(terrain.shape, Heights):
-        if len(terrain.shape.height) != nx:
-            raise InputError(
-                f"{terrain.shape.source}: {len(terrain.shape.height)} heights for grid.nx = "
-                f"{nx}; give one for each column"
-            )
-        waves = np.fft.rfft(terrain.shape.height, norm="forward")
-        waves[-1] /= 2  # the finer grid counts this one twice
-    else:
-        width = terrain.width or min(RIDGE_LENGTHS, nx) * dx
+    width = terrain.width or min(WIDTHS.get(terrain.formula or "", 0), nx) * dx
+    if terrain.formula == "ridge":
         if not 2 * dx <= width * (1 + 1e-12) <= nx * dx * (1 + 2e-12):
             raise InputError(
-                f"terrain.width = {width:g} should be from 2 dx to the slice's length: "
-                f"{2 * dx:g} to {nx * dx:g} m"
+                f"terrain.width = {width:g} should be from 2 dx to the slice's length: {2 * dx:g} to {nx * dx:g} m"
             )
         x = np.arange(2 * nx) * dx / 2
         waves = np.fft.rfft(1 - np.cos(2 * np.pi * np.minimum(x / width, 1)), norm="forward")[: nx // 2 + 1]
+    else:
+        waves = np.fft.rfft(_at_points(case, width), norm="forward")
+        waves[-1] /= 2  # the finer grid counts this one twice
     height = np.fft.irfft(waves, 2 * nx, norm="forward")
     slope = np.fft.irfft(1j * np.r_[0, case.grid.wavenumbers] * waves, 2 * nx, norm="forward")
     if terrain.slope is None:
@@ -102,4 +96,19 @@ def _shape(case: Case) -> tuple[Array, Array]:
     if np.ptp(height) < 1e-9 and terrain.slope:
         raise InputError("the ground is flat, so terrain.slope has no shape to scale; remove it")
     scale = terrain.slope and terrain.slope / np.abs(slope).max()
-    return (0 if terrain.is_ridge else height.min()) + scale * (height - height.min()), scale * slope
+    return (0 if terrain.formula else height.min()) + scale * (height - height.min()), scale * slope
+
+
+def _at_points(case: Case, width: float) -> Array:
+    """h at the slice's points. A formula has its crest in the middle."""
+    terrain, nx, dx = case.terrain, case.grid.nx, case.grid.dx
+    if isinstance(terrain.shape, Heights):
+        if len(terrain.shape.height) != nx:
+            raise InputError(
+                f"{terrain.shape.source}: {len(terrain.shape.height)} heights for grid.nx = {nx}; give one for each column"
+            )
+        return np.array(terrain.shape.height)
+    x, crest = dx * (np.arange(nx) - nx // 2), 1.0 if terrain.height is None else terrain.height
+    if terrain.formula == "agnesi":
+        return crest / (1 + (x / width) ** 2)
+    return crest * np.exp(-((x / width) ** 2)) * np.cos(np.pi * x / (terrain.wavelength or 0.8 * width)) ** 2

@@ -58,9 +58,14 @@ class System:
         """The share of each unknown that the damping leaves after a step of `span` s; None if undamped."""
         if self.damping is None:
             return None
+        return 1 / np.prod(1 + span * self.damping_rates(k), axis=0)
+
+    def damping_rates(self, k: float) -> Array:
+        """Of diffusion and of the sponge, (2, n), in 1/s."""
+        if self.damping is None:
+            return np.zeros((2, self.row.size))
         diffusion, sponge, shortest, order = self.damping
-        kept = 1 / ((1 + span * diffusion * (k / shortest) ** order) * (1 + span * sponge))
-        return kept[self.row, self.field]
+        return np.array([diffusion * (k / shortest) ** order, sponge])[:, self.row, self.field]
 
     def laid_out(self, vectors: Array, levels: int) -> Array:
         """Unknowns, (..., n), as the model holds them: (..., L + 1, FIELDS)."""

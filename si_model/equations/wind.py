@@ -18,6 +18,7 @@ class Flow:
     speeds: Array  # (n,): the wind at which each advected quantity moves, m/s
     to_advected: Any  # sparse, (n, n): from the unknowns to those quantities
     from_advected: Any
+    carried: Any = None  # K in σ and η, sparse: from the true (D, d, T, P, q) to the unknowns
 
 
 class AtRest(NamedTuple):
@@ -104,6 +105,7 @@ def mass_flow(column: MassColumn, hydrostatic: bool, advects_w: bool, carried: A
         speeds[used],
         csr_array(advected),
         csr_array(np.linalg.inv(advected)),
+        csr_array(carried @ np.eye(4 * size + 1)[used]),
     )
 
 

@@ -6,9 +6,10 @@ import os
 import numpy as np
 
 from si_model.arrays import Array
-from si_model.case import Case, Heights, Levels, Sounding, limits
-from si_model.case.rules import check_complete
+from si_model.case import KEYS, Case, Heights, Levels, Sounding, limits
+from si_model.case.rules import check_complete, check_terrain
 from si_model.column.constants import P00
+from si_model.column.ground import ground_shape
 from si_model.column.states import Column, MassColumn, build_column
 from si_model.errors import InputError, warn
 from si_model.inputs.casefile import load_case
@@ -44,6 +45,11 @@ def prepare(case: CaseLike | None) -> tuple[Case, Column]:
     case = Files().read_into(as_case(case))
     column = checked_column(case)
     log.info(describe(case, column))
+    for part in ("explicit", "implicit") if case.scheme.tableau else ():
+        if abs((total := sum(getattr(case.scheme.tableau, f"{part}_weights"))) - 1) > 1e-6:
+            warn(
+                f"scheme.tableau: the {part}_weights sum to {total:.7g}, not 1, so the scheme solves another equation"
+            )
     levels, sounding = case.grid.levels, case.atmosphere.temperature
     if isinstance(levels, Levels) and levels.height is None:
         a, b = levels.a or (0.0, 0.0), levels.b or levels.sigma or ()
@@ -58,6 +64,32 @@ def prepare(case: CaseLike | None) -> tuple[Case, Column]:
                 f"{top / 100:g} hPa; the temperature is held constant there"
             )
     return case, column
+
+
+def without_terrain(case: Case) -> Case:
+    return case.replace({key: None for key in KEYS if key.startswith("terrain.")})
+
+
+def prepare_waves(case: CaseLike | None) -> tuple[Case, Case, MassColumn, Array]:
+    """The case, the same over flat ground with its column, and the ground's height at the slice's points."""
+    case, calm = as_case(case), "there is no mountain wave in calm air; set wind.speed, or give wind.profile"
+    if case.grid.coordinate == "gal_chen":
+        raise InputError("waves does not take the gal_chen coordinate; set grid.coordinate to sigma or eta")
+    if not case.terrain.is_on:
+        raise InputError('waves needs ground; add [terrain], for example shape = "agnesi" and height = 100')
+    if not case.wind.blows:
+        raise InputError(calm)
+    check_terrain(case := Files().read_into(case))
+    (height, slope), (flat, column) = ground_shape(case), prepare(without_terrain(case))
+    if column.wind is None:
+        raise InputError(calm)
+    if np.ptp(height) < 1e-9:
+        raise InputError(
+            "the ground is flat, so it makes no wave; give terrain.height or terrain.slope above 0"
+        )
+    assert isinstance(column, MassColumn)
+    log.info(describe_ground(case, height, slope))
+    return case, flat, column, height[::2]
 
 
 def prepare_each(cases: list[Case]) -> list[Case]:
@@ -107,13 +139,11 @@ def describe(case: Case, column: Column) -> str:
         f"{_profile(case.atmosphere.temperature, column.temperature)}, "
         f"surface at {column.surface_pressure / 100:g} hPa"
     )
+    if column.wind is not None:
+        profile = case.wind.profile
+        line += f"; wind {profile if isinstance(profile, str) else profile.source}: {column.wind.min():.3g} to {column.wind.max():.3g} m/s"
     if ground := column.ground:
-        shape = case.terrain.shape
-        line += (
-            f"; terrain {shape.source if isinstance(shape, Heights) else 'ridge'}: relief "
-            f"{np.ptp(ground.height):.0f} m, "
-            f"steepest slope {steepness(ground.steepest)}"
-        )
+        line += f"; {describe_ground(case, ground.height, ground.slope)}"
     if case.reference.is_profile:
         line += "; reference " + _profile(
             case.reference.temperature, column.reference_temperature
@@ -121,10 +151,18 @@ def describe(case: Case, column: Column) -> str:
     return line
 
 
+def describe_ground(case: Case, height: Array, slope: Array) -> str:
+    shape = case.terrain.shape
+    name = shape.source if isinstance(shape, Heights) else case.terrain.formula
+    return f"terrain {name}: relief {np.ptp(height):.0f} m, steepest slope {steepness(np.abs(slope).max())}"
+
+
 def _profile(given: float | str | Sounding, values: Array) -> str:
     if isinstance(given, Sounding):
         extent = f"{max(given.pressure) / 100:g} to {min(given.pressure) / 100:g} hPa"
-        name = f"{given.source}, {len(given.pressure)} rows over {extent}"
+        name, rows = f"{given.source}, {len(given.pressure)} rows over {extent}", np.array(given.temperature)
+        if rows.min() < values.min() - 5 or rows.max() > values.max() + 5:
+            name += f" and {rows.min():.1f} to {rows.max():.1f} K, on the levels"
     else:
         name = given if isinstance(given, str) else "isothermal"
     return f"{name}: {values.min():.1f} to {values.max():.1f} K"

@@ -16,6 +16,7 @@ from si_model.output import files
 from si_model.plots.advice import draw_advice
 from si_model.plots.growth import draw_analysis, draw_mode, draw_run
 from si_model.plots.sweep import draw_sweep
+from si_model.plots.waves import draw_waves
 from si_model.readers.results import LOCK, read_attributes
 from si_model.readers.text import naming, read_text
 
@@ -25,6 +26,7 @@ DRAWERS = {
     "mode": draw_mode,
     "sweep": draw_sweep,
     "advice": draw_advice,
+    "waves": draw_waves,
 }
 FORMATS = ("png", "pdf", "svg", "eps", "jpg", "jpeg")
 

@@ -60,7 +60,7 @@ def draw_run(figure: Figure, run: xr.Dataset) -> None:
     _amplitude(amplitude, run)
     (draw_energy if "terrain_height" in run else _spectrum)(spectrum, run)
     _profile(profile, run)
-    _headline(figure, run)
+    headline(figure, "Partial run. " * (run.attrs.get("status") == "partial") + run.attrs["verdict"])
 
 
 def draw_analysis(figure: Figure, analysis: xr.Dataset) -> None:
@@ -68,7 +68,7 @@ def draw_analysis(figure: Figure, analysis: xr.Dataset) -> None:
     spectrum, profile = figure.subplots(1, 2, width_ratios=[3, 2])
     (draw_energy if "terrain_height" in analysis else _spectrum)(spectrum, analysis)
     _profile(profile, analysis)
-    _headline(figure, analysis)
+    headline(figure, analysis.attrs["verdict"])
 
 
 def draw_mode(figure: Figure, mode: xr.Dataset) -> None:
@@ -84,11 +84,8 @@ def draw_mode(figure: Figure, mode: xr.Dataset) -> None:
     )
 
 
-def _headline(figure: Figure, result: xr.Dataset) -> None:
-    partial = "Partial run. " * (result.attrs.get("status") == "partial")
-    figure.suptitle(
-        textwrap.fill(partial + result.attrs["verdict"], int(13 * figure.get_figwidth())), fontsize=10
-    )
+def headline(figure: Figure, text: str) -> None:
+    figure.suptitle(textwrap.fill(text, int(13 * figure.get_figwidth())), fontsize=10)
 
 
 def _slice(axes: Axes, snapshot: xr.Dataset, name: str) -> None:

@@ -94,7 +94,9 @@ def screen(
 
 def _gather(atmosphere: Atmosphere, steps: int, goal: Goal, count: int, run: Trace | None) -> Evidence:
     ground, traces = atmosphere.ground, [run] if run else []
-    if not run or run.steps < steps:
+    if not run or (
+        run.steps < steps and not (rule.shows_a_mode(atmosphere, run) and rule.is_amplified(atmosphere, run))
+    ):
         until = 40 if goal is Goal.FINDING else ground.settled
         traces.insert(0, ground.probe(steps, lambda trace: atmosphere.amplification(trace, until) >= until))
     grows = bool(count) and rule.shows_a_mode(atmosphere, traces[0])

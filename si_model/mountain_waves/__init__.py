@@ -1,0 +1,1 @@
+"""The steady mountain wave: the scheme's, and the exact one."""
