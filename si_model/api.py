@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from si_model.case import known_key, limits
 from si_model.case.options import PREDICT, checked_number, checked_tolerance, prediction_count
+from si_model.case.values import is_object
 from si_model.column.layout import FIELDS
 from si_model.errors import InputError
 from si_model.inputs.casefile import file_names
 from si_model.inputs.preparing import CaseLike, as_case, prepare, prepare_each, prepare_waves, without_terrain
+from si_model.inputs.resolving import with_sounding
 from si_model.output.files import PathLike, checked_target, save
 from si_model.sweeps.plan import Plan
 
@@ -170,8 +172,9 @@ def advise(
     """
     only = None if only is None else known_key(str(only))
     tolerance, inputs, case = checked_tolerance(tolerance), _inputs(case), as_case(case)
-    given = [soundings] if isinstance(soundings, str | Path) else [] if soundings is None else list(soundings)
-    cases = [case.replace({"atmosphere.temperature": sounding}) for sounding in given] or [case]
+    given: Any = [] if soundings is None else soundings
+    given = [given] if isinstance(given, str | Path) or is_object(given) else list(given)
+    cases = [with_sounding(case, sounding) for sounding in given] or [case]
     inputs += [name for one in cases for name in file_names(one)]
     cases = prepare_each(cases)
     target = _target(output, inputs)

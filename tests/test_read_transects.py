@@ -74,7 +74,11 @@ def test_without_a_start_the_slice_lies_around_the_steepest_part(path):
         (PLAIN, {"terrain__start": 5000}, "choose from 0 to 2250 m"),
         (PLAIN.replace("1644.25", "-32768"), {}, "line 4: a distance or a height is missing"),
         (PLAIN.replace("3750", "1250"), {}, "line 5: the distance repeats or turns back"),
-        (PLAIN.replace("distance (m)", "longitude"), {}, "names other columns.*distance \\(km\\),height"),
+        (
+            PLAIN.replace("distance (m)", "longitude"),
+            {},
+            "names other columns: longitude, height.*distance \\(km\\),height",
+        ),
         ("x,h\n0,\n3000,\n6000,\n", {}, "line 2: a distance or a height is missing"),
         ("x,h\n0,0.8\n3,1.4\n6,0.9\n", {}, "terrain.height_units"),
     ],

@@ -70,7 +70,8 @@ def arpege() -> Iterator[Row]:
         damping, text = prepare(imported(name))[1].damping, _listing(name).read_text("latin-1")
         assert damping is not None
         hours, levels = np.array(re.findall(r"FOR DIVERGENCE=\s*(\S+) +HOURS AT LEVEL +(\d+)", text), float).T
-        error = np.abs(3600 * hours * damping.diffusion[levels.astype(int) - 1, 0] - 1).max()
+        stretching = float(re.findall(r"RSTRET = *(\S+)", text)[0])  # the print leaves it out
+        error = np.abs(3600 * hours / stretching * damping.diffusion[levels.astype(int) - 1, 0] - 1).max()
         yield Row(f"{name}: {hours.size} printed e-folding times of the diffusion", error, most=1e-6)
 
 

@@ -4,6 +4,7 @@ import os
 from typing import Any
 
 from si_model.case.tables import PROFILES, SHAPES, WINDS, Tables
+from si_model.case.values import Held
 
 KEYS = [
     f"{name}.{key}" for name, table in Tables.model_fields.items() for key in type(table.default).model_fields
@@ -32,15 +33,16 @@ UNITS = {
     "wind.direction": "degree",
 }
 # The keys that may name a file, each with the keys that say how to read it.
+_SOUNDING_OPTIONS = "pressure_units height_units sounding columns"
 FILE_KEYS = {
-    "grid.levels": ["grid.levels_units", "grid.level_set"],
-    "terrain.shape": ["terrain.start", "terrain.shortest", "terrain.distance_units", "terrain.height_units"],
-    **{
-        f"{state}.temperature": [
-            f"{state}.{key}" for key in ("pressure_units", "temperature_units", "height_units", "sounding")
-        ]
-        for state in ("atmosphere", "reference")
-    },
+    key: [f"{key.partition('.')[0]}.{option}" for option in options.split()]
+    for key, options in {
+        "grid.levels": "levels_units level_set columns",
+        "terrain.shape": "start shortest distance_units height_units columns from to",
+        "atmosphere.temperature": f"temperature_units {_SOUNDING_OPTIONS}",
+        "reference.temperature": f"temperature_units {_SOUNDING_OPTIONS}",
+        "wind.profile": f"direction speed_units {_SOUNDING_OPTIONS}",
+    }.items()
 }
 
 
@@ -68,3 +70,8 @@ def names_file(key: str, value: Any) -> bool:
         return False
     names = {"grid.levels": (), "terrain.shape": SHAPES, "wind.profile": WINDS}.get(key, PROFILES)
     return str(value).strip().lower() not in names
+
+
+def needs_reading(key: str, value: Any) -> bool:
+    """Whether this value of this key is a file's name, or an object in the place of one."""
+    return isinstance(value, Held) or names_file(key, value)

@@ -18,7 +18,9 @@ def explain(error: ValidationError) -> str:
     """The first of pydantic's complaints as one plain sentence."""
     first = error.errors()[0]
     path = [
-        part for part in first["loc"] if isinstance(part, str) and part not in ("number", "inline", "list")
+        part
+        for part in first["loc"]
+        if isinstance(part, str) and part not in ("number", "inline", "list", "object")
     ]
     key = ".".join(path[:2] + [part for part in path[2:] if part != "name"]) or "the case"
     if places := [part + 1 for part in first["loc"] if isinstance(part, int)]:

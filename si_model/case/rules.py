@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from si_model.case.keys import FILE_KEYS, KEYS, is_semi_lagrangian, names_file, value_of, variables
+from si_model.case.keys import FILE_KEYS, KEYS, is_semi_lagrangian, needs_reading, value_of, variables
 from si_model.case.tables import SHAPES, WINDS, Tables
 from si_model.errors import InputError
 
@@ -132,7 +132,7 @@ def _meaningless(case: Tables) -> Iterator[Fault]:
             "is for the hydrostatic system alone, since the Euler equations' implicit solve needs bhbg95",
         )
     for file_key, options in FILE_KEYS.items():
-        unused = not names_file(file_key, value_of(case, file_key))
+        unused = not needs_reading(file_key, value_of(case, file_key))
         for key in options:
             yield (
                 unused and _is_set(case, key),

@@ -1,11 +1,12 @@
 """The tables of a case, each checked on its own. SI units throughout; docs/case.md describes every key."""
 
 import math
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Field, Tag, create_model, model_validator
 
 from si_model.case import limits
+from si_model.case.sources import AirColumns, GroundColumns, LevelColumns, Object, Place, WindColumns
 from si_model.case.values import (
     ByLevel,
     Factors,
@@ -33,16 +34,20 @@ DEFAULT_TOP = 30000.0
 
 
 class Grid(Table):
+    file_key = "levels"
+
     coordinate: Annotated[str, one_of("sigma", "eta", "gal_chen")] = "sigma"
     levels: Annotated[
         Annotated[int, Field(ge=2, le=limits.LEVELS), Tag("number")]
         | Name
+        | Object
         | Annotated[Levels, Tag("inline")],
         either("a count, a file, or a table of levels"),
     ] = 30
     layers: Annotated[str, one_of("bhbg95", "simmons_burridge")] = "bhbg95"
     levels_units: Annotated[str, one_of("Pa", "hPa", "p0", "m", "km")] | None = None
     level_set: Pick = None
+    columns: LevelColumns | None = None
     dx: float = Field(default=2000.0, ge=1e-3, le=1e8)
     nx: int = Field(default=64, ge=2, le=limits.COLUMNS, multiple_of=2)
     top: float = Field(default=DEFAULT_TOP, ge=1, le=1e6)
@@ -56,18 +61,22 @@ class Grid(Table):
 Temperature = Annotated[
     Annotated[Kelvin, Tag("number")]
     | Annotated[Name, BeforeValidator(lambda name: spelling(name, PROFILES)), Tag("name")]
+    | Object
     | Annotated[Sounding, Tag("inline")],
     either("kelvin, a profile's name, a file, or a table of pressure and temperature"),
 ]
 
 
 class State(Table):
+    file_key = "temperature"
+
     temperature: Temperature
     surface_pressure: Pascal | None = None
     pressure_units: Annotated[str, one_of("Pa", "hPa", "kPa")] | None = None
     temperature_units: Annotated[str, one_of("K", "C", "F")] | None = None
     height_units: Annotated[str, one_of("m", "km", "ft")] | None = None
     sounding: Pick = None
+    columns: AirColumns | None = None
 
 
 class Atmosphere(State):
@@ -129,12 +138,21 @@ class Scheme(Table):
 
 
 class Wind(Table):
+    file_key = "profile"
+
     speed: Speed | None = None
     profile: Annotated[
         Annotated[Name, BeforeValidator(lambda name: spelling(name, WINDS)), Tag("name")]
+        | Object
         | Annotated[Winds, Tag("inline")],
         either("uniform, jet, a sounding file, or a table of pressure and wind"),
     ] = "uniform"
+    direction: Annotated[float, Field(ge=-360, le=360)] | None = None
+    speed_units: Annotated[str, one_of("m/s", "kt", "km/h", "mph")] | None = None
+    pressure_units: Annotated[str, one_of("Pa", "hPa", "kPa")] | None = None
+    height_units: Annotated[str, one_of("m", "km", "ft")] | None = None
+    sounding: Pick = None
+    columns: WindColumns | None = None
 
     @property
     def blows(self) -> bool:
@@ -172,10 +190,18 @@ class Sponge(Table):
     time: Seconds | None = None
 
 
-class Terrain(Table):
+# `from` is a word of Python's, so a class cannot declare it.
+_ENDS: dict[str, Any] = dict.fromkeys(("from", "to"), (Place | None, None))
+_Line = create_model("_Line", __base__=Table, **_ENDS)
+
+
+class Terrain(_Line):  # type: ignore[misc, valid-type]
+    file_key = "shape"
+
     shape: (
         Annotated[
             Annotated[Name, BeforeValidator(lambda name: spelling(name, SHAPES)), Tag("name")]
+            | Object
             | Annotated[Heights, Tag("inline")],
             either("ridge, agnesi, schaer, a file, or { height = [...] }"),
         ]
@@ -187,8 +213,9 @@ class Terrain(Table):
     wavelength: Annotated[float, Field(gt=0, le=1e13)] | None = None
     start: Annotated[float, Field(ge=-1e9, le=1e9)] | None = None
     shortest: Annotated[float, Field(gt=0, le=1e13)] | None = None
-    distance_units: Annotated[str, one_of("m", "km")] | None = None
-    height_units: Annotated[str, one_of("m", "km")] | None = None
+    distance_units: Annotated[str, one_of("m", "km", "ft", "degrees")] | None = None
+    height_units: Annotated[str, one_of("m", "km", "ft")] | None = None
+    columns: GroundColumns | None = None
 
     @property
     def is_on(self) -> bool:

@@ -2,11 +2,40 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
 
 from si_model.case import limits
+
+
+class Held:
+    """An xarray or pandas object that stands in the place of a file."""
+
+    suffix = ""
+
+    def __init__(self, data: Any) -> None:
+        self.data = data.copy()  # a case is frozen
+        self.name = f"the {type(data).__name__}"
+        self._origin = id(data)
+
+    def __repr__(self) -> str:
+        return self.name
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Held) and self._origin == other._origin and self.data.equals(other.data)
+
+    def __hash__(self) -> int:
+        return self._origin
+
+
+def is_object(value: Any) -> bool:
+    """Whether it is a Dataset, DataArray, DataFrame or Series, told without importing their libraries."""
+    return any(
+        kind.__name__ in ("Dataset", "DataArray", "DataFrame", "Series")
+        and kind.__module__.startswith(("xarray", "pandas"))
+        for kind in type(value).__mro__
+    )
 
 
 def spelling(value: Any, names: Iterable[str]) -> Any:
@@ -27,7 +56,9 @@ def one_of(*names: str) -> BeforeValidator:
 
 
 def _kind(value: Any) -> str:
-    """Which form a key was given in: a number, a name, a list or inline data."""
+    """Which form a key was given in: a number, a name, a list, an object or inline data."""
+    if isinstance(value, Held):
+        return "object"
     if isinstance(value, Mapping | BaseModel):
         return "inline"
     if isinstance(value, list | tuple):
@@ -68,6 +99,7 @@ Factors = Annotated[
 
 class Table(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    file_key: ClassVar[str] = ""  # the key that may name a file
 
     @model_validator(mode="before")
     @classmethod
@@ -82,6 +114,8 @@ class Table(BaseModel):
                 raise ValueError(f"gives {key} twice")
             if isinstance(value, os.PathLike):
                 value = os.fspath(value)
+            elif key == cls.file_key and is_object(value):
+                value = Held(value)
             elif hasattr(value, "tolist"):
                 value = value.tolist()
             # pydantic would read true as 1; this is refused by every key

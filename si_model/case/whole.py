@@ -48,6 +48,8 @@ def known_key(written: str) -> str:
 def with_changes(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """Unvalidated tables with dotted keys replaced, or removed where the value is None."""
     result = dict(tables)
+    if any(known_key(key) == "advection.method" and value == "eulerian" for key, value in changes.items()):
+        result[spelling("advection", result)] = {}  # its other keys are for the method that is given up
     for written, value in changes.items():
         name, key = known_key(written).split(".")
         name = spelling(name, result)

@@ -13,9 +13,9 @@ def temperature_of(theta: Array, pressure: Array) -> Array:
     return theta * (pressure / THETA_PRESSURE) ** (R / CP)
 
 
-def standard_pressure(height: float) -> float:
-    """The standard atmosphere's, at a height above the sea."""
-    return float(pressure_at(np.array([height]), us1976, P00)[0]) if height > 0 else P00
+def standard_pressure(height: Array) -> Array:
+    """The standard atmosphere's pressure in Pa, at heights in m above the sea."""
+    return pressure_at(np.maximum(height, 0), us1976, P00)
 
 
 def pressures(height: Array, values: Array, is_theta: bool, lowest: float) -> Array:

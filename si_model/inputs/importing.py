@@ -1,15 +1,18 @@
 """Turning a model's listing or namelist into a case."""
 
+import math
 import os
 import textwrap
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from si_model.case import Case, known_key
+from si_model.case import FILE_KEYS, Case, known_key
+from si_model.column.levels import hybrid_levels
 from si_model.errors import InputError, warn
 from si_model.inputs.casefile import to_toml
 from si_model.inputs.ifs import damping, dynamics, omissions
+from si_model.inputs.ifs.marks import marked
 from si_model.inputs.ifs.settings import Settings, shown
 from si_model.inputs.preparing import prepare
 from si_model.inputs.resolving import Files
@@ -18,7 +21,8 @@ from si_model.readers.levels import read_levels
 from si_model.readers.text import naming, read_text
 
 # What a namelist may not hold, and how to ask for it.
-_NEEDED = {"grid.levels": "FILE", "grid.dx": "METRES (the grid length)", "scheme.dt": "SECONDS"}
+_NEEDED = {"grid.levels": "FILE", "grid.dx": "METRES (the grid length)"}
+_SIGNS = "LTWOTL LSLAG SITR TSTEP LELAM LECMWF LNHEE LNHDYN LSETTLS NSITER NSMAX XIDT VESL".split()
 
 
 def import_listing(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> str:
@@ -36,9 +40,7 @@ def import_listing(path: str | os.PathLike[str], overrides: Mapping[str, Any] | 
                 "not an ARPEGE/ALADIN/AROME listing or namelist; give the run's NODE file or its fort.4"
             )
         settings = Settings(text)
-        if settings.namelist and not any(
-            name in settings.namelist for name in ("LTWOTL", "LSLAG", "SITR", "TSTEP", "LELAM")
-        ):
+        if settings.namelist and not any(name in settings.namelist for name in _SIGNS):
             raise InputError(
                 "this namelist has none of the settings of IFS, ARPEGE, ALADIN or "
                 "AROME, such as LTWOTL or SITR"
@@ -57,15 +59,19 @@ def import_listing(path: str | os.PathLike[str], overrides: Mapping[str, Any] | 
     case = prepare(own.replace(given))[0]
     if changed:
         warn(f"the run's scheme differs from this model's in: {'; '.join(changed)}")
-    if settings.assumed:
+    if settings.assumed and settings.namelist:
         assumed = ", ".join(
             shown(name, value).replace(" = ", "=") for name, value in settings.assumed.items()
         )
-        notes.append(f"The namelist leaves these unset, so their usual defaults were assumed: {assumed}.")
+        notes.append(f"The namelist leaves these unset, so the model's defaults were assumed: {assumed}.")
         warn(notes[-1])
     kind = "namelist" if settings.namelist else "listing"
     notes = [
         f"Imported from a model {kind}, which holds no sounding: atmosphere.temperature is yours to choose.",
+        *[
+            'The air is calm. To judge the scheme in a wind, add [wind] with profile = "jet" and speed = 60, or with a sounding as its profile.'
+        ]
+        * (not case.wind.blows),
         *notes,
     ]
     lines = [line for note in notes for line in textwrap.wrap(note, 108)]
@@ -73,13 +79,13 @@ def import_listing(path: str | os.PathLike[str], overrides: Mapping[str, Any] | 
         "The run used these, which this model leaves out:",
         *(f"  - {item}" for item in changed + left_out),
     ]
-    return "".join(f"# {line}\n" for line in lines) + "\n" + to_toml(case)
+    return "".join(f"# {line}\n" for line in lines) + "\n" + marked(to_toml(case), settings, given)
 
 
 def _own_case(settings: Settings, levels: dict[str, Any], given: dict[str, Any]) -> tuple[Case, list[str]]:
     """The run's case, and any remarks. What the run does not tell is taken out of `given`."""
     keys = {"grid.coordinate": "eta", "atmosphere.temperature": "us1976"} | levels
-    keys |= dynamics.equations(settings) | dynamics.scheme(settings) | dynamics.slice_keys(settings)
+    keys |= dynamics.slice_keys(settings)
     lacking = [key for key in _NEEDED if key not in keys]
     if missing := [key for key in lacking if key not in given]:
         if settings.namelist is None:
@@ -87,12 +93,17 @@ def _own_case(settings: Settings, levels: dict[str, Any], given: dict[str, Any])
         asked = " ".join(f"--set {key}={_NEEDED[key]}" for key in missing)
         raise InputError(f"the namelist does not hold {' or '.join(missing)}; add {asked}")
     if "grid.levels" in lacking:
-        lacking += [key for key in ("grid.levels_units", "grid.level_set") if key in given]
+        lacking += [key for key in FILE_KEYS["grid.levels"] if key in given]
     case, notes = Files().read_into(Case().replace(keys | {key: given.pop(key) for key in lacking})), []
-    length = dynamics.grid_length(settings) or case.grid.dx
+    settings.top_depth = hybrid_levels(case.grid)[0][1]
+    lengths = dynamics.grid_lengths(settings) or [case.grid.dx]
     if "grid.dx" in lacking and (factor := dynamics.coarsening(settings)) != 1:
         case = case.replace({"grid.dx": factor * case.grid.dx})
         notes.append(
             f"grid.dx is half the shortest wave, which on this grid (RNLGINC) is {factor:g} grid lengths."
         )
-    return case.replace(damping.diffusion(settings, case, length) | damping.sponge(settings, case)), notes
+    case = case.replace(
+        dynamics.equations(settings) | dynamics.scheme(settings) | dynamics.advection(settings, min(lengths))
+    )
+    mean = math.hypot(*lengths) / math.sqrt(len(lengths))
+    return case.replace(damping.diffusion(settings, case, mean) | damping.sponge(settings, case)), notes

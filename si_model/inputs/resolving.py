@@ -5,15 +5,26 @@ import os
 from pathlib import Path
 from typing import Any
 
-from si_model.case import FILE_KEYS, Case, Sounding
-from si_model.case.tables import State
+from si_model.case import FILE_KEYS, Case, value_of
+from si_model.case.keys import names_file, needs_reading
+from si_model.case.sources import WindColumns
+from si_model.case.tables import Atmosphere, Terrain, Wind
+from si_model.case.values import Held, is_object
 from si_model.errors import InputError
-from si_model.inputs.casefile import is_file
 from si_model.inputs.transects import on_slice
 from si_model.readers.levels import read_levels
-from si_model.readers.names import Named
-from si_model.readers.soundings import as_sounding, find_soundings, pick_sounding
+from si_model.readers.soundings import as_sounding, find_soundings, pick
+from si_model.readers.text import Source
 from si_model.readers.transects import read_transect
+from si_model.readers.winds import as_winds, find_winds
+
+AIR, WIND = "atmosphere.temperature", "wind.profile"
+_TRANSECT_KEYS = ("from", "to", "distance_units", "height_units", "columns")
+_NAMES = {
+    "terrain.shape": "ridge, agnesi, schaer",
+    WIND: "uniform, jet",
+    **dict.fromkeys([AIR, "reference.temperature"], "kelvin, benard2004, us1976"),
+}
 
 
 class Files:
@@ -21,53 +32,93 @@ class Files:
 
     def __init__(self) -> None:
         self._levels, self._transect = functools.cache(read_levels), functools.cache(read_transect)
-        self._found = functools.cache(find_soundings)
+        self._soundings, self._winds = functools.cache(find_soundings), functools.cache(find_winds)
 
     def read_into(self, case: Case) -> Case:
-        grid, terrain = case.grid, case.terrain
-        changes: dict[str, Any] = {key: None for options in FILE_KEYS.values() for key in options}
-        if is_file("grid.levels", grid.levels):
-            changes["grid.levels"] = self._levels(Path(str(grid.levels)), grid.levels_units, grid.level_set)
-        if is_file("terrain.shape", terrain.shape):
-            path = _existing("terrain.shape", terrain.shape, "ridge")
-            changes["terrain.shape"] = on_slice(
-                self._transect(path, terrain.distance_units, terrain.height_units), case
-            )
-        for key, state in (
-            ("atmosphere.temperature", case.atmosphere),
-            ("reference.temperature", case.reference),
-        ):
-            if is_file(key, state.temperature):
-                changes[key] = pick_sounding(*self._soundings(key, state), state)
-        return case.replace(changes)
+        return case.replace(self._contents(case, list(FILE_KEYS)))
 
     def every_sounding(self, case: Case) -> list[Case | InputError]:
         """The case in each sounding of its file, or why that one cannot be used.
 
-        A file that is unclear raises.
+        A wind from the same file is each sounding's own. A file that is unclear raises.
         """
-        air, key = case.atmosphere, "atmosphere.temperature"
-        if not is_file(key, air.temperature) or air.sounding or len(self._soundings(key, air)[1]) == 1:
+        air, source = case.atmosphere, _source(case, AIR)
+        count = len(self._soundings(source, _for_finding(air))) if source and not air.sounding else 1
+        if count == 1:
             return [self.read_into(case)]
-        path, found = self._soundings(key, air)
-        others = self.read_into(case.replace({key: 300, **dict.fromkeys(FILE_KEYS[key])}))
+        own = [AIR, *[WIND] * (shares_sounding(case) and not case.wind.sounding)]
+        others = self._contents(case, [key for key in FILE_KEYS if key not in own])
 
         def converted(place: int) -> Case | InputError:
             try:
-                sounding: Sounding = as_sounding(path, found, place, air)
+                return case.replace(others | self._contents(case, own, place))
             except InputError as error:
                 return error
-            return others.replace({key: sounding})
 
-        return [converted(place) for place in range(len(found))]
+        return [converted(place) for place in range(count)]
 
-    def _soundings(self, key: str, state: State) -> tuple[Path, list[Named]]:
-        path = _existing(key, state.temperature, "kelvin, benard2004, us1976")
-        return path, self._found(path)
+    def _contents(self, case: Case, keys: list[str], place: int | None = None) -> dict[str, Any]:
+        """The changes that write these keys' files out. `place` picks the sounding, if the case does not."""
+        changes: dict[str, Any] = {option: None for key in keys for option in FILE_KEYS[key]}
+        for key in keys:
+            source, table = _source(case, key), getattr(case, key.partition(".")[0])
+            if source is None:
+                continue
+            if key == "grid.levels":
+                changes[key] = self._levels(source, table.levels_units, table.level_set, table.columns)
+            elif key == "terrain.shape":
+                options = {name: getattr(table, name) for name in _TRANSECT_KEYS}
+                changes[key] = on_slice(self._transect(source, Terrain(**options)), case)
+            elif key == WIND:
+                wind, air = _wind_options(case)
+                found = self._winds(source, Wind(columns=wind.columns), _for_finding(air))
+                changes[key] = as_winds(
+                    source, found, pick(source, found, wind) if place is None else place, wind, air
+                )
+            else:
+                found = self._soundings(source, _for_finding(table))
+                changes[key] = as_sounding(
+                    source, found, pick(source, found, table) if place is None else place, table
+                )
+        return changes
 
 
-def _existing(key: str, name: object, others: str) -> Path:
-    path = Path(str(name))
-    if not path.suffix and not os.path.exists(path):
-        raise InputError(f"{key}: {path} is not {others} or a file")
+def shares_sounding(case: Case) -> bool:
+    """Whether the wind comes from the atmosphere's own file."""
+    source = _source(case, AIR)
+    return source is not None and source == _source(case, WIND)
+
+
+def with_sounding(case: Case, sounding: Any) -> Case:
+    """The case in another atmosphere. A wind from the old one's file gives way to the new file's own."""
+    is_read = names_file(AIR, sounding) or is_object(sounding)
+    return case.replace({AIR: sounding} | ({WIND: sounding} if is_read and shares_sounding(case) else {}))
+
+
+def _for_finding(state: Any) -> Any:
+    """Without the keys that do not change what is found in a file, so that it is read once."""
+    return type(state)(columns=state.columns)
+
+
+def _wind_options(case: Case) -> tuple[Wind, Atmosphere]:
+    """How to read the wind's file. In the atmosphere's own, that table's keys hold for the wind too."""
+    wind, air = case.wind, case.atmosphere
+    if not shares_sounding(case):
+        return wind, Atmosphere(surface_pressure=air.surface_pressure)
+    shared = {
+        key: getattr(wind, key) or getattr(air, key) for key in ("sounding", "pressure_units", "height_units")
+    }
+    columns = {key: name for key, name in air.columns or () if name and key in WindColumns.model_fields}
+    columns |= {key: name for key, name in wind.columns or () if name}
+    return wind.model_copy(update=shared | {"columns": WindColumns(**columns) if columns else None}), air
+
+
+def _source(case: Case, key: str) -> Source | None:
+    """The file or the object that a key names, if it names one."""
+    value = value_of(case, key)
+    if not needs_reading(key, value) or isinstance(value, Held):
+        return value if isinstance(value, Held) else None
+    path = Path(value)
+    if key in _NAMES and not path.suffix and not os.path.exists(path):
+        raise InputError(f"{key}: {path} is not {_NAMES[key]} or a file")
     return path

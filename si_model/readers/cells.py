@@ -28,8 +28,14 @@ UNITS = {
     "F": ("f", "degf", "fahrenheit"),
     "m": ("m", "gpm", "meter", "meters", "metre", "metres", "masl", "magl", "mmsl", "mamsl"),
     "km": ("km", "kilometer", "kilometers", "kilometre", "kilometres"),
-    "ft": ("ft", "feet"),
+    "ft": ("ft", "feet", "foot", "ftus", "ussurveyfoot"),
+    "m/s": ("ms", "ms1", "mps", "msec", "meterspersecond", "metrespersecond", "meterssecond", "metersecond"),
+    "kt": ("kt", "kts", "kn", "knot", "knots"),
+    "km/h": ("kmh", "kmh1", "kmhr", "kph"),
+    "mph": ("mph",),
+    "m2/s2": ("m2s2", "m2sec2", "jkg", "jkg1"),
 }
+METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048}
 _UNIT_OF = {spelling: unit for unit, spellings in UNITS.items() for spelling in spellings}
 _FILLERS = ("in", "deg", "degree", "degrees")
 
@@ -111,6 +117,7 @@ def name_and_unit(cell: str) -> tuple[str, str | None]:
     if bracket:
         return "".join(words(_SUBSCRIPT.sub("", cell[: bracket.start()]))), unit_of(bracket[1])
     parts = words(cell)
-    if len(parts) > 1 and parts[-1] in _UNIT_OF:
-        return "".join(parts[:-1]), _UNIT_OF[parts[-1]]
+    for cut in range(max(len(parts) - 4, 1), len(parts)):  # m/s and m s-1 are several words
+        if unit := _UNIT_OF.get("".join(parts[cut:])):
+            return "".join(parts[:cut]), unit
     return "".join(parts), None

@@ -1,29 +1,33 @@
 """Files of half levels, in any of their forms, as `Levels` in SI units."""
 
 import re
-from pathlib import Path
+from collections.abc import Sequence
 
 import numpy as np
 
 from si_model.arrays import Array
 from si_model.case import Levels, limits
+from si_model.case.sources import Columns
 from si_model.column.constants import P00
 from si_model.errors import InputError, warn
 from si_model.readers import listing, models, namelist, nested, netcdf
 from si_model.readers.choosing import choose
 from si_model.readers.foreign import offering, refuse_foreign
-from si_model.readers.names import LEVELS, Named
-from si_model.readers.table import NoTable, find_table
-from si_model.readers.text import naming, read_text
+from si_model.readers.identifying import UnknownColumns, given_in, with_columns
+from si_model.readers.names import LEVELS, Named, Names
+from si_model.readers.table import find_table
+from si_model.readers.text import Source, naming, read_text
 
 _PLAIN = "a table with a row for each half level, under the header 'a (Pa),b', or 'sigma', or 'height (m)'"
 _FACTORS = {"Pa": 1.0, "hPa": 100.0, "m": 1.0, "km": 1000.0}
 
 
-def read_levels(path: Path, units: str | None = None, pick: str | None = None) -> Levels:
-    """`units` is `grid.levels_units`, which overrides the file's, and `pick` is `grid.level_set`."""
-    with naming(path), offering(_PLAIN):
-        table = _read(path, pick)
+def read_levels(
+    path: Source, units: str | None = None, pick: str | None = None, given: Columns | None = None
+) -> Levels:
+    """`units` is `grid.levels_units`, which overrides the file's; then `grid.level_set` and `grid.columns`."""
+    with naming(path), offering(path, _PLAIN, "grid.columns", 'a = "NAME", b = "NAME"', given):
+        table = _read(path, pick, with_columns(LEVELS, given))
         p0 = _in_pascals(table.columns.pop("p0")[0]) if "p0" in table.columns else None
         _refuse_gaps(table)
         columns, model = _understood(table, units)
@@ -52,18 +56,20 @@ def read_levels(path: Path, units: str | None = None, pick: str | None = None) -
         return Levels(**values, source=f"{path.name} ({name} in {shown}{placed})")
 
 
-def _read(path: Path, pick: str | None) -> Named:
+def _read(path: Source, pick: str | None, forms: Sequence[Names]) -> Named:
     text = read_text(path)
     if text is None:
-        return netcdf.read_levels(path)
-    if listing.is_listing(text):
+        return netcdf.read_levels(path, forms)
+    if not given_in(forms) and listing.is_listing(text):
         return Named(
             {name: np.array(values) for name, values in listing.read_levels(text).items()}, {"a": "Pa"}
         )
     if namelist.GROUP.search(text) or re.search(r"^\s*(?:vct|eta_levels)\s*=\s*[^\s\[]", text, re.I | re.M):
-        return models.from_namelist(text)
+        return models.from_namelist(text, forms)
+    if not given_in(forms) and not nested.is_json(text):
+        refuse_foreign(text)
     if nested.is_json(text) or nested.is_toml(text):
-        sets = nested.read_sets(text, LEVELS)
+        sets = nested.read_sets(text, forms)
         if len(sets) > 1 and pick is None and not nested.is_json(text):
             warn(
                 f"{path.name} holds {len(sets)} sets of levels; the first is used "
@@ -73,8 +79,7 @@ def _read(path: Path, pick: str | None) -> Named:
         return sets[choose([one.label for one in sets], pick, "sets of levels", "grid.level_set")]._replace(
             label=""
         )
-    refuse_foreign(text)
-    return models.from_blocks(text) or find_table(text, LEVELS, gaps_are_last=True)
+    return models.from_blocks(text, forms) or find_table(text, forms, gaps_are_last=True)
 
 
 def _understood(table: Named, units: str | None) -> tuple[dict[str, Array], str]:
@@ -137,11 +142,13 @@ def _name_columns(columns: list[Array], units: str | None) -> dict[str, Array]:
         return {"sigma" if columns[0].max() <= 1 + 1e-6 and not units else "height": columns[0]}
     ends_at_one = [abs(max(values[0], values[-1]) - 1) < 1e-6 and max(values) < 1.001 for values in columns]
     if sorted(ends_at_one) != [False, True]:
-        raise NoTable(f"{len(columns)} columns without a header, which are not a and a b that ends at 1")
+        raise UnknownColumns(
+            f"{len(columns)} columns without a header, which are not a and a b that ends at 1"
+        )
     return {"a": columns[ends_at_one.index(False)], "b": columns[ends_at_one.index(True)]}
 
 
-def _unit_of_a(a: Array, b: Array, declared: str | None, p0: float | None, path: Path) -> str:
+def _unit_of_a(a: Array, b: Array, declared: str | None, p0: float | None, path: Source) -> str:
     """In real level sets a peaks between 10 and 500 hPa, so its size gives its unit away."""
     largest = max(map(abs, a))
     if p0 and largest < 1 and (declared is None or largest > 0.01):  # such files often mislabel hyai as Pa

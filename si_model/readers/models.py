@@ -1,20 +1,21 @@
 """Half levels in the layouts of particular models."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
 from si_model.errors import InputError
 from si_model.readers import cells
+from si_model.readers.identifying import NoTable, UnknownColumns, field, given_in, identify, listed
 from si_model.readers.namelist import Namelist
-from si_model.readers.names import LEVELS, Named, matched
-from si_model.readers.table import NoTable
+from si_model.readers.names import Named, Names
 
 _BLOCK = re.compile(r"^[ \t]*(\d{1,6})?[ \t]*[!#][ \t]*(hy[ab][im])\b.*$", re.I | re.M)
 
 
-def from_namelist(text: str) -> Named:
-    """The label names a model whose own vertical scheme is not this one's."""
+def from_namelist(text: str, forms: Sequence[Names]) -> Named:
+    """The levels in a namelist. The label names a model whose own vertical scheme is not this one's."""
     given = Namelist(text)
 
     def values(name: str, first: int = 1, count: str = "", spare: int = 0) -> np.ndarray:
@@ -25,6 +26,10 @@ def from_namelist(text: str) -> Named:
             )
         return found
 
+    if given_in(forms):
+        if not (found := identify([field(name) for name in given.names], forms)):
+            raise UnknownColumns(f"this namelist sets {listed(given.names)}")
+        return Named({quantity: values(given.names[n]) for quantity, n in found.places.items()}, {})
     if "dvalh" in given or "dvbh" in given:  # declared from 0
         return Named({"a": values("dvalh", 0), "b": values("dvbh", 0)}, {})
     if "eta_levels" in given:
@@ -37,13 +42,18 @@ def from_namelist(text: str) -> Named:
         return Named({"sigma" if levels.max() <= 1 else "height": levels}, {"height": "m"}, label="COSMO")
     if "vct" in given:
         return Named({"vct": values("vct", count="vctsize")}, {})
+    if "hyb" in given or "hyb_h" in given:
+        raise NoTable(
+            "this is GEM's namelist, whose hyb are the full levels of a hybrid coordinate in the logarithm of "
+            "pressure, and not half levels"
+        )
     raise NoTable(
         "this namelist lists no levels (DVALH and DVBH, eta_levels, ETA_THETA with Z_TOP_OF_MODEL, or "
         "vcoord_d), so the model computes them or reads them elsewhere"
     )
 
 
-def from_blocks(text: str) -> Named | None:
+def from_blocks(text: str, forms: Sequence[Names]) -> Named | None:
     """HOMME's lists, each under a line such as `73 ! hyai`, with a as a fraction of 1000 hPa."""
     heads = list(_BLOCK.finditer(text))
     if len(heads) < 2:
@@ -62,8 +72,9 @@ def from_blocks(text: str) -> Named | None:
                 f"line {first}: {head[2]} should have {head[1]} values, and has {len(found)}; correct it"
             )
         lists[head[2]] = np.array(cells.numbers([cell for cell, _ in found], [n for _, n in found], ["0.0"]))
-    names = matched(lists, LEVELS)
-    if "a" not in names:
+    names = list(lists)
+    identified = identify([field(name) for name in names], forms)
+    if not identified or "a" not in identified.places:
         raise NoTable(f"it lists {' and '.join(lists)}, but the half levels are hyai and hybi")
-    columns = {wanted: lists[name] for wanted, name in names.items()}
+    columns = {wanted: lists[names[n]] for wanted, n in identified.places.items()}
     return Named(columns, {"a": "p0" if np.abs(columns["a"]).max(initial=0) < 1 else None}, label="HOMME")

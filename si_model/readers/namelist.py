@@ -1,84 +1,142 @@
-"""Values that are assigned by name in a Fortran namelist, or in text like one.
+"""Values that are assigned by name in a Fortran namelist, read as a Fortran program reads them.
 
-Only the assignments that are asked for are parsed, so the rest of the file may hold anything.
+The text is only cut into groups here. f90nml parses each whole group that holds a name that is asked for,
+so the other groups may hold anything.
 """
 
+import functools
+import math
 import re
 import warnings
+from collections.abc import Iterator
 from typing import Any
 
 from si_model.case import limits
-from si_model.errors import InputError
+from si_model.errors import InputError, warn
 from si_model.readers.text import refuse_size
 
-GROUP = re.compile(r"^[ \t]*[&$][a-z]\w*", re.I | re.M | re.A)
-_NAME = r"(?<![\w%])([a-z][\w%]*)[ \t]*(\([^()=\n]*\))?[ \t]*="
-_MARKS = re.compile(rf"{_NAME}|[/&$]", re.I | re.A)
+GROUP = re.compile(r"^[ \t]*[&$]([a-z]\w*)", re.I | re.M | re.A)
+_NEXT_ON_LINE = re.compile(r"[ \t]*[&$]([a-z]\w*)", re.I | re.A)
+_NAME = re.compile(r"(?<![\w%])([a-z]\w*)\s*(?:\([^()=]*\)\s*)?=", re.I | re.A)
+_TOKEN = re.compile(
+    r"""(?P<text>'[^'\n]*'|"[^"\n]*"|'[^'=]*'|(?<==)[ \t]*\$(?!end\b)[{(]?\w+[})]?)"""  # or a script's variable
+    r"|(?P<comment>[!#].*)|(?P<next>^(?=[ \t]*[&$](?!end\b)[a-z]))|/|[&$](?:end\b)?|\Z",
+    re.I | re.M,
+)
 
 
 class Namelist:
     def __init__(self, text: str) -> None:
         refuse_size(len(text))
-        text = re.sub(r"""'[^'\n]*'|"[^"\n]*"|[!#].*""", lambda found: "''" * (found[0][0] in "'\""), text)
-        marks = list(_MARKS.finditer(text))
-        self._assigned: dict[str, list[tuple[str, str]]] = {}
-        for mark, end in zip(marks, [*(mark.start() for mark in marks[1:]), len(text)], strict=False):
-            if mark[1]:
-                self._assigned.setdefault(mark[1].lower(), []).append((mark[2] or "", text[mark.end() : end]))
+        text = text.replace("\xa0", " ").replace("−", "-")
+        self._bodies: dict[str, str] = {}
+        self._groups: dict[str, list[str]] = {}  # of each name
+        self._ignored: dict[str, str] = {}  # where a name is set to no effect
+        for group, body in _groups(text) if GROUP.search(text) else _assignments(text):
+            names = dict.fromkeys(name.lower() for name in _NAME.findall(body))
+            if not group or group in self._bodies:
+                place = f"in a second &{group}" if group else "outside any group"
+                self._ignored |= dict.fromkeys(names, place)
+                continue
+            self._bodies[group] = body
+            for name in names:
+                self._groups.setdefault(name, []).append(group)
+        self.names = list(self._groups)
+        self._parsed = functools.cache(_parse)
 
     def __contains__(self, name: str) -> bool:
-        return name.lower() in self._assigned
+        if place := self._ignored.pop(name.lower(), None):
+            warn(f"{name.upper()} is set {place}, which the model does not read; that value is not used")
+        return name.lower() in self._groups
 
     def value(self, name: str) -> float | None:
         """A number, or the first of a list; a logical is 1 or 0."""
         return self.values(name)[0] if name in self else None
 
     def values(self, name: str, first: int = 1) -> list[float]:
-        """A list whose subscripts start from `first`.
-
-        If it is given from 1 rather than 0, the first is zero.
-        """
-        import f90nml
-
+        """A list whose subscripts start from `first`. If it is given from 1 rather than 0, the first is zero."""
         if name not in self:
             raise InputError(f"the namelist has no {name.upper()}; add it")
-        parts = self._assigned[name.lower()]
-        # Compilers let A(0) = … run on into the next elements; f90nml needs the range left open.
-        body = "\n".join(f"x{at if ':' in at else at.replace(')', ':)')} = {given}" for at, given in parts)
-        _refuse_odd(name.upper(), body)
-        parser = f90nml.Parser()
-        parser.default_start_index = first
+        groups = self._groups[name.lower()]
+        *others, last = (self._values_in(group, name.lower(), first) for group in groups)
+        if any(other != last for other in others):
+            warn(f"{name.upper()} differs between &{' and &'.join(groups)}; the last is used")
+        return last
+
+    def _values_in(self, group: str, name: str, first: int) -> list[float]:
+        body = self._bodies[group]
+        # f90nml only warns of values that overrun a range.
+        has_range = bool(re.search(rf"\b{name}\s*\([^)]*:\s*\d", body, re.I))
         try:
-            with warnings.catch_warnings(action="error"):
-                group = parser.reads(f"&group\n{body}\n/\n")["group"]
-            given: Any = group["x"]
+            parsed = self._parsed(body, first, has_range)
+            given = parsed[name]
+        except InputError:
+            raise
         except Exception as error:  # f90nml reports bad syntax by many kinds of exception
-            raise InputError(f"{name.upper()} is not a valid assignment ({error}); correct it") from None
-        values = given if isinstance(given, list) else [given]
+            raise InputError(
+                f"&{group}, which sets {name.upper()}, is not valid ({error}); correct it"
+            ) from None
+        values = list(given) if isinstance(given, list) else [given]
         while values and values[-1] is None:
             values.pop()
-        start = group.start_index.get("x", [first])[0]
+        start = parsed.start_index.get(name, [first])[0]
         start = first if start is None else start
         if (
             not values
             or start not in (first, 1)
-            or not all(type(value) in (int, float, bool) for value in values)
+            or any(type(value) not in (int, float, bool) for value in values)
         ):
             raise InputError(f"{name.upper()} has a gap or a value that is not a number; correct it")
         return [0.0] * (start - first) + [
-            float(value) if abs(value) < 1e300 else float("inf") for value in values
+            float(value) if abs(value) < 1e300 else math.inf for value in values
         ]
 
 
-def _refuse_odd(name: str, body: str) -> None:
-    if odd := re.search(r"[^\w\s.,=():*+-]", body, re.A):
-        raise InputError(f"{name} holds {odd[0]!r}; it should hold numbers alone")
-    # Subscripts and repeat counts are expanded in memory.
-    counts = re.findall(r"(?<=[(:])[\s+-]*(\d+)", body)
-    repeats = re.findall(r"(?<!\d)(\d+)\s*\*", body)
-    if any(float(count) > limits.LEVELS for count in counts) or (
-        sum(map(float, repeats)) + len(re.findall(r"[^\s,=]+|,", body)) > limits.TABLE_ROWS
+def _groups(text: str) -> Iterator[tuple[str, str]]:
+    """Each group's name and its body without comments and strings; and the text between, without a name."""
+    at = 0
+    while start := _NEXT_ON_LINE.match(text, at) or GROUP.search(text, at):
+        yield "", re.sub(r"[!#].*", "", text[at : start.start()])
+        at, parts = start.end(), []
+        if start[1].lower() == "end":
+            continue
+        for token in _TOKEN.finditer(text, at):
+            parts += [text[at : token.start()], "''" * (token.lastgroup == "text")]
+            at = token.end()
+            if token.lastgroup not in ("text", "comment"):
+                break
+        yield start[1].upper(), "".join(parts)
+    yield "", re.sub(r"[!#].*", "", text[at:])
+
+
+def _assignments(text: str) -> Iterator[tuple[str, str]]:
+    """In text without groups, such as CDO's, each assignment is taken as one."""
+    for part in re.split(r"^(?=[ \t]*\w+[ \t]*=)", re.sub(r"[!#].*", "", text), flags=re.M):
+        if found := _NAME.search(part):
+            yield found[1].upper(), part
+
+
+def _parse(body: str, first: int, is_strict: bool) -> Any:
+    import f90nml
+
+    _refuse_large(body)
+    parser = f90nml.Parser()
+    parser.default_start_index = first
+    # Compilers let A(0) = … run on into the next elements; f90nml needs the range left open.
+    body = re.sub(r"\(\s*([+-]?\d+)\s*\)(?=\s*=)", r"(\1:)", body)
+    with warnings.catch_warnings(action="error" if is_strict else "ignore"):
+        return parser.reads(f"&group\n{body}\n/\n")["group"]
+
+
+def _refuse_large(body: str) -> None:
+    """Subscripts and repeat counts are expanded in memory."""
+    extents = (
+        math.prod(float(digits) + 1 for digits in re.findall(r"\d+", subscripts))
+        for subscripts in re.findall(r"\([^()=]*\)(?:\s*%\s*\w+\s*\([^()=]*\))*", body)
+    )
+    repeats = sum(map(float, re.findall(r"(?<!\d)(\d+)\s*\*", body)))
+    if (
+        max(extents, default=0) > 1e6
+        or repeats + len(re.findall(r"[^\s,=]+|,", body)) > 5 * limits.TABLE_ROWS
     ):
-        raise InputError(f"{name} holds more than the limit of {limits.LEVELS} levels")
-    if re.search(r"\([^)=]*,", body):
-        raise InputError(f"{name} has a subscript with a comma, but only one dimension")
+        raise InputError(f"a list is far longer than the limit of {limits.LEVELS} levels; correct it")

@@ -11,8 +11,8 @@ import numpy as np
 
 from si_model.case import limits
 from si_model.errors import InputError
-from si_model.readers.names import Named, Names, matched
-from si_model.readers.table import NoTable
+from si_model.readers.identifying import NoTable, UnknownColumns, as_named, field, identify, listed
+from si_model.readers.names import Named, Names
 from si_model.readers.text import parse_toml, refuse_size
 
 
@@ -30,16 +30,22 @@ def read_sets(text: str, forms: Sequence[Names]) -> list[Named]:
     for place, table in _tables(_parse_json(text) if is_json(text) else parse_toml(text)):
         lists = [name for name, values in table.items() if isinstance(values, list)]
         seen.update(lists)
-        if names := matched(lists, forms):
-            columns = {wanted: _numbers(name, table[name]) for wanted, name in names.items()}
+        fields = [field(name) for name in lists]
+        if found := identify(fields, forms):
+            values = {}
+            for n, name in enumerate(lists):
+                with suppress(*[InputError] * (n not in found.places.values())):
+                    values[n] = _numbers(name, table[name])
             count = next((value for name, value in table.items() if name.lower() == "nlev"), None)
-            size = len(next(iter(columns.values())))
+            size = len(values[next(iter(found.places.values()))])
             if count is not None and str(count) != str(size - 1):
                 raise InputError(f"nlev = {count!r}, but there are {size} half levels")
-            sets.append(Named(columns, {}, label=place))
+            sets.append(as_named(fields, values, found)._replace(label=place))
     if not sets:
-        raise NoTable(
-            f"its lists are named {', '.join(sorted(seen)[:8])[:100]}" if seen else "it holds no named lists"
+        raise (
+            UnknownColumns(f"its lists are named {listed(sorted(seen))}")
+            if seen
+            else NoTable("it holds no named lists")
         )
     return sets
 

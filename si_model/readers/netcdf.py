@@ -1,262 +1,281 @@
-"""Levels, soundings and transects held in netCDF files, in any of their groups."""
+"""Levels, soundings and transects among the variables of a netCDF file or an object."""
 
 import itertools
+import math
 import re
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from si_model.arrays import Array
 from si_model.case import limits
+from si_model.case.values import Held
 from si_model.errors import InputError, warn
-from si_model.readers.cells import unit_of
-from si_model.readers.names import LEVELS, SOUNDING, TRANSECT, Named, Names, matched, plain
-from si_model.readers.results import opened
-from si_model.readers.table import NoTable
-
-# CF's standard names, which outrank the variables' own.
-_STANDARD = {
-    "pressure": ["air_pressure"],
-    "temperature": ["air_temperature"],
-    "theta": ["air_potential_temperature"],
-    "height": [
-        "height",
-        "altitude",
-        "geopotential_height",
-        "surface_altitude",
-        "height_above_mean_sea_level",
-    ],
-    "distance": ["projection_x_coordinate", "projection_y_coordinate"],
-    "surface": ["surface_air_pressure"],
-}
-Variables = dict[str, Any]  # of the netCDF4 library, by name
+from si_model.readers.identifying import (
+    Given,
+    NoTable,
+    UnknownColumns,
+    by_name,
+    by_unit,
+    could_be_pressure,
+    given_in,
+    identify,
+    listed,
+)
+from si_model.readers.names import LEVEL, SOUNDING, Named, Names, plain
+from si_model.readers.text import Source
+from si_model.readers.variables import Groups, Variable, Variables, groups_of, warn_past_range
 
 
-def _groups(group: Any, inherited: Variables | None = None) -> Iterator[tuple[str, Variables]]:
-    """Each group's name and numeric variables, with those of the groups around it."""
-    own = {name: v for name, v in group.variables.items() if np.dtype(v.dtype).kind in "fiu"}
-    variables = own | {name: v for name, v in (inherited or {}).items() if name not in own}
-    yield group.path.lstrip("/"), variables
-    for child in group.groups.values():
-        yield from _groups(child, variables)
+def _line(variable: Variable) -> Array:
+    if len(variable.spans) > 1:
+        raise NoTable(f"{variable.name} has shape {tuple(variable.sizes.values())}, not that of one list")
+    warn_past_range(variable, variable.values)
+    return variable.values.ravel()
 
 
-def _loaded(variable: Any) -> Any:
-    """As an xarray Variable, with NaN for fill values.
-
-    Values past valid_min or valid_max are real, and stay.
-    """
-    import netCDF4
-    import xarray as xr
-
-    if variable.size > 20 * limits.FILE_ROWS:
-        raise InputError(f"{variable.name} has shape {variable.shape}, which is too large; extract a part")
-    variable.set_auto_maskandscale(False)
-    attributes = {name: variable.getncattr(name) for name in variable.ncattrs()}
-    raw = np.asarray(variable[...])
-    packed = xr.Dataset({"values": xr.Variable(variable.dimensions, raw, attributes)})
-    unpacked = xr.decode_cf(packed, decode_times=False, decode_timedelta=False, decode_coords=False)
-    decoded = (
-        unpacked["values"].variable.astype(float).where(raw != netCDF4.default_fillvals[raw.dtype.str[1:]])
-    )
-    if np.isinf(decoded.values).any():
-        raise InputError(f"{variable.name} holds a value that is not finite; correct it")
-    return decoded
-
-
-def _line(variable: Any) -> Array:
-    if sum(length > 1 for length in variable.shape) > 1:
-        raise NoTable(f"{variable.name} has shape {variable.shape}, not that of one list")
-    return _loaded(variable).values.ravel()
-
-
-def _units(variables: Variables) -> dict[str, str | None]:
-    return {name: unit_of(str(getattr(variable, "units", ""))) for name, variable in variables.items()}
-
-
-def _lines(variables: Variables, label: str = "") -> Named:
+def _described(variables: Variables, columns: dict[str, Array]) -> Named:
     return Named(
-        {name: _line(variable) for name, variable in variables.items()}, _units(variables), label=label
+        columns,
+        {quantity: variable.field.unit for quantity, variable in variables.items()},
+        written={quantity: variable.name for quantity, variable in variables.items()},
     )
 
 
-def _candidates(variables: Variables, wanted: str, names: Sequence[str]) -> list[Any]:
-    """By standard name, or else by name, but never against a standard name."""
-    standard = {name: getattr(variable, "standard_name", None) for name, variable in variables.items()}
-    rank = {name: place for place, name in enumerate(names)}
-    fitting = [
-        name
-        for name in variables
-        if standard[name] in _STANDARD[wanted] or (plain(name) in rank and not standard[name])
-    ]
-    fitting.sort(key=lambda name: (not standard[name], rank.get(plain(name), len(rank))))
-    return [variables[name] for name in fitting if variables[name].size > 1 or wanted == "surface"]
+def candidates(variables: Variables, quantity: str, names: Sequence[str | int]) -> list[Variable]:
+    """The variables that are called this quantity, the likeliest first."""
+    every = list(variables.values())
+    found = [every[n] for n in by_name([variable.field for variable in every], quantity, names)]
+    return [one for one in found if one.size > 1 or quantity in ("surface", "latitude", "longitude")]
 
 
-def _pair(variables: Variables, forms: Sequence[Names]) -> Variables:
-    """The first form's coordinate and quantity that lie along each other."""
-    for form in forms:
-        (along, coordinates), (wanted, quantities) = (
-            (name, _candidates(variables, name, names)) for name, names in form.items()
-        )
-        for quantity, coordinate in itertools.product(quantities, coordinates):
-            spans = {
-                dim for dim, size in zip(coordinate.dimensions, coordinate.shape, strict=True) if size > 1
-            }
-            if spans <= set(quantity.dimensions):
-                twins = [
-                    v.name
-                    for v in quantities
-                    if v.dimensions == quantity.dimensions and hasattr(v, "standard_name")
-                ]
-                if len(twins) > 1:
-                    warn(f"{' and '.join(twins)} have the same standard name; {quantity.name} is used")
-                return {along: coordinate, wanted: quantity}
-    return {}
+def _guesses(variables: Variables, quantity: str) -> list[Variable]:
+    every = [variable for variable in variables.values() if variable.size > 1]
+    found = [every[n] for n in by_unit([variable.field for variable in every], quantity)]
+    return [one for one in found if quantity != "pressure" or could_be_pressure(one.values)]
 
 
-def _nothing_in(file: Any) -> NoTable:
-    names = dict.fromkeys(name for _, variables in _groups(file) for name in variables)
-    return NoTable(f"its variables are {', '.join(list(names)[:12]) or 'none'}{', …' * (len(names) > 12)}")
+def _profile(variables: Variables, forms: Sequence[Names]) -> tuple[Variables, list[str]]:
+    """The first form whose quantities lie along its coordinate, and those known by their units alone."""
+    for guessing in (["pressure"], ["pressure", "temperature"]):
+        for form in forms:
+            named = {quantity: candidates(variables, quantity, names) for quantity, names in form.items()}
+            options = dict(named)
+            for quantity in form.keys() & guessing:
+                if not isinstance(form[quantity], Given):
+                    weak = [v for v in named[quantity] if v.field.name in LEVEL and not v.field.unit]
+                    strong = [v for v in named[quantity] if v not in weak]
+                    plausible = [v for v in weak if could_be_pressure(v.values)]
+                    options[quantity] = strong + _guesses(variables, quantity) + plausible
+            fitting = [
+                dict(zip(form, (along, first, *others), strict=True))
+                for along, first, *others in itertools.islice(itertools.product(*options.values()), 10_000)
+                if along is not first
+                and along.spans <= first.spans
+                and all(one.sizes == first.sizes for one in others)
+            ]
+            for best in fitting[:1]:
+                guessed = [quantity for quantity in form if best[quantity] not in named[quantity]]
+                rivals = {
+                    quantity: [one[quantity] for one in fitting if one | {quantity: best[quantity]} == best]
+                    for quantity in form
+                }
+                if any(len(rivals[quantity]) > 1 for quantity in guessed):
+                    continue
+                for quantity in list(form)[1:]:
+                    if len(twins := [v.name for v in rivals[quantity] if v.field.standard]) > 1:
+                        warn(f"{' and '.join(twins)} have the same standard name; {twins[0]} is used")
+                return best, guessed
+    return {}, []
 
 
-def read_soundings(path: Path) -> list[Named]:
+def nothing_in(groups: Groups) -> UnknownColumns:
+    names = dict.fromkeys(name for _, variables in groups for name in variables)
+    return UnknownColumns(
+        f"{'this is WRF output, and ' * _is_wrf(groups)}its variables are {listed(list(names))}"
+    )
+
+
+def _is_wrf(groups: Groups) -> bool:
+    variables = groups[0][1]
+    return {"P", "PB"} <= variables.keys() or any(
+        "bottom_top" in v.sizes for n, v in variables.items() if n in ("T", "PB")
+    )
+
+
+def read_soundings(source: Source, forms: Sequence[Names], lone: str) -> list[Named]:
     """Every column of every group that has a profile."""
     soundings: list[Named] = []
     seen = set()
-    with opened(path) as file:
-        for group, variables in _groups(file):
-            pair = _pair(variables, SOUNDING)
-            if pair and (identity := tuple(map(id, pair.values()))) not in seen:
+    with groups_of(source, lone) as (groups, _):
+        if _is_wrf(groups) and not given_in(forms):
+            raise NoTable(
+                "this is WRF output, whose P and T are only perturbations: the pressure is P + PB, and θ is T + 300 K"
+            )
+        for group, variables in groups:
+            found, guessed = _profile(variables, forms)
+            if found and (identity := tuple(found.values())) not in seen:
                 seen.add(identity)
-                soundings += _columns(pair, variables, group)
+                soundings += (one._replace(guessed=guessed) for one in _columns(found, variables, group))
         if not soundings:
-            raise _nothing_in(file)
+            raise nothing_in(groups)
     return soundings
 
 
-def _columns(pair: Variables, variables: Variables, group: str) -> Iterator[Named]:
-    (along, coordinate), (wanted, quantity) = ((name, _loaded(variable)) for name, variable in pair.items())
-    coordinate = coordinate.squeeze()
+def _columns(found: Variables, variables: Variables, group: str) -> Iterator[Named]:
+    import xarray as xr
+
+    def loaded(variable: Variable) -> Any:
+        return xr.Variable(tuple(variable.sizes), variable.values).squeeze()
+
+    (along, coordinate), (_, first), *_ = found.items()
+    levels, sizes = loaded(coordinate), loaded(first).sizes
     # The vertical is the dimension along which the pressure or the height varies most.
     vertical = max(
-        coordinate.dims,
-        key=lambda dim: np.nan_to_num(float((coordinate.max(dim) - coordinate.min(dim)).max())),
+        levels.dims, key=lambda dim: np.nan_to_num(float((levels.max(dim) - levels.min(dim)).max()))
     )
-    across = {dim: size for dim, size in quantity.sizes.items() if dim != vertical}
-    if np.prod(list(across.values())) > limits.SOUNDINGS:
+    across = {dim: size for dim, size in sizes.items() if dim != vertical}
+    if math.prod(across.values()) > limits.SOUNDINGS:
         raise InputError(
-            f"{pair[wanted].name} holds more than the limit of {limits.SOUNDINGS} soundings; extract some"
+            f"{first.name} holds more than the limit of {limits.SOUNDINGS} soundings; extract some"
         )
-    whole = {
-        along: coordinate.set_dims(quantity.sizes).transpose(*across, vertical),
-        wanted: quantity.transpose(*across, vertical),
+    beside = {
+        name: v
+        for name, v in variables.items()
+        if vertical in v.spans <= first.spans and v not in found.values()
     }
+    unused = beside if along == "height" else {}
+    if along == "height" and not found.keys() & {
+        "temperature",
+        "theta",
+    }:  # a wind's heights need the air's too
+        air = _profile(beside | {coordinate.name: coordinate}, SOUNDING[2:])[0]
+        found = air | found
+    for variable in found.values():
+        warn_past_range(variable, variable.values)
+    whole = {name: loaded(v).set_dims(sizes).transpose(*across, vertical) for name, v in found.items()}
+    others = {name: loaded(v).set_dims(sizes).transpose(*across, vertical) for name, v in unused.items()}
     # Heights above the ground start from the surface pressure, but those above the sea do not.
-    above_sea = getattr(pair[along], "standard_name", "height") != "height" or plain(pair[along].name) in (
+    above_sea = coordinate.field.standard not in ("", "height") or plain(coordinate.name) in (
         "zg",
         "altitude",
         "alt",
     )
-    for surface in (
-        []
-        if along != "height" or above_sea
-        else _candidates(variables, "surface", ["ps", "psurf", "surfacepressure"])[:1]
-    ):
-        if set(surface.dimensions) <= set(across):
-            pair = pair | {"surface": surface}
-            whole["surface"] = _loaded(surface).set_dims(across).transpose(*across)
-    marks = {dim: _marks(variables.get(dim), size) for dim, size in across.items() if size > 1}
+    if along == "height" and not above_sea:
+        for surface in candidates(variables, "surface", ["ps", "psurf", "surfacepressure"])[:1]:
+            if surface.spans <= set(across):
+                found = found | {"surface": surface}
+                whole["surface"] = loaded(surface).set_dims(across).transpose(*across)
+    marks = [_marks(variables.get(dim), size) for dim, size in across.items()]
     for place in np.ndindex(*across.values()):
         label = " ".join(
-            [group, *(f"{dim} {marks[dim][n]}" for dim, n in zip(across, place, strict=True) if dim in marks)]
+            [group, *(f"{dim} {own[n]}" for dim, own, n in zip(across, marks, place, strict=True))]
         )
         columns = {name: np.atleast_1d(values.values[place]) for name, values in whole.items()}
-        yield Named(columns, _units(pair), label=label.strip())
+        yield _described(found, columns)._replace(
+            label=label.strip(), unused={name: values.values[place] for name, values in others.items()}
+        )
 
 
-def _marks(variable: Any, size: int) -> list[str]:
+def _marks(variable: Variable | None, size: int) -> list[str]:
     """What to call each place along a dimension."""
     import netCDF4
 
-    if variable is None or variable.shape != (size,):
+    if variable is None or list(variable.sizes.values()) != [size]:
         return [str(number) for number in range(1, size + 1)]
-    values = _loaded(variable).values
     try:
-        dates: Any = netCDF4.num2date(values, variable.units, getattr(variable, "calendar", "standard"))
+        dates: Any = netCDF4.num2date(
+            variable.values, variable.text("units"), variable.text("calendar") or "standard"
+        )
         return [str(date)[:16] for date in dates]
-    except (AttributeError, ValueError, TypeError, OverflowError):
-        return [f"{value:g}" for value in values]
+    except (AttributeError, ValueError, TypeError, OverflowError, IndexError):
+        return [f"{value:g}" for value in variable.values]
 
 
-def read_transect(path: Path) -> Named:
-    with opened(path) as file:
-        for _, variables in _groups(file):
-            if pair := _pair(variables, TRANSECT):
-                return _lines(pair)
-        raise _nothing_in(file)
+def read_transect(source: Source, forms: Sequence[Names]) -> Named:
+    """The heights, with every coordinate that lies along them."""
+    with groups_of(source, "height") as (groups, _):
+        for _, variables in groups:
+            for height in candidates(variables, "height", forms[0]["height"]):
+                if len(height.spans) > 1:
+                    raise InputError(
+                        f"{height.name} is a grid; set terrain.from and terrain.to, each [latitude, longitude], "
+                        "to take a line across it"
+                    )
+                beside = {
+                    name: v for name, v in variables.items() if v.spans <= height.spans and v is not height
+                }
+                found: Variables = {}
+                for form in forms:
+                    own = {q: candidates(beside, q, names) for q, names in form.items() if q != "height"}
+                    places = {quantity: some[0] for quantity, some in own.items() if some}
+                    if len(set(places.values())) == len(own) and any(v.spans for v in places.values()):
+                        found = places | found | {"height": height}
+                if found:
+                    return _described(found, {q: np.resize(_line(v), height.size) for q, v in found.items()})
+        raise nothing_in(groups)
 
 
-def read_levels(path: Path) -> Named:
+def read_levels(source: Source, forms: Sequence[Names]) -> Named:
     """The half levels by name or by CF's formula terms, and `p0` if the file has it."""
-    with opened(path) as file:
-        for _, variables in _groups(file):
-            names = matched([name for name, variable in variables.items() if variable.size > 1], LEVELS)
-            named = {wanted: variables[name] for wanted, name in names.items()}
-            found = _by_formula(variables) if not {"hyai", "interface_height"} & set(names.values()) else None
-            if found is None and "vct" in variables and "a" not in named:
-                found = Named({"vct": _line(variables["vct"])}, {})
+    is_sigma = isinstance(source, Held) and np.ndim(source.data) == 1 and source.data.max() <= 1 + 1e-6
+    with groups_of(source, "sigma" if is_sigma else "height") as (groups, attributes):
+        for _, variables in groups:
+            # Only names count: a height by its standard name is seldom that of the half levels.
+            lists = [v for v in variables.values() if v.size > 1 or given_in(forms)]
+            places = identify([v.field._replace(standard="", description="") for v in lists], forms)
+            named = {quantity: lists[n] for quantity, n in places.places.items()} if places else {}
+            found = None
+            if not given_in(forms) and not {"hyai", "interface_height"} & {v.name for v in named.values()}:
+                found = _by_formula(variables)
+                if found is None and "vct" in variables and "a" not in named:
+                    found = Named({"vct": _line(variables["vct"])}, {})
             if found is None and named:
-                found = _lines(
-                    {
-                        wanted: named[wanted]
-                        for wanted in next(form for form in LEVELS if form.keys() <= named.keys())
-                    }
-                )
+                found = _described(named, {quantity: _interfaces(v) for quantity, v in named.items()})
             if found:
                 p0 = [_line(variable) for name, variable in variables.items() if name.lower() == "p0"]
                 p0 += [
-                    np.array(file.getncattr(name), float).ravel()
-                    for name in file.ncattrs()
-                    if name.lower() == "p0"
+                    np.array(value, float).ravel()
+                    for name, value in attributes.items()
+                    if str(name).lower() == "p0"
                 ]
                 return found._replace(columns=({"p0": p0[0]} if p0 else {}) | found.columns)
-        raise _nothing_in(file)
+        raise nothing_in(groups)
 
 
 def _by_formula(variables: Variables) -> Named | None:
     """From the bounds of a vertical coordinate, or from one that lies on the half levels itself."""
     for variable in variables.values():
-        kind = str(getattr(variable, "standard_name", ""))
+        kind = variable.text("standard_name")
         wanted = {
             "atmosphere_hybrid_sigma_pressure_coordinate": {"ap": "a", "a": "a", "b": "b"},
             "atmosphere_sigma_coordinate": {"sigma": "sigma"},
             "atmosphere_hybrid_height_coordinate": {"a": "height"},
         }.get(kind, {})
-        for source in (variables.get(str(getattr(variable, "bounds", ""))), variable) if wanted else ():
-            terms = dict(re.findall(r"(\w+): *(\S+)", str(getattr(source, "formula_terms", ""))))
+        for source in (variables.get(variable.text("bounds"), variable), variable) if wanted else ():
+            terms = dict(re.findall(r"(\w+): *(\S+)", source.text("formula_terms")))
             own = {
                 name: variables[terms[term]] for term, name in wanted.items() if terms.get(term) in variables
             }
-            own = {name: variables.get(str(getattr(v, "bounds", "")), v) for name, v in own.items()}
+            own = {name: variables.get(v.text("bounds"), v) for name, v in own.items()}
             if own.keys() != set(wanted.values()):
                 continue
             columns = {name: _interfaces(v) for name, v in own.items()}
             last = columns[list(wanted.values())[-1]]
             if abs(last.min() if "height" in own else last.max() - 1) < 1e-6:  # it reaches the ground
-                units = _units(own)
+                units = {quantity: v.field.unit for quantity, v in own.items()}
                 if "a" in own and "a" in terms and terms.get("p0") in variables:
                     columns["p0"], units["a"] = _line(variables[terms["p0"]]), "p0"
                 return Named(columns, units)
     return None
 
 
-def _interfaces(variable: Any) -> Array:
-    if variable.ndim != 2 or variable.shape[1] != 2 or variable.shape[0] < 2:
+def _interfaces(variable: Variable) -> Array:
+    """The half levels from a list of them, or from each layer's two bounds."""
+    if list(variable.sizes.values())[1:] != [2] or len(variable.spans) < 2:
         return _line(variable)
-    bounds = _loaded(variable).values
+    bounds = variable.values
     if not np.allclose(bounds[1:, 0], bounds[:-1, 1]):
         bounds = bounds[:, ::-1]
     if not np.allclose(bounds[1:, 0], bounds[:-1, 1]):

@@ -13,6 +13,18 @@ import numpy as np
 from si_model.case import limits
 from si_model.errors import InputError, warn
 from si_model.readers import cells, rows
+from si_model.readers.identifying import (
+    Field,
+    Found,
+    Given,
+    NoTable,
+    UnknownColumns,
+    as_named,
+    field,
+    given_in,
+    identify,
+    listed,
+)
 from si_model.readers.names import KNOWN, Named, Names
 from si_model.readers.rows import SPACES, Cell
 from si_model.readers.text import refuse_size
@@ -28,10 +40,6 @@ _HEADER_SEARCH = 500  # lines
 class Line(NamedTuple):
     number: int
     text: str
-
-
-class NoTable(InputError):
-    """The text is not a table of the kind that was wanted. The reader adds what would do."""
 
 
 def find_table(text: str, forms: Sequence[Names], gaps_are_last: bool = False) -> Named:
@@ -56,51 +64,72 @@ def find_table(text: str, forms: Sequence[Names], gaps_are_last: bool = False) -
     delimiter = rows.find_delimiter(sample, one_column and not any("," in text for text in heading[-1:]))
     data, interruption = _data_rows(body, delimiter, pages)
     width = max(map(len, data.values()), default=1)
-    for at in reversed(range(len(heading))):
-        if found := _find_header(heading[at], width, forms):
-            _refuse_interruption(interruption)
-            header, positions, spare = found
-            units = _units(header, heading[at + 1 :], delimiter)
-            data = _damaged_rows(above[at + 1 :], delimiter) | data
-            table = rows.align(header, data, delimiter, gaps_are_last)
-            return _convert(table, list(data), positions, spare, units)
+    headers = [
+        (at, *found)
+        for at in reversed(range(len(heading)))
+        if (found := _find_header(heading[at], width, forms, heading[at + 1 :], delimiter))
+    ]
+    if headers:
+        at, header, fields, places = min(headers, key=lambda one: _doubt(one[2], one[3]))
+        _refuse_interruption(interruption)
+        data = _damaged_rows(above[at + 1 :], delimiter) | data
+        return _convert(rows.align(header, data, delimiter, gaps_are_last), list(data), fields, places)
 
-    _refuse_other_header(above, heading, delimiter, width)
+    numbered = [form for form in forms if all(map(_is_number, form.values()))]
+    if not numbered:
+        _refuse_other_header(above, heading, delimiter, width, given_in(forms))
     _refuse_interruption(interruption)
     data = _without_count(data)
     width = max(map(len, data.values()), default=1)
-    if width > 3 and len(data) > 1:
-        raise NoTable(f"line {body[0].number}: {width} columns, and no header that names them")
+    fields = [field(f"column {n + 1}") for n in range(width)]
+    bare = {str(n): n for n in range(width)}
+    positions = identify(fields, numbered) if given_in(forms) else Found(bare, bare, [])
+    if not positions or (width > 3 and len(data) > 1 and not numbered):
+        raise UnknownColumns(f"line {body[0].number}: {width} columns, and no header that names them")
     if len({len(row) for row in data.values()}) > 1 and delimiter == SPACES:
         number, row = next((number, row) for number, row in data.items() if len(row) != width)
         raise NoTable(f"line {number}: {len(row)} cells in a table of {width} columns without a header")
-    table = rows.align([Cell("")] * width, data, ",", gaps_are_last)
-    return _convert(table, list(data), {str(n): n for n in range(width)}, {}, [None] * width)
+    return _convert(rows.align([Cell("")] * width, data, ",", gaps_are_last), list(data), fields, positions)
+
+
+def _is_number(names: Sequence[str | int]) -> bool:
+    return isinstance(names, Given) and isinstance(names[0], int)
+
+
+def _doubt(fields: list[Field], found: Found) -> tuple[int, int]:
+    """Least for the likeliest header: it needs no guess, and is not a mere row of units."""
+    only_units = any(cells.unit_of(fields[n].written) in cells.UNITS for n in found.places.values())
+    return len(found.places.keys() & found.guessed), only_units
 
 
 def _takes_one_column(forms: Sequence[Names]) -> bool:
     return any(len(form) == 1 for form in forms)
 
 
-def _refuse_other_header(above: list[Line], heading: list[str], delimiter: str, width: int) -> None:
+def _refuse_other_header(
+    above: list[Line], heading: list[str], delimiter: str, width: int, given: list[str | int]
+) -> None:
     """Values are never guessed at under a line that says what they are, be it a comment."""
     for line, text in reversed(list(zip(above, heading, strict=True))):
-        splits = [[cells.name_and_unit(cell.text) for cell in split] for split in rows.header_splits(text)]
-        fitting = [split for split in splits if len(split) == width]
+        fitting = [[cell.text for cell in split] for split in rows.header_splits(text) if len(split) == width]
+        parsed = [cells.name_and_unit(cell) for split in fitting for cell in split]
         is_last, is_comment = line is above[-1], bool(_COMMENT.match(line.text))
         names = [word for word in cells.words(text) if word in KNOWN and len(word) > 1]
         if (
-            any(name in KNOWN or unit in cells.UNITS for split in fitting for name, unit in split)
+            any(name in KNOWN or unit in cells.UNITS for name, unit in parsed)
             or (
                 len(names) >= min(width, 2)
                 and not re.search(r"\d", text)
                 and set(names) - {"pressure", "temperature", "sigma", "level"}
             )
             or (is_last and not is_comment and width > 1 and len(rows.split(text, delimiter)) == width)
+            or (given and fitting)
         ):
-            raise NoTable(
-                f"line {line.number}: the header names other columns: {' '.join(text.split())[:60]!r}"
-            )
+            seen = fitting[0] if fitting else text.split()
+            if line is not above[0] and any(cells.unit_of(cell) in cells.UNITS for cell in seen):
+                line = above[above.index(line) - 1]  # that was the row of units
+                seen = [cell.text for cell in rows.split(line.text, delimiter)]
+            raise UnknownColumns(f"line {line.number}: the header names other columns: {listed(seen)}")
         if is_last and is_comment and width > 1 and len(rows.split(text, delimiter)) == width:
             warn(
                 f"line {line.number}, {text.strip()[:40]!r}, is not a known header, so the "
@@ -157,7 +186,7 @@ def _first_row(lines: list[Line], forms: Sequence[Names]) -> int:
         for n in places[:20]
         if n + 1 < len(lines)
         and re.search(r"\d", lines[n + 1].text)
-        and _find_header(lines[n].text[:2000], 2, forms)
+        and _find_header(lines[n].text[:2000], 2, forms, [], SPACES)
     )
     for n in itertools.chain((n for n in places if _starts_data(lines, n)), headed):
         return n
@@ -221,42 +250,21 @@ def _data_rows(
 
 
 def _find_header(
-    text: str, width: int, forms: Sequence[Names]
-) -> tuple[list[Cell], dict[str, int], dict[str, int]] | None:
-    """The header's cells, and the places of the first form's columns and of the other forms'.
-
-    A split as wide as the rows is preferred.
-    """
-    for header in sorted(rows.header_splits(text), key=lambda header: len(header) != width):
-        if len(header) < width or (width == 1 < len(header) and _takes_one_column(forms)):
+    text: str, width: int, forms: Sequence[Names], below: list[str], delimiter: str
+) -> tuple[list[Cell], list[Field], Found] | None:
+    """The header's cells, and the places of the quantities. A split as wide as the rows is preferred."""
+    by_number = any(isinstance(column, int) for column in given_in(forms))  # any line would pass
+    readings = []
+    for header in rows.header_splits(text):
+        if len(header) < width or (
+            len(header) > width and (by_number or (width == 1 and _takes_one_column(forms)))
+        ):
             continue
-        found = []
-        for form in forms:
-            try:
-                found.append({wanted: _position(header, names) for wanted, names in form.items()})
-            except InputError:
-                if all(-1 in positions.values() for positions in found):
-                    raise
-        if complete := [positions for positions in found if -1 not in positions.values()]:
-            return (
-                header,
-                complete[0],
-                {name: n for positions in complete[1:] for name, n in positions.items()},
-            )
-    return None
-
-
-def _position(header: list[Cell], names: Sequence[str]) -> int:
-    parsed = [cells.name_and_unit(cell.text) for cell in header]
-    for name in names:
-        places = [
-            n for n, (written, unit) in enumerate(parsed) if written == name and unit not in ("s", "min")
-        ]
-        if len({header[n].text.lower() for n in places}) < len(places):
-            raise InputError(f"two columns are named {header[places[0]].text!r}; rename or remove one")
-        if places:
-            return places[0]
-    return -1
+        units = _units(header, below, delimiter)
+        fields = [field(cell.text, unit) for cell, unit in zip(header, units, strict=True)]
+        if found := identify(fields, forms):
+            readings.append((header, fields, found))
+    return min(readings, key=lambda one: (_doubt(one[1], one[2])[0], len(one[0]) != width), default=None)
 
 
 def _units(header: list[Cell], below: list[str], delimiter: str) -> list[str | None]:
@@ -272,14 +280,12 @@ def _units(header: list[Cell], below: list[str], delimiter: str) -> list[str | N
     return units
 
 
-def _convert(
-    table: list[list[str]], lines: list[int], positions: dict[str, int], spare: dict[str, int],
-    units: Sequence[str | None],
-) -> Named:  # fmt: skip
-    """A `spare` column that is damaged is left out."""
+def _convert(table: list[list[str]], lines: list[int], fields: list[Field], found: Found) -> Named:
+    """The columns as numbers. A damaged one is left out, unless the first form needs it."""
     others = [text for row in table[:200] for text in row]
-    columns = {}
-    for name, n in (spare | positions).items():
-        with suppress(*[InputError] * (name not in positions)):
-            columns[name] = np.array(cells.numbers([row[n] for row in table], lines, others))
-    return Named(columns, {name: units[n] for name, n in (spare | positions).items()}, lines)
+    has_pressure = "pressure" in found.places and "pressure" not in found.guessed
+    values = {}
+    for n in sorted(set(found.every.values())) if has_pressure else range(len(fields)):
+        with suppress(*[InputError] * (n not in found.places.values())):
+            values[n] = np.array(cells.numbers([row[n] for row in table], lines, others))
+    return as_named(fields, values, found)._replace(lines=lines)

@@ -1,6 +1,7 @@
 """Opening users' files and decoding them, for every reader."""
 
 import codecs
+import shlex
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,7 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from si_model.case import limits
+from si_model.case.values import Held
 from si_model.errors import InputError
+
+Source = Path | Held
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,11 +20,12 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n\x1a\n")
 
 
 @contextmanager
-def naming(path: Path) -> Iterator[None]:
+def naming(path: Source | str) -> Iterator[None]:
     """Put the file's name in front of any complaint about it."""
     try:
         yield
@@ -28,14 +33,23 @@ def naming(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: {error}") from None
 
 
-def read_text(path: Path) -> str | None:
-    """The file's text with `\\n` line ends, or None if it is netCDF."""
+def read_text(path: Source) -> str | None:
+    """The file's text with `\\n` line ends, or None if it is netCDF or an object."""
+    if isinstance(path, Held):
+        return None
     try:
         with open(path, "rb") as file:
             data = file.read(8)
             if data.startswith(_NETCDF):
                 return None
+            if data.startswith(_TIFF):
+                raise InputError(
+                    "this is a TIFF image, which is not read; convert a GeoTIFF with `gdalwarp -t_srs EPSG:4326 "
+                    f"-of netCDF {shlex.quote(path.name)} ground.nc`, and set terrain.from and terrain.to"
+                )
             data += file.read(limits.TEXT_BYTES)
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read it ({getattr(error, 'strerror', error)}); check the path") from None
     refuse_size(len(data), limits.TEXT_BYTES)

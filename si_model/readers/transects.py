@@ -1,20 +1,24 @@
-"""Files of distance and height along a line of real ground."""
+"""Files of heights along a line of real ground."""
 
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from si_model.arrays import Array
-from si_model.errors import InputError
-from si_model.readers import nested, netcdf
+from si_model.case.tables import Terrain
+from si_model.column.constants import GRAVITY
+from si_model.errors import InputError, warn
+from si_model.readers import gpx, nested, netcdf, orography, sphere
+from si_model.readers.cells import METRES
 from si_model.readers.foreign import offering
-from si_model.readers.names import TRANSECT, Named
-from si_model.readers.table import NoTable, find_table
-from si_model.readers.text import naming, read_text
+from si_model.readers.identifying import NoTable, UnknownColumns, with_columns
+from si_model.readers.names import OROGRAPHY, TRANSECT, Named, plain
+from si_model.readers.table import find_table
+from si_model.readers.text import Source, naming, read_text
 
-_METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048}
 _PLAIN = "a table with the header 'distance (km),height (m)', and a row for each point"
+_EXAMPLE = 'height = "NAME", latitude = "NAME", longitude = "NAME" } or { height = 2, distance = 1'
+_DEFAULTS = Terrain()
 
 
 class Transect(NamedTuple):
@@ -23,72 +27,160 @@ class Transect(NamedTuple):
     source: str
 
 
-def read_transect(path: Path, distance_units: str | None = None, height_units: str | None = None) -> Transect:
-    """The units, keys of `[terrain]`, override whatever the file says or suggests."""
-    with naming(path), offering(_PLAIN):
-        table = _read(path)
-        distance, height = table.columns["distance"], table.columns["height"]
-        if distance.size != height.size or distance.size < 2:
-            raise NoTable(f"it has {distance.size} distances and {height.size} heights")
+def read_transect(path: Source, terrain: Terrain = _DEFAULTS) -> Transect:
+    """The keys of `terrain` override whatever the file says or suggests."""
+    with naming(path), offering(path, _PLAIN, "terrain.columns", _EXAMPLE, terrain.columns):
+        table = _read(path, terrain)
+        along = _coordinates(table)
+        height, sizes = table.columns["height"], [table.columns[name].size for name in along]
+        if set(sizes) != {height.size} or height.size < 2:
+            raise NoTable(f"it has {min(sizes)} places and {height.size} heights")
+        if table.units.get("height") == "m2/s2" and not terrain.height_units:
+            height, height_unit = height / GRAVITY, "geopotential over g"
+        else:
+            height_unit = _height_unit(table, terrain)
+            height = height * METRES[height_unit]
         # A void in an elevation model is marked by a large number, most often a negative one.
+        voids = np.isin(table.columns["height"], [-9999, -999, 9999, -8888, -32767, -32768, 32767, -99999])
         gaps = (
-            ~np.isfinite(distance + height)
-            | (np.abs(height) >= 32767)
-            | np.isin(height, [-9999, -999, 9999, -8888])
+            voids
+            | (np.abs(height) > 1e19)
+            | ~np.isfinite(sum(table.columns[name] for name in along) + height)
         )
         if gaps.any():
             raise InputError(
-                f"{table.place(int(gaps.argmax()))}: a distance or a height is missing; "
-                "fill it in, or remove the row"
+                f"{table.place(int(gaps.argmax()))}: a distance or a height is missing; fill it in, or remove the row"
             )
-        order = slice(None, None, 1 if distance[-1] > distance[0] else -1)
-        steps = np.diff(distance) * order.step
-        if (steps <= 0).any():
-            raise InputError(
-                f"{table.place(int((steps <= 0).argmax()) + 1)}: the distance repeats or turns back; sort "
-                "the rows, and keep one transect"
-            )
-        height_unit = _unit(
-            "height",
-            height_units or table.units.get("height") or ("m" if np.abs(height).max() > 10 else None),
-        )
-        height = height * _METRES[height_unit]
-        distance_unit = _unit(
-            "distance", distance_units or table.units.get("distance") or _distance_unit(steps, height)
+        distance, rows, how = (_along_axis if len(along) == 1 else _along_track)(
+            table, along, height, terrain
         )
         if np.abs(height).max() > 30_000 or np.abs(distance).max() > 1e9:
             raise InputError(
-                f"heights in {height_unit} and distances in {distance_unit} are too large for ground; "
+                f"heights in {height_unit} and distances in {how} are too large for ground; "
                 "correct them, or set terrain.height_units or terrain.distance_units"
             )
-        source = f"{path.name} ({distance_unit}, {height_unit})"
-        return Transect(distance[order] * _METRES[distance_unit], height[order], source)
+        return Transect(distance, height[rows], f"{path.name} ({table.label or how}, {height_unit})")
 
 
-def _read(path: Path) -> Named:
-    text = read_text(path)
+def _read(path: Source, terrain: Terrain) -> Named:
+    text, forms = read_text(path), with_columns(TRANSECT, terrain.columns)
+    ends = [getattr(terrain, key) for key in ("from", "to")]
+    if any(ends):
+        if text is not None or not all(ends):
+            raise InputError("terrain.from and terrain.to go together, and only with a gridded netCDF file")
+        return orography.read_line(path, with_columns(OROGRAPHY, terrain.columns)[0], *ends)
     if text is None:
-        return netcdf.read_transect(path)
-    table = nested.read_sets(text, TRANSECT)[0] if nested.is_json(text) else find_table(text, TRANSECT)
-    if "distance" in table.columns:
+        return netcdf.read_transect(path, forms)
+    if gpx.is_gpx(text):
+        return gpx.read_track(text)
+    table = (
+        nested.read_sets(text, forms)[0]._replace(label="")
+        if nested.is_json(text)
+        else find_table(text, forms)
+    )
+    if "height" in table.columns:
         return table
     if len(table.columns) != 2:
-        raise NoTable(f"{len(table.columns)} columns, and no header that names them")
+        raise UnknownColumns(f"{len(table.columns)} columns, and no header that names them")
     return table._replace(columns={"distance": table.columns["0"], "height": table.columns["1"]})
 
 
-def _distance_unit(steps: Array, height: Array) -> str | None:
+def _coordinates(table: Named) -> list[str]:
+    """The columns that place the heights. x is a distance only where nothing says otherwise."""
+    has = table.columns
+    if "distance" in has:
+        return ["distance"]
+    if "latitude" in has and ("y" in has or table.units.get("x") not in METRES):
+        return ["longitude", "latitude"]
+    if "y" in has and has["y"].any():
+        return ["x", "y"]
+    for name, values in table.unused.items():
+        steps = np.diff(values)
+        if (
+            values.size == has["x"].size
+            and np.abs(has["x"]).min() > np.ptp(has["x"])
+            and (np.abs(steps) != 1).any()
+        ):
+            warn(
+                f"x is taken as the distance, and {name!r} is passed over; if that is the other coordinate, "
+                f'set terrain.columns = {{ y = "{name}" }}'
+            )
+    return ["x"]
+
+
+def _along_axis(table: Named, along: list[str], height: Array, terrain: Terrain) -> tuple[Array, Array, str]:
+    """The distances in m, ascending; the rows that they are of; and how they were read."""
+    distance = table.columns[along[0]]
+    sense = 1 if distance[-1] > distance[0] else -1
+    steps = np.diff(distance) * sense
+    if (steps <= 0).any():
+        raise InputError(
+            f"{table.place(int((steps <= 0).argmax()) + 1)}: the distance repeats or turns back; sort "
+            "the rows, and keep one transect"
+        )
+    declared = terrain.distance_units or table.units.get(along[0])
+    unit, rows = (
+        _unit("distance", declared or _distance_unit(table, steps, height)),
+        np.arange(distance.size)[::sense],
+    )
+    return distance[rows] * METRES[unit], rows, unit
+
+
+def _along_track(table: Named, along: list[str], height: Array, terrain: Terrain) -> tuple[Array, Array, str]:
+    """The same from two coordinates, as the length of the path through the points."""
+    x, y = (table.columns[name] for name in along)
+    if (
+        min(across := np.unique(x).size, up := np.unique(y).size) > 2
+        and across * up < 1.5 * np.unique(x + 1j * y).size
+    ):
+        raise InputError(
+            "the points fill a grid, not a line; save it as netCDF, and set terrain.from and terrain.to"
+        )
+    steps, on_globe = np.hypot(np.diff(x), np.diff(y)), np.abs(x).max() <= 360 and np.abs(y).max() <= 90
+    if not steps.any():
+        raise InputError("all the points are at one place; give a line of them")
+    unit = "degrees" if along[0] == "longitude" else terrain.distance_units or table.units.get("x")
+    if unit is None and on_globe:
+        if np.abs(np.diff(height)).sum() < 1000 * steps.sum():  # the ground would not be sheer in km
+            raise InputError('x and y have no unit; set terrain.distance_units to "degrees", "km" or "m"')
+        unit = "degrees"
+    if unit == "degrees":
+        if not on_globe:
+            raise InputError(
+                "the latitudes pass 90 degrees, or the longitudes 360; correct them, or terrain.columns"
+            )
+        steps = sphere.steps(y, x)
+        how = f"{table.written.get(along[0], 'lon')} and {table.written.get(along[1], 'lat')} as degrees east and north"
+    else:
+        unit = _unit("distance", unit or _distance_unit(table, steps, height))
+        steps, how = steps * METRES[unit], f"{table.written['x']} and {table.written['y']} in {unit}"
+    rows = np.flatnonzero(np.r_[True, steps > 0])  # a receiver at rest repeats its place
+    return np.r_[0, np.cumsum(steps)][rows], rows, how
+
+
+def _is_in_map_units(table: Named) -> bool:
+    """ArcGIS's profiles are in the map's units, feet as often as metres, and do not say which."""
+    return plain(table.written.get("height", "")) == "firstz"
+
+
+def _height_unit(table: Named, terrain: Terrain) -> str:
+    is_large = (
+        np.nanmax(np.abs(table.columns["height"]), initial=0) > 10 or np.isnan(table.columns["height"]).all()
+    )
+    likely = "m" if is_large and not _is_in_map_units(table) else None
+    return _unit("height", terrain.height_units or table.units.get("height") or likely)
+
+
+def _distance_unit(table: Named, steps: Array, height: Array) -> str | None:
     """Km if the ground would be sheer in m, and m if it would be all but level in km."""
+    if _is_in_map_units(table):
+        return None
     steepness = np.abs(np.diff(height)).sum() / steps.sum()
     return "km" if steepness > 5 else "m" if 0.005 < steepness < 1 and np.median(steps) >= 1 else None
 
 
 def _unit(quantity: str, unit: str | None) -> str:
-    if unit is None:
-        raise InputError(
-            f"the {quantity} has no unit, and its size leaves it unclear; set terrain.{quantity}_units to "
-            f'"m" or "km"'
-        )
-    if unit not in _METRES:
-        raise NoTable(f"the {quantity} is in {unit!r}")
+    if unit not in METRES:
+        fault = f"is in {unit!r}" if unit else "has no unit, and its size leaves it unclear"
+        raise InputError(f'the {quantity} {fault}; set terrain.{quantity}_units to "m", "km" or "ft"')
     return unit

@@ -61,7 +61,7 @@ class Plan:
         for name in self.inputs:
             with suppress(OSError), open(name, "rb") as file:
                 digests.append(hashlib.sha256(file.read(limits.TEXT_BYTES)).hexdigest())
-        return repr((self._case, self.axes, digests, self.measure, self.count, self.tolerance))
+        return repr((self._case, self.base, self.axes, digests, self.measure, self.count, self.tolerance))
 
     def _first_usable(self) -> Case:
         """If a sample of the points holds none that makes a case, their complaint is the sweep's."""

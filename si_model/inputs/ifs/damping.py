@@ -17,19 +17,19 @@ from si_model.readers import listing
 FIELDS = [
     ("divergence", "DIV", "W", "DIVERGENCE"),
     ("temperature", "T", "T", "T"),
-    ("vertical", "VD", "SVD", "VD"),
-    ("pressure", "PD", "SPD", "PD"),
+    ("vertical", "VD", "SVD", "DIVERGENCE"),  # ECMWF diffuses d as D
+    ("pressure", "PD", "SPD", ""),  # and spares P
 ]
 LEAST_KEPT = 1e-7  # stands for an RSPONGF that is printed as zero
 
 
 def diffusion(settings: Settings, case: Case, length: float) -> Keys:
-    """`case` has the run's levels and equations, and `length` is its grid length."""
+    """The keys of [diffusion]. `case` has the run's levels and equations, and `length` is Δ in m."""
     fields = FIELDS[: 4 if case.equations.system == "euler" else 2]
     a, b = hybrid_levels(case.grid)
     refuse_crossing(case.grid, a + b * P00, "the standard surface pressure")
     pressure = Layers.at(a, b, P00, case.grid.layers).sampled
-    if settings.get("LECMWF", 0):
+    if settings.is_ecmwf:
         hours = listing.e_folding_hours(settings.text)
         rates = {key: _ecmwf_rates(hours.get(printed, {}), pressure.size) for key, _, _, printed in fields}
     else:
@@ -78,20 +78,23 @@ def _ecmwf_rates(hours: dict[int, float], size: int) -> Array:
 
 
 def _rates(settings: Settings, name: str, switch: str, pressure: Array, length: float) -> Array:
-    """Of the shortest wave, 1/s. A listing prints what the model made of a namelist's settings."""
+    """The shortest wave's rates in 1/s, at the pole of interest. A listing prints what the model made of a namelist's settings."""
     get, size = settings.get, pressure.size
-    strength, by_slhd = get(f"RDAMP{name}", 0), settings.find(f"LSLHD_{switch}")
+    strength, by_slhd = (
+        get(f"RDAMP{name}", 0),
+        settings.find(f"LSLHD_{switch}") and not settings.find("LSLHD_STATIC"),
+    )
     if strength <= 0:
         return np.zeros(size)
     if settings.namelist:
         time = strength * length * coarsening(settings) ** 2.5 / max(get("RRDXTAU", 123), 1e-6)
         profile = aladin_profile(pressure, get("SLEVDH", 1)) - (get("SDRED", 1) if by_slhd else 0)
         return np.maximum(profile, 0) / time
-    title, time = "PDILEV_SLD" if by_slhd else "PDILEV", get(f"HDIR{name}")
+    title, time = "PDILEV_SLD" if by_slhd else "PDILEV", get(f"HDIR{name}") / settings.stretching
     profile = _by_level(title, listing.numbers_under(settings.text, title), size)
     if reach := listing.numbers_under(settings.text, "KNSHD"):
         n, own = get("NSMAX"), np.maximum(_by_level("KNSHD", reach, size), 1)
-        ratio = n / own if get("LELAM", 1) else np.sqrt(abs(n * (n + 1)) / (own * (own + 1)))
+        ratio = n / own if settings.is_limited_area else np.sqrt(abs(n * (n + 1)) / (own * (own + 1)))
         profile = profile * np.abs(ratio) ** min(get("REXPDH", 4), 64)
     return profile / time if time > 0 else np.zeros(size)
 

@@ -13,10 +13,6 @@ DAY = 86_400.0
 Keys = dict[str, Any]
 
 
-def is_elastic(settings: Settings) -> bool:
-    return bool(settings.find("LNHEE") or settings.get("LNHDYN|LNHEE"))
-
-
 def equations(settings: Settings) -> Keys:
     get = settings.get
     for name, what in (
@@ -26,8 +22,8 @@ def equations(settings: Settings) -> Keys:
         if settings.find(name):
             raise InputError(f"{name} = T: {what} are not in this model")
     keys: Keys = {"reference.temperature": get("SITR"), "reference.surface_pressure": get("SIPR")}
-    if not is_elastic(settings):
-        layers = "simmons_burridge" if get("NDLNPR", 1 if settings.namelist is None else 0) == 0 else "bhbg95"
+    if not settings.is_elastic:
+        layers = "simmons_burridge" if get("NDLNPR", 1) == 0 else "bhbg95"
         return keys | {"equations.system": "hydrostatic", "grid.layers": layers}
     for name, known in (("NPDVAR", (2,)), ("NVDVAR", (3, 4, 5))):
         if get(name) not in known:
@@ -41,33 +37,51 @@ def equations(settings: Settings) -> Keys:
 
 
 def scheme(settings: Settings) -> Keys:
-    get = settings.get
-    two_level = get("LTWOTL")
-    lagrangian = get("LSLAG", two_level or 1) if settings.namelist is None else get("LSLAG", two_level)
-    second_order = get("XIDT", 0) if two_level and lagrangian else 0
+    get, two_level = settings.get, settings.is_two_level
+    second_order = get("XIDT", 0) if two_level else 0
     keys: Keys = {
         "scheme.name": "leapfrog",
+        "scheme.dt": get("TSTEP"),
         "scheme.iterations": 1 + (get("NSITER") if get("LPC_FULL", 0) else 0),
-        "scheme.off_centring": get("VESL", 0) if lagrangian and not second_order else 0.0,
-        "run.forecast_length": (2 if get("LELAM", settings.namelist is None) else 10) * DAY,
+        "scheme.off_centring": get("VESL", 0) if settings.is_lagrangian and not second_order else 0.0,
+        "run.forecast_length": (2 if settings.is_limited_area else 10) * DAY,
     }
-    if two_level:
-        keys["scheme.name"] = "two_level" if get("LNESC|LPC_NESC", 0) else "two_level_extrapolating"
-    else:
+    if not two_level:
         keys["scheme.asselin"] = get("REPS1", 0)
+    elif get("LNESC|LPC_NESC", 0):
+        keys["scheme.name"] = "two_level"
+    else:
+        keys["scheme.name"] = "settls" if get("LSETTLS", 0) else "two_level_extrapolating"
     if (weight := get("BETADT", 1) * (1 + second_order)) != 1:
         keys["scheme.implicit_weight"] = weight
-    if settings.namelist is None or settings.find("TSTEP"):
-        keys["scheme.dt"] = get("TSTEP")
     return keys
 
 
-def grid_length(settings: Settings) -> float | None:
-    """Δ: the smaller spacing of a limited area, or the spacing along the equator before any stretching."""
-    if settings.get("LELAM", settings.namelist is None):
-        return min(filter(None, _spacings(settings)), default=None)
-    points = settings.find("NDLON")
-    return 2 * math.pi * EARTH_RADIUS / points if points else None
+def advection(settings: Settings, length: float) -> Keys:
+    """`length` is the grid's own, in m."""
+    if not settings.is_lagrangian:
+        return {"advection.method": "eulerian"}
+    keys: Keys = {
+        "advection.method": "semi_lagrangian",
+        "advection.interpolation": "cubic",
+        "advection.tendency_interpolation": "cubic" if settings.get("NWLAG", 3) == 2 else "linear",
+        "advection.spacing": float(f"{length:.9g}"),
+        "advection.orography": "eulerian" if settings.get("RCMSLP0", 1) else "lagrangian",
+    }
+    if settings.is_elastic:
+        keys["advection.vertical"] = "w" if settings.get("LGWADV", 1) else "d"
+    return keys
+
+
+def grid_lengths(settings: Settings) -> list[float]:
+    """In m: a limited area's two spacings, or the sphere's at its pole of interest. None, if they are not told."""
+    if settings.is_limited_area:
+        return list(filter(None, _spacings(settings)))
+    truncation = settings.find("NSMAX")
+    points = (
+        settings.get("NDLON", 2 * coarsening(settings) * truncation) if truncation else settings.find("NDLON")
+    )
+    return [2 * math.pi * EARTH_RADIUS / points / settings.stretching] if points else []
 
 
 def _spacings(settings: Settings) -> list[float | None]:
@@ -83,7 +97,7 @@ def coarsening(settings: Settings) -> float:
 def slice_keys(settings: Settings) -> Keys:
     """`grid.dx` is half the shortest wave that the truncation keeps. Nothing, if the settings do not tell."""
     find, truncation = settings.find, settings.find("NSMAX")
-    if settings.get("LELAM", settings.namelist is None):
+    if settings.is_limited_area:
         spacings, points = _spacings(settings), [find("NDLON"), find("NDGLG")]
         if not spacings[0]:
             return {}
@@ -94,15 +108,12 @@ def slice_keys(settings: Settings) -> Keys:
         if len(sides) == 2 and all(waves):
             dx = min(side / (2 * count) for side, count in zip(sides, waves, strict=True) if count)
         else:
-            dx = (grid_length(settings) or 0) * coarsening(settings)
+            dx = min(grid_lengths(settings)) * coarsening(settings)
         columns = math.ceil(max(sides) / dx - 1e-6) if sides and dx > 0 else 64
         columns += columns % 2
     elif truncation and truncation > 0:
-        waves_round = max(settings.get("RSTRET", 1), 1) * math.sqrt(truncation * (truncation + 1))
-        dx, columns = (
-            math.pi * EARTH_RADIUS / waves_round,
-            2 * int(waves_round),
-        )  # none is longer than the equator
+        waves_round = settings.stretching * math.sqrt(truncation * (truncation + 1))
+        dx, columns = math.pi * EARTH_RADIUS / waves_round, 2 * int(waves_round)  # up to the equator's length
     else:
         return {}
     return {"grid.dx": float(f"{dx:.9g}"), "grid.nx": min(max(columns, 2), MOST_COLUMNS)}

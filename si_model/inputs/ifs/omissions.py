@@ -25,12 +25,16 @@ def of_the_scheme(settings: Settings, case: Case) -> Iterator[str]:
         ]
         if find("SIPRA") not in (None, find("SIPR")):
             changes += [("SIPRA", -1, "a reference pressure of its own for sound; SIPR is used")]
-    elif find("NDLNPR") not in (0, 1):
+    elif find("NDLNPR") not in (0, 1, None):
         changes += [("NDLNPR", 1, "another formula for layer depths; BHBG95's (NDLNPR = 1) is used")]
     if case.grid.layers == "simmons_burridge" and find("RHYDR0"):
         changes += [("RHYDR0", 1, "another α in the top layer; 1 is used")]
     if case.scheme.name == "leapfrog" and find("REPS2") not in (None, settings.get("REPS1", 0)):
         changes += [("REPS2", -1, "an uneven time filter; REPS1 is used for both")]
+    if case.scheme.name == "settls":
+        changes += [("VESL", 0, "a momentum equation without SETTLS; SETTLS is used in all")] * bool(
+            case.scheme.off_centring
+        )
     if not find("LPC_FULL"):
         changes += [("NSITER", 0, "iterations without LPC_FULL")]
     yield from _differing(settings, changes)
@@ -38,34 +42,36 @@ def of_the_scheme(settings: Settings, case: Case) -> Iterator[str]:
 
 def others(settings: Settings, case: Case) -> Iterator[str]:
     find, elastic = settings.find, case.equations.system == "euler"
-    yield (
-        "semi-Lagrangian advection, with the damping of its interpolations" if find("LSLAG") else "advection"
-    )
     used = [
         (f"LSLHD_{field}", 0, "semi-Lagrangian diffusion, and the spectral diffusion that supports it")
         for field in ("W", "T", "SVD", "SPD")[: 4 if elastic else 2]
     ]
     used += [
-        ("LSPECVIS", 0, "spectral viscosity"),
+        ("LSPECVIS", 0, "spectral viscosity's cut at twice the shortest wave; its rate is in [diffusion]"),
         ("LIMPF", 0, "implicit Coriolis terms"),
         ("RDAMPSP", 0, "diffusion of the surface pressure"),
         ("FRANDH", 0, "a threshold below which waves are not diffused"),
     ]
     if not re.search("LRFRIC SET TO FALSE", settings.text, re.I):
         used += [("LRFRIC", 0, "Rayleigh friction")]
-    if not settings.get("LELAM", settings.namelist is None):
+    if not settings.is_limited_area:
         used += [("RSTRET", 1, "the stretched grid's varying resolution; its finest is used")]
-    if elastic:
+    if settings.is_lagrangian:
+        lag = int(settings.get("NWLAG", 3))
         used += [
-            ("LGWADV", 0, "w as the advected variable; d is used throughout, as in the run's implicit part")
+            (name, lag, "interpolation that differs by field; NWLAG's is used") for name in ("NTLAG", "NVLAG")
         ]
-        if find("NVDVAR") == 5:
-            yield "the variable d5 (NVDVAR = 5); d4 is used, which differs from it over terrain only"
+        used += [("NWLAG", 3, "another form of the interpolation; that of 3 is used")] * (lag != 2)
+        used += [("RCMSLP0", 1, "a blend of the treatments of orography")] * bool(find("RCMSLP0"))
+        if case.advection.vertical == "d" and case.equations.vertical == "d4":
+            yield "the differencing of X in time (LGWADV = F, NVDVAR = 4), which can hasten growth in shear"
+    if elastic and find("NVDVAR") == 5:
+        yield "the variable d5 (NVDVAR = 5); d4 is used, which differs from it over terrain only"
     if settings.namelist:
         used += [
             ("LNSPONGE", 0, "a sponge, whose rates only a listing prints; see sponge.bottom and sponge.time")
         ]
-        if settings.get("LECMWF", 0):
+        if settings.is_ecmwf:
             yield "ECMWF's diffusion, whose rates only a listing prints; see diffusion.time"
         elif case.diffusion.time:
             used += [("NPROFILEHD", 3, "another profile of diffusion; the usual one is used")]
@@ -79,6 +85,7 @@ def others(settings: Settings, case: Case) -> Iterator[str]:
 def _differing(settings: Settings, matched: list[tuple[str, int, str]]) -> Iterator[str]:
     """Each setting comes with the value that this model matches, and with what any other brings in."""
     for name, usual, what in matched:
-        value = settings.find(name)
+        has_default = settings.namelist and name in ("LVERTFE", "NDLNPR")
+        value = settings.get(name) if has_default else settings.find(name)
         if value is not None and value != usual:
             yield f"{what} ({shown(name, value)})"
