@@ -3,7 +3,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint validate benchmark experiments clean
+.PHONY: run test test-lowest lint validate benchmark experiments clean
 
 run: .venv/installed-package
 	mkdir -p out
@@ -17,6 +17,13 @@ run: .venv/installed-package
 
 test: .venv/installed-dev
 	$(if $(DATA),SI_MODEL_DATA=$(DATA)) $(BIN)/pytest -q -n 2 --dist worksteal
+
+# In an environment of its own, with every >= of the package's dependencies read as ==.
+test-lowest:
+	$(PYTHON) -m venv --clear build/lowest
+	sed -n '/^dependencies/,/^]/s/.*"\(.*\)>=\(.*\)".*/\1==\2/p' pyproject.toml > build/lowest/oldest.txt
+	build/lowest/bin/pip install -q -c build/lowest/oldest.txt -e ".[dev]"
+	$(if $(DATA),SI_MODEL_DATA=$(DATA)) build/lowest/bin/pytest -q -n 2 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

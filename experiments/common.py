@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.figure import Figure
 
 import si_model
 
@@ -24,17 +25,33 @@ def as_sweep(like: xr.Dataset, axes: Mapping[str, tuple[Any, str]], values: Mapp
     )
 
 
-def main(experiment: Callable[[bool], xr.Dataset], script: str, title: str) -> xr.Dataset:
-    """Run `experiment(small)`, and write NAME.nc and NAME.png, named as the script."""
+def main(
+    experiment: Callable[..., xr.Dataset],
+    script: str,
+    title: str,
+    draw: Callable[[Figure, xr.Dataset], None] | None = None,
+    **files: str,
+) -> xr.Dataset:
+    """Run `experiment(small)`, and write NAME.nc and NAME.png, named as the script.
+
+    `draw` takes the place of `si_model.plot`. `files` describes further options, which `experiment` is given.
+    """
     parser = argparse.ArgumentParser(description=title)
     parser.add_argument("--out", type=Path, default=Path("out"), help="the folder to write to (default: out)")
     parser.add_argument("--small", action="store_true", help="a few points only")
+    for name, what in files.items():
+        parser.add_argument(f"--{name}", type=Path, metavar="FILE", help=what)
     arguments = parser.parse_args()
     arguments.out.mkdir(parents=True, exist_ok=True)
     stem = arguments.out / Path(script).stem
 
-    result = experiment(arguments.small).assign_attrs(title=title)
+    result = experiment(arguments.small, *(getattr(arguments, name) for name in files)).assign_attrs(title=title)
     result.to_netcdf(f"{stem}.nc")
-    si_model.plot(result, f"{stem}.png")
+    if draw:
+        draw(figure := Figure(figsize=(11, 4.5), layout="constrained"), result)
+        figure.suptitle(title)
+        figure.savefig(f"{stem}.png", dpi=110)
+    else:
+        si_model.plot(result, f"{stem}.png")
     print(f"Wrote {stem}.nc and {stem}.png")
     return result

@@ -6,6 +6,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 from si_model import Case
+from si_model.schemes.coefficients import SCHEMES
+from si_model.schemes.tableaux import TABLEAUX
 
 CONVECTIVE = {"pressure": [100_000, 80_000, 20_000, 100], "temperature": [310, 275, 220, 220]}
 
@@ -67,8 +69,44 @@ def damping(draw, size):
 
 
 @st.composite
-def cases(draw, coordinate, damped=True, **fixed):
-    """Any levels, states, variables and scheme that have a meaning in this coordinate, but for `fixed`."""
+def tableaux(draw):
+    """Any lower triangles, with some zeros, since the compiled step skips those."""
+    size = draw(st.integers(1, 4))
+    entries = st.lists(st.sampled_from([0, 0.25, 0.4, 1, 0.7]), min_size=size * (size + 1), max_size=size * (size + 1))
+    explicit, implicit = (np.reshape(draw(entries), (size + 1, size)) for _ in range(2))
+    return {
+        "explicit": np.tril(explicit[:-1] - 0.25, -1),
+        "explicit_weights": explicit[-1],
+        "implicit": np.tril(implicit[:-1]),
+        "implicit_weights": implicit[-1],
+    }
+
+
+@st.composite
+def winds(draw, keys):
+    """The keys of a wind and of its advection, for a case that has these other keys."""
+    table = st.fixed_dictionaries(
+        {"pressure": st.just([95_000, 50_000, 20_000, 3000]), "wind": st.permutations([-30.0, 5.0, 20.0, 60.0])}
+    )
+    wind = {"wind__profile": draw(st.sampled_from(["jet", "uniform"]) | table), "wind__speed": draw(st.sampled_from([40, -13, 150]))}
+    if keys.get("scheme__name") not in SCHEMES:
+        return wind
+    wind["advection__method"] = draw(st.sampled_from(["semi_lagrangian", "semi_lagrangian", "eulerian"]))
+    if wind["advection__method"] == "semi_lagrangian":
+        for key in ("advection__interpolation", "advection__tendency_interpolation"):
+            wind[key] = draw(st.sampled_from(["cubic", "linear", "quintic", "exact"]))
+        wind["advection__spacing"] = keys["grid__dx"] * draw(st.sampled_from([1, 0.5]))
+        if keys["grid__coordinate"] != "gal_chen" and keys.get("equations__system") != "hydrostatic":
+            wind["advection__vertical"] = draw(st.sampled_from(["w", "d"]))
+    return wind
+
+
+@st.composite
+def cases(draw, coordinate, damped=True, windy=False, **fixed):
+    """Any levels, states, variables and scheme that have a meaning in this coordinate, but for `fixed`.
+
+    The name "runge_kutta" stands for any tableau.
+    """
     keys = {
         "grid__coordinate": coordinate,
         "grid__levels": draw(half_levels(coordinate) | st.integers(2, 16)),
@@ -85,6 +123,12 @@ def cases(draw, coordinate, damped=True, **fixed):
         "scheme__off_centring": draw(st.sampled_from([0, 0.05, 0.4])),
         "scheme__implicit_weight": draw(st.sampled_from([1, 1, 0.9, 1.3])),
     } | fixed
+    if keys["scheme__name"] == "runge_kutta":
+        del fixed["scheme__name"], keys["scheme__iterations"], keys["scheme__off_centring"]
+        keys["scheme__name"] = draw(st.none() | st.sampled_from(list(TABLEAUX)))
+        keys["scheme__tableau"] = None if keys["scheme__name"] else draw(tableaux())
+    if windy:
+        keys |= draw(winds(keys))
     if keys["scheme__name"] == "leapfrog":
         keys["scheme__asselin"] = draw(st.sampled_from([0, 0.1]))
         if (keys | fixed)["scheme__asselin"]:
@@ -94,10 +138,10 @@ def cases(draw, coordinate, damped=True, **fixed):
         keys |= draw(damping(levels if isinstance(levels, int) else len(next(iter(levels.values()))) - 1))
     if keys.get("equations__system") == "hydrostatic":
         keys["grid__layers"] = draw(st.sampled_from(["bhbg95", "simmons_burridge"]))
-    if (coordinate == "gal_chen" or "grid__layers" in keys) and draw(st.booleans()):
+    if (coordinate == "gal_chen" or "grid__layers" in keys or keys.get("scheme__implicit") == "vertical") and draw(st.booleans()):
         keys["reference__temperature"] = draw(soundings() | st.just("us1976"))
     if coordinate != "gal_chen":
         keys["equations__surface"] = draw(st.sampled_from(["log_ps", "ps"]))
-        if keys.get("equations__system") != "hydrostatic":
+        if keys.get("equations__system") != "hydrostatic" and isinstance(keys["reference__temperature"], float):
             keys["reference__acoustic_temperature"] = draw(st.none() | st.floats(50, 400))
     return case_with(**keys | fixed)

@@ -12,7 +12,7 @@ ROUTES = ["gamma_measured", "gamma_matrix", "gamma_analytic", "gamma_physical"]
 ISOTHERMAL = ["--set", "atmosphere.temperature=225", "--set", "equations.vertical=d_hat"]
 
 
-@pytest.mark.parametrize("name", examples())
+@pytest.mark.parametrize("name", sorted(examples().keys() - {"agnesi", "schaer"}))  # those are for `waves`
 def test_each_example_runs_and_plots(cli, tmp_path, name):
     (tmp_path / "c.toml").write_text(cli("init", name).out)
     finished = cli("run", "c.toml", "-o", "c.nc", "--set", "run.steps=40", "--set", "grid.nx=8")

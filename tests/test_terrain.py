@@ -11,6 +11,7 @@ import si_model
 from si_model import InputError
 from si_model.inputs.preparing import prepare
 from si_model.model import pacing
+from si_model.schemes.coefficients import SCHEMES
 from validation.terrain import one_step_error
 
 pytestmark = pytest.mark.filterwarnings("ignore::si_model.InputWarning")
@@ -38,6 +39,8 @@ def test_one_step_over_random_ground_is_numpys(nx, vertical, draws):
         cases(
             draws.draw(st.sampled_from(["sigma", "eta"])),
             grid__nx=nx, equations__vertical=vertical, equations__surface="log_ps",
+            scheme__name=draws.draw(st.sampled_from([*SCHEMES, "runge_kutta"])),
+            scheme__implicit=draws.draw(st.sampled_from(["all", "all", "vertical"])),
         )
     )  # fmt: skip
     random = np.random.default_rng(draws.draw(st.integers(0, 1000)))

@@ -4,7 +4,7 @@ import sys
 import warnings
 
 from si_model import InputWarning
-from validation import accuracy, claims, discrete, globe, listings, reference, terrain, windows
+from validation import accuracy, blow_up, claims, discrete, globe, listings, mountains, reference, terrain, windows
 from validation.outside import with_options
 from validation.table import show
 
@@ -20,7 +20,13 @@ SECTIONS = {
     "dispersion": accuracy.dispersion,
     "terrain": terrain.checks,
     "windows": windows.compared,
+    "wavenumbers": windows.wavenumbers,
+    "reference-waves": reference.waves,
+    "agnesi": mountains.drags,
+    "schaer": mountains.schaer,
     "dinosaur": globe.dinosaur,
+    "dinosaur-wind": globe.in_wind,
+    "blow-up": blow_up.limits,
     "reference-files": reference.values_on_files,
     "arome": listings.arome,
     "arpege": listings.arpege,

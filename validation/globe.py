@@ -1,6 +1,6 @@
 """Against another group's model: Dinosaur's hydrostatic equations on the sphere, linearised by JAX."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from importlib.util import find_spec
 from typing import Any
 
@@ -12,78 +12,99 @@ from si_model import Case
 from si_model.column.constants import CP, GRAVITY, P00, R
 from validation.table import Row, Unavailable
 
-DEGREE = 5  # of the spherical harmonic; the planet's radius is chosen to give it the slice's wavenumber
+DEGREE, ORDER = 5, 4  # of the spherical harmonic; the planet's radius gives it the slice's wavenumber
+WAVENUMBERS = 12  # of Dinosaur's grid
+BASE = Case(
+    grid={"levels": 12, "dx": 200_000, "nx": 2, "layers": "simmons_burridge"},
+    equations={"system": "hydrostatic"},
+    scheme={"dt": 1200},
+)
+Pair = tuple[Any, Any]
 LOW_TROPOPAUSE = {"pressure": [101_325, 38_000, 100], "temperature": [288, 240, 240]}
 
 
-def _dinosaur_gamma(case: Case, ours: xr.Dataset) -> float:
-    """The spectral radius of the Jacobian of its step at rest.
-
-    Only the two profiles are taken from `ours`.
-    """
+def require_dinosaur() -> None:
+    if not find_spec("dinosaur"):
+        raise Unavailable('Dinosaur is not installed: pip install ".[benchmark]"')
     import jax
-    from dinosaur import (
-        coordinate_systems,
-        hybrid_coordinates,
-        leapfrog_utils,
-        scales,
-        spherical_harmonic,
-        units,
-    )
-    from dinosaur import primitive_equations as equations
 
     jax.config.update("jax_enable_x64", True)
-    si, size = scales.units, ours.sizes["level"]
+
+
+def dinosaur_step(model: Any, case: Case, dt: float) -> Callable[[Pair], Pair]:
+    """Dinosaur's form of the case's scheme, from (X⁻, X⁰) to (X⁰, X⁺). `dt` is in its own units."""
+    from dinosaur import leapfrog_utils, time_integration
+
+    if case.scheme.name == "leapfrog":
+        step = leapfrog_utils.semi_implicit_leapfrog(model, dt, (1 + case.scheme.off_centring) / 2)
+        return lambda pair: leapfrog_utils.robert_asselin_leapfrog_filter(case.scheme.asselin)(pair, step(pair))
+    if case.scheme.name == "settls":
+        step = time_integration.semi_lagrangian_settls(model, dt, warm_start_departures=False)
+        return lambda x: (x[1], step((x[1], (model.nonadvective_terms(x[0]), model.nodal_velocities(x[0]))))[0])
+    one_step = {"sil3": time_integration.imex_rk_sil3, "two_level": time_integration.crank_nicolson_rk2}
+    step = one_step[case.scheme.name](model, dt)
+    return lambda pair: (pair[1], step(pair[1]))
+
+
+def _dinosaur_gamma(case: Case, ours: xr.Dataset) -> float:
+    """The spectral radius of the Jacobian of its step. Only the two profiles are taken from `ours`.
+
+    A wind is a solid body's, u0 cos φ, on a planet that turns the other way and whose ground is at −u²/2g.
+    The air is then at rest in space, and the harmonic (n, m) is our wave with k U = m u0/a.
+    """
+    import jax
+    from dinosaur import coordinate_systems, hybrid_coordinates, scales, spherical_harmonic, units
+    from dinosaur import primitive_equations as equations
+
+    si, size, k = scales.units, ours.sizes["level"], ours.wavenumber.item()
     specs = units.SimUnits.from_si(
-        radius_si=np.sqrt(DEGREE * (DEGREE + 1)) / ours.wavenumber.item() * si.m,
-        angular_velocity_si=0 / si.s,
+        radius_si=np.sqrt(DEGREE * (DEGREE + 1)) / k * si.m,
+        angular_velocity_si=-k * (case.wind.speed or 0) / ORDER / si.s,
         gravity_acceleration_si=GRAVITY * si.m / si.s**2,
         ideal_gas_constant_si=R * si.J / si.kg / si.degK,
         kappa_si=R / CP * si.dimensionless,
     )
-    grid = spherical_harmonic.Grid.with_wavenumbers(DEGREE + 3, radius=specs.radius)
+    grid = spherical_harmonic.Grid.with_wavenumbers(WAVENUMBERS, radius=specs.radius)
     levels = hybrid_coordinates.HybridCoordinates(np.zeros(size + 1), ours.hybi.values)
     reference, actual = (
         specs.nondimensionalize(ours[f"{name}_temperature"].values * si.degK)
         for name in ("reference", "actual")
     )
-    model = equations.PrimitiveEquationsHybrid(
-        reference, np.zeros(grid.modal_shape), coordinate_systems.CoordinateSystem(grid, levels), specs
+    turning, sine = -specs.angular_velocity, grid.nodal_mesh[1]
+    ground = grid.to_modal(-((turning * specs.radius) ** 2) * (1 - sine**2) / (2 * specs.g))
+    arguments = reference, ground, coordinate_systems.CoordinateSystem(grid, levels), specs
+    model = (
+        equations.SemiLagrangianPrimitiveEquationsHybrid(*arguments, departure_iterations=3)
+        if case.scheme.name == "settls"
+        else equations.PrimitiveEquationsHybrid(*arguments)
     )
-    step = leapfrog_utils.semi_implicit_leapfrog(
-        model, specs.nondimensionalize(case.scheme.dt * si.s), (1 + case.scheme.off_centring) / 2
-    )
-    filtered = leapfrog_utils.robert_asselin_leapfrog_filter(case.scheme.asselin)
-    uniform, wave = grid.to_modal(np.ones(grid.nodal_shape)), np.zeros(grid.modal_shape)
-    wave[0, DEGREE] = 1
+    step = dinosaur_step(model, case, specs.nondimensionalize(case.scheme.dt * si.s))
+    uniform, vorticity = grid.to_modal(np.ones(grid.nodal_shape)), grid.to_modal(2 * turning * sine)
+    parts = np.flatnonzero(np.abs(grid.modal_axes[0]) == ORDER)  # the cosine and the sine
 
     def state(vector: Any) -> Any:
-        divergence, temperature, log_surface = (
-            part[:, None, None] * wave for part in jax.numpy.split(vector, [size, 2 * size])
-        )
+        fields = jax.numpy.zeros((2 * size + 1, *grid.modal_shape)).at[:, parts, DEGREE].set(vector.reshape(-1, 2))
+        divergence, temperature, log_surface = jax.numpy.split(fields, [size, 2 * size])
         temperature += (actual - reference)[:, None, None] * uniform
         log_surface += np.log(specs.nondimensionalize(P00 * si.Pa)) * uniform
-        return equations.State(0 * divergence, divergence, temperature, log_surface)
+        return equations.State(0 * divergence + vorticity, divergence, temperature, log_surface)
 
     def stepped(vector: Any) -> Any:
-        pair = tuple(map(state, jax.numpy.split(vector, 2)))
-        parts = [
-            (x.divergence, x.temperature_variation, x.log_surface_pressure)
-            for x in filtered(pair, step(pair))
-        ]
-        return jax.numpy.concatenate([part[:, 0, DEGREE] for level in parts for part in level])
+        before, now = map(state, jax.numpy.split(vector, 2))
+        fields = [(x.divergence, x.temperature_variation, x.log_surface_pressure) for x in step((before, now))]
+        return jax.numpy.concatenate([field[:, parts, DEGREE] for level in fields for field in level]).ravel()
 
-    return float(np.abs(np.linalg.eigvals(jax.jit(jax.jacfwd(stepped))(np.zeros(4 * size + 2)))).max())
+    return float(np.abs(np.linalg.eigvals(jax.jit(jax.jacfwd(stepped))(np.zeros(8 * size + 4)))).max())
+
+
+def _compared(name: str, case: Case, most: float) -> Row:
+    ours = si_model.analyse(case)
+    gamma = ours.gamma_matrix.item()
+    return Row(f"{name}: Γ = {gamma:.6f}, against Dinosaur's", abs(_dinosaur_gamma(case, ours) / gamma - 1), most=most)
 
 
 def dinosaur() -> Iterator[Row]:
-    if not find_spec("dinosaur"):
-        raise Unavailable('Dinosaur is not installed: pip install ".[benchmark]"')
-    base = Case(
-        grid={"levels": 12, "dx": 200_000, "nx": 2, "layers": "simmons_burridge"},
-        equations={"system": "hydrostatic"},
-        scheme={"dt": 1200},
-    )
+    require_dinosaur()
     profile = {
         "atmosphere.temperature": LOW_TROPOPAUSE,
         "atmosphere.surface_pressure": P00,
@@ -104,10 +125,27 @@ def dinosaur() -> Iterator[Row]:
         },
     }
     for name, changes in cases.items():
-        ours = si_model.analyse(case := base.replace(changes))
-        gamma = ours.gamma_matrix.item()
-        yield Row(
-            f"{name}: Γ = {gamma:.6f}, against Dinosaur's",
-            abs(_dinosaur_gamma(case, ours) / gamma - 1),
-            most=1e-6,
-        )
+        yield _compared(name, BASE.replace(changes), 1e-6)
+
+
+def in_wind() -> Iterator[Row]:
+    """Each case grows, so that its Γ depends on the wind. SETTLS interpolates in two dimensions there."""
+    require_dinosaur()
+    from dinosaur import spherical_harmonic
+
+    cold, fast = {"reference.temperature": 120, "wind.speed": 30}, {"wind.speed": 100}
+    iterated = {"scheme.name": "two_level", "scheme.iterations": 2, "advection.method": "eulerian"}
+    for name, changes in {
+        "leap-frog, T* = 120 K, 30 m/s": cold | {"scheme.asselin": 0.05},
+        "leap-frog, 100 m/s": fast,
+        "crank_nicolson_rk2, T* = 120 K, 30 m/s": iterated | cold,
+        "crank_nicolson_rk2, 100 m/s": iterated | fast,
+        "imex_rk_sil3, T* = 120 K, 30 m/s": cold | {"scheme.name": "sil3"},
+        "imex_rk_sil3, 100 m/s": fast | {"scheme.name": "sil3"},
+    }.items():
+        yield _compared(name, BASE.replace(changes), 1e-7)
+    longitudes = spherical_harmonic.Grid.with_wavenumbers(WAVENUMBERS).longitude_nodes
+    settls = {"scheme.name": "settls", "advection.spacing": 2 * BASE.grid.dx * ORDER / longitudes}
+    for reference, speed in ((230, 30), (200, 60)):
+        changes = settls | {"reference.temperature": reference, "wind.speed": speed}
+        yield _compared(f"SETTLS, T* = {reference} K, {speed} m/s", BASE.replace(changes), 3e-3)

@@ -31,12 +31,15 @@ def _entries(group: str, with_files: bool) -> Iterator[tuple[Case, dict[str, Any
 
 
 def _runs(group: str, with_files: bool) -> Iterator[Row]:
-    matrix, measured = [], []
+    matrix, measured, physical = [], [], []
     for case, entry in _entries(group, with_files):
         run = si_model.run(case, predict=int("gamma_matrix" in entry)).isel(wavenumber=-1)
         expected = entry.get("gamma_matrix", entry.get("gamma_measured"))
         matrix += [abs(run.gamma_matrix.item() / expected - 1)] * ("gamma_matrix" in entry)
         measured.append(abs(run.gamma_measured.item() / expected - 1))
+        physical += [abs(run.gamma_physical.item() / entry["gamma_physical"] - 1)] if group == "wind_files" else []
+    if physical:
+        yield Row(f"{group}: physical, worst of {len(physical)}", np.max(physical), most=1e-6)
     if matrix:
         yield Row(f"{group}: matrix, worst of {len(matrix)}", np.max(matrix), most=1e-6)
     most = 5e-4 if group.startswith("terrain") else 2e-4 if group.startswith(("wind", "runge")) else 1e-4
@@ -54,8 +57,18 @@ def values() -> Iterator[Row]:
         yield Row(f"{group}: analytic, worst of {len(errors)}", np.max(errors), most=1e-6)
 
 
+def waves() -> Iterator[Row]:
+    errors = [
+        abs(result[name].item() / entry[name] - 1)
+        for case, entry in _entries("waves", with_files=False)
+        for result in [si_model.waves(case)]
+        for name in ("drag", "drag_exact")
+    ]
+    yield Row(f"waves: drag, worst of {len(errors)}", np.max(errors), most=1e-5)
+
+
 def values_on_files() -> Iterator[Row]:
-    for group in ("files", "damping", "hydrostatic", "terrain", "terrain_runs"):
+    for group in ("files", "damping", "hydrostatic", "terrain", "terrain_runs", "wind_files"):
         yield from _runs(group, with_files=True)
 
 

@@ -1,4 +1,4 @@
-"""Advice on seeded random cases, against `analyse` at each end of each window."""
+"""The searches on seeded random cases: advice against `analyse`, and its wavenumbers against them all."""
 
 import math
 from collections.abc import Iterator
@@ -82,3 +82,30 @@ def compared(seeds: range = range(CASES + DEEP)) -> Iterator[Row]:
             most=0,
         )
     yield Row(f"of {len(found['between'])} random points inside windows, unstable", sum(found["between"]))
+
+
+def windy_case(seed: int) -> Case:
+    random, case = np.random.default_rng([seed, 1]), random_case(seed)
+    name = "settls" if case.scheme.name == "two_level_extrapolating" and random.random() < 0.7 else case.scheme.name
+    keys = {
+        "grid.nx": int(random.choice([64, 128, 256])),
+        "scheme.name": name,
+        "wind.profile": str(random.choice(["jet", "jet", "uniform"])),
+        "wind.speed": round(random.uniform(10, 90)),
+    }
+    if name != "leapfrog":
+        keys["advection.tendency_interpolation"] = str(random.choice(["linear", "cubic"]))
+    return case.replace(keys)
+
+
+def wavenumbers(seeds: range = range(CASES)) -> Iterator[Row]:
+    """The default wavenumbers of `analyse` in wind, against them all."""
+    pairs = [[si_model.analyse(windy_case(seed), predict=count) for count in (8, "all")] for seed in seeds]
+    unstable = [(few, every) for few, every in pairs if not every.stable]
+    yield Row(
+        f"{len(seeds)} cases in wind, {len(unstable)} unstable: judged otherwise on all the wavenumbers",
+        sum(bool(few.stable) != bool(every.stable) for few, every in pairs),
+        most=0,
+    )
+    shares = [np.log(few.gamma_matrix.max()) / np.log(every.gamma_matrix.max()) for few, every in unstable]
+    yield Row("the least share of the largest growth rate that the default finds", min(shares), least=0.99)
