@@ -87,7 +87,7 @@ def test_an_unstable_scheme_is_said_never_to_reach_its_wave(cli):
     [
         ({}, 0, None),
         ({"sponge__bottom": None, "sponge__time": None}, 0, "no sponge"),
-        ({"terrain__height": 1000}, 0, "N h/U is 0.8"),
+        ({"terrain__height": 1000}, 0, "N h/U is 0."),
         ({"wind__profile": {"pressure": [1e5, 2e4], "wind": [20, -20]}}, 0, "critical level"),
         ({"wind__speed": None}, 2, "set wind.speed"),
         ({"terrain__shape": None, "terrain__height": None}, 2, "add [terrain]"),

@@ -95,7 +95,7 @@ def test_a_files_wind_is_in_its_own_units_along_the_bearing_that_is_named(cli, t
 def test_each_sounding_brings_its_own_wind(tmp_path):
     rows = [f"{p},{t},{speed},0" for speed in (10, 30) for p, t in ((1000, 15), (700, 0), (400, -30), (100, -60))]
     (tmp_path / "two").write_text("p,T,u (m/s),v (m/s)\n" + "\n".join(rows))
-    case = case_with(atmosphere__temperature=tmp_path / "other", wind__profile=tmp_path / "other")
+    case = case_with(atmosphere__temperature=tmp_path / "other.csv", wind__profile=tmp_path / "other.csv")
     every = Files().every_sounding(with_sounding(case, tmp_path / "two"))
     assert [one.wind.profile.wind[0] for one in every] == pytest.approx([10, 30])
 

@@ -9,7 +9,7 @@ from typing import Any
 import xarray as xr
 
 from si_model.advice import cures
-from si_model.advice.scans import SLOPE, SPEED, scans_of
+from si_model.advice.scans import SLOPE, SPEED, Scan, scans_of
 from si_model.advice.trials import Setting, Trials
 from si_model.advice.windows import Precision, find_windows
 from si_model.case import Case
@@ -22,6 +22,7 @@ from si_model.stability.terrain import ground_for
 from si_model.threads import Work, threaded, threads_for
 from si_model.verdict.judging import judge
 
+SCANS_AT_ONCE = 2  # since bisection leaves cores idle
 _TICKS = 1000  # of the progress bar
 
 
@@ -33,7 +34,7 @@ def give_advice(
     report: Callable[[xr.Dataset], None],
 ) -> xr.Dataset:
     """`report` is given the advice so far: first the verdict, and then after each setting."""
-    abandoned, done = threading.Event(), 0.0
+    abandoned, caller, done = threading.Event(), threading.current_thread(), 0.0
 
     def check() -> None:
         if abandoned.is_set():
@@ -49,30 +50,40 @@ def give_advice(
         f"Advice on {ground.column.size} levels", seconds, "--only KEY takes less, as do fewer levels."
     )
 
+    threads = threads_for(ground.column.size)
+    cores = threading.Semaphore(threads)
+
     def show() -> None:
-        update(int(_TICKS * done))
+        if threading.current_thread() is caller:
+            update(int(_TICKS * done))
 
     def each(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
-        """The job's length is not known beforehand, so each batch takes a share of what is left of the bar."""
+        """`map`, on the cores that are free. Each batch takes a share of what is left of the progress bar."""
         nonlocal done
-        results, part = [], (1 - done) / (2 * len(scans) + 2) / max(len(items), 1)
-        for result in threaded(function, items, threads_for(ground.column.size), show):
+
+        def on_a_core(item: Any) -> Any:
+            with cores:
+                check()
+                return function(item)
+
+        results = []
+        for result in threaded(on_a_core, items, threads, show):
             results.append(result)
-            done += part
-        show()
+            done += (1 - done) / (2 * len(scans) + 2) / len(items)
         return results
+
+    def searched(key: str) -> Scan:
+        scan, precision = scans[key], Precision(ground.resolution, floor={SLOPE: 1, SPEED: 10}.get(key, 0))
+        stride = 1 if key == SLOPE else ground.stride
+        return scan._replace(windows=find_windows(Setting(trials, key), scan.values, scan.own, stride, precision, each))
 
     with progress_bar("Advising", _TICKS, progress) as update:
         try:
             update(0)
             report(result := _as_it_stands(trials))
-            for key, scan in scans.items():
-                precision = Precision(ground.resolution, floor={SLOPE: 1, SPEED: 10}.get(key, 0))
-                stride = 1 if key == SLOPE else ground.stride
-                scans[key] = scan._replace(
-                    windows=find_windows(Setting(trials, key), scan.values, scan.own, stride, precision, each)
-                )
-                result.update(output.windows(key, *scans[key]))
+            for key, scan in zip(list(scans), threaded(searched, list(scans), SCANS_AT_ONCE, show), strict=True):
+                scans[key] = scan
+                result.update(output.windows(key, *scan))
                 if key == SLOPE:
                     result.update(output.by_slope(each(lambda slope: _measured(trials, slope), scan.values)))
                 report(result)

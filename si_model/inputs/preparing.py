@@ -140,8 +140,9 @@ def describe(case: Case, column: Column) -> str:
         f"surface at {column.surface_pressure / 100:g} hPa"
     )
     if column.wind is not None:
-        profile = case.wind.profile
-        line += f"; wind {profile if isinstance(profile, str) else profile.source}: {column.wind.min():.3g} to {column.wind.max():.3g} m/s"
+        name = getattr(case.wind.profile, "source", case.wind.profile)
+        ends = dict.fromkeys(f"{speed:.3g}" for speed in (column.wind.min(), column.wind.max()))
+        line += f"; wind {name}: {' to '.join(ends)} m/s"
     if ground := column.ground:
         line += f"; {describe_ground(case, ground.height, ground.slope)}"
     if case.reference.is_profile:

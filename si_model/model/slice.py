@@ -105,6 +105,15 @@ class Slice:
         block, lane = divmod(self.first + index, WIDTH // self.parts)
         return self.amplitudes[block, ..., lane].transpose(0, 2, 1)
 
+    def keeping(self, indices: Sequence[int], places: Sequence[int]) -> "Slice":
+        """The same run from here on, of fewer waves: those of these `indices`, which it holds at `places`."""
+        kept = Slice(self.case, self.column, self.step, self.threads, steps=self.last_step, only=indices)
+        padded = np.resize(places, kept.exponents.size)
+        for n, place in enumerate(padded):
+            kept.wave(n)[:] = self.wave(place)
+        kept.steps_done, kept.exponents[:], kept.history[:] = self.steps_done, self.exponents[padded], self.history[:, padded]
+        return kept
+
     def spectrum(self, field: int) -> Array:
         """One field of X⁰ as stored, (L + 1, waves), complex."""
         blocks = self.state.view(complex)[:, 0, field]

@@ -58,11 +58,11 @@ def is_resonant(case: Case, column: Column, waves: MountainWaves) -> bool:
 
 def summary(case: Case, column: Column, waves: MountainWaves, verdict: Verdict) -> str:
     (drag, exact), peak = waves.drag, int(waves.response.argmax())
-    off = f", {abs(drag / exact - 1):.1%} {'above' if drag / exact > 1 else 'below'}" if exact else " against"
+    off = f", {100 * abs(drag / exact - 1):.{'2g' if abs(drag / exact - 1) < 0.1 else '0f'}}% {'above' if drag / exact > 1 else 'below'}" if exact else " against"
     text = f"The scheme's drag is {drag:.4g} N/m{off} the exact {exact:.4g} N/m. "
     length, turns = kilometres(2 * math.pi / case.grid.wavenumbers[peak]), _half_turns(case, column, waves)
-    if waves.response[peak] <= 1:
-        text += f"No wave is amplified, and there is no resonance: the response is at most {waves.response[peak]:.3g}, at {length}."
+    if waves.response[peak] < 1.005:
+        text += f"No wave is amplified, so there is no resonance: the response peaks at {waves.response[peak]:.3f}, at {length}."
     else:
         text += f"The {length} wave is amplified most, {waves.response[peak]:.3g} times"
         text += ", though the ground holds next to none of it" * bool(

@@ -150,7 +150,7 @@ class FlatGround:
         """The waves that a screen solves: one that failed nearby, one that is rising, and some usual ones."""
         rising = [trace.fastest[0]] if trace and trace.is_rising(1) else []
         if self.order > SMALL:
-            return rising or [self.size - 1 if near is None else near]
+            return [*([] if near is None else [near]), *rising] or [self.size - 1]
         return [
             near or 0,
             *rising,

@@ -17,6 +17,7 @@ from si_model.threads import Work
 
 PROBE_STEPS, FIRST_STEPS = 20_000, 20
 USUAL_DEPTH, GREATEST_DEPTH = 5.0, 8.0  # e-folds by which one mode lies below the noise in all of them
+DEAD = 1.25 * GREATEST_DEPTH  # a wave that has lost as many has no mode that lasts
 
 
 class Trace(NamedTuple):
@@ -55,6 +56,14 @@ class Trace(NamedTuple):
         """The index and the Γ of the wave that grows fastest."""
         return self.indices[int(self.gammas.argmax())], float(self.gammas.max())
 
+    def continued(self, later: "Trace") -> "Trace":
+        """With some of the waves run on. The others are held at their last size, which bounds the true one."""
+        places = [self.indices.index(index) for index in later.indices]
+        sizes = np.pad(self.log_sizes, [(0, len(later.log_sizes) - len(self.log_sizes)), (0, 0)], "edge")
+        gammas = self.gammas.copy()
+        sizes[:, places], gammas[places] = later.log_sizes, later.gammas
+        return self._replace(log_sizes=sizes, gammas=gammas, energy=later.energy)
+
     def excess(self, limit: float) -> Array:
         """ln of the amplification so far, beyond what a Γ of `limit` would give."""
         steps = self.stride * np.arange(len(self.log_sizes))[:, None]
@@ -91,15 +100,20 @@ def probe(
     key = "probe", case, tuple(indices), steps
     if (trace := work.results.get(key)) and (trace.steps >= steps or enough(trace)):
         return trace
-    model, look = slice_for(case, column, threads=work.threads, steps=steps, only=indices), 100.0
+    model, look, held = slice_for(case, column, threads=work.threads, steps=steps, only=indices), 100.0, indices
     initial.noise(model, case, column)
     while model.steps_done < steps:
         stop = min(model.stride * max(round(look / model.stride), 4), steps)
         while model.steps_done < stop:
             model.advance(min(model.stretch, stop - model.steps_done))
             work.check()
-        if enough(trace := Trace.of(model, indices)):
+        own = Trace.of(model, held)
+        if enough(trace := trace.continued(own) if trace and held is not indices else own):
             break
+        # Interpolation soon kills most waves, which are then left behind.
+        sizes = own.excess(1)[-1]
+        if column.wind is not None and (alive := np.flatnonzero(sizes >= min(sizes.max(), -DEAD))).size <= len(held) - 4:
+            model = model.keeping(held := [held[n] for n in alive], alive.tolist())
         look *= 4 if look < 1000 else 1.25
     work.results[key] = trace
     return trace

@@ -70,6 +70,7 @@ def screen(
     """
     ground = ground_for(case, checked_column(case), work)
     tolerance, whole = rule.tolerance_of(ground, tolerance), thorough and ground.screens_by_run
+    steps = ground.probe_steps(tolerance)
     for atmosphere in reversed(atmospheres_of(ground, tolerance)):
 
         def enough(trace: Trace, air: Atmosphere = atmosphere) -> bool:
@@ -77,14 +78,8 @@ def screen(
             return is_quiet or rule.is_amplified(air, trace)
 
         ground = atmosphere.ground
-        trace = (
-            None if atmosphere.drifts else ground.probe(ground.probe_steps(tolerance), enough, screening=True)
-        )
-        if trace and (
-            rule.find(atmosphere, {}, trace) > Finding.UNDECIDED
-            if whole
-            else rule.is_amplified(atmosphere, trace)
-        ):
+        trace = None if atmosphere.drifts else ground.probe(steps, enough, screening=True)
+        if trace and (rule.is_amplified(atmosphere, trace) or (whole and rule.find(atmosphere, {}, trace) > Finding.UNDECIDED)):
             return trace.fastest[0]
         for index in ground.suspects(trace, near) if thorough else []:
             if (gamma := ground.gammas([index])[0]) > atmosphere.limit(index, gamma):

@@ -25,6 +25,8 @@ SECTIONS = {
     "release": stepping.against_the_release,
     "wind": stepping.wind,
     "stages": stepping.stages,
+    "waves": waiting.waves,
+    "grid": waiting.grid_line,
     "shared": terrain.shared,
     "advice": advising.against_the_release,
     "advice-wind": advising.in_wind,

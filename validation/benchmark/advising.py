@@ -52,17 +52,18 @@ def against_the_release() -> Iterator[Row]:
 
 
 def in_wind() -> Iterator[Row]:
-    """In the sounding's own wind. Calm air is timed before and after, since the machine's speed drifts."""
+    """Calm air is timed before and after, since the machine's speed drifts.
+
+    The sounding's own wind has shear instability, so every trial in it is judged twice.
+    """
     calm = _a()
-    windy = calm.replace({"wind.profile": calm.atmosphere.temperature})
-    for case in (calm, windy):
+    jet = calm.replace({"wind.profile": "jet", "wind.speed": 50})
+    own = calm.replace({"wind.profile": calm.atmosphere.temperature})
+    for case in (calm, jet):
         si_model.run(case.replace({"run.steps": 1}), predict="none")
-    before, seconds, after = (_timed(si_model.advise, case)[0] for case in (calm, windy, calm))
-    yield Row(
-        f"A: {seconds:.0f} s, over calm air's {before:.0f} and {after:.0f} s",
-        2 * seconds / (before + after),
-        most=5,
-    )
+    before, in_jet, between, in_own, after = (_timed(si_model.advise, case)[0] for case in (calm, jet, calm, own, calm))
+    yield Row(f"A in a jet of 50 m/s: {in_jet:.0f} s, over calm air's", 2 * in_jet / (before + between), most=5)
+    yield Row(f"A in its sounding's wind: {in_own:.0f} s, over calm air's", 2 * in_own / (between + after))
 
 
 def sweep(count: int = 20) -> Iterator[Row]:

@@ -13,7 +13,10 @@ from threadpoolctl import threadpool_limits
 
 from si_model.arrays import Array
 from si_model.equations import build_system
-from si_model.inputs.preparing import prepare
+from si_model.inputs.preparing import prepare, prepare_waves
+from si_model.mountain_waves.slice import mountain_waves
+from si_model.threads import cores, threaded
+import si_model
 from si_model.stability import amplification, matrix
 from validation.benchmark.timing import CASE, COLUMNS, LEVELS, STEPS, race
 from validation.discrete import noisy_model
@@ -105,3 +108,40 @@ def memory() -> Iterator[Row]:
         "with ten times the steps and snapshots", (peak_memory(longer, "none") - interpreter) / state, most=4
     )
     yield Row("with the dense matrices of 8 predictions", (peak_memory(keys, "8") - interpreter) / state)
+
+
+def waves(levels: int = 120, columns: int = 512) -> Iterator[Row]:
+    """The bare solves are complex, of a wave's order, and shared between the cores as the waves are."""
+    keys: dict[str, Any] = {"grid.levels": levels, "grid.nx": columns, "scheme.name": "two_level", "scheme.iterations": 2}
+    keys |= {"wind.speed": 20, "sponge.bottom": 10_000, "sponge.time": 200, "terrain.shape": "agnesi", "terrain.height": 100}
+    case = CASE.replace(keys | {"reference.temperature": 350, "reference.acoustic_temperature": 100})
+    _, flat, column, ground = prepare_waves(case)
+    dense = np.random.default_rng(0).standard_normal((4 * levels + 1, 8 * levels + 2)).view(complex)
+    seconds = race(
+        {
+            "waves": lambda: mountain_waves(flat, column, ground),
+            "command": lambda: si_model.waves(case),
+            "bare": lambda: list(threaded(lambda _: np.linalg.solve(dense, dense[0]), range(columns // 2), cores())),
+        },
+        1,
+    )
+    yield Row(f"the two waves, {seconds['waves']:.0f} s, over a bare solve for each wavenumber", seconds["waves"] / seconds["bare"], most=20)
+    yield Row("the whole command, with its verdict", seconds["command"] / seconds["bare"])
+
+
+def grid_line() -> Iterator[Row]:
+    """A line of 7000 km across a global orography of a gigabyte, through the command line."""
+    import netCDF4
+
+    with tempfile.TemporaryDirectory() as folder:
+        with netCDF4.Dataset(path := f"{folder}/globe.nc", "w") as file:
+            for name, values in (("lat", np.linspace(90, -90, 11_521)), ("lon", np.arange(23_040) / 64)):
+                file.createDimension(name, values.size)
+                file.createVariable(name, "f8", name)[:] = values
+            ground = file.createVariable("orog", "f4", ("lat", "lon"))
+            for row in range(0, 11_521, 281):
+                ground[row : row + 281] = np.broadcast_to(500 * np.sin(np.arange(23_040) / 20), (281, 23_040))
+        keys = {"terrain.shape": path, "terrain.from": [10, -30], "terrain.to": [55, 40], "grid.levels": 4, "grid.nx": 8}
+        began, peak = time.perf_counter(), peak_memory(keys, "none")
+        yield Row(f"a run on a line across {os.path.getsize(path) / 1e9:.2f} GB, s", time.perf_counter() - began)
+    yield Row("its peak memory, MB", peak / 1e6, most=500)
