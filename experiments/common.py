@@ -26,26 +26,23 @@ def as_sweep(like: xr.Dataset, axes: Mapping[str, tuple[Any, str]], values: Mapp
 
 
 def main(
-    experiment: Callable[..., xr.Dataset],
+    experiment: Callable[[bool], xr.Dataset],
     script: str,
     title: str,
     draw: Callable[[Figure, xr.Dataset], None] | None = None,
-    **files: str,
 ) -> xr.Dataset:
     """Run `experiment(small)`, and write NAME.nc and NAME.png, named as the script.
 
-    `draw` takes the place of `si_model.plot`. `files` describes further options, which `experiment` is given.
+    `draw` takes the place of `si_model.plot`.
     """
     parser = argparse.ArgumentParser(description=title)
     parser.add_argument("--out", type=Path, default=Path("out"), help="the folder to write to (default: out)")
     parser.add_argument("--small", action="store_true", help="a few points only")
-    for name, what in files.items():
-        parser.add_argument(f"--{name}", type=Path, metavar="FILE", help=what)
     arguments = parser.parse_args()
     arguments.out.mkdir(parents=True, exist_ok=True)
     stem = arguments.out / Path(script).stem
 
-    result = experiment(arguments.small, *(getattr(arguments, name) for name in files)).assign_attrs(title=title)
+    result = experiment(arguments.small).assign_attrs(title=title)
     result.to_netcdf(f"{stem}.nc")
     if draw:
         draw(figure := Figure(figsize=(11, 4.5), layout="constrained"), result)

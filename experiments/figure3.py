@@ -16,7 +16,7 @@ CHOICES = {
 def experiment(small: bool) -> xr.Dataset:
     case = si_model.Case(grid={"nx": 2}, run={"steps": 20_000})
     vary = {
-        "reference.temperature": np.linspace(200, 320, 4 if small else 41),
+        "reference.temperature": np.linspace(200, 320, 2 if small else 41),
         "reference.surface_pressure": np.array([81325, 121325]),
     }
     sweeps = [si_model.sweep(case.replace(changes), vary, measure=True) for changes in CHOICES.values()]

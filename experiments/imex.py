@@ -1,7 +1,7 @@
 """The longest stable step of each vertically implicit Runge–Kutta scheme, beside a real model's.
 
-Tempest's are those of Gardner et al. (2018) in a baroclinic wave, as the documentation of ClimaTimeSteppers.jl
-quotes them. Its grid and its damping are not ours, and the weakly unstable schemes depend on the damping.
+Tempest's are those of Gardner et al. (2018) in a baroclinic wave, as the documentation of
+ClimaTimeSteppers.jl quotes them. Its grid and damping are not ours, and weak growth depends on the damping.
 """
 
 import numpy as np
@@ -20,7 +20,17 @@ CASE = si_model.Case(
     diffusion={"time": 2000},
     run={"forecast_length": 10 * 86_400},
 )
-TEMPEST = {"ars222": 160, "ssp222": 160, "ssp322": 320, "ars232": 200, "ssp433": 216, "ssp332": 225, "ars443": 300, "ars233": 320, "ars343": 450}  # fmt: skip
+TEMPEST = {
+    "ars222": 160,
+    "ssp222": 160,
+    "ssp322": 320,
+    "ars232": 200,
+    "ssp433": 216,
+    "ssp332": 225,
+    "ars443": 300,
+    "ars233": 320,
+    "ars343": 450,
+}
 
 
 def experiment(small: bool) -> xr.Dataset:
@@ -28,8 +38,14 @@ def experiment(small: bool) -> xr.Dataset:
     cases = [CASE.replace({"scheme.name": name, "grid.nx": 4 if small else 64}) for name in names]
     steps = np.array([si_model.advise(case, only="scheme.dt").longest_stable_dt.item() for case in cases])
     solves = [np.count_nonzero(np.diag(TABLEAUX[name].implicit)) for name in names]
-    columns = {"longest_step": steps, "per_solve": steps / solves, "tempest": [TEMPEST.get(name, np.nan) for name in names]}
-    result = xr.Dataset({key: ("scheme", values, {"units": "s"}) for key, values in columns.items()}, {"scheme": names})
+    columns = {
+        "longest_step": steps,
+        "per_solve": steps / solves,
+        "tempest": [TEMPEST.get(name, np.nan) for name in names],
+    }
+    result = xr.Dataset(
+        {key: ("scheme", values, {"units": "s"}) for key, values in columns.items()}, {"scheme": names}
+    )
     return result.assign(solves=("scheme", solves)).sortby("longest_step")
 
 

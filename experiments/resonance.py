@@ -27,14 +27,16 @@ CASE = si_model.Case(
 
 
 def experiment(small: bool) -> xr.Dataset:
-    axes = {
+    axes: dict[str, list] = {
         "orography": ["lagrangian", "eulerian"],
         "off_centring": [0.0, 0.1],
         "dt": [300, 4700, 9700] if small else list(range(100, 12_000, 100)),
     }
     keys, found = ("advection.orography", "scheme.off_centring", "scheme.dt"), []
-    for values in itertools.product(*map(list, axes.values())):
-        waves = si_model.waves(CASE.replace(dict(zip(keys, values, strict=True)) | {"grid.nx": 16 if small else 64}))
+    for values in itertools.product(*axes.values()):
+        waves = si_model.waves(
+            CASE.replace(dict(zip(keys, values, strict=True)) | {"grid.nx": 16 if small else 64})
+        )
         response = waves.response.sel(wavenumber=2 * np.pi / WAVE, method="nearest")
         found.append((response.item(), (waves.drag / waves.drag_exact).item()))
     response, drag = np.transpose(found).reshape(2, 2, 2, -1)
@@ -45,10 +47,15 @@ def draw(figure: Figure, result: xr.Dataset) -> None:
     response, drag = figure.subplots(1, 2)
     for n, orography in enumerate(result.orography.values):
         for epsilon, style in zip(result.off_centring.values, ("-", "--"), strict=True):
-            one, label = result.sel(orography=orography, off_centring=epsilon), f"{orography}, ε = {epsilon:g}"
-            response.semilogy(one.dt, one.response, style, color=f"C{n}", label=label)
+            one, label = (
+                result.sel(orography=orography, off_centring=epsilon),
+                f"{orography}, ε = {epsilon:g}",
+            )
+            response.plot(one.dt, one.response, style, color=f"C{n}", label=label)
             drag.plot(one.dt, one.drag_ratio, style, color=f"C{n}")
-    top = response.secondary_xaxis("top", (lambda dt: dt * 2 * WIND / WAVE, lambda turns: turns * WAVE / 2 / WIND))
+    top = response.secondary_xaxis(
+        "top", (lambda dt: dt * 2 * WIND / WAVE, lambda turns: turns * WAVE / 2 / WIND)
+    )
     top.set_xlabel("k U Δt / π")
     response.set(xlabel="Δt (s)", ylabel=f"response of the {WAVE / 1000:g} km wave")
     drag.set(xlabel="Δt (s)", ylabel="the hill's drag, over the exact one")
@@ -56,4 +63,9 @@ def draw(figure: Figure, result: xr.Dataset) -> None:
 
 
 if __name__ == "__main__":
-    main(experiment, __file__, "Isothermal air at 250 K and 40 m/s, Δx = 50 km, two_level with two solves", draw)
+    main(
+        experiment,
+        __file__,
+        "Isothermal air at 250 K and 40 m/s, Δx = 50 km, two_level with two solves",
+        draw,
+    )

@@ -10,7 +10,7 @@ def experiment(small: bool) -> xr.Dataset:
     case = si_model.Case(
         grid={"nx": 2},
         reference={"temperature": 320, "surface_pressure": 81325},
-        run={"steps": 200 if small else 20_000},
+        run={"steps": 3000 if small else 20_000},
     )
     vary = {
         "equations.pressure": ["P", "log_p", "P_hat", "p"],

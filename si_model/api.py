@@ -34,7 +34,7 @@ def run(
 
     `case` is a `Case`, or the path of a case file or of a netCDF file of this package's. With `output`,
     snapshots stream to disk, the same call resumes a run that was cut off, and large fields stay on disk
-    until they are used. `tolerance` is the Γ − 1 that counts as growth: by default 1e-6, or 5e-4 over terrain.
+    until they are used. `tolerance` is the Γ − 1 that counts as growth: 1e-6, or 5e-4 over terrain.
     """
     count, tolerance = prediction_count(predict, least=0), checked_tolerance(tolerance)
     inputs, (case, column) = _inputs(case), prepare(case)

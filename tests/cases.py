@@ -72,7 +72,9 @@ def damping(draw, size):
 def tableaux(draw):
     """Any lower triangles, with some zeros, since the compiled step skips those."""
     size = draw(st.integers(1, 4))
-    entries = st.lists(st.sampled_from([0, 0.25, 0.4, 1, 0.7]), min_size=size * (size + 1), max_size=size * (size + 1))
+    entries = st.lists(
+        st.sampled_from([0, 0.25, 0.4, 1, 0.7]), min_size=size * (size + 1), max_size=size * (size + 1)
+    )
     explicit, implicit = (np.reshape(draw(entries), (size + 1, size)) for _ in range(2))
     return {
         "explicit": np.tril(explicit[:-1] - 0.25, -1),
@@ -86,9 +88,15 @@ def tableaux(draw):
 def winds(draw, keys):
     """The keys of a wind and of its advection, for a case that has these other keys."""
     table = st.fixed_dictionaries(
-        {"pressure": st.just([95_000, 50_000, 20_000, 3000]), "wind": st.permutations([-30.0, 5.0, 20.0, 60.0])}
+        {
+            "pressure": st.just([95_000, 50_000, 20_000, 3000]),
+            "wind": st.permutations([-30.0, 5.0, 20.0, 60.0]),
+        }
     )
-    wind = {"wind__profile": draw(st.sampled_from(["jet", "uniform"]) | table), "wind__speed": draw(st.sampled_from([40, -13, 150]))}
+    wind = {
+        "wind__profile": draw(st.sampled_from(["jet", "uniform"]) | table),
+        "wind__speed": draw(st.sampled_from([40, -13, 150])),
+    }
     if keys.get("scheme__name") not in SCHEMES:
         return wind
     wind["advection__method"] = draw(st.sampled_from(["semi_lagrangian", "semi_lagrangian", "eulerian"]))
@@ -138,10 +146,14 @@ def cases(draw, coordinate, damped=True, windy=False, **fixed):
         keys |= draw(damping(levels if isinstance(levels, int) else len(next(iter(levels.values()))) - 1))
     if keys.get("equations__system") == "hydrostatic":
         keys["grid__layers"] = draw(st.sampled_from(["bhbg95", "simmons_burridge"]))
-    if (coordinate == "gal_chen" or "grid__layers" in keys or keys.get("scheme__implicit") == "vertical") and draw(st.booleans()):
+    if (
+        coordinate == "gal_chen" or "grid__layers" in keys or keys.get("scheme__implicit") == "vertical"
+    ) and draw(st.booleans()):
         keys["reference__temperature"] = draw(soundings() | st.just("us1976"))
     if coordinate != "gal_chen":
         keys["equations__surface"] = draw(st.sampled_from(["log_ps", "ps"]))
-        if keys.get("equations__system") != "hydrostatic" and isinstance(keys["reference__temperature"], float):
+        if keys.get("equations__system") != "hydrostatic" and isinstance(
+            keys["reference__temperature"], float
+        ):
             keys["reference__acoustic_temperature"] = draw(st.none() | st.floats(50, 400))
     return case_with(**keys | fixed)

@@ -106,13 +106,18 @@ def test_a_cache_cut_short_is_compiled_afresh_once(tmp_path):
             [*COMMAND, "run", "--predict", "none", "--json"],
             env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, capture_output=True, text=True, check=True,
         )  # fmt: skip
-        return json.loads(finished.stdout), "made afresh" in finished.stderr
+        return (
+            json.loads(finished.stdout),
+            "made afresh" in finished.stderr,
+            finished.stderr.count("Compiling"),
+        )
 
-    sound, _ = run()
+    sound, _, announced = run()
+    assert announced == 1
     for path in tmp_path.rglob("*.nb[ic]"):
         damage(path, "cut")
-    assert run() == (sound, True)
-    assert run() == (sound, False)
+    assert run()[:2] == (sound, True)
+    assert run() == (sound, False, 0)
 
 
 def test_a_changed_byte_in_the_cached_machine_code_is_noticed(tmp_path, monkeypatch):

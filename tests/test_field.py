@@ -46,7 +46,9 @@ def test_an_import_is_what_the_model_would_do(cli, name):
     entry = EXPECTED[name]
     case, _ = imported(cli, FIELD / name, *entry["set"])
     for key, value in entry["expect"].items():
-        assert value_of(case, key) == (value if isinstance(value, str) else pytest.approx(value, rel=entry.get("rtol", 1e-5)))
+        assert value_of(case, key) == (
+            value if isinstance(value, str) else pytest.approx(value, rel=entry.get("rtol", 1e-5))
+        )
     for field, times in entry.get("e_folding_s", {}).items():
         rates = prepare(case)[1].damping.diffusion[
             :-1, ["divergence", "vertical", "temperature", "pressure"].index(field)
@@ -136,7 +138,9 @@ def test_a_line_across_a_grid_is_stored_so_that_the_file_repeats_it(cli):
     options += ["--set=terrain.from=[45.462, 7.112]"]
     assert "leaves the grid" in cli("analyse", *options, "--set=terrain.to=[47, 7.268]").err
     first = cli("analyse", *options, "--set=terrain.to=[45.547, 7.268]", "-o", "line.nc", "--json")
-    assert "geopotential" in first.err and first.json.items() >= cli("analyse", "line.nc", "--json").json.items()
+    assert (
+        "geopotential" in first.err and first.json.items() >= cli("analyse", "line.nc", "--json").json.items()
+    )
 
 
 @pytest.mark.parametrize("name", REFUSED)

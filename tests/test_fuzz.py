@@ -1,6 +1,7 @@
 """Any bytes give a result or the product's own error."""
 
 import pytest
+import test_field
 import test_forms
 import test_read_levels
 import test_read_soundings
@@ -20,6 +21,10 @@ def forms(key):
     return [text for name, text in test_forms.TEXTS.items() if test_forms.EXPECTED[name]["key"] == key]
 
 
+def field(*names):
+    return [(test_field.FIELD / name).read_text() for name in names]
+
+
 def imports(path, **given):
     return "[scheme]" in si_model.import_listing(path, {f"grid.{key}": given[key] for key in given})
 
@@ -31,16 +36,35 @@ READERS = {
     ),
     "sounding": (
         lambda path: prepare(case_with(atmosphere__temperature=path))[1].temperature.min() > 0,
-        [*test_read_soundings.TEXTS.values(), test_read_soundings.PLAIN, *forms("atmosphere.temperature")],
+        [
+            *test_read_soundings.TEXTS.values(),
+            test_read_soundings.PLAIN,
+            *forms("atmosphere.temperature"),
+            *field("high_station.csv"),
+        ],
     ),
     "case": (lambda path: prepare(path)[1].temperature.min() > 0, list(examples().values())),
     "listing": (imports, [DAMPED]),
-    "namelist": (lambda path: imports(path, levels=6, dx=1300), [NAMELIST]),
+    "namelist": (
+        lambda path: imports(path, levels=6, dx=1300),
+        [NAMELIST, *field("namelists/stretched.nam")],
+    ),
     "transect": (
         lambda path: (
             prepare(case_with(grid__dx=500, grid__nx=8, terrain__shape=path))[1].ground.steepest >= 0
         ),
-        [test_read_transects.PLAIN],
+        [
+            test_read_transects.PLAIN,
+            *field("track.gpx", "lat_lon.csv", "xyz_degrees.csv", "xyz_projected.csv"),
+        ],
+    ),
+    "wind": (
+        lambda path: prepare(case_with(wind__profile=path))[1].temperature.min() > 0,
+        [
+            *field("wind_gaps.csv", "wind_knots.txt", "wind_uv.csv"),
+            test_forms.TEXTS["input_sounding"],
+            test_forms.TEXTS["igra2.txt"],
+        ],
     ),
 }
 PIECES = [*'\n\t ,;."-=[]()*/&#\0', "1e999", "nan", "9" * 30, "0", "CDF\x01", "<pre>", "%RAW%", "\ufeff"]

@@ -13,8 +13,20 @@ from si_model import InputWarning
 from si_model.schemes.tableaux import TABLEAUX
 
 ORDERS = dict.fromkeys(TABLEAUX, 2) | dict.fromkeys(["ars233", "ars343", "ars443", "ssp433"], 3)
-TRAPEZOID = {"explicit": [[0, 0], [1, 0]], "explicit_weights": [0.5, 0.5], "implicit": [[0, 0], [0.5, 0.5]], "implicit_weights": [0.5, 0.5]}
-HEVI = {"grid__levels": 6, "grid__nx": 4, "scheme__implicit": "vertical", "atmosphere__temperature": "us1976", "reference__temperature": "us1976", "run__forecast_length": 86_400}
+TRAPEZOID = {
+    "explicit": [[0, 0], [1, 0]],
+    "explicit_weights": [0.5, 0.5],
+    "implicit": [[0, 0], [0.5, 0.5]],
+    "implicit_weights": [0.5, 0.5],
+}
+HEVI = {
+    "grid__levels": 6,
+    "grid__nx": 4,
+    "scheme__implicit": "vertical",
+    "atmosphere__temperature": "us1976",
+    "reference__temperature": "us1976",
+    "run__forecast_length": 86_400,
+}
 
 
 @pytest.mark.parametrize("name", TABLEAUX)
@@ -63,7 +75,9 @@ def test_sound_limits_a_vertically_implicit_step_and_the_verdict_says_so(cli):
     longest = cli("advise", *settings, "--only", "scheme.dt", "--json").json["longest_stable_dt"]
     # The explicit part alone is stable up to k c Δt = √8, and the fastest horizontal wave has about 315 m/s.
     assert 0.6 < longest / (np.sqrt(8) * 2000 / np.pi / 315) < 1
-    within, past = (cli("analyse", *settings, f"--set=scheme.dt={x * longest}", "--json").json for x in (1, 1.6))
+    within, past = (
+        cli("analyse", *settings, f"--set=scheme.dt={x * longest}", "--json").json for x in (1, 1.6)
+    )
     assert within["stable"] and "past the Courant limit" not in within["verdict"]
     assert not past["stable"] and "past the Courant limit of explicit sound" in past["verdict"]
     assert f"acoustic Courant number of {past['acoustic_courant_number']:.3g}" in past["verdict"]
@@ -73,24 +87,42 @@ def test_a_sweep_crosses_the_families(cli):
     keys = HEVI | {"scheme__dt": 4}
     names = ["leapfrog", "settls", "ssp222", "ars343"]
     result = cli("sweep", *settings_of(**keys), "--vary", f"scheme.name={','.join(names)}", "--json").json
-    alone = [si_model.analyse(case_with(**keys, scheme__name=name)).gamma_matrix.max().item() for name in names]
+    alone = [
+        si_model.analyse(case_with(**keys, scheme__name=name)).gamma_matrix.max().item() for name in names
+    ]
     assert result["gamma_matrix"] == pytest.approx(alone) and result["stable"] == [False, False, False, True]
 
 
 @pytest.mark.parametrize(("name", "implicit", "dt"), [("sil3", "all", 12), ("ars343", "vertical", 1)])
 def test_over_terrain_the_run_meets_the_matrix(name, implicit, dt):
-    keys = {"grid__levels": 8, "grid__nx": 8, "grid__dx": 300, "terrain__slope": 1.5, "atmosphere__temperature": 250}
-    run = si_model.run(case_with(**keys, scheme__name=name, scheme__implicit=implicit, scheme__dt=dt, run__steps=3000))
-    assert run.gamma_matrix[0] > 1.002 and run.gamma_measured[0] == pytest.approx(run.gamma_matrix[0].item(), abs=5e-4)
+    keys = {
+        "grid__levels": 8,
+        "grid__nx": 8,
+        "grid__dx": 300,
+        "terrain__slope": 1.5,
+        "atmosphere__temperature": 250,
+    }
+    run = si_model.run(
+        case_with(**keys, scheme__name=name, scheme__implicit=implicit, scheme__dt=dt, run__steps=3000)
+    )
+    assert run.gamma_matrix[0] > 1.002 and run.gamma_measured[0] == pytest.approx(
+        run.gamma_matrix[0].item(), abs=5e-4
+    )
 
 
 @pytest.mark.parametrize(
     ("keys", "cause"),
     [
-        ({"scheme__tableau": TRAPEZOID | {"explicit": [[0, 0], [1, 0.5]]}}, "explicit, row 2, column 2, is 0.5"),
+        (
+            {"scheme__tableau": TRAPEZOID | {"explicit": [[0, 0], [1, 0.5]]}},
+            "explicit, row 2, column 2, is 0.5",
+        ),
         ({"scheme__tableau": TRAPEZOID | {"implicit": [[0, 1], [0, 1]]}}, "implicit, row 1, column 2, is 1"),
         ({"scheme__tableau": TRAPEZOID | {"implicit": [[0], [0, 1]]}}, "implicit, row 1, has 1 values"),
-        ({"scheme__tableau": TRAPEZOID | {"explicit_weights": [1]}}, "explicit_weights has 1 values for 2 stages"),
+        (
+            {"scheme__tableau": TRAPEZOID | {"explicit_weights": [1]}},
+            "explicit_weights has 1 values for 2 stages",
+        ),
         ({"scheme__name": "sil3", "scheme__iterations": 2}, "fixes its own solves"),
         ({"scheme__name": "sil3", "scheme__asselin": 0.1}, "filters leapfrog only"),
         ({"scheme__name": "ark2", "advection__method": "semi_lagrangian"}, "use eulerian"),

@@ -1,6 +1,6 @@
 """The experiments at small size, the quick sections of the validation, and the benchmark's peer."""
 
-import subprocess
+import runpy
 import sys
 from pathlib import Path
 
@@ -11,20 +11,32 @@ from cases import case_with
 
 import si_model
 from si_model.inputs.preparing import prepare
-from validation import accuracy, claims, listings, reference, terrain, windows
+from validation import accuracy, claims, listings, mountains, reference, terrain, windows
 from validation.benchmark import peers, stepping
 from validation.discrete import noisy_model
 from validation.table import Row, show
 
-SCRIPTS = sorted((Path(__file__).parents[1] / "experiments").glob("*.py"))
+FOLDER = Path(__file__).parents[1] / "experiments"
+SCRIPTS = sorted(FOLDER.glob("*.py"))
+
+
+def small(script, out):
+    """Runs the script in this process, which has the libraries loaded already."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(FOLDER)
+        patch.setattr(sys, "argv", [str(script), "--small", "--out", str(out)])
+        runpy.run_path(script, run_name="__main__")
+    assert (out / f"{script.stem}.png").stat().st_size > 10_000
+    return xr.load_dataset(out / f"{script.stem}.nc")
 
 
 @pytest.mark.parametrize(
-    "script", [path for path in SCRIPTS if path.stem != "common"], ids=lambda path: path.stem
+    "script",
+    [path for path in SCRIPTS if path.stem not in ("common", "imex", "resonance")],
+    ids=lambda path: path.stem,
 )
 def test_an_experiment_measures_what_it_predicts(tmp_path, script):
-    subprocess.run([sys.executable, script, "--small", "--out", tmp_path], check=True)
-    result = xr.load_dataset(tmp_path / f"{script.stem}.nc")
+    result = small(script, tmp_path)
     if "published" in result:
         assert result.steepest.values == pytest.approx(result.published.values)
     else:
@@ -32,8 +44,19 @@ def test_an_experiment_measures_what_it_predicts(tmp_path, script):
         # Of the growth, Γ − 1; the rest is what a run of a few thousand steps cannot resolve.
         assert not (np.abs(result.gamma_measured - predicted) > 0.05 * np.abs(predicted - 1) + 1e-3).any()
         assert (result.gamma_measured + predicted).notnull().any()
-    assert (tmp_path / f"{script.stem}.png").stat().st_size > 10_000
     assert si_model.plot(tmp_path / f"{script.stem}.nc").axes
+
+
+def test_the_longest_steps_are_near_tempests(tmp_path):
+    result = small(FOLDER / "imex.py", tmp_path)
+    assert result.longest_step.values == pytest.approx(result.tempest.values, rel=0.1)
+
+
+def test_each_treatment_of_orography_resonates_at_its_own_step(tmp_path):
+    response = small(FOLDER / "resonance.py", tmp_path).response
+    lagrangian, eulerian = response.sel(off_centring=0)
+    assert lagrangian[1] > 1.5 > eulerian[1] and eulerian[2] > 1.5
+    assert response.sel(off_centring=0.1)[0, 1] < lagrangian[1] / 1.5
 
 
 @pytest.mark.parametrize(
@@ -42,10 +65,13 @@ def test_an_experiment_measures_what_it_predicts(tmp_path, script):
         accuracy.packets,
         accuracy.bubble,
         accuracy.dispersion,
-        claims.isothermal,
+        lambda: claims.isothermal(levels=16),
         claims.realistic,
         claims.gal_chen,
         reference.values,
+        reference.waves,
+        lambda: mountains.drags(levels=80),
+        lambda: windows.wavenumbers(range(3)),
         terrain.checks,
         lambda: windows.compared(range(1)),
     ],

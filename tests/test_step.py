@@ -18,7 +18,12 @@ from validation.discrete import VARIABLES, noisy_model, one_step_error
 @pytest.mark.filterwarnings("ignore::si_model.InputWarning")
 @pytest.mark.parametrize(("coordinate", "system", "vertical", "pressure"), VARIABLES)
 @settings(max_examples=30)
-@given(st.data(), st.sampled_from([*schemes.SCHEMES, "runge_kutta"]), st.booleans(), st.sampled_from(["all", "all", "vertical"]))
+@given(
+    st.data(),
+    st.sampled_from([*schemes.SCHEMES, "runge_kutta"]),
+    st.booleans(),
+    st.sampled_from(["all", "all", "vertical"]),
+)
 def test_one_step_is_the_matrix(coordinate, system, vertical, pressure, draws, scheme, windy, implicit):
     fixed = {"equations__system": system, "equations__vertical": vertical, "equations__pressure": pressure}
     fixed |= {"scheme__name": scheme, "scheme__implicit": implicit if system == "euler" else "all"}

@@ -15,12 +15,22 @@ import si_model
 from si_model import InputWarning
 from si_model.sweeps.plan import parse_axis
 
-LONG = ["sweep", "--set", "grid.nx=4", "--vary", "reference.temperature=150:450:80", "-o", "map.nc"]
+LONG = [
+    "sweep",
+    "--set=grid.nx=4",
+    "--set=grid.levels=16",
+    "--vary",
+    "reference.temperature=150:450:80",
+    "-o",
+    "map.nc",
+]
 
 
 @pytest.fixture(scope="module")
 def undisturbed():
-    return si_model.sweep(case_with(grid__nx=4), {"reference.temperature": parse_axis("150:450:80")})
+    return si_model.sweep(
+        case_with(grid__nx=4, grid__levels=16), {"reference.temperature": parse_axis("150:450:80")}
+    )
 
 
 def test_a_labelled_map_of_the_largest_gamma(cli, tmp_path):
@@ -92,7 +102,7 @@ def test_a_local_worker_may_die(tmp_path, undisturbed):
     xr.testing.assert_equal(xr.load_dataset(tmp_path / "map.nc"), undisturbed)
 
 
-def test_a_cluster_that_loses_a_worker_and_sees_no_files_gives_the_local_map(cli, tmp_path):
+def test_a_cluster_needs_no_files_outlives_a_worker_and_names_a_lost_scheduler(cli, tmp_path):
     user, node = tmp_path, tmp_path / "node"
     node.mkdir()
     (user / "air.csv").write_text("p,T\n1000,15\n200,-55\n1,-40\n")
@@ -117,4 +127,9 @@ def test_a_cluster_that_loses_a_worker_and_sees_no_files_gives_the_local_map(cli
                 doomed.kill()
                 assert journalled(user) < 80
                 assert sweep.wait(120) == 0, sweep.stderr.read()
+            with started([*COMMAND, *LONG[:-1], "lost.nc", "--scheduler", address], user) as sweep:
+                wait_until(lambda: journalled(user) >= 2, sweep)
+                scheduler.kill()
+                said = sweep.communicate(timeout=60)[1]
+                assert sweep.returncode == 2 and "was lost" in said and "Traceback" not in said
     xr.testing.assert_allclose(xr.load_dataset(user / "map.nc"), local, rtol=1e-9)

@@ -68,7 +68,13 @@ def test_with_exact_interpolation_the_schemes_wave_tends_to_the_exact_one():
 
 
 def test_resonance_is_named_and_off_centring_removes_it():
-    keys = HILL | {"grid__dx": 50_000, "grid__nx": 64, "scheme__dt": 3600, "wind__speed": 40, "sponge__time": 3600}
+    keys = HILL | {
+        "grid__dx": 50_000,
+        "grid__nx": 64,
+        "scheme__dt": 3600,
+        "wind__speed": 40,
+        "sponge__time": 3600,
+    }
     case = case_with(**keys | {"advection__orography": "lagrangian", "advection__interpolation": "exact"})
     centred, damped = (si_model.waves(case.replace({"scheme.off_centring": e})) for e in (0, 0.2))
     peak = centred.response.idxmax().item()

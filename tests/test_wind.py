@@ -30,7 +30,9 @@ def test_a_run_in_a_jet_is_stored_drawn_and_repeated(cli, tmp_path):
     result, run = finished.json, xr.load_dataset(tmp_path / "run.nc")
     assert max(result["gamma_matrix"]) > 1.01
     assert max(result["gamma_measured"]) == pytest.approx(max(result["gamma_matrix"]), rel=2e-4)
-    assert all(part in result["verdict"] for part in ("60 m/s", "Courant number of 1.8", "km wave", "lives near"))
+    assert all(
+        part in result["verdict"] for part in ("60 m/s", "Courant number of 1.8", "km wave", "lives near")
+    )
     assert run.wind.max() == pytest.approx(60) and run.courant_number == pytest.approx(1.8)
     xr.testing.assert_equal(si_model.run(tmp_path / "run.nc"), run)
     assert cli("plot", "run.nc").status == 0
@@ -45,14 +47,18 @@ def test_in_calm_air_settls_is_plain_extrapolation_and_advection_changes_nothing
 @pytest.mark.parametrize(("speed", "stable"), [(30, True), (34, False)])
 def test_an_eulerian_step_past_its_courant_limit_is_called_that(speed, stable):
     """With T̄ = T*, leap-frog's limit is k U Δt = 1, a Courant number of 1/π: here 31.8 m/s."""
-    result = si_model.analyse(case_with(grid__levels=6, grid__nx=4, atmosphere__temperature=300, wind__speed=speed))
+    result = si_model.analyse(
+        case_with(grid__levels=6, grid__nx=4, atmosphere__temperature=300, wind__speed=speed)
+    )
     assert result.stable == stable
     assert ("past the Courant limit of Eulerian advection" in result.verdict) != stable
     assert stable or result.verdict.endswith("0.32.")
 
 
 def test_shear_instability_is_physical_and_hides_no_growth_of_the_schemes():
-    case = case_with(**SOUND | {"grid__levels": 20, "scheme__dt": 5}, wind__profile=STEP, run__forecast_length=86_400)
+    case = case_with(
+        **SOUND | {"grid__levels": 20, "scheme__dt": 5}, wind__profile=STEP, run__forecast_length=86_400
+    )
     sound = si_model.analyse(case)
     assert sound.verdict.startswith("Physical instability") and "Richardson" in sound.verdict
     weak = si_model.analyse(case.replace({"scheme.iterations": 1, "reference.acoustic_temperature": None}))
@@ -69,11 +75,22 @@ def test_mode_takes_a_uniform_wind_and_meets_the_matrix(cli):
 
 
 def test_advice_gives_the_winds_windows_and_offers_to_advect_w(cli):
-    keys = SOUND | JET | {"advection__vertical": "d", "grid__levels": 6, "diffusion__time": 300, "run__forecast_length": 3600}
+    keys = (
+        SOUND
+        | JET
+        | {
+            "advection__vertical": "d",
+            "grid__levels": 6,
+            "diffusion__time": 300,
+            "run__forecast_length": 3600,
+        }
+    )
     advice = cli("advise", *settings_of(**keys), "--json").json
     low, high = advice["wind_speed_windows"][0]
     assert low == 0 and not advice["stable"] and advice["stable_in_calm"]
-    assert [bool(si_model.analyse(case_with(**keys | {"wind__speed": s})).stable) for s in (high, high + 0.1)] == [1, 0]
+    assert [
+        bool(si_model.analyse(case_with(**keys | {"wind__speed": s})).stable) for s in (high, high + 0.1)
+    ] == [1, 0]
     assert {"key": "advection.vertical", "value": "w", "stable": True}.items() <= advice["cures"][0].items()
 
 
@@ -81,7 +98,10 @@ def test_a_window_in_wind_holds_in_calm_air_too():
     calm = case_with(**SOUND | {"grid__nx": 2, "grid__levels": 4, "atmosphere__temperature": 250})
     windy = calm.replace({"wind.speed": 17, "advection.interpolation": "linear"})
     assert si_model.analyse(windy.replace({"reference.temperature": 150})).stable  # interpolation hides it
-    lows = [si_model.advise(case, only="reference.temperature").reference_temperature_windows.min() for case in (calm, windy)]
+    lows = [
+        si_model.advise(case, only="reference.temperature").reference_temperature_windows.min()
+        for case in (calm, windy)
+    ]
     assert lows[1] >= lows[0] > 150
 
 
@@ -93,7 +113,9 @@ def test_a_files_wind_is_in_its_own_units_along_the_bearing_that_is_named(cli, t
 
 
 def test_each_sounding_brings_its_own_wind(tmp_path):
-    rows = [f"{p},{t},{speed},0" for speed in (10, 30) for p, t in ((1000, 15), (700, 0), (400, -30), (100, -60))]
+    rows = [
+        f"{p},{t},{speed},0" for speed in (10, 30) for p, t in ((1000, 15), (700, 0), (400, -30), (100, -60))
+    ]
     (tmp_path / "two").write_text("p,T,u (m/s),v (m/s)\n" + "\n".join(rows))
     case = case_with(atmosphere__temperature=tmp_path / "other.csv", wind__profile=tmp_path / "other.csv")
     every = Files().every_sounding(with_sounding(case, tmp_path / "two"))
@@ -102,7 +124,9 @@ def test_each_sounding_brings_its_own_wind(tmp_path):
 
 def test_a_wind_by_height_lies_at_its_soundings_pressures(tmp_path):
     (tmp_path / "air").write_text("z (m),T (C),wspd (km/h),wdir\n0,15,36,270\n3000,-5,,\n9000,-45,72,270\n")
-    case = Files().read_into(case_with(atmosphere__temperature=tmp_path / "air", wind__profile=tmp_path / "air"))
+    case = Files().read_into(
+        case_with(atmosphere__temperature=tmp_path / "air", wind__profile=tmp_path / "air")
+    )
     assert case.wind.profile.pressure == pytest.approx(np.array(case.atmosphere.temperature.pressure)[[0, 2]])
     assert case.wind.profile.wind == pytest.approx([10, 20])
 

@@ -4,7 +4,18 @@ import sys
 import warnings
 
 from si_model import InputWarning
-from validation import accuracy, blow_up, claims, discrete, globe, listings, mountains, reference, terrain, windows
+from validation import (
+    accuracy,
+    blow_up,
+    claims,
+    discrete,
+    globe,
+    listings,
+    mountains,
+    reference,
+    terrain,
+    windows,
+)
 from validation.outside import with_options
 from validation.table import show
 
@@ -14,6 +25,7 @@ SECTIONS = {
     "packets": accuracy.packets,
     "isothermal": claims.isothermal,
     "realistic": claims.realistic,
+    "weak-growth": claims.weak_growth,
     "gal-chen": claims.gal_chen,
     "analytic-gap": claims.analytic_gap,
     "bubble": accuracy.bubble,

@@ -28,7 +28,7 @@ def _edge(changes: dict[str, Any], key: str, good: float, bad: float, tolerance:
     return good
 
 
-def isothermal() -> Iterator[Row]:
+def isothermal(levels: int = 30) -> Iterator[Row]:
     """T* = 300 K and Δt = 10 000 s."""
     key, cold_acoustic = "atmosphere.temperature", {"reference.acoustic_temperature": 100}
     ranges: list[tuple[str, dict[str, Any], int, int]] = [
@@ -43,30 +43,38 @@ def isothermal() -> Iterator[Row]:
         ),
     ]
     for name, changes, low, high in ranges:
-        changes = changes | LONG_STEP
+        changes = changes | LONG_STEP | {"grid.levels": levels}
         inside = np.linspace(low + 2, high - 2, 25)
         yield Row(
             f"{name}: largest Γ − 1 inside", max(_growth(changes | {key: t}) for t in inside), most=1e-6
         )
         for end, beyond in [(low, 0.8 * low), (high, 1.2 * high)][low == 0 :]:
             yield Row("  T̄ at which growth sets in, K", _edge(changes, key, 200, beyond), end - 1, end + 1)
-    advice = si_model.advise(Case(atmosphere={"temperature": 250}).replace(LONG_STEP))
+    advice = si_model.advise(
+        Case(grid={"levels": levels}, atmosphere={"temperature": 250}).replace(LONG_STEP),
+        only="reference.temperature",
+    )
     windows = advice.reference_temperature_windows.values
     yield Row("advise, T̄ = 250 K: windows of T*", len(windows), 1, 1)
     yield Row("  their lowest T*, K", windows.min(), 124, 126)
     yield Row("  their highest", windows.max(), 499, 501)
 
 
+def weak_growth() -> Iterator[Row]:
+    """What is left with d, where the paper calls it stable."""
+    key = "reference.temperature"
+    warm = np.arange(220, 440, 5)
+    yield Row(
+        "weak growth left for T* from 220 to 435 K: largest Γ − 1", max(_growth({key: t}) for t in warm)
+    )
+    yield Row("  the same over 32 wavenumbers", max(_growth({key: t, "grid.nx": 64}) for t in warm[::2]))
+    yield Row("  at Δt = 10 000 s: the least Γ − 1 there", min(_growth(LONG_STEP | {key: t}) for t in warm))
+
+
 def realistic() -> Iterator[Row]:
     """benard2004 on 30 levels, Δt = 20 s."""
     key = "reference.temperature"
     yield Row("d: T* at which Γ passes 1.005, K", _edge({}, key, 400, 480, 5e-3), 439, 441)
-    warm = np.arange(220, 440, 5)
-    yield Row(
-        "  weak growth left for T* from 220 to 435 K: largest Γ − 1", max(_growth({key: t}) for t in warm)
-    )
-    yield Row("  the same over 32 wavenumbers", max(_growth({key: t, "grid.nx": 64}) for t in warm[::2]))
-    yield Row("  at Δt = 10 000 s: the least Γ − 1 there", min(_growth(LONG_STEP | {key: t}) for t in warm))
 
     def by_pressure(changes: dict[str, Any]) -> list[float]:
         return [_growth(changes | {"reference.surface_pressure": p}) for p in (81325, 121325)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -12,8 +12,16 @@ from si_model import Case
 from si_model.column.constants import CP, GRAVITY, P00, R
 from validation.table import Row, Unavailable
 
-DEGREE, ORDER = 5, 4  # of the spherical harmonic; the planet's radius gives it the slice's wavenumber
-WAVENUMBERS = 12  # of Dinosaur's grid
+
+class Globe(NamedTuple):
+    """A spherical harmonic, and Dinosaur's grid. The planet's radius gives it the slice's wavenumber."""
+
+    degree: int
+    order: int
+    longitudes: int
+
+
+SMALL, LARGE = Globe(5, 4, 32), Globe(20, 20, 64)
 BASE = Case(
     grid={"levels": 12, "dx": 200_000, "nx": 2, "layers": "simmons_burridge"},
     equations={"system": "hydrostatic"},
@@ -37,16 +45,21 @@ def dinosaur_step(model: Any, case: Case, dt: float) -> Callable[[Pair], Pair]:
 
     if case.scheme.name == "leapfrog":
         step = leapfrog_utils.semi_implicit_leapfrog(model, dt, (1 + case.scheme.off_centring) / 2)
-        return lambda pair: leapfrog_utils.robert_asselin_leapfrog_filter(case.scheme.asselin)(pair, step(pair))
+        return lambda pair: leapfrog_utils.robert_asselin_leapfrog_filter(case.scheme.asselin)(
+            pair, step(pair)
+        )
     if case.scheme.name == "settls":
         step = time_integration.semi_lagrangian_settls(model, dt, warm_start_departures=False)
-        return lambda x: (x[1], step((x[1], (model.nonadvective_terms(x[0]), model.nodal_velocities(x[0]))))[0])
+        return lambda x: (
+            x[1],
+            step((x[1], (model.nonadvective_terms(x[0]), model.nodal_velocities(x[0]))))[0],
+        )
     one_step = {"sil3": time_integration.imex_rk_sil3, "two_level": time_integration.crank_nicolson_rk2}
     step = one_step[case.scheme.name](model, dt)
     return lambda pair: (pair[1], step(pair[1]))
 
 
-def _dinosaur_gamma(case: Case, ours: xr.Dataset) -> float:
+def _dinosaur_gamma(case: Case, ours: xr.Dataset, globe: Globe) -> float:
     """The spectral radius of the Jacobian of its step. Only the two profiles are taken from `ours`.
 
     A wind is a solid body's, u0 cos φ, on a planet that turns the other way and whose ground is at −u²/2g.
@@ -56,15 +69,18 @@ def _dinosaur_gamma(case: Case, ours: xr.Dataset) -> float:
     from dinosaur import coordinate_systems, hybrid_coordinates, scales, spherical_harmonic, units
     from dinosaur import primitive_equations as equations
 
+    degree, order, longitudes = globe
     si, size, k = scales.units, ours.sizes["level"], ours.wavenumber.item()
     specs = units.SimUnits.from_si(
-        radius_si=np.sqrt(DEGREE * (DEGREE + 1)) / k * si.m,
-        angular_velocity_si=-k * (case.wind.speed or 0) / ORDER / si.s,
+        radius_si=np.sqrt(degree * (degree + 1)) / k * si.m,
+        angular_velocity_si=-k * (case.wind.speed or 0) / order / si.s,
         gravity_acceleration_si=GRAVITY * si.m / si.s**2,
         ideal_gas_constant_si=R * si.J / si.kg / si.degK,
         kappa_si=R / CP * si.dimensionless,
     )
-    grid = spherical_harmonic.Grid.with_wavenumbers(WAVENUMBERS, radius=specs.radius)
+    grid = spherical_harmonic.Grid.construct(
+        max_wavenumber=longitudes // 3, gaussian_nodes=longitudes // 4, radius=specs.radius
+    )
     levels = hybrid_coordinates.HybridCoordinates(np.zeros(size + 1), ours.hybi.values)
     reference, actual = (
         specs.nondimensionalize(ours[f"{name}_temperature"].values * si.degK)
@@ -80,10 +96,12 @@ def _dinosaur_gamma(case: Case, ours: xr.Dataset) -> float:
     )
     step = dinosaur_step(model, case, specs.nondimensionalize(case.scheme.dt * si.s))
     uniform, vorticity = grid.to_modal(np.ones(grid.nodal_shape)), grid.to_modal(2 * turning * sine)
-    parts = np.flatnonzero(np.abs(grid.modal_axes[0]) == ORDER)  # the cosine and the sine
+    parts = np.flatnonzero(np.abs(grid.modal_axes[0]) == order)  # the cosine and the sine
 
     def state(vector: Any) -> Any:
-        fields = jax.numpy.zeros((2 * size + 1, *grid.modal_shape)).at[:, parts, DEGREE].set(vector.reshape(-1, 2))
+        fields = (
+            jax.numpy.zeros((2 * size + 1, *grid.modal_shape)).at[:, parts, degree].set(vector.reshape(-1, 2))
+        )
         divergence, temperature, log_surface = jax.numpy.split(fields, [size, 2 * size])
         temperature += (actual - reference)[:, None, None] * uniform
         log_surface += np.log(specs.nondimensionalize(P00 * si.Pa)) * uniform
@@ -91,16 +109,22 @@ def _dinosaur_gamma(case: Case, ours: xr.Dataset) -> float:
 
     def stepped(vector: Any) -> Any:
         before, now = map(state, jax.numpy.split(vector, 2))
-        fields = [(x.divergence, x.temperature_variation, x.log_surface_pressure) for x in step((before, now))]
-        return jax.numpy.concatenate([field[:, parts, DEGREE] for level in fields for field in level]).ravel()
+        fields = [
+            (x.divergence, x.temperature_variation, x.log_surface_pressure) for x in step((before, now))
+        ]
+        return jax.numpy.concatenate([field[:, parts, degree] for level in fields for field in level]).ravel()
 
     return float(np.abs(np.linalg.eigvals(jax.jit(jax.jacfwd(stepped))(np.zeros(8 * size + 4)))).max())
 
 
-def _compared(name: str, case: Case, most: float) -> Row:
+def _compared(name: str, case: Case, most: float, globe: Globe = SMALL) -> Row:
     ours = si_model.analyse(case)
     gamma = ours.gamma_matrix.item()
-    return Row(f"{name}: Γ = {gamma:.6f}, against Dinosaur's", abs(_dinosaur_gamma(case, ours) / gamma - 1), most=most)
+    return Row(
+        f"{name}: Γ = {gamma:.6f}, against Dinosaur's",
+        abs(_dinosaur_gamma(case, ours, globe) / gamma - 1),
+        most=most,
+    )
 
 
 def dinosaur() -> Iterator[Row]:
@@ -131,21 +155,31 @@ def dinosaur() -> Iterator[Row]:
 def in_wind() -> Iterator[Row]:
     """Each case grows, so that its Γ depends on the wind. SETTLS interpolates in two dimensions there."""
     require_dinosaur()
-    from dinosaur import spherical_harmonic
-
     cold, fast = {"reference.temperature": 120, "wind.speed": 30}, {"wind.speed": 100}
     iterated = {"scheme.name": "two_level", "scheme.iterations": 2, "advection.method": "eulerian"}
-    for name, changes in {
+    cases: dict[str, dict[str, Any]] = {
         "leap-frog, T* = 120 K, 30 m/s": cold | {"scheme.asselin": 0.05},
         "leap-frog, 100 m/s": fast,
         "crank_nicolson_rk2, T* = 120 K, 30 m/s": iterated | cold,
         "crank_nicolson_rk2, 100 m/s": iterated | fast,
         "imex_rk_sil3, T* = 120 K, 30 m/s": cold | {"scheme.name": "sil3"},
         "imex_rk_sil3, 100 m/s": fast | {"scheme.name": "sil3"},
-    }.items():
+    }
+    for name, changes in cases.items():
         yield _compared(name, BASE.replace(changes), 1e-7)
-    longitudes = spherical_harmonic.Grid.with_wavenumbers(WAVENUMBERS).longitude_nodes
-    settls = {"scheme.name": "settls", "advection.spacing": 2 * BASE.grid.dx * ORDER / longitudes}
-    for reference, speed in ((230, 30), (200, 60)):
-        changes = settls | {"reference.temperature": reference, "wind.speed": speed}
-        yield _compared(f"SETTLS, T* = {reference} K, {speed} m/s", BASE.replace(changes), 3e-3)
+    # Dinosaur's SETTLS also moves air in the vertical, and along curved paths. Isothermal air and a harmonic
+    # that is short beside the planet leave the formula that we share; the last row shows what those two add.
+    settls = BASE.replace({"scheme.name": "settls", "reference.temperature": 200, "wind.speed": 60})
+    flat = settls.replace({"atmosphere.temperature": 280, "grid.levels": 4})
+    for name, case, globe, most in (
+        (
+            "SETTLS, T* = 230 K, 30 m/s",
+            flat.replace({"reference.temperature": 230, "wind.speed": 30}),
+            LARGE,
+            3e-3,
+        ),
+        ("SETTLS, T* = 200 K, 60 m/s", flat, LARGE, 3e-3),
+        ("that with a lapse rate, on the harmonic (5, 4)", settls, SMALL, np.inf),
+    ):
+        spacing = 2 * case.grid.dx * globe.order / globe.longitudes
+        yield _compared(name, case.replace({"advection.spacing": spacing}), most, globe)

@@ -1,4 +1,4 @@
-"""The exact wave of `waves` against linear theory, which is computed here and takes nothing from the package."""
+"""The exact wave of `waves` against linear theory, computed here without the package."""
 
 import itertools
 import math
@@ -23,7 +23,9 @@ def _stratified(height: Any) -> tuple[Any, Any]:
     return GROUND * exner ** (CP / R), THETA * np.exp(N**2 * height / G) * exner
 
 
-def _waves(levels: int, dx: float, nx: int, terrain: dict[str, Any], isothermal: float = 0, **more: Any) -> xr.Dataset:
+def _waves(
+    levels: int, dx: float, nx: int, terrain: dict[str, Any], isothermal: float = 0, **more: Any
+) -> xr.Dataset:
     """On levels that are even in height."""
     half, fine = np.linspace(TOP, 0, levels + 1), np.linspace(0, TOP, 601)
     sigma = np.exp(-G * half / (R * isothermal)) if isothermal else _stratified(half)[0] / GROUND
@@ -52,11 +54,15 @@ def _compressible_w(k: float, heights: Any, top: float = 12_000) -> Any:
 
     def matrix(z: float) -> Any:
         sound2, turning = CP / (CP - R) * R * _stratified(z)[1], 1j * k * WIND
-        return np.array([[G / sound2, 1j * k * (1 - WIND**2 / sound2) / WIND], [-turning - N**2 / turning, N**2 / G]])
+        return np.array(
+            [[G / sound2, 1j * k * (1 - WIND**2 / sound2) / WIND], [-turning - N**2 / turning, N**2 / G]]
+        )
 
     roots, vectors = np.linalg.eig(matrix(top))
     upward = roots.imag.argmax() if np.ptp(roots.imag) > np.ptp(roots.real) else roots.real.argmin()
-    solved = solve_ivp(lambda z, y: matrix(z) @ y, (top, 0), vectors[:, upward], dense_output=True, rtol=1e-8, atol=1e-12)
+    solved = solve_ivp(
+        lambda z, y: matrix(z) @ y, (top, 0), vectors[:, upward], dense_output=True, rtol=1e-8, atol=1e-12
+    )
     return solved.sol(heights)[0] / solved.sol(0)[0]
 
 
@@ -78,14 +84,22 @@ def drags(levels: int = 120) -> Iterator[Row]:
     hill = {"shape": "agnesi", "height": 1, "width": 10_000}
     ours = _waves(levels, 2500, 256, hill, 250, equations={"system": "hydrostatic"}, wind={"speed": 20})
     theory = math.pi / 4 * GROUND / (R * 250) * G / math.sqrt(CP * 250) * 20
-    yield Row(f"hydrostatic Agnesi: {ours.drag_exact.item():.4f} N/m, against {theory:.4f}", abs(ours.drag_exact.item() / theory - 1), most=0.02)
+    yield Row(
+        f"hydrostatic Agnesi: {ours.drag_exact.item():.4f} N/m, against {theory:.4f}",
+        abs(ours.drag_exact.item() / theory - 1),
+        most=0.02,
+    )
     drag = _waves(levels, 400, 200, hill | {"width": 1000}).drag_exact.item()
     theory = _agnesi_drag(GROUND / (R * THETA), N, WIND, 1000)
-    yield Row(f"non-hydrostatic Agnesi: {drag:.4f} N/m, against {theory:.4f}", abs(drag / theory - 1), most=0.05)
+    yield Row(
+        f"non-hydrostatic Agnesi: {drag:.4f} N/m, against {theory:.4f}", abs(drag / theory - 1), most=0.05
+    )
 
 
 def schaer() -> Iterator[Row]:
     errors = {levels: _schaer_error(levels, 200) for levels in (30, 60, 120)}
     yield Row("Schär's w on 120 levels, against the compressible solution", errors[120], most=0.06)
     for (levels, coarse), (_, fine) in itertools.pairwise(errors.items()):
-        yield Row(f"the error on {2 * levels} levels, over the {coarse:.3f} on {levels}", fine / coarse, most=0.8)
+        yield Row(
+            f"the error on {2 * levels} levels, over the {coarse:.3f} on {levels}", fine / coarse, most=0.8
+        )

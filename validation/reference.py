@@ -37,7 +37,9 @@ def _runs(group: str, with_files: bool) -> Iterator[Row]:
         expected = entry.get("gamma_matrix", entry.get("gamma_measured"))
         matrix += [abs(run.gamma_matrix.item() / expected - 1)] * ("gamma_matrix" in entry)
         measured.append(abs(run.gamma_measured.item() / expected - 1))
-        physical += [abs(run.gamma_physical.item() / entry["gamma_physical"] - 1)] if group == "wind_files" else []
+        physical += (
+            [abs(run.gamma_physical.item() / entry["gamma_physical"] - 1)] if group == "wind_files" else []
+        )
     if physical:
         yield Row(f"{group}: physical, worst of {len(physical)}", np.max(physical), most=1e-6)
     if matrix:

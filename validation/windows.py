@@ -86,7 +86,11 @@ def compared(seeds: range = range(CASES + DEEP)) -> Iterator[Row]:
 
 def windy_case(seed: int) -> Case:
     random, case = np.random.default_rng([seed, 1]), random_case(seed)
-    name = "settls" if case.scheme.name == "two_level_extrapolating" and random.random() < 0.7 else case.scheme.name
+    name = (
+        "settls"
+        if case.scheme.name == "two_level_extrapolating" and random.random() < 0.7
+        else case.scheme.name
+    )
     keys = {
         "grid.nx": int(random.choice([64, 128, 256])),
         "scheme.name": name,

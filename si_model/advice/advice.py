@@ -75,13 +75,17 @@ def give_advice(
     def searched(key: str) -> Scan:
         scan, precision = scans[key], Precision(ground.resolution, floor={SLOPE: 1, SPEED: 10}.get(key, 0))
         stride = 1 if key == SLOPE else ground.stride
-        return scan._replace(windows=find_windows(Setting(trials, key), scan.values, scan.own, stride, precision, each))
+        return scan._replace(
+            windows=find_windows(Setting(trials, key), scan.values, scan.own, stride, precision, each)
+        )
 
     with progress_bar("Advising", _TICKS, progress) as update:
         try:
             update(0)
             report(result := _as_it_stands(trials))
-            for key, scan in zip(list(scans), threaded(searched, list(scans), SCANS_AT_ONCE, show), strict=True):
+            for key, scan in zip(
+                list(scans), threaded(searched, list(scans), SCANS_AT_ONCE, show), strict=True
+            ):
                 scans[key] = scan
                 result.update(output.windows(key, *scan))
                 if key == SLOPE:

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from si_model.case import Case
-from si_model.column.states import build_column
+from si_model.column.advection import strongest_wind
+from si_model.column.states import Column, build_column
 from si_model.errors import InputError
 from si_model.stability.flat import Goal
 from si_model.threads import Work
@@ -25,17 +26,20 @@ class Failure(NamedTuple):
     is_subtle: bool = False  # whether it took evidence that no screen gathers
 
 
+def _traits(column: Column) -> tuple[float, ...]:
+    """What makes a sounding hard on a scheme, each the larger the harder."""
+    t, mismatch = column.temperature, np.log(column.surface_pressure / column.reference_surface_pressure)
+    lapse = np.abs(np.diff(t) / np.diff(column.height)).max()
+    return t.max(), -t.min(), lapse, abs(mismatch), strongest_wind(column)
+
+
 class Trials:
     """The cases differ in their atmosphere alone. Among many, the `judged` ones are the extremes."""
 
     def __init__(self, cases: list[Case], tolerance: float | None, work: Work) -> None:
         self.cases, self.tolerance, self.work = cases, tolerance, work
         self.columns = [build_column(case) for case in cases]
-        traits = [
-            (c.temperature.max(), -c.temperature.min(), np.abs(np.diff(c.temperature) / np.diff(c.height)).max(),
-             abs(np.log(c.surface_pressure / c.reference_surface_pressure)), 0 if c.wind is None else abs(c.wind).max())
-            for c in self.columns
-        ]  # fmt: skip
+        traits = list(map(_traits, self.columns))
         self.judged = (
             list(range(len(cases))) if len(cases) <= FEW else sorted(set(np.argmax(traits, axis=0).tolist()))
         )

@@ -1,4 +1,4 @@
-"""The ranges of one setting in which a case is stable. The search knows only a question: is this value stable?"""
+"""The ranges of one setting in which a case is stable, found by asking only whether a value is."""
 
 import itertools
 import math
@@ -37,7 +37,7 @@ def find_windows(
     precision: Precision,
     each: Each,
 ) -> list[Window]:
-    """Every stable stretch among the ascending `values`. Stability is not monotonic, so they are all screened.
+    """Every stable stretch among the ascending `values`. All are screened, as stability is not monotonic.
 
     Every `stride`-th value that is left gets a thorough screen. Each change is then bisected, and the verdict
     has to pass both ends of a window, the case's `own` value and, with a stride of 1, the middle. Where it
@@ -46,7 +46,11 @@ def find_windows(
     quick = each(lambda value: question.screen(value, False), values)
     known: Known = {value: failure for value, failure in zip(values, quick, strict=True) if failure}
     left = [list(group) for failed, group in itertools.groupby(values, known.__contains__) if not failed]
-    chosen = [value for group in left for value in sorted({*_thinned(group, stride), *({own} & {*group})})]
+    chosen = [
+        value
+        for group in left
+        for value in sorted({*_thinned(group, stride), *(v for v in group if v == own)})
+    ]
     known.update(zip(chosen, each(lambda value: question.screen(value, True), chosen), strict=True))
     passed: set[tuple[float, float]] = set()  # stable values, each with the failure beside it or with itself
     while True:
@@ -63,7 +67,7 @@ def find_windows(
             pairs += [(value, value) for value in inside[1:-1] if value in (own, middle)]
         if not (pending := [pair for pair in dict.fromkeys(pairs) if pair not in passed]):
             return [(inside[0], inside[-1]) for _, inside, _ in stretches]
-        for pair, tried in each(lambda pair: _narrow(question, known, *pair, precision), pending):
+        for pair, tried in each(lambda pair: _narrow(question, known, pair[0], pair[1], precision), pending):
             known.update({value: known.get(value) or failure for value, failure in tried.items()})
             passed.add(pair)
 
@@ -103,7 +107,7 @@ def _stretches(known: Known) -> Iterator[tuple[float, list[float], float]]:
 def _narrow(
     question: Question, known: Known, good: float, bad: float, precision: Precision
 ) -> tuple[tuple[float, float], Known]:
-    """Bisect by screens, and ask the verdict at the stable end. Gives the last bracket, and all that was tried."""
+    """The last bracket and all that was tried, after bisecting by screens and judging the stable end."""
     near, tried = known[bad], {}
     if near and (failure := question.screen(good, True, near)):
         return (good, bad), {good: failure}

@@ -37,7 +37,8 @@ def check_complete(case: Tables) -> None:
         raise InputError(f"wind.profile = {case.wind.profile!r} needs wind.speed, in m/s; set that too")
     if case.wind.blows and case.terrain.is_on:
         raise InputError(
-            "[wind] with [terrain] is for `si-model waves` alone, which takes the ground as low: wind over steep "
+            "[wind] with [terrain] is for `si-model waves` alone, which takes the ground as low: "
+            "wind over steep "
             "terrain is not modelled; use that command, or remove one of the tables"
         )
     needs = {key: "diffusion.time" for key in KEYS if key.startswith("diffusion.")} | {

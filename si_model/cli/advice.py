@@ -65,7 +65,10 @@ def _longest(data: dict[str, Any]) -> str:
         return (
             "The shortest step scanned is already unstable. If that growth is slow, set run.forecast_length."
         )
-    return f"The longest stable step, with every shorter one scanned stable too, is {data['longest_stable_dt']:g} s."
+    return (
+        "The longest stable step, with every shorter one scanned stable too, "
+        f"is {data['longest_stable_dt']:g} s."
+    )
 
 
 def _steepest(data: dict[str, Any]) -> str:

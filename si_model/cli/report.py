@@ -14,7 +14,9 @@ if TYPE_CHECKING:
     import xarray as xr
 
 MOST_ROWS = 40
-_OF_WAVES = "drag response resonant stable momentum_flux u w temperature pressure height column_height terrain_height".split()
+_OF_WAVES = (
+    "drag response resonant stable momentum_flux u w temperature pressure height column_height terrain_height"
+).split()
 
 
 def growth(result: xr.Dataset) -> Report:

@@ -70,5 +70,8 @@ def shear_limited(column: Column) -> tuple[dict[str, Any], float]:
     if not change.any():
         return {}, 0.0
     change -= column.mass @ change
-    wind = Winds(pressure=column.pressure, wind=np.clip(column.wind + change, -limits.WIND, limits.WIND))
+    wind = Winds(
+        pressure=column.pressure.tolist(),
+        wind=np.clip(column.wind + change, -limits.WIND, limits.WIND).tolist(),
+    )
     return {"wind.profile": wind, "wind.speed": None}, float(np.abs(change).max())

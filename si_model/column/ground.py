@@ -82,7 +82,8 @@ def ground_shape(case: Case) -> tuple[Array, Array]:
     if terrain.formula == "ridge":
         if not 2 * dx <= width * (1 + 1e-12) <= nx * dx * (1 + 2e-12):
             raise InputError(
-                f"terrain.width = {width:g} should be from 2 dx to the slice's length: {2 * dx:g} to {nx * dx:g} m"
+                f"terrain.width = {width:g} should be from 2 dx to the slice's length: "
+                f"{2 * dx:g} to {nx * dx:g} m"
             )
         x = np.arange(2 * nx) * dx / 2
         waves = np.fft.rfft(1 - np.cos(2 * np.pi * np.minimum(x / width, 1)), norm="forward")[: nx // 2 + 1]
@@ -105,7 +106,8 @@ def _at_points(case: Case, width: float) -> Array:
     if isinstance(terrain.shape, Heights):
         if len(terrain.shape.height) != nx:
             raise InputError(
-                f"{terrain.shape.source}: {len(terrain.shape.height)} heights for grid.nx = {nx}; give one for each column"
+                f"{terrain.shape.source}: {len(terrain.shape.height)} heights for grid.nx = {nx}; "
+                "give one for each column"
             )
         return np.array(terrain.shape.height)
     x, crest = dx * (np.arange(nx) - nx // 2), 1.0 if terrain.height is None else terrain.height

@@ -1,5 +1,7 @@
 """Half levels from a count or from given values, checked and ordered from the top down."""
 
+from typing import cast
+
 import numpy as np
 
 from si_model.arrays import Array
@@ -14,7 +16,7 @@ def hybrid_levels(grid: Grid) -> tuple[Array, Array]:
     """A (Pa) and B, each (L + 1,)."""
     levels = grid.levels
     if not isinstance(levels, Levels):
-        eta = np.linspace(0, 1, int(levels) + 1)
+        eta = np.linspace(0, 1, cast(int, levels) + 1)
         bend = np.r_[0, FLATTENING * eta[1:] * np.log(eta[1:])] * (grid.coordinate == "eta")
         return -bend * P00, eta + bend
     if levels.height is not None:
@@ -60,7 +62,7 @@ def interface_heights(grid: Grid) -> Array:
     """Heights in m, (L + 1,), from the lid to the ground."""
     levels = grid.levels
     if not isinstance(levels, Levels):
-        return np.linspace(grid.top, 0, int(levels) + 1)
+        return np.linspace(grid.top, 0, cast(int, levels) + 1)
     if levels.height is None:
         raise InputError(f"{levels.source}: gal_chen needs heights, and these are σ or hybrid levels")
     z = _counted(levels.height, levels)

@@ -32,7 +32,7 @@ def us1976(pressure: Array) -> Array:
     return np.exp(np.interp(np.log(P00 / pressure), depth - depth[1], log_t))
 
 
-def make_profile(temperature: float | str | Sounding) -> Profile:
+def make_profile(temperature: object) -> Profile:
     if isinstance(temperature, str):
         return {"benard2004": benard2004, "us1976": us1976}[temperature]
     if isinstance(temperature, Sounding):

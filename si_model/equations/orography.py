@@ -1,4 +1,4 @@
-"""Wind over low ground, to first order in its height: each wave of the ground forces its own wave of the air."""
+"""Wind over low ground, to first order in its height: each of its waves forces one wave of the air."""
 
 from dataclasses import dataclass
 
@@ -28,7 +28,7 @@ def at_rest(system: System, column: MassColumn, k: float) -> AtRest:
 
 
 def forcing(system: System, column: MassColumn, k: float) -> tuple[Array, Array]:
-    """F, and the X° that a semi-Lagrangian scheme advects with X: each (n,), on the system's weighted unknowns."""
+    """F, and the X° that a semi-Lagrangian scheme advects with X: each (n,), on the weighted unknowns."""
     assert system.flow
     rest, size, case = at_rest(system, column, k), column.size, system.case
     none = np.split(np.zeros((4 * size + 1, 1), complex), size * np.arange(1, 5))

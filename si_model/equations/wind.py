@@ -52,7 +52,7 @@ def half_level_heights(column: MassColumn, t: Array, p: Array, q: Array) -> Arra
 def mass_terms(
     column: MassColumn, ik: complex, x: list[Array], hydrostatic: bool, rest: AtRest = FLAT
 ) -> list[Array]:
-    """The wind's part in the tendencies of x = (D, d, T, P, q), each (L or 1, any), as in docs/equations.md."""
+    """The wind's part in the tendencies of x = (D, d, T, P, q), each (L or 1, any)."""
     assert column.wind is not None
     layers, (divergence, d, t, p, q) = column.actual, x
     wind, t_bar, depth, thickness = (

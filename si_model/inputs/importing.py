@@ -22,6 +22,7 @@ from si_model.readers.text import naming, read_text
 
 # What a namelist may not hold, and how to ask for it.
 _NEEDED = {"grid.levels": "FILE", "grid.dx": "METRES (the grid length)"}
+_CALM = 'The air is calm. For a wind, add [wind] with a sounding as its profile, or "jet" and a speed in m/s.'
 _SIGNS = "LTWOTL LSLAG SITR TSTEP LELAM LECMWF LNHEE LNHDYN LSETTLS NSITER NSMAX XIDT VESL".split()
 
 
@@ -68,10 +69,7 @@ def import_listing(path: str | os.PathLike[str], overrides: Mapping[str, Any] | 
     kind = "namelist" if settings.namelist else "listing"
     notes = [
         f"Imported from a model {kind}, which holds no sounding: atmosphere.temperature is yours to choose.",
-        *[
-            'The air is calm. To judge the scheme in a wind, add [wind] with profile = "jet" and speed = 60, or with a sounding as its profile.'
-        ]
-        * (not case.wind.blows),
+        *[_CALM] * (not case.wind.blows),
         *notes,
     ]
     lines = [line for note in notes for line in textwrap.wrap(note, 108)]

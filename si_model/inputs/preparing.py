@@ -48,7 +48,8 @@ def prepare(case: CaseLike | None) -> tuple[Case, Column]:
     for part in ("explicit", "implicit") if case.scheme.tableau else ():
         if abs((total := sum(getattr(case.scheme.tableau, f"{part}_weights"))) - 1) > 1e-6:
             warn(
-                f"scheme.tableau: the {part}_weights sum to {total:.7g}, not 1, so the scheme solves another equation"
+                f"scheme.tableau: the {part}_weights sum to {total:.7g}, not 1, "
+                "so the scheme solves another equation"
             )
     levels, sounding = case.grid.levels, case.atmosphere.temperature
     if isinstance(levels, Levels) and levels.height is None:
@@ -158,7 +159,7 @@ def describe_ground(case: Case, height: Array, slope: Array) -> str:
     return f"terrain {name}: relief {np.ptp(height):.0f} m, steepest slope {steepness(np.abs(slope).max())}"
 
 
-def _profile(given: float | str | Sounding, values: Array) -> str:
+def _profile(given: object, values: Array) -> str:
     if isinstance(given, Sounding):
         extent = f"{max(given.pressure) / 100:g} to {min(given.pressure) / 100:g} hPa"
         name, rows = f"{given.source}, {len(given.pressure)} rows over {extent}", np.array(given.temperature)

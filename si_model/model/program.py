@@ -36,7 +36,7 @@ SMALL_DIAGONAL = 0.01  # below which a stage's L* X is not taken from its solve,
 class Program:
     """A step's instructions, after those that set it up. Each step leaves X⁺ in `PREVIOUS`.
 
-    With `fused`, a solve applies E by itself. Otherwise it applies only −L*, and Lbar is an operation of its own.
+    With `fused`, a solve applies E by itself. Otherwise it applies only −L*, and Lbar is applied apart.
     """
 
     def __init__(self, step: Step, fused: bool, semi_lagrangian: bool) -> None:

@@ -74,7 +74,8 @@ class Slice:
         tables = [_tables(case, column, beta * tau, fused / beta) for tau in self._program.taus or [1.0]]
         self._solver, levels, constants, bands = tables[0].kernel, *list(zip(*tables, strict=True))[1:]
         self._solving = tuple(map(np.array, zip(*levels, strict=True))), np.array(constants), np.array(bands)
-        self._terms, self._applying = (None, None) if fused else terms_tables(case, column)
+        terms: tuple[Any, Any] = (None, None) if fused else terms_tables(case, column)
+        self._terms, self._applying = terms
         self._instructions = self._program.arrays()
         self._upstream = (
             fetching_slabs(case, column, self.step.span, k[:, ::2]) if fetches else self._waves[:0]
@@ -111,7 +112,11 @@ class Slice:
         padded = np.resize(places, kept.exponents.size)
         for n, place in enumerate(padded):
             kept.wave(n)[:] = self.wave(place)
-        kept.steps_done, kept.exponents[:], kept.history[:] = self.steps_done, self.exponents[padded], self.history[:, padded]
+        kept.steps_done, kept.exponents[:], kept.history[:] = (
+            self.steps_done,
+            self.exponents[padded],
+            self.history[:, padded],
+        )
         return kept
 
     def spectrum(self, field: int) -> Array:
@@ -188,7 +193,8 @@ class Slice:
         """Those that every loop starts with."""
         return (
             self._instructions, self._solving, self._applying, self._weights, self._rates,
-            self.state.reshape(-1, *self.state.shape[2:]), self._waves, self.exponents, self.history, self.stride,
+            self.state.reshape(-1, *self.state.shape[2:]), self._waves, self.exponents, self.history,
+            self.stride,
         )  # fmt: skip
 
 

@@ -28,7 +28,7 @@ class MountainWaves:
 
 
 def mountain_waves(case: Case, column: MassColumn, ground: Array, progress: bool = False) -> MountainWaves:
-    """`case` and `column` are those of flat ground. One wavenumber's matrices are held at a time on each core."""
+    """The waves over `ground`, for a flat case and its column. A core holds one wavenumber's matrices."""
     system, k, nx = build_system(case, column), np.array(case.grid.wavenumbers), case.grid.nx
 
     def solved(wavenumber: float) -> dict[str, Array]:

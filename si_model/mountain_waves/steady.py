@@ -26,7 +26,8 @@ def steady_states(system: System, column: MassColumn, k: float) -> Array:
         return np.c_[scheme, np.linalg.solve(damping - system.tendency(k), forcing(system, column, k)[0])]
     except np.linalg.LinAlgError:
         raise InputError(
-            f"the {2 * np.pi / k:.0f} m wave has no steady state, since a free mode stands still; add a sponge or diffusion"
+            f"the {2 * np.pi / k:.0f} m wave has no steady state, since a free mode stands still; "
+            "add a sponge or diffusion"
         ) from None
 
 

@@ -35,14 +35,16 @@ def doubts(column: Column, ground: Array) -> Iterator[str]:
     )
     if buoyancy * relief > NONLINEAR * wind:
         yield (
-            f"N h/U is {buoyancy * relief / max(wind, 1e-3):.2g} near the ground. Above about {NONLINEAR} real air is "
+            f"N h/U is {buoyancy * relief / max(wind, 1e-3):.2g} near the ground. "
+            f"Above about {NONLINEAR} real air is "
             "blocked or its waves break, so this linear answer means little"
         )
     if (
         turns := np.flatnonzero(column.wind[1:] * column.wind[:-1] <= 1e-6 * strongest_wind(column) ** 2)
     ).size:
         yield (
-            f"the wind vanishes or reverses near {kilometres(column.height[turns[-1] + 1])}. No levels resolve the wave "
+            f"the wind vanishes or reverses near {kilometres(column.height[turns[-1] + 1])}. "
+            "No levels resolve the wave "
             "at such a critical level, so the answer means little from there up"
         )
 
@@ -58,11 +60,15 @@ def is_resonant(case: Case, column: Column, waves: MountainWaves) -> bool:
 
 def summary(case: Case, column: Column, waves: MountainWaves, verdict: Verdict) -> str:
     (drag, exact), peak = waves.drag, int(waves.response.argmax())
-    off = f", {100 * abs(drag / exact - 1):.{'2g' if abs(drag / exact - 1) < 0.1 else '0f'}}% {'above' if drag / exact > 1 else 'below'}" if exact else " against"
-    text = f"The scheme's drag is {drag:.4g} N/m{off} the exact {exact:.4g} N/m. "
+    percent = 100 * (drag / exact - 1) if exact else 0
+    off = f", {abs(percent):.{'2g' if abs(percent) < 10 else '0f'}}% {'above' if percent > 0 else 'below'}"
+    text = f"The scheme's drag is {drag:.4g} N/m{off if exact else ' against'} the exact {exact:.4g} N/m. "
     length, turns = kilometres(2 * math.pi / case.grid.wavenumbers[peak]), _half_turns(case, column, waves)
     if waves.response[peak] < 1.005:
-        text += f"No wave is amplified, so there is no resonance: the response peaks at {waves.response[peak]:.3f}, at {length}."
+        text += (
+            "No wave is amplified, so there is no resonance: "
+            f"the response peaks at {waves.response[peak]:.3f}, at {length}."
+        )
     else:
         text += f"The {length} wave is amplified most, {waves.response[peak]:.3g} times"
         text += ", though the ground holds next to none of it" * bool(

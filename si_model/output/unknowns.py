@@ -59,7 +59,8 @@ def matrices_dataset(case: Case, column: Column, k: float | None) -> xr.Dataset:
         coupled, parts = Coupled(case, column.ground, system), case.grid.nx + 1
         if coupled.size > 2 * DENSE:
             raise InputError(
-                f"this slice has {coupled.size} unknowns, past the limit of {2 * DENSE} for its matrices; lower grid.nx"
+                f"this slice has {coupled.size} unknowns, past the limit of {2 * DENSE} for its matrices; "
+                "lower grid.nx"
             )
         actual, reference = coupled.dense(coupled.actual), coupled.dense(coupled.implicit_terms)
         whole = coupled.dense(coupled.advance, len(time_levels))

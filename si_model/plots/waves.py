@@ -11,7 +11,7 @@ CONTOURS = 10  # on each side of zero
 
 def draw_waves(figure: Figure, waves: xr.Dataset) -> None:
     figure.set_size_inches(11, 7)
-    upper, lower = figure.subfigures(2, height_ratios=[2, 1])
+    upper, lower = np.array(figure.subfigures(2, height_ratios=[2, 1]))
     x, ground, height = (waves[name].values / 1000 for name in ("x", "terrain_height", "height"))
     # Up to where the waves are absorbed, which is commonly half way, and along as much as holds them.
     levels = slice(max(int((waves.column_height > waves.column_height[0] / 2).sum()) - 1, 0), None)
@@ -29,9 +29,12 @@ def draw_waves(figure: Figure, waves: xr.Dataset) -> None:
         axes.fill_between(x, ground.min() - 1, ground, color="0.35", linewidth=0, zorder=3)
         top, margin = height[levels.start].min(), 0.1 * np.ptp(strong) + x[1]
         axes.set(
-            title=f"{title}: drag {float(waves[f'drag{suffix}']):.4g} N/m", xlabel="x (km)", ylabel="height (km)",
-            xlim=(max(strong[0] - margin, x[0]), min(strong[-1] + margin, x[-1])), ylim=(ground.min() - 0.02 * top, top),
-        )  # fmt: skip
+            title=f"{title}: drag {float(waves[f'drag{suffix}']):.4g} N/m",
+            xlabel="x (km)",
+            ylabel="height (km)",
+            xlim=(max(strong[0] - margin, x[0]), min(strong[-1] + margin, x[-1])),
+            ylim=(ground.min() - 0.02 * top, top),
+        )
         axes.label_outer()
     colour_bar(filled, reach, "w", waves.w.units, ax=panels, shrink=0.8, pad=0.02)
 

@@ -158,10 +158,10 @@ def identify(fields: Sequence[Field], forms: Sequence[Names]) -> Found | None:
             key = "" if quantity in fixed else ", or give its number in the columns key"
             raise InputError(f"two columns are named {fields[n].written!r}; rename or remove one{key}")
     spare = {quantity: places[0] for form in reversed(complete) for quantity, places in form.items()}
-    places = {quantity: places[0] for quantity, places in first.items()}
-    if len(set(places.values())) < len(places):
+    own = {quantity: places[0] for quantity, places in first.items()}
+    if len(set(own.values())) < len(own):
         return None
-    return Found(places, spare | places, [quantity for quantity in guesses if quantity in spare])
+    return Found(own, spare | own, [quantity for quantity in guesses if quantity in spare])
 
 
 def as_named(fields: Sequence[Field], values: Mapping[int, Array], found: Found) -> Named:

@@ -25,7 +25,7 @@ _FACTORS = {"Pa": 1.0, "hPa": 100.0, "m": 1.0, "km": 1000.0}
 def read_levels(
     path: Source, units: str | None = None, pick: str | None = None, given: Columns | None = None
 ) -> Levels:
-    """`units` is `grid.levels_units`, which overrides the file's; then `grid.level_set` and `grid.columns`."""
+    """A file's half levels. The options are `grid.levels_units`, `grid.level_set` and `grid.columns`."""
     with naming(path), offering(path, _PLAIN, "grid.columns", 'a = "NAME", b = "NAME"', given):
         table = _read(path, pick, with_columns(LEVELS, given))
         p0 = _in_pascals(table.columns.pop("p0")[0]) if "p0" in table.columns else None

@@ -44,7 +44,8 @@ def from_namelist(text: str, forms: Sequence[Names]) -> Named:
         return Named({"vct": values("vct", count="vctsize")}, {})
     if "hyb" in given or "hyb_h" in given:
         raise NoTable(
-            "this is GEM's namelist, whose hyb are the full levels of a hybrid coordinate in the logarithm of "
+            "this is GEM's namelist, "
+            "whose hyb are the full levels of a hybrid coordinate in the logarithm of "
             "pressure, and not half levels"
         )
     raise NoTable(

@@ -18,8 +18,9 @@ from si_model.readers.text import refuse_size
 GROUP = re.compile(r"^[ \t]*[&$]([a-z]\w*)", re.I | re.M | re.A)
 _NEXT_ON_LINE = re.compile(r"[ \t]*[&$]([a-z]\w*)", re.I | re.A)
 _NAME = re.compile(r"(?<![\w%])([a-z]\w*)\s*(?:\([^()=]*\)\s*)?=", re.I | re.A)
+# Within a group: a string or a script's variable, a comment, or what ends the group.
 _TOKEN = re.compile(
-    r"""(?P<text>'[^'\n]*'|"[^"\n]*"|'[^'=]*'|(?<==)[ \t]*\$(?!end\b)[{(]?\w+[})]?)"""  # or a script's variable
+    r"""(?P<text>'[^'\n]*'|"[^"\n]*"|'[^'=]*'|(?<==)[ \t]*\$(?!end\b)[{(]?\w+[})]?)"""
     r"|(?P<comment>[!#].*)|(?P<next>^(?=[ \t]*[&$](?!end\b)[a-z]))|/|[&$](?:end\b)?|\Z",
     re.I | re.M,
 )
@@ -54,7 +55,10 @@ class Namelist:
         return self.values(name)[0] if name in self else None
 
     def values(self, name: str, first: int = 1) -> list[float]:
-        """A list whose subscripts start from `first`. If it is given from 1 rather than 0, the first is zero."""
+        """A list whose subscripts start from `first`.
+
+        If it is given from 1 rather than 0, the first is zero.
+        """
         if name not in self:
             raise InputError(f"the namelist has no {name.upper()}; add it")
         groups = self._groups[name.lower()]

@@ -29,8 +29,8 @@ _VERTICALS = [{"pressure": PRESSURE}, {"height": HEIGHT}]
 _THERMALS = [{"temperature": TEMPERATURE}, {"theta": THETA}]
 SOUNDING: list[Names] = [along | thermal for along in _VERTICALS for thermal in _THERMALS]
 
-_U = "u uwind eastwardwind zonalwind ucomponentofwind ucomponent windu ua uwnd ucmp ucomp ugrd uu".split()
-_V = "v vwind northwardwind meridionalwind vcomponentofwind vcomponent windv va vwnd vcmp vcomp vgrd vv".split()
+_U = "u uwind eastwardwind zonalwind ucomponentofwind windu ua uwnd ucmp ucomp ugrd uu".split()
+_V = "v vwind northwardwind meridionalwind vcomponentofwind windv va vwnd vcmp vcomp vgrd vv".split()
 _SPEED = "windspeed speed wspd sknt sped spd windspd wspeed wsp ws ff wind".split()
 _DIRECTION = "winddirection windfromdirection direction wdir drct winddir dir wd dd deg".split()
 _WINDS = [{"u": _U, "v": _V}, {"speed": _SPEED, "direction": _DIRECTION}, {"u": _U}, {"speed": _SPEED}]

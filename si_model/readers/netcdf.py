@@ -111,7 +111,8 @@ def read_soundings(source: Source, forms: Sequence[Names], lone: str) -> list[Na
     with groups_of(source, lone) as (groups, _):
         if _is_wrf(groups) and not given_in(forms):
             raise NoTable(
-                "this is WRF output, whose P and T are only perturbations: the pressure is P + PB, and θ is T + 300 K"
+                "this is WRF output, whose P and T are only perturbations: the pressure is P + PB, "
+                "and θ is T + 300 K"
             )
         for group, variables in groups:
             found, guessed = _profile(variables, forms)
@@ -200,7 +201,8 @@ def read_transect(source: Source, forms: Sequence[Names]) -> Named:
             for height in candidates(variables, "height", forms[0]["height"]):
                 if len(height.spans) > 1:
                     raise InputError(
-                        f"{height.name} is a grid; set terrain.from and terrain.to, each [latitude, longitude], "
+                        f"{height.name} is a grid; set terrain.from and terrain.to, each [latitude, "
+                        "longitude], "
                         "to take a line across it"
                     )
                 beside = {

@@ -38,7 +38,7 @@ def read_line(source: Source, form: Names, start: Place, end: Place) -> Named:
         count = int(np.clip(SAMPLES * cells, 200, limits.FILE_ROWS))
         places = sphere.great_circle(start, end, count)
         at = locate(*places)
-        _refuse(np.isnan(at).any(axis=0), places, "the line leaves the grid")
+        _refuse(np.isnan(at.sum(axis=0)), places, "the line leaves the grid")
         values = _bilinear(_corners(height, dims, at), at)
         _refuse(np.isnan(values), places, f"{height.name} is missing")
         warn_past_range(height, values)

@@ -75,7 +75,7 @@ def _is_as_written(path: Path, size: int, *_identity: int) -> bool:
 
 
 def read_attributes(path: Path) -> dict[str, Any]:
-    """The global attributes of a file that this package wrote, which has to be whole. Format 1 has no seal."""
+    """The global attributes of a file that this package wrote, if it is whole. Format 1 has no seal."""
     with opened(path) as file:
         attributes = {name: file.getncattr(name) for name in file.ncattrs()}
     version = attributes.get("si_model_format")
@@ -88,7 +88,8 @@ def read_attributes(path: Path) -> dict[str, Any]:
     status = os.stat(path)
     if version > 1 and not _is_as_written(path, status.st_size, status.st_ino, status.st_ctime_ns):
         warn(
-            f"{path.name} has been edited or saved again since si-model wrote it, so its checksum does not hold; "
+            f"{path.name} has been edited or saved again since si-model wrote it, "
+            "so its checksum does not hold; "
             "if you did not change it, it may be damaged"
         )
     return attributes

@@ -67,17 +67,16 @@ def warn_of_doubts(path: Source, table: Named, used: Sequence[str], state: State
     key = _key(state, "columns")
     for quantity in sorted(set(used) & set(table.guessed)):
         warn(
-            f"{path.name}: {table.written[quantity]!r} is taken as the {quantity}, by its unit; {key} can say otherwise"
+            f"{path.name}: {table.written[quantity]!r} is taken as the {quantity}, by its unit; "
+            f"{key} can say otherwise"
         )
     if "height" in used:
         height = table.columns["height"]
         passed = {table.written["pressure"]: table.columns["pressure"]} if "pressure" in table.guessed else {}
         for name, values in (passed | dict(table.unused)).items():
-            rows = (
-                has_level(height, "height") & present(values, MISSING_VALUE)
-                if values.size == height.size
-                else []
-            )
+            if values.size != height.size:
+                continue
+            rows = has_level(height, "height") & present(values, MISSING_VALUE)
             p = values[rows][np.argsort(height[rows])]
             if (
                 p.size > 1
@@ -86,7 +85,8 @@ def warn_of_doubts(path: Source, table: Named, used: Sequence[str], state: State
                 and could_be_pressure(np.r_[p, p[0] / 2])
             ):
                 warn(
-                    f"{path.name}: {name!r} looks like a pressure, but is passed over, and the heights are used; "
+                    f"{path.name}: {name!r} looks like a pressure, but is passed over, "
+                    "and the heights are used; "
                     f'to read it, set {key} = {{ pressure = "{name}" }}'
                 )
 

@@ -44,7 +44,8 @@ def read_text(path: Source) -> str | None:
                 return None
             if data.startswith(_TIFF):
                 raise InputError(
-                    "this is a TIFF image, which is not read; convert a GeoTIFF with `gdalwarp -t_srs EPSG:4326 "
+                    "this is a TIFF image, which is not read; "
+                    "convert a GeoTIFF with `gdalwarp -t_srs EPSG:4326 "
                     f"-of netCDF {shlex.quote(path.name)} ground.nc`, and set terrain.from and terrain.to"
                 )
             data += file.read(limits.TEXT_BYTES)

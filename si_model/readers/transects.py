@@ -49,7 +49,8 @@ def read_transect(path: Source, terrain: Terrain = _DEFAULTS) -> Transect:
         )
         if gaps.any():
             raise InputError(
-                f"{table.place(int(gaps.argmax()))}: a distance or a height is missing; fill it in, or remove the row"
+                f"{table.place(int(gaps.argmax()))}: a distance or a height is missing; fill it in, "
+                "or remove the row"
             )
         distance, rows, how = (_along_axis if len(along) == 1 else _along_track)(
             table, along, height, terrain
@@ -150,7 +151,10 @@ def _along_track(table: Named, along: list[str], height: Array, terrain: Terrain
                 "the latitudes pass 90 degrees, or the longitudes 360; correct them, or terrain.columns"
             )
         steps = sphere.steps(y, x)
-        how = f"{table.written.get(along[0], 'lon')} and {table.written.get(along[1], 'lat')} as degrees east and north"
+        how = (
+            f"{table.written.get(along[0], 'lon')} and {table.written.get(along[1], 'lat')} as degrees "
+            "east and north"
+        )
     else:
         unit = _unit("distance", unit or _distance_unit(table, steps, height))
         steps, how = steps * METRES[unit], f"{table.written['x']} and {table.written['y']} in {unit}"

@@ -96,7 +96,8 @@ def _components(path: Source, table: Named, wind: Wind) -> tuple[Array, Array, s
         return factor * values, factor * columns["v"], unit
     if not second:
         warn(
-            f"{path.name}: no {'v' if first == 'u' else 'direction'} is found beside {written!r}, which is taken "
+            f"{path.name}: no {'v' if first == 'u' else 'direction'} is found beside {written!r}, "
+            "which is taken "
             "as a wind to the east; if the file has one, name it in wind.columns"
         )
         return factor * values, 0 * values, unit

@@ -74,7 +74,7 @@ class Model:
 
     @property
     def state(self) -> xr.Dataset:
-        """A copy of the prognostic variables, as each wave's complex amplitude at each time level that is kept.
+        """A copy of the prognostic variables, as each wave's complex amplitude at each time level.
 
         A field is the real part of Σ amplitude · exp(ikx), times exp(`log_scale`), which is zero within the
         range of a double. The setter also takes real fields on `x` in the place of `wavenumber`.

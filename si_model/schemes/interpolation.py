@@ -8,7 +8,7 @@ POINTS = {"linear": 2, "cubic": 4, "quintic": 6, "exact": 0}  # in the stencil
 
 
 def upstream_factor(name: str, distance: Array, k: Array | float, spacing: float) -> Array:
-    """Φ of exp(ikx), fetched from `distance` (m) upstream on a grid of `spacing` (m). The arrays broadcast."""
+    """Φ of exp(ikx), fetched from `distance` (m) upstream on a grid of `spacing` (m). Arrays broadcast."""
     if not POINTS[name]:
         return np.exp(-1j * k * distance)
     whole, fraction = np.divmod(distance / spacing, 1)

@@ -69,7 +69,8 @@ class FlatGround:
         self.probed = list(
             dict.fromkeys(self.usual + log_spaced(self.size, PROBED_IN_WIND if case.wind.blows else PROBED))
         )
-        # For advice: the share of itself to which an end is found, and the values between two thorough screens.
+        # For advice: the share of itself to which an end is found, and the values between two thorough
+        # screens.
         self.resolution, self.stride = (
             (0.0, 1) if self.order <= SMALL else (0.003, min(5 + self.order // 300, 10))
         )
@@ -88,7 +89,7 @@ class FlatGround:
         return max(steps, min(self.case.run.steps, 10 * PROBE_STEPS))
 
     def probe(self, steps: int, enough: Callable[[Trace], bool], screening: bool = False) -> Trace:
-        """A screen on many levels takes the first waves alone, which have the same noise as in a whole probe."""
+        """A run from noise. A screen on many levels takes the first waves alone, with the same noise."""
         waves = self.probed[: PREDICT if screening and self.order > SMALL else None]
         return probe(self.case, self.column, waves, steps, enough, self.work)
 
@@ -117,7 +118,8 @@ class FlatGround:
 
         `grows` is whether the first of the runs has shown a mode. `limit` takes a wave and its Γ.
         """
-        is_seen, ceilings, found = grows and len(traces[0].indices) == self.size, traces[0].ceilings(), {}
+        is_seen, ceilings = grows and len(traces[0].indices) == self.size, traces[0].ceilings()
+        found: dict[int, float] = {}
         every = not is_seen and self.size * self.column.size**3 <= ALL_WAVES
         waves = [trace.fastest[0] for trace in traces] + log_spaced(self.size, self.size if every else count)
         while waves:

@@ -21,7 +21,10 @@ DEAD = 1.25 * GREATEST_DEPTH  # a wave that has lost as many has no mode that la
 
 
 class Trace(NamedTuple):
-    """A run's amplitudes. Arrays have a column for each of `indices`; over terrain, one for the whole slice."""
+    """A run's amplitudes.
+
+    Arrays have a column for each of `indices`; over terrain, one for the whole slice.
+    """
 
     indices: Sequence[int]  # of the wavenumbers
     log_sizes: Array  # (samples, waves)
@@ -57,7 +60,10 @@ class Trace(NamedTuple):
         return self.indices[int(self.gammas.argmax())], float(self.gammas.max())
 
     def continued(self, later: "Trace") -> "Trace":
-        """With some of the waves run on. The others are held at their last size, which bounds the true one."""
+        """With some of the waves run on.
+
+        The others are held at their last size, which bounds the true one.
+        """
         places = [self.indices.index(index) for index in later.indices]
         sizes = np.pad(self.log_sizes, [(0, len(later.log_sizes) - len(self.log_sizes)), (0, 0)], "edge")
         gammas = self.gammas.copy()
@@ -98,22 +104,25 @@ def probe(
 ) -> Trace:
     """The trace of some wavenumbers over `steps`, or until they have shown `enough`."""
     key = "probe", case, tuple(indices), steps
-    if (trace := work.results.get(key)) and (trace.steps >= steps or enough(trace)):
-        return trace
-    model, look, held = slice_for(case, column, threads=work.threads, steps=steps, only=indices), 100.0, indices
+    if (known := work.results.get(key)) and (known.steps >= steps or enough(known)):
+        return known
+    model, held = slice_for(case, column, threads=work.threads, steps=steps, only=indices), indices
     initial.noise(model, case, column)
-    while model.steps_done < steps:
+    trace: Trace | None = None
+    look = 100.0
+    while True:
         stop = min(model.stride * max(round(look / model.stride), 4), steps)
         while model.steps_done < stop:
             model.advance(min(model.stretch, stop - model.steps_done))
             work.check()
         own = Trace.of(model, held)
-        if enough(trace := trace.continued(own) if trace and held is not indices else own):
-            break
-        # Interpolation soon kills most waves, which are then left behind.
+        trace = trace.continued(own) if trace and held is not indices else own
+        if stop == steps or enough(trace):
+            work.results[key] = trace
+            return trace
+        # Interpolation soon kills most waves. They are left behind, a block of four at a time.
         sizes = own.excess(1)[-1]
-        if column.wind is not None and (alive := np.flatnonzero(sizes >= min(sizes.max(), -DEAD))).size <= len(held) - 4:
-            model = model.keeping(held := [held[n] for n in alive], alive.tolist())
+        alive = np.flatnonzero(sizes >= min(sizes.max(), -DEAD)).tolist()
+        if column.wind is not None and len(alive) <= len(held) - 4:
+            model = model.keeping(held := [held[n] for n in alive], alive)
         look *= 4 if look < 1000 else 1.25
-    work.results[key] = trace
-    return trace

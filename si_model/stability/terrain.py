@@ -26,7 +26,7 @@ def ground_for(case: Case, column: Column, work: Work) -> FlatGround:
 
 
 class Terrain(FlatGround):
-    """The index 0 stands for the whole slice. Runs decide where no matrix serves, so they set the tolerances."""
+    """The routes to Γ of a whole slice, whose index is 0. Runs decide where no matrix serves."""
 
     usual_tolerance, least_tolerance, settled, screens_by_run = 5e-4, 5e-5, 40.0, True
 
@@ -67,7 +67,7 @@ class Terrain(FlatGround):
         return []
 
     def rates(self, indices: Sequence[int]) -> list[float]:
-        """Convection, in the flat column or any other. Lbar's own growth over steep ground is the grid's error."""
+        """Convection in any column. Lbar's own growth over steep ground is the grid's error."""
         return [max(*super().rates(self.usual), buoyant_rate(self.column))] * len(indices)
 
     def spectrum(self, route: str, indices: Sequence[int]) -> Array:

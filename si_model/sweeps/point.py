@@ -54,5 +54,12 @@ def _evaluate(point: Point) -> Outcome:
     )
     wavenumber = point.case.grid.wavenumbers[np.nanargmax(matrix)] if own.wavelength else math.nan
     return Outcome(
-        "", np.fmax.reduce(matrix), np.fmax.reduce(physical), (run or own.trace).fastest[1], wavenumber, verdict.stable, words(verdict), headline(verdict),
-    )  # fmt: skip
+        "",
+        np.fmax.reduce(matrix),
+        np.fmax.reduce(physical),
+        (run or own.trace).fastest[1],
+        wavenumber,
+        verdict.stable,
+        words(verdict),
+        headline(verdict),
+    )

@@ -9,7 +9,8 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from typing import Any
 
 from si_model import interrupts
@@ -117,16 +118,27 @@ def on_cluster(tasks: Tasks, address: str) -> Results:
         except KilledWorker:
             return _DIED
 
+    # Its log would show the traceback of each attempt to reconnect.
+    library_log = logging.getLogger("distributed.client")
+    level = library_log.level
+    library_log.setLevel(logging.CRITICAL + 1)
     try:
-        with client:
-            if not client.nthreads():
-                log.info("Waiting for workers to join the cluster.")
-            executor = client.get_executor(pure=False)
-            submit = functools.partial(executor.submit, evaluate)
-            for batch in _as_finished(submit, tasks, lambda: 4 + 4 * sum(client.nthreads().values())):
-                yield [(number, outcome(future)) for number, _, future in batch]
+        if not client.nthreads():
+            log.info("Waiting for workers to join the cluster.")
+        submit = functools.partial(client.get_executor(pure=False).submit, evaluate)
+        for batch in _as_finished(submit, tasks, lambda: 4 + 4 * sum(client.nthreads().values())):
+            yield [(number, outcome(future)) for number, _, future in batch]
     except Exception as error:  # a lost connection, or workers without the package, in many guises
+        if client.status != "running" or isinstance(error, CancelledError | OSError):
+            raise InputError(
+                f"the connection to the scheduler at {address} was lost; start it again. "
+                "With an output file, the same command then resumes"
+            ) from None
         raise InputError(
             f"the cluster at {address} failed ({type(error).__name__}: {error}); "
-            "check that it is up and that its workers have this release of si-model"
+            "check that its workers have this release of si-model"
         ) from None
+    finally:
+        with suppress(Exception):  # there may be nothing left to close
+            client.close(timeout=2)
+        library_log.setLevel(level)

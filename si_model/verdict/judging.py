@@ -79,7 +79,10 @@ def screen(
 
         ground = atmosphere.ground
         trace = None if atmosphere.drifts else ground.probe(steps, enough, screening=True)
-        if trace and (rule.is_amplified(atmosphere, trace) or (whole and rule.find(atmosphere, {}, trace) > Finding.UNDECIDED)):
+        if trace and (
+            rule.is_amplified(atmosphere, trace)
+            or (whole and rule.find(atmosphere, {}, trace) > Finding.UNDECIDED)
+        ):
             return trace.fastest[0]
         for index in ground.suspects(trace, near) if thorough else []:
             if (gamma := ground.gammas([index])[0]) > atmosphere.limit(index, gamma):
@@ -108,9 +111,17 @@ def _gather(atmosphere: Atmosphere, steps: int, goal: Goal, count: int, run: Tra
         index = trace.indices[int(trace.excess(1).max(axis=0).argmax())]
     physical = 1.0 if goal is Goal.FINDING else atmosphere.physical(index, *ground.usual)
     return Evidence(
-        finding, index, ground.wavelength(index), gamma, atmosphere.limit(index, gamma), physical, predicted, trace,
-        atmosphere.drifts, atmosphere.adjustment,
-    )  # fmt: skip
+        finding,
+        index,
+        ground.wavelength(index),
+        gamma,
+        atmosphere.limit(index, gamma),
+        physical,
+        predicted,
+        trace,
+        atmosphere.drifts,
+        atmosphere.adjustment,
+    )
 
 
 def _spectra(ground: FlatGround, own: Evidence, goal: Goal, count: int) -> dict[str, Any]:
@@ -129,7 +140,7 @@ def _spectra(ground: FlatGround, own: Evidence, goal: Goal, count: int) -> dict[
 
 
 def _courant(verdict: Verdict, speed: float, explicit: float) -> Courant:
-    """The limit is blamed where the `explicit` speed alone would give a tenth of the leading wave's growth."""
+    """A speed's Courant number. Its limit is blamed if `explicit` alone gives a tenth of the growth."""
     case, leading, step = verdict.case, verdict.leading, verdict.case.scheme.step
     k = 2 * math.pi / (leading.wavelength or 2 * case.grid.dx)
     per_speed, exceeded = (

@@ -20,13 +20,17 @@ def tolerance_of(ground: FlatGround, asked: float | None) -> float:
     tolerance = max(asked or (least if forecast and least else ground.usual_tolerance), forecast)
     if tolerance < least and asked:
         warn(
-            f"a tolerance of {asked:g} cannot be met over terrain, where runs have to resolve it; {least:g} is used"
+            f"a tolerance of {asked:g} cannot be met over terrain, where runs have to resolve it; "
+            f"{least:g} is used"
         )
     return max(tolerance, least)
 
 
 def telling_steps(case: Case, tolerance: float) -> int:
-    """The shortest run whose quiet counts as stability. Without a forecast length that is a matter of custom."""
+    """The shortest run whose quiet counts as stability.
+
+    Without a forecast length that is a matter of custom.
+    """
     custom = math.inf if case.run.forecast_length else max(1000, 7200 / case.scheme.dt)
     return math.ceil(max(min(USUAL_DEPTH / tolerance, custom), 500))
 

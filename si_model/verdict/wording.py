@@ -35,7 +35,8 @@ def words(verdict: Verdict) -> str:
     ):
         also = "" if adjusted is leading else "also "
         sentences.append(
-            f"The scheme was {also}judged {_adjusted(adjusted)}{', and passed there' * bool(also and not adjusted.finding)}."
+            f"The scheme was {also}judged "
+            f"{_adjusted(adjusted)}{', and passed there' * bool(also and not adjusted.finding)}."
         )
     return " ".join(filter(None, sentences))
 
@@ -102,12 +103,18 @@ def _stable(verdict: Verdict) -> Iterator[str]:
                 else "since it is long enough for that to add up"
             )
             if run.peak(1) < BLOW_UP_AMPLIFICATION:
-                why = "mostly in its first steps, as its noise adjusts to a step far longer than sound's periods"
+                why = (
+                    "mostly in its first steps, "
+                    "as its noise adjusts to a step far longer than sound's periods"
+                )
             yield f"The run's amplitude grows by {_power(amplified)}, {why}."
         if resolution > verdict.tolerance:
             yield "Slower growth needs more steps, or a prediction, to show."
     if last is not own and last.gamma > last.physical * (1 + _resolution(verdict, last)):
-        yield f"Physical growth outruns weak growth that is the scheme's: {_adjusted(last)}, {_growth(verdict, last)}"
+        yield (
+            f"Physical growth outruns weak growth that is the scheme's: {_adjusted(last)}, "
+            f"{_growth(verdict, last)}"
+        )
     elif last is not own:
         yield f"The scheme adds no growth {_adjusted(last)}."
     size = case.grid.nx // 2
@@ -173,7 +180,10 @@ def _speeds(verdict: Verdict) -> Iterator[str]:
         if courant:
             yield f"{what} {courant.speed:.3g} m/s, {kind} of {courant.number:.3g}."
         if courant and courant.exceeded is not None:
-            yield f"That is past the Courant limit of {cause}, which for this scheme and wave is {courant.exceeded:.2g}."
+            yield (
+                f"That is past the Courant limit of {cause}, "
+                f"which for this scheme and wave is {courant.exceeded:.2g}."
+            )
 
 
 def _growth(verdict: Verdict, evidence: Evidence) -> str:
@@ -187,7 +197,10 @@ def _place(verdict: Verdict) -> str:
         return ""
     if verdict.leading.wavelength:
         low, middle, high = (f"{height / 1000:.3g}" for height in mode.heights)
-        return f"The mode lives near {middle} km ({mode.pressure / 100:.4g} hPa), with 80% of its energy from {low} to {high} km."
+        return (
+            f"The mode lives near {middle} km ({mode.pressure / 100:.4g} hPa), "
+            f"with 80% of its energy from {low} to {high} km."
+        )
     low, middle, high = (f"{height:.0f}" for height in mode.heights)
     return (
         f"The mode lives near {middle} m above the ground, with 80% of its energy from {low} to {high} m. "

@@ -61,8 +61,12 @@ def in_wind() -> Iterator[Row]:
     own = calm.replace({"wind.profile": calm.atmosphere.temperature})
     for case in (calm, jet):
         si_model.run(case.replace({"run.steps": 1}), predict="none")
-    before, in_jet, between, in_own, after = (_timed(si_model.advise, case)[0] for case in (calm, jet, calm, own, calm))
-    yield Row(f"A in a jet of 50 m/s: {in_jet:.0f} s, over calm air's", 2 * in_jet / (before + between), most=5)
+    before, in_jet, between, in_own, after = (
+        _timed(si_model.advise, case)[0] for case in (calm, jet, calm, own, calm)
+    )
+    yield Row(
+        f"A in a jet of 50 m/s: {in_jet:.0f} s, over calm air's", 2 * in_jet / (before + between), most=5
+    )
     yield Row(f"A in its sounding's wind: {in_own:.0f} s, over calm air's", 2 * in_own / (between + after))
 
 

@@ -27,10 +27,10 @@ class State(NamedTuple):
     p: Any
     q: Any
 
-    def __add__(self, other: Any) -> "State":  # type: ignore[override]
+    def __add__(self, other: Any) -> "State":
         return State(*(mine + theirs for mine, theirs in zip(self, other, strict=True)))
 
-    def __rmul__(self, factor: Any) -> "State":  # type: ignore[override]
+    def __rmul__(self, factor: Any) -> "State":
         return State(*(factor * field for field in self))
 
 

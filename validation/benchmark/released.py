@@ -4,6 +4,7 @@ import statistics
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
 from validation.table import Unavailable
 
@@ -28,11 +29,15 @@ def against_release(set_up: str, timed: str, rounds: int) -> tuple[float, float]
     if not folder.exists():
         folder.mkdir(parents=True)
         subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    pipes: dict[str, Any] = {
+        "stdin": subprocess.PIPE,
+        "stdout": subprocess.PIPE,
+        "stderr": subprocess.DEVNULL,
+    }
     servers = [
         subprocess.Popen([sys.executable, "-c", _SERVE], cwd=cwd, text=True, **pipes)
         for cwd in (_ROOT, folder)
-    ]  # type: ignore[call-overload]
+    ]
 
     def seconds(server: subprocess.Popen[str], statement: str) -> float:
         assert server.stdin and server.stdout

@@ -99,9 +99,10 @@ def scaling() -> Iterator[Row]:
 
 
 def shared() -> Iterator[Row]:
-    """64 levels × 64 columns on a busy machine: beside one process that only spins, and beside a run like it."""
+    """64 levels × 64 columns on a busy machine: beside a process that spins, and beside a run like it."""
     keys = KEYS | {"grid.levels": 64, "grid.nx": 64, "run.steps": 5000}
-    run = f"from validation.benchmark.timing import whole_run; work = whole_run({keys!r}); print(flush=True)\nwhile 1: work()"
+    run = f"from validation.benchmark.timing import whole_run; work = whole_run({keys!r})\n"
+    run += "print(flush=True)\nwhile 1: work()"
     for name, script in (("a busy process", "print(flush=True)\nwhile 1: pass"), ("another run", run)):
         with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as other:
             try:

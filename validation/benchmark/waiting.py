@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+import si_model
 from si_model.arrays import Array
 from si_model.equations import build_system
 from si_model.inputs.preparing import prepare, prepare_waves
 from si_model.mountain_waves.slice import mountain_waves
-from si_model.threads import cores, threaded
-import si_model
 from si_model.stability import amplification, matrix
+from si_model.threads import cores, threaded
 from validation.benchmark.timing import CASE, COLUMNS, LEVELS, STEPS, race
 from validation.discrete import noisy_model
 from validation.table import Row, Unavailable
@@ -112,8 +112,19 @@ def memory() -> Iterator[Row]:
 
 def waves(levels: int = 120, columns: int = 512) -> Iterator[Row]:
     """The bare solves are complex, of a wave's order, and shared between the cores as the waves are."""
-    keys: dict[str, Any] = {"grid.levels": levels, "grid.nx": columns, "scheme.name": "two_level", "scheme.iterations": 2}
-    keys |= {"wind.speed": 20, "sponge.bottom": 10_000, "sponge.time": 200, "terrain.shape": "agnesi", "terrain.height": 100}
+    keys: dict[str, Any] = {
+        "grid.levels": levels,
+        "grid.nx": columns,
+        "scheme.name": "two_level",
+        "scheme.iterations": 2,
+    }
+    keys |= {
+        "wind.speed": 20,
+        "sponge.bottom": 10_000,
+        "sponge.time": 200,
+        "terrain.shape": "agnesi",
+        "terrain.height": 100,
+    }
     case = CASE.replace(keys | {"reference.temperature": 350, "reference.acoustic_temperature": 100})
     _, flat, column, ground = prepare_waves(case)
     dense = np.random.default_rng(0).standard_normal((4 * levels + 1, 8 * levels + 2)).view(complex)
@@ -121,11 +132,17 @@ def waves(levels: int = 120, columns: int = 512) -> Iterator[Row]:
         {
             "waves": lambda: mountain_waves(flat, column, ground),
             "command": lambda: si_model.waves(case),
-            "bare": lambda: list(threaded(lambda _: np.linalg.solve(dense, dense[0]), range(columns // 2), cores())),
+            "bare": lambda: list(
+                threaded(lambda _: np.linalg.solve(dense, dense[0]), range(columns // 2), cores())
+            ),
         },
         1,
     )
-    yield Row(f"the two waves, {seconds['waves']:.0f} s, over a bare solve for each wavenumber", seconds["waves"] / seconds["bare"], most=20)
+    yield Row(
+        f"the two waves, {seconds['waves']:.0f} s, over a bare solve for each wavenumber",
+        seconds["waves"] / seconds["bare"],
+        most=20,
+    )
     yield Row("the whole command, with its verdict", seconds["command"] / seconds["bare"])
 
 
@@ -141,7 +158,15 @@ def grid_line() -> Iterator[Row]:
             ground = file.createVariable("orog", "f4", ("lat", "lon"))
             for row in range(0, 11_521, 281):
                 ground[row : row + 281] = np.broadcast_to(500 * np.sin(np.arange(23_040) / 20), (281, 23_040))
-        keys = {"terrain.shape": path, "terrain.from": [10, -30], "terrain.to": [55, 40], "grid.levels": 4, "grid.nx": 8}
+        keys = {
+            "terrain.shape": path,
+            "terrain.from": [10, -30],
+            "terrain.to": [55, 40],
+            "grid.levels": 4,
+            "grid.nx": 8,
+        }
         began, peak = time.perf_counter(), peak_memory(keys, "none")
-        yield Row(f"a run on a line across {os.path.getsize(path) / 1e9:.2f} GB, s", time.perf_counter() - began)
+        yield Row(
+            f"a run on a line across {os.path.getsize(path) / 1e9:.2f} GB, s", time.perf_counter() - began
+        )
     yield Row("its peak memory, MB", peak / 1e6, most=500)

@@ -78,7 +78,10 @@ def _ecmwf_rates(hours: dict[int, float], size: int) -> Array:
 
 
 def _rates(settings: Settings, name: str, switch: str, pressure: Array, length: float) -> Array:
-    """The shortest wave's rates in 1/s, at the pole of interest. A listing prints what the model made of a namelist's settings."""
+    """The shortest wave's rates in 1/s, at the pole of interest.
+
+    A listing prints what the model made of a namelist's settings.
+    """
     get, size = settings.get, pressure.size
     strength, by_slhd = (
         get(f"RDAMP{name}", 0),

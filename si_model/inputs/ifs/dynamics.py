@@ -74,7 +74,7 @@ def advection(settings: Settings, length: float) -> Keys:
 
 
 def grid_lengths(settings: Settings) -> list[float]:
-    """In m: a limited area's two spacings, or the sphere's at its pole of interest. None, if they are not told."""
+    """In m: a limited area's two spacings, or the sphere's at its pole of interest. Empty if not told."""
     if settings.is_limited_area:
         return list(filter(None, _spacings(settings)))
     truncation = settings.find("NSMAX")

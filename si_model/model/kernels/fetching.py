@@ -10,12 +10,16 @@ from si_model.column.states import Column, MassColumn
 from si_model.model.kernels.lanes import WIDTH, Lanes, Slab, aligned_zeros, broadcast, inlined, slab, swapped
 from si_model.model.kernels.tables import records, variable_factors
 
-# The fields of a slab of factors: their real parts and ∓ their imaginary parts, at full levels and half levels.
+# The fields of a slab of factors: their real parts and ∓ their imaginary parts, at full levels and half
+# levels.
 FULL, HALF = 0, 2
 
 
 def fetching_levels(case: Case, column: Column) -> Array:
-    """(L + 1,) records. The advected w at a layer's top is `from_own` · its unknown + `from_below` · the w below."""
+    """(L + 1,) records.
+
+    The advected w at a layer's top is `from_own` · its unknown + `from_below` · the w below.
+    """
     in_mass, own = isinstance(column, MassColumn), np.ones(column.size + 1)
     if sums := in_mass and case.advection.vertical == "w":
         own[:-1] = column.depth / variable_factors(case, column).vertical

@@ -1,4 +1,7 @@
-"""Lbar or L* in σ and η, applied to a state: either system, in a wind or not. `terms_tables` holds the coefficients."""
+"""Lbar or L* in σ and η, applied to a state: either system, in a wind or not.
+
+`terms_tables` holds the coefficients.
+"""
 
 from typing import Any
 

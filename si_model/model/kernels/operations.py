@@ -34,7 +34,10 @@ def carry_out(
     solver: Any, terms: Any, damped: bool, do: Any, sums: Array, solving: Any, applying: Any, upstream: Array,
     slabs: Array, facts: Slab, work: Slab,
 ) -> None:  # fmt: skip
-    """One instruction. `solver` and `terms` are the kernels' modules; without `terms`, only fused steps compile."""
+    """One instruction.
+
+    `solver` and `terms` are the kernels' modules; without `terms`, only fused steps compile.
+    """
     (one, two, three), constants, bands = solving
     rows, k2 = slabs.shape[2], facts[0, K2]
     result, source = slab(slabs, do.result), slab(slabs, do.source)

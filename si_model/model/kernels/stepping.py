@@ -63,8 +63,8 @@ def compiled_loop(solver: ModuleType, terms: ModuleType | None, damped: bool) ->
 
     def advance(
         program: Any, solving: Any, applying: Any, weights: Array, rates: Array, state: Array, waves: Array,
-        exponents: Array, history: Array, stride: int, upstream: Array, parts: int, slabs: Array, scratch: Array,
-        blocks: tuple[int, int], steps: tuple[int, int],
+        exponents: Array, history: Array, stride: int, upstream: Array, parts: int, slabs: Array,
+        scratch: Array, blocks: tuple[int, int], steps: tuple[int, int],
     ) -> None:  # fmt: skip
         """Take the range `blocks` from step number `steps[0]` to `steps[1]`.
 

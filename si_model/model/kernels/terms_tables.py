@@ -16,11 +16,12 @@ from si_model.model.kernels.tables import Factors, records, variable_factors
 
 
 def terms_tables(case: Case, column: Column) -> tuple[ModuleType, tuple[Array, Array, Array]]:
-    """The kernel, with its records by level and its constants, each for Lbar and then L*, and those of a fetch."""
+    """The kernel; its records by level and its constants, for Lbar and then L*; and a fetch's records."""
     one = np.ones(column.size)
     beta, horizontal = case.scheme.implicit_weight, case.scheme.implicit == "all"
     actual = variable_factors(case, column), 1.0, True, 0 * one if column.wind is None else column.wind
     reference = Factors(one, one, 0 * one, 1.0), beta, horizontal, 0 * one
+    kernel: ModuleType
     if isinstance(column, MassColumn):
         kernel, pairs = (
             mass_terms,

@@ -88,7 +88,7 @@ def _actual(
     transforms: Any, grid: Any, own: Any, lanes: Array, held: Array, source: int, result: int, counter: Array,
     team: tuple[int, int],
 ) -> None:  # fmt: skip
-    """Lbar, for one thread's ranges of levels, which `edges` bound. The last range also transforms q's row."""
+    """Lbar, for one thread's ranges of levels, which `edges` bound. The last also transforms q's row."""
     tables, plan, edges, fields, tendencies, totals = grid
     _, waves_in, waves_out, running, potential, gradient, spectra = own
     (thread, threads), ranges = team, len(edges) - 1
@@ -156,7 +156,8 @@ def compiled_loop(solver: ModuleType, transforms: ModuleType) -> Loop:
                 for block in blocks:  # each does all that it can while it is in the cache
                     for n in range(first, last):
                         carry_out(
-                            solver, mass_terms, True, instructions[odd, n], sums[odd], solving, applying, state,
+                            solver, mass_terms, True, instructions[odd, n], sums[odd], solving, applying,
+                            state,
                             held[block], slab(lanes, block), work,
                         )  # fmt: skip
                 first = last
