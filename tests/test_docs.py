@@ -15,6 +15,7 @@ from matplotlib.image import imread
 from processes import started
 from test_import import DAMPED, NAMELIST
 from test_read_levels import TEXTS, table
+from test_read_soundings import TEXTS as TEXTS_OF_AIR
 from test_read_soundings import WYOMING
 
 import si_model
@@ -24,7 +25,7 @@ from si_model.inputs.casefile import examples
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 # These install, or run the tests, the validation or the experiments, which have tests of their own.
-ELSEWHERE = re.compile(r"pip |make (?!run)|python (-m validation|experiments/)")
+ELSEWHERE = re.compile(r"pip |make |python (-m validation|experiments/)")
 
 pytestmark = pytest.mark.filterwarnings("ignore::si_model.InputWarning")
 
@@ -44,7 +45,7 @@ def lay_out(folder):
         "levels.csv": table(1),
         "sounding.txt": WYOMING,
         "data/levels/arome_90.toml": TEXTS["toml"],
-        "data/soundings/norman_20181222.txt": WYOMING,
+        "data/soundings/norman_20181222.txt": TEXTS_OF_AIR["spc"],
         "data/terrain/mont_blanc.csv": "x (km),h (m)\n" + "".join(f"{a:.1f},{b:.0f}\n" for a, b in ground),
     }
     for name, text in files.items():
@@ -56,18 +57,16 @@ def lay_out(folder):
 
 def lines_of(script):
     for line in script.replace("\\\n", " ").splitlines():
-        if line.startswith("make run"):
-            recipe = re.search(r"^run:.*\n((?:\t.*\n)+)", (ROOT / "Makefile").read_text(), re.M)[1]
-            yield from (part.partition("$(BIN)/")[2] for part in recipe.splitlines() if "$(BIN)/" in part)
-        elif line.strip() and not ELSEWHERE.match(line):
+        if line.strip() and not ELSEWHERE.match(line):
             yield line
 
 
 def carry_out(words, cli, folder):
     assert words[0] == "si-model"
     arguments, target = (words[1:-2], words[-1]) if words[-2] == ">" else (words[1:], None)
-    if arguments[0] in ("run", "analyse", "sweep", "advise"):
+    if arguments[0] in ("run", "analyse", "sweep", "advise", "waves"):
         arguments += ["--set", "grid.nx=8", "--set", "grid.levels=6", "--tolerance", "0.002"]
+        arguments += ["--set", "grid.nx=32"] * (arguments[0] == "waves")
     finished = cli(*arguments)
     assert finished.status == 0, (words, finished.err)
     if target:
@@ -105,6 +104,14 @@ def test_a_page_runs_as_written(cli, tmp_path, page):
         processes = [process for server in servers for process in (server, *server.children(recursive=True))]
         listening = {c.laddr.ip for p in processes for c in p.net_connections() if c.status == "LISTEN"}
         assert listening == ({"127.0.0.1"} if servers else set())
+
+
+def test_make_run(cli, tmp_path):
+    (tmp_path / "out").mkdir()
+    recipe = re.search(r"^run:.*\n((?:\t.*\n)+)", (ROOT / "Makefile").read_text(), re.M)[1]
+    for line in re.findall(r"\$\(BIN\)/(.*)", recipe):
+        carry_out(shlex.split(line), cli, tmp_path)
+    assert len(list(tmp_path.glob("out/*.png"))) == 2
 
 
 def test_every_key_is_in_the_manual():

@@ -14,15 +14,19 @@ from si_model import InputError
 RELEASED = Path(__file__).parent / "data"
 
 
-@pytest.mark.parametrize(
-    ("coordinate", "slope"), [("sigma", None), ("eta", None), ("gal_chen", None), ("eta", 0.1)]
-)
-def test_a_run_passes_the_cf_checker(tmp_path, coordinate, slope):
-    case = case_with(grid__coordinate=coordinate, grid__levels=8, run__steps=20, terrain__slope=slope)
-    si_model.run(case, tmp_path / "run.nc", predict=0 if slope else 8)
+def test_the_files_pass_the_cf_checker(tmp_path):
+    case = case_with(grid__levels=8, grid__nx=16, run__steps=20)
+    for coordinate in ("sigma", "eta", "gal_chen"):
+        si_model.run(case.replace({"grid.coordinate": coordinate}), tmp_path / f"{coordinate}.nc")
+    si_model.run(
+        case.replace({"grid.coordinate": "eta", "terrain.slope": 0.1}), tmp_path / "ridge.nc", predict=0
+    )
+    si_model.run(windy := case.replace({"wind.speed": 20}), tmp_path / "wind.nc")
+    hill = {"terrain.slope": 0.01, "sponge.bottom": 9000, "sponge.time": 100}
+    si_model.waves(windy.replace(hill), tmp_path / "waves.nc")
     checker = Path(sys.executable).with_name("compliance-checker")
-    checked = subprocess.run([checker, "-t", "cf:1.8", tmp_path / "run.nc"], capture_output=True, text=True)
-    assert checked.returncode == 0, checked.stdout
+    checked = subprocess.run([checker, "-t", "cf:1.8", *tmp_path.iterdir()], capture_output=True, text=True)
+    assert checked.returncode == 0 and checked.stdout.count("All tests passed") == 6, checked.stdout
 
 
 @pytest.mark.parametrize("snapshots", [0, 1, 4, 50])

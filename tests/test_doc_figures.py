@@ -1,0 +1,60 @@
+"""The numbers in the manual's worked examples, at full size."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+
+
+def page(name, folder):
+    """Its text. Its named case files are written to the folder."""
+    text = (ROOT / "docs" / f"{name}.md").read_text("utf-8")
+    for body, file in re.findall(r"^```toml\n(# (\S+\.toml)\n.*?)^```", text, re.M | re.S):
+        (folder / file).write_text(body, "utf-8")
+    return text
+
+
+def assert_quotes(text, opening, printed):
+    """The page's indented line that opens so is a part of what was printed."""
+    assert " ".join(re.search(rf"^    ({opening}.*)", text, re.M)[1].split()) in " ".join(printed.split())
+
+
+def test_the_decision_on_reference_temperatures(cli, tmp_path):
+    text, key = page("advice", tmp_path), "reference.acoustic_temperature"
+    ask = ["advise", ROOT / "experiments/decision.toml", "--soundings", "us1976", "benard2004", "--only", key]
+    first = cli(*ask, "--json").json
+    assert f"Γ = {first['gamma_matrix']:.2f}" in text
+    assert "{:g} to {:g} K".format(*first["acoustic_temperature_windows"][0]) in text
+    assert_quotes(text, f"{key} = 100", cli(*ask, "--set=reference.temperature=350", f"--set={key}=100").out)
+
+
+def test_the_decision_in_wind(cli, tmp_path, data):
+    (tmp_path / "data").symlink_to(data)
+    text, printed = page("wind", tmp_path), cli("analyse", "jet.toml").out
+    assert_quotes(text, "Unstable", printed)
+    assert_quotes(text, "The wind reaches", printed)
+
+
+def test_the_decision_over_mont_blanc(cli, tmp_path, data):
+    (tmp_path / "data").symlink_to(data)
+    text, finished = page("terrain", tmp_path), cli("run", "mont_blanc.toml", "--predict", "none", "--json")
+    relief, slope = re.search(r"relief (\d+ m), steepest slope (.*)", finished.err).groups()
+    assert f"{relief} of relief" in text and slope in text
+    assert f"Γ = {finished.json['gamma_measured'][0]:.3f}" in text
+
+
+def test_ones_own_scheme(cli, tmp_path):
+    text = page("schemes", tmp_path)
+    step = cli("advise", "own.toml", "--only", "scheme.dt", "--json").json["longest_stable_dt"]
+    assert f"longest stable step, {step:.0f} s" in text
+    named = cli("advise", "own.toml", "--only", "scheme.dt", "--set=scheme.name=ars343", "--json").json
+    assert named["longest_stable_dt"] == pytest.approx(
+        int(re.search(r"`ars343` \| 3 \| 3 \| (\d+)", text)[1]), abs=1
+    )
+
+
+def test_the_mountain_wave(cli, tmp_path):
+    (tmp_path / "schaer.toml").write_text(cli("init", "schaer").out)
+    assert_quotes(page("waves", tmp_path), "The scheme's drag", cli("waves", "schaer.toml").out)
