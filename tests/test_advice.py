@@ -153,7 +153,7 @@ def test_a_value_that_any_trial_refutes_is_in_no_window():
             return fails
 
     found = find_windows(
-        Question(), range(1, 101), 61, 5, Precision(0), lambda work, items: list(map(work, items))
+        Question(), range(1, 101), 61, 5, Precision(0, digits=2), lambda work, items: list(map(work, items))
     )
     assert found == [(12, 40), (50, 60), (62, 80)]
     assert not any(low <= value <= high for low, high in found for value in refuted)

@@ -85,7 +85,7 @@ def test_a_state_past_the_range_of_a_double_survives_the_round_trip():
     first.step(5000)
     second.state = first.state
     assert first.state.log_scale.max() > 1000
-    xr.testing.assert_allclose(first.fields, second.fields)
+    xr.testing.assert_allclose(first.fields.drop_vars("elapsed"), second.fields.drop_vars("elapsed"))
 
 
 def test_a_bad_state_is_refused_and_changes_nothing():

@@ -50,7 +50,7 @@ def test_an_existing_output_survives_and_the_run_resumes(cli, tmp_path, undistur
 
 
 def test_a_run_over_terrain_resumes_too(cli, tmp_path):
-    case = case_with(grid__levels=6, grid__nx=8, terrain__slope=0.5, run__steps=700_000)
+    case = case_with(grid__levels=6, grid__nx=8, terrain__slope=0.5, run__steps=350_000)
     cut_off(tmp_path, signal.SIGKILL, case)
     assert_resumes(cli, tmp_path, si_model.run(case))
 

@@ -56,13 +56,16 @@ def as_vectors(model: Slice, index: int, system: System) -> Array:
 def one_step_error(case: Case) -> float:
     """The largest relative difference, over the wavenumbers, between a step and the matrix's product."""
     model, column = noisy_model(case), prepare(case)[1]
-    expected = []
+    expected, sizes = [], []
     for index, k in enumerate(model.wavenumbers):
         matrix, system = plain_matrix(case, column, k)
-        expected.append(matrix @ as_vectors(model, index, system).ravel()[: len(matrix)])
+        before = as_vectors(model, index, system).ravel()[: len(matrix)]
+        expected.append(matrix @ before)
+        # Interpolation can wipe a wave out, and leave round-off alone.
+        sizes.append(max(np.abs(expected[-1]).max(), 1e-3 * np.abs(before).max()))
     model.advance(1)
     stepped = [as_vectors(model, index, system).ravel()[: len(matrix)] for index in range(len(expected))]
-    return (np.abs(np.subtract(stepped, expected)).max(axis=1) / np.abs(expected).max(axis=1)).max()
+    return (np.abs(np.subtract(stepped, expected)).max(axis=1) / sizes).max()
 
 
 def checks() -> Iterator[Row]:

@@ -38,6 +38,7 @@ def _waves(
         "wind": {"speed": WIND},
         "sponge": SPONGE,
         "terrain": terrain,
+        "run": {"forecast_length": 3600},  # for a quick verdict
     }
     return si_model.waves(si_model.Case(**tables | more))
 

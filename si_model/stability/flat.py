@@ -60,7 +60,7 @@ class FlatGround:
 
     usual_tolerance, least_tolerance = TOLERANCE, 0.0
     settled = 300.0  # e-folds after which a probe has little more to show
-    screens_by_run = False  # whether a whole probe takes the matrix's place in a screen
+    runs_decide = False  # whether a run can take the matrix's place
 
     def __init__(self, case: Case, column: Column, work: Work) -> None:
         self.case, self.column, self.work, self.wavenumbers = case, column, work, case.grid.wavenumbers

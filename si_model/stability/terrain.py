@@ -28,7 +28,7 @@ def ground_for(case: Case, column: Column, work: Work) -> FlatGround:
 class Terrain(FlatGround):
     """The routes to Γ of a whole slice, whose index is 0. Runs decide where no matrix serves."""
 
-    usual_tolerance, least_tolerance, settled, screens_by_run = 5e-4, 5e-5, 40.0, True
+    usual_tolerance, least_tolerance, settled, runs_decide = 5e-4, 5e-5, 40.0, True
 
     def __init__(self, case: Case, column: Column, work: Work) -> None:
         super().__init__(case, column, work)

@@ -27,10 +27,8 @@ class Atmosphere:
     ground: FlatGround
     tolerance: float
     may_grow: bool = True
-    drifts: bool = (
-        False  # whether it has neutral, convective or sharply sheared layers, and so is judged again
-    )
-    original: "Atmosphere | None" = None  # the one that this is made from
+    drifts: bool = False  # whether it has neutral, convective or sharply sheared layers
+    original: "Atmosphere | None" = None  # the one that this is made from, without its wind
     adjustment: Adjustment | None = None
 
     def physical(self, *indices: int) -> float:
@@ -51,7 +49,8 @@ class Atmosphere:
         if gamma > limit and self.drifts:  # the scheme may shift the growth to another wave
             limit = reproduced(self.physical(index, *self.ground.usual))
         if self.original and limit < gamma <= weak_gamma(case.scheme.dt) * (1 + self.tolerance):
-            outrun = math.sqrt(self.original.physical(*self.ground.usual))  # lost beside growth twice as fast
+            # It is lost beside growth twice as fast: convection, or what limiting the shear has left.
+            outrun = math.sqrt(max(air.physical(*self.ground.usual) for air in (self.original, self)))
             limit = max(limit, min(outrun, weak_gamma(case.scheme.dt)) * (1 + self.tolerance))
         return limit
 
@@ -84,7 +83,12 @@ def atmospheres_of(ground: FlatGround, tolerance: float, predicting: bool = True
     )
     if not own.drifts:
         return [own]
+    calm = (
+        replace(own, ground=changed(ground.case.replace({"wind.speed": 0})))
+        if ground.case.wind.blows
+        else own
+    )
     return [
         own,
-        replace(own, ground=stable, drifts=False, original=own, adjustment=Adjustment(warming, slowing)),
+        replace(own, ground=stable, drifts=False, original=calm, adjustment=Adjustment(warming, slowing)),
     ]

@@ -69,7 +69,7 @@ def screen(
     A short run is made and, if `thorough`, the likeliest waves are solved, `near` among them.
     """
     ground = ground_for(case, checked_column(case), work)
-    tolerance, whole = rule.tolerance_of(ground, tolerance), thorough and ground.screens_by_run
+    tolerance, whole = rule.tolerance_of(ground, tolerance), thorough and ground.runs_decide
     steps = ground.probe_steps(tolerance)
     for atmosphere in reversed(atmospheres_of(ground, tolerance)):
 
@@ -92,9 +92,13 @@ def screen(
 
 def _gather(atmosphere: Atmosphere, steps: int, goal: Goal, count: int, run: Trace | None) -> Evidence:
     ground, traces = atmosphere.ground, [run] if run else []
-    if not run or (
-        run.steps < steps and not (rule.shows_a_mode(atmosphere, run) and rule.is_amplified(atmosphere, run))
-    ):
+    is_proof = (
+        run
+        and ground.runs_decide
+        and rule.shows_a_mode(atmosphere, run)
+        and rule.is_amplified(atmosphere, run)
+    )
+    if not run or (run.steps < steps and not is_proof):
         until = 40 if goal is Goal.FINDING else ground.settled
         traces.insert(0, ground.probe(steps, lambda trace: atmosphere.amplification(trace, until) >= until))
     grows = bool(count) and rule.shows_a_mode(atmosphere, traces[0])
