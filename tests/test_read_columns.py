@@ -95,8 +95,8 @@ def test_columns_for_levels_winds_and_ground(tmp_path):
 
 
 def test_a_unit_tells_what_a_name_does_not(tmp_path):
-    path = table(tmp_path / "air", "p (hPa),Tdp (K),Tlu (K)", P, T - 5, T)
-    with pytest.warns(InputWarning, match=r"'Tlu \(K\)' is taken as the temperature"):
+    path = table(tmp_path / "air", "p (hPa),Tdp (K),Temp_Luft (K)", P, T - 5, T)
+    with pytest.warns(InputWarning, match=r"'Temp_Luft \(K\)' is taken as the temperature"):
         assert_is_the_air(read(atmosphere={"temperature": path}))
     variables = {"zf": (8 * (1000 - P), "m"), "t": (T, "K"), "pres_own": (100 * P, "Pa"), "e": (U, "Pa")}
     data = xr.Dataset({name: ("lev", values, {"units": unit}) for name, (values, unit) in variables.items()})

@@ -19,7 +19,7 @@ _TELLING_UNITS = {"pressure": ("Pa", "hPa", "kPa"), "temperature": ("K", "C", "F
 # Other things that have those units.
 _LOOKALIKE = re.compile(
     r"dew|frost|theta|pot|virt|wet|surf|sfc|skin|soil|vap|sat|partial|delta|diff|tend|pert|anom|err|std|"
-    r"depr|equiv|parcel|^(?:t[dvwe]|th|d[pt]|pt|ps|ts|sst|es?$)"
+    r"depr|equiv|parcel|^(?:t[dvw]|th(?!erm)|d[pt]|ptemp|sst|(?:ts|p[st]|psl|es?)$)"
 )
 
 
@@ -76,13 +76,13 @@ def by_name(fields: Sequence[Field], quantity: str, names: Sequence[str | int]) 
     for n, one in enumerate(fields):
         rank = ranks.get(plain(one.written), ranks.get(one.name))
         if one.standard in STANDARD.get(quantity, ()):
-            found.append((0, len(ranks) if rank is None else rank, n))
+            found.append((0, len(ranks) if rank is None else rank, False, n))
         elif one.unit in ("s", "min") or (one.standard and not _may_disagree(one, quantity)):
             continue
         elif rank is not None:
-            found.append((1, rank, n))
+            found.append((1, rank, plain(one.written) not in ranks, n))
         elif plain(one.description) in ranks and len(one.description) > 6:
-            found.append((2, 0, n))
+            found.append((2, 0, False, n))
     return [n for *_, n in sorted(found)]
 
 

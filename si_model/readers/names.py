@@ -18,7 +18,7 @@ PRESSURE = (
 ).split() + LEVEL
 TEMPERATURE = (
     "temperature airtemperature temp ta tmp tmpc tmpk tempc tempk tdry temperaturehl "
-    "temperaturefl temperatur t tair airtemp airt tabs tt ttt tk tc tem tmpf tempf"
+    "temperaturefl temperatur t tair airtemp airt tabs tt ttt tk tc tem tmpf tempf tdb tenv tamb tempr tmpr"
 ).split()
 THETA = "potentialtemperature airpotentialtemperature theta thta pottemp tpot th".split()
 HEIGHT = (

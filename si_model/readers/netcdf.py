@@ -66,7 +66,7 @@ def _profile(variables: Variables, forms: Sequence[Names]) -> tuple[Variables, l
                 if not isinstance(form[quantity], Given):
                     weak = [v for v in named[quantity] if v.field.name in LEVEL and not v.field.unit]
                     strong = [v for v in named[quantity] if v not in weak]
-                    plausible = [v for v in weak if could_be_pressure(v.values)]
+                    plausible = [v for v in weak if (v.values >= 250).any()]  # no level's number
                     options[quantity] = strong + _guesses(variables, quantity) + plausible
             fitting = [
                 dict(zip(form, (along, first, *others), strict=True))
@@ -198,7 +198,9 @@ def read_transect(source: Source, forms: Sequence[Names]) -> Named:
     """The heights, with every coordinate that lies along them."""
     with groups_of(source, "height") as (groups, _):
         for _, variables in groups:
-            for height in candidates(variables, "height", forms[0]["height"]):
+            for height in sorted(
+                candidates(variables, "height", forms[0]["height"]), key=lambda v: len(v.spans)
+            ):
                 if len(height.spans) > 1:
                     raise InputError(
                         f"{height.name} is a grid; set terrain.from and terrain.to, each [latitude, "

@@ -60,7 +60,7 @@ def find_table(text: str, forms: Sequence[Names], gaps_are_last: bool = False) -
     sample = list(itertools.islice((line.text for line in body if _is_numeric(line.text)), 30)) or [
         lines[first].text
     ]
-    heading = [_COMMENT.sub(lambda mark: " " * len(mark[0]), line.text, count=1) for line in above]
+    heading = [_uncommented(line.text) for line in above]
     delimiter = rows.find_delimiter(sample, one_column and not any("," in text for text in heading[-1:]))
     data, interruption = _data_rows(body, delimiter, pages)
     width = max(map(len, data.values()), default=1)
@@ -90,6 +90,12 @@ def find_table(text: str, forms: Sequence[Names], gaps_are_last: bool = False) -
         number, row = next((number, row) for number, row in data.items() if len(row) != width)
         raise NoTable(f"line {number}: {len(row)} cells in a table of {width} columns without a header")
     return _convert(rows.align([Cell("")] * width, data, ",", gaps_are_last), list(data), fields, positions)
+
+
+def _uncommented(text: str) -> str:
+    """With spaces in the place of a comment's opening mark."""
+    end = mark.end() if (mark := _COMMENT.match(text)) else 0
+    return " " * end + text[end:]
 
 
 def _is_number(names: Sequence[str | int]) -> bool:

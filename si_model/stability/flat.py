@@ -19,10 +19,8 @@ from si_model.threads import Work
 
 PROBED, PROBED_IN_WIND = 64, 256  # wavenumbers; in wind Γ has narrow peaks
 ALL_WAVES = 1e7  # wavenumbers × levels³ up to which a search solves them all
-SMALL, LARGE = (
-    330,
-    600,
-)  # orders of a matrix: that advice solves at every value; that a power of the step replaces
+SMALL = 330  # the order of a matrix up to which advice solves it at every value
+LARGE = 600  # and from which a power of the step is tried first
 
 
 class Goal(Enum):

@@ -17,10 +17,8 @@ from si_model.model.slice import Slice
 from si_model.threads import eigvals
 
 POWERS = (128, 384)  # steps, after each of which the subspace may be found
-DECAYED, LEAKED = (
-    1e-7,
-    1e-5,
-)  # what may be left of the modes outside the subspace, and what steps may move out
+DECAYED = 1e-7  # what may be left of the modes outside the subspace
+LEAKED = 1e-5  # what further steps may move out of it
 
 
 def growth(case: Case, column: Column, index: int) -> float | None:
