@@ -179,7 +179,7 @@ def in_wind() -> Iterator[Row]:
             3e-3,
         ),
         ("SETTLS, T* = 200 K, 60 m/s", flat, LARGE, 3e-3),
-        ("that with a lapse rate, on the harmonic (5, 4)", settls, SMALL, np.inf),
+        ("that with a lapse rate, and n = 5", settls, SMALL, np.inf),
     ):
         spacing = 2 * case.grid.dx * globe.order / globe.longitudes
         yield _compared(name, case.replace({"advection.spacing": spacing}), most, globe)

@@ -112,4 +112,6 @@ def wavenumbers(seeds: range = range(CASES)) -> Iterator[Row]:
         most=0,
     )
     shares = [np.log(few.gamma_matrix.max()) / np.log(every.gamma_matrix.max()) for few, every in unstable]
-    yield Row("the least share of the largest growth rate that the default finds", float(min(shares)), least=0.99)
+    yield Row(
+        "the least share of the largest growth rate that the default finds", float(min(shares)), least=0.99
+    )

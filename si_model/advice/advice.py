@@ -45,7 +45,10 @@ def give_advice(
     if only and only not in scans:
         raise InputError(f"this case has no windows of {only}; choose from {', '.join(scans)}")
     scans = {only: scans[only]} if only else scans
-    seconds = 4 * len(scans) * len(trials.judged) * estimates.verdict_seconds(cases[0], ground.column, 8)
+    verdicts = 8 if ground.runs_decide or cases[0].wind.blows else 4  # that a scan is worth
+    seconds = (
+        verdicts * len(scans) * len(trials.judged) * estimates.verdict_seconds(cases[0], ground.column, 8)
+    )
     estimates.announce(
         f"Advice on {ground.column.size} levels", seconds, "--only KEY takes less, as do fewer levels."
     )

@@ -57,6 +57,9 @@ class Wave(Equation):
 
 def product(matrix: Array, columns: Array) -> Array:
     """`matrix @ columns`, without making a real matrix complex, which would double the work."""
+    is_square = isinstance(matrix, np.ndarray) and columns.shape == matrix.shape
+    if is_square and np.count_nonzero(columns) == np.count_nonzero(columns.diagonal()):  # unit states
+        return matrix * columns.diagonal()
     if np.iscomplexobj(matrix) or np.isrealobj(columns):
         return matrix @ columns
     return (matrix @ np.ascontiguousarray(columns).view(float)).view(complex)

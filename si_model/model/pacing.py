@@ -14,7 +14,7 @@ class Pacer:
     def __init__(self, threads: int, stretch: int) -> None:
         self._stretch = stretch
         self._step_seconds = dict.fromkeys((threads, 1), 0.0)
-        self._retry_at = 0.0
+        self._credit = 0.0  # seconds of work before the slower team is tried again
 
     def stretches(self, steps: int) -> Iterator[tuple[int, int]]:
         """A number of threads and of steps for them, which the caller takes before it asks again."""
@@ -24,10 +24,9 @@ class Pacer:
             return
         while steps:
             faster, slower = sorted(costs, key=costs.__getitem__)
+            team = slower if costs[faster] and self._credit <= 0 else faster
             began, stretch = time.perf_counter(), min(steps, self._stretch)
-            team = slower if costs[faster] and began > self._retry_at else faster
             yield team, stretch
-            ended = time.perf_counter()
-            costs[team], steps = (ended - began) / stretch, steps - stretch
-            if costs[team] == max(costs.values()):
-                self._retry_at = ended + PATIENCE * (ended - began)
+            seconds = time.perf_counter() - began
+            costs[team], steps = seconds / stretch, steps - stretch
+            self._credit = PATIENCE * seconds if team == slower else self._credit - seconds

@@ -31,6 +31,7 @@ from si_model.schemes.coefficients import Step
 
 Sum = Mapping[int, float]  # the weight of each slab
 SMALL_DIAGONAL = 0.01  # below which a stage's L* X is not taken from its solve, since that divides by it
+CANCELLED = 1e-14  # a weight that is round-off
 
 
 class Program:
@@ -115,6 +116,9 @@ class Program:
         sides = [defaultdict(float, {NOW: 1.0}) for _ in explicit]
         for i, diagonal in enumerate(np.diag(implicit)):
             stage = self._held(sides[i], scratch)
+            if diagonal and i == len(a) - 1 and (a[i], a_tilde[i]) == (b, b_tilde):  # this stage is X⁺
+                self._solve(dt * diagonal, stage, ZERO, PREVIOUS, damped=1)
+                return
             if diagonal:
                 stage = self._solve(dt * diagonal, stage, ZERO, self._slab())
             actual, reference = {}, {}
@@ -141,7 +145,7 @@ class Program:
 
     def _sum(self, terms: Sum, result: int) -> int:
         first = len(self._terms)
-        self._terms += [(slab, weight) for slab, weight in terms.items() if weight]
+        self._terms += [(slab, weight) for slab, weight in terms.items() if abs(weight) > CANCELLED]
         self._add(operation=SUM, result=result, first=first, last=len(self._terms))
         return result
 

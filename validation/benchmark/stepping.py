@@ -162,12 +162,10 @@ def stages() -> Iterator[Row]:
     schemes = {name: {"scheme.name": name} for name in ("two_level", "sil3", "ars343", "ssp332")}
     seconds = race({name: whole_run(keys) for name, keys in schemes.items()}, 5)
     for name in list(schemes)[1:]:
-        solves = np.count_nonzero(np.diag(TABLEAUX[name].implicit))
-        yield Row(
-            f"{name}: an implicit stage, over a two-level solve",
-            seconds[name] / solves / seconds["two_level"],
-            most=2,
-        )
+        a, b, a_tilde, _ = TABLEAUX[name]
+        count = max(np.count_nonzero(np.diag(a_tilde)), np.any([*a, b], axis=0).sum())  # solves, or uses of E
+        ratio = seconds[name] / count / seconds["two_level"]
+        yield Row(f"{name}: each of its {count} stages, over a two-level solve", ratio, most=2)
     if not find_spec("dinosaur"):
         raise Unavailable('Dinosaur is not installed: pip install ".[benchmark]"')
     case, column = prepare(CASE.replace(schemes["sil3"]))
