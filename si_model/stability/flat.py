@@ -99,6 +99,8 @@ class FlatGround:
         """Γ by the quickest way. Gal-Chen's eigenvalues need the matrix's own correction."""
         if self.order <= max(LARGE, 4 * self.column.size) or self.case.grid.coordinate == "gal_chen":
             return list(map(abs, self.factors(indices)))
+        if None in self.work.results.get(("power", self.case), {}).values():  # nor will it serve these
+            return list(map(abs, self.factors(indices)))
         by_power = functools.partial(matrix_power.growth, self.case, self.column)
         found = self.work.solved(("power", self.case), by_power, indices, self.column.size)
         self.factors([index for index, gamma in zip(indices, found, strict=True) if not gamma])
