@@ -54,7 +54,7 @@ def draw(figure: Figure, result: xr.Dataset) -> None:
             response.plot(one.dt, one.response, style, color=f"C{n}", label=label)
             drag.plot(one.dt, one.drag_ratio, style, color=f"C{n}")
     top = response.secondary_xaxis(
-        "top", (lambda dt: dt * 2 * WIND / WAVE, lambda turns: turns * WAVE / 2 / WIND)
+        "top", functions=(lambda dt: dt * 2 * WIND / WAVE, lambda turns: turns * WAVE / 2 / WIND)
     )
     top.set_xlabel("k U Δt / π")
     response.set(xlabel="Δt (s)", ylabel=f"response of the {WAVE / 1000:g} km wave")

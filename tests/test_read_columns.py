@@ -187,3 +187,17 @@ def test_a_line_across_wrfs_curved_grid(tmp_path):
 def test_coordinates_that_are_unclear_are_refused(tmp_path, x, y, complaint):
     with pytest.raises(InputError, match=complaint):
         read_transect(table(tmp_path / "xyz", "X,Y,Z", x, y, 100 + 50 * np.arange(9)))
+
+
+@pytest.mark.parametrize("form", ["NETCDF3_CLASSIC", "NETCDF3_64BIT_DATA"])
+@pytest.mark.parametrize("spare", [1, 200_000])
+def test_a_classic_file_is_whole_however_little_follows_its_header(tmp_path, form, spare):
+    with netCDF4.Dataset(path := tmp_path / "air", "w", format=form) as file:
+        file.history = "a long one " * 200
+        for name, values in (("spare", np.ones(spare)), ("p", P), ("ta", T)):
+            file.createDimension(name, values.size)
+            file.createVariable(name, "f8", "p" if name == "ta" else name)[:] = values
+    assert_is_the_air(read(atmosphere={"temperature": path}))
+    path.write_bytes(path.read_bytes()[:-3])
+    with pytest.raises(InputError, match="cut short"):
+        read(atmosphere={"temperature": path})

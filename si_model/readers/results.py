@@ -5,6 +5,7 @@ import hashlib
 import mmap
 import os
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,6 +21,7 @@ LOCK = threading.RLock()  # the netCDF library crashes if two threads are in it,
 # A result ends with this and the SHA-256, in hex, of all that comes before. Readers of netCDF ignore it.
 SEAL = b"si-model sha256: "
 _SEAL_SIZE = len(SEAL) + 64
+_SMALL = 2**20  # bytes
 
 
 @contextmanager
@@ -28,7 +30,7 @@ def opened(path: Path) -> Iterator[Any]:
 
     try:
         with LOCK, netCDF4.Dataset(path) as file:
-            if file.data_model.startswith("NETCDF3") and _is_cut_short(path):
+            if file.data_model.startswith("NETCDF3") and _is_cut_short(path, file.data_model):
                 raise InputError("the netCDF file is cut short; copy or write it again")
             yield file
     except InputError:
@@ -37,20 +39,31 @@ def opened(path: Path) -> Iterator[Any]:
         raise InputError(f"a damaged or unreadable netCDF file ({error}); copy or write it again") from None
 
 
-def _is_cut_short(path: Path) -> bool:
-    """In the classic formats the netCDF library reads zeros past the end of a file, but not of a buffer."""
-    import netCDF4
+def _is_cut_short(path: Path, data_model: str) -> bool:
+    """Whether a classic file lacks its end, where the netCDF library reads zeros. SciPy lacks CDF-5."""
+    from scipy.io import netcdf_file
 
-    with open(path, "rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning), open(path, "rb") as file:
         try:
-            with netCDF4.Dataset("whole", memory=content) as mapped:
-                mapped.set_auto_maskandscale(False)
-                for variable in mapped.variables.values():
-                    if variable.size:
-                        variable[(-1,) * variable.ndim]
-        except (OSError, RuntimeError, IndexError):
+            if data_model != "NETCDF3_64BIT_DATA":
+                netcdf_file(file, mmap=True).close()
+            elif path.stat().st_size > _SMALL:  # the library does not read past the end of a buffer
+                _last_values(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+            else:  # it reads ahead of the header, so this needs padding, which no value may depend on
+                content = file.read()
+                padded = _last_values(content + bytes(_SMALL))
+                return not padded or padded != _last_values(content + b"\1" * _SMALL)
+        except (OSError, RuntimeError, ValueError, IndexError, TypeError):
             return True
     return False
+
+
+def _last_values(content: Any) -> list[bytes]:
+    import netCDF4
+
+    with netCDF4.Dataset("whole", memory=content) as file:
+        file.set_auto_maskandscale(False)
+        return [np.asarray(v[(-1,) * v.ndim]).tobytes() for v in file.variables.values() if v.size]
 
 
 def digest(path: Path, size: int) -> bytes:
