@@ -103,7 +103,7 @@ def test_a_damaged_checkpoint_starts_the_run_afresh(cli, tmp_path, killed, name,
 def test_a_cache_cut_short_is_compiled_afresh_once(tmp_path):
     def run():
         finished = subprocess.run(
-            [*COMMAND, "run", "--predict", "none", "--json"],
+            [*COMMAND, "run", "--predict", "none", "--json", "--set=equations.system=hydrostatic"],
             env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}, capture_output=True, text=True, check=True,
         )  # fmt: skip
         return (

@@ -11,7 +11,7 @@ from cases import case_with
 
 import si_model
 from si_model.inputs.preparing import prepare
-from validation import accuracy, claims, listings, mountains, reference, terrain, windows
+from validation import accuracy, claims, listings, reference, terrain, windows
 from validation.benchmark import peers, stepping
 from validation.discrete import noisy_model
 from validation.table import Row, show
@@ -70,7 +70,6 @@ def test_each_treatment_of_orography_resonates_at_its_own_step(tmp_path):
         claims.gal_chen,
         reference.values,
         reference.waves,
-        lambda: mountains.drags(levels=60),
         terrain.checks,
         lambda: windows.compared(range(1)),
     ],

@@ -36,6 +36,7 @@ def test_an_example_runs_as_it_is_and_is_drawn_from_its_file(cli, tmp_path, name
     assert waves.w.dims == waves.pressure_exact.dims == waves.height.dims == ("level", "x")
     # Below the sponge the waves carry the drag upward.
     assert -waves.momentum_flux_exact[-15:-3].values == pytest.approx(result["drag_exact"], rel=0.08)
+    assert name != "agnesi" or result["drag_exact"] == pytest.approx(0.4283, rel=0.02)  # π ρ N U h²/4
     titles = [axes.get_title() for axes in si_model.plot(tmp_path / "c.nc").axes]
     assert f"the exact wave: drag {result['drag_exact']:.4g} N/m" in titles
 
