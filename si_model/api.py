@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from si_model.case import known_key, limits
+from si_model.case import Case, known_key, limits
 from si_model.case.options import PREDICT, checked_number, checked_tolerance, prediction_count
 from si_model.case.values import is_object
 from si_model.column.layout import FIELDS
-from si_model.errors import InputError
+from si_model.errors import InputError, keeping_caveats
 from si_model.inputs.casefile import file_names
 from si_model.inputs.preparing import CaseLike, as_case, prepare, prepare_each, prepare_waves, without_terrain
 from si_model.inputs.resolving import with_sounding
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+@keeping_caveats()
 def run(
     case: CaseLike | None = None,
     output: PathLike | None = None,
@@ -30,14 +32,30 @@ def run(
     tolerance: float | None = None,
     progress: bool = False,
 ) -> xr.Dataset:
-    """Step the slice, measure its growth, and predict it for `predict` wavenumbers (or "all", or "none").
+    """Step the slice, measure its growth, and set that beside the predicted growth.
 
-    `case` is a `Case`, or the path of a case file or of a netCDF file of this package's. With `output`,
-    snapshots stream to disk, the same call resumes a run that was cut off, and large fields stay on disk
-    until they are used. `tolerance` is the Γ − 1 that counts as growth: 1e-6, or 5e-4 over terrain.
+    Args:
+        case: a `Case`, or the path of a case file or of a netCDF result. The default is the paper's case.
+        output: the netCDF file to write. With it, snapshots go to disk as they are made, and the same call
+            resumes a run that was interrupted.
+        predict: the number of wavenumbers to predict for, or "all", or "none".
+        tolerance: the growth per step, Γ − 1, that counts as none. The default is 1e-6, or 5e-4 over terrain.
+        progress: whether to show a progress bar on standard error.
+
+    Returns:
+        The fields u and w (m/s), temperature (K) and pressure (Pa) on (time, level, x); `gamma_measured`,
+        `gamma_matrix`, `gamma_analytic` and `gamma_physical` on `wavenumber` (rad/m); and `stable`. The
+        attributes `verdict` and `caveats` hold the answer in words. docs/output.md lists the rest.
+
+    Example:
+        >>> result = run(Case(grid={"nx": 2}, equations={"vertical": "d_hat"}))
+        >>> bool(result.stable), round(result.gamma_measured.item(), 2)
+        (False, 1.19)
     """
-    count, tolerance = prediction_count(predict, least=0), checked_tolerance(tolerance)
-    inputs, (case, column) = _inputs(case), prepare(case)
+    count = prediction_count(predict, least=0)
+    tolerance = checked_tolerance(tolerance)
+    inputs = _inputs(case)
+    case, column = prepare(case)
     snapshot = 8 * FIELDS * column.size * case.grid.nx
     stored = snapshot * min(case.run.snapshots, case.run.steps + 1)
     limit = limits.HELD_BYTES if output is None else limits.STORED_BYTES
@@ -53,6 +71,7 @@ def run(
     return run_case(case, column, target, count, tolerance, progress)
 
 
+@keeping_caveats()
 def analyse(
     case: CaseLike | None = None,
     output: PathLike | None = None,
@@ -61,47 +80,89 @@ def analyse(
     tolerance: float | None = None,
     progress: bool = False,
 ) -> xr.Dataset:
-    """The predictions and the verdict of `run`, without the run itself."""
-    count, tolerance = prediction_count(predict), checked_tolerance(tolerance)
-    inputs, (case, column) = _inputs(case), prepare(case)
+    """Predict the growth and give the verdict, without the run that `run` makes.
+
+    Args:
+        case: a `Case`, or the path of a case file or of a netCDF result. The default is the paper's case.
+        output: the netCDF file to write.
+        predict: the number of wavenumbers to predict for, or "all".
+        tolerance: the growth per step, Γ − 1, that counts as none. The default is 1e-6, or 5e-4 over terrain.
+        progress: whether to show a progress bar on standard error.
+
+    Returns:
+        The dataset of `run`, without the fields and the measured growth. With Eulerian advection it also
+        holds `strongest_updraught` (m/s) on `level`.
+
+    Example:
+        >>> analyse(Case(grid={"nx": 2}, atmosphere={"temperature": 120})).attrs["verdict"][:18]
+        'Unstable (blow-up)'
+    """
+    count = prediction_count(predict)
+    tolerance = checked_tolerance(tolerance)
+    inputs = _inputs(case)
+    case, column = prepare(case)
     target = _target(output, inputs)
 
     from si_model.output.dataset import growth_dataset
+    from si_model.output.updraught import with_updraught
     from si_model.runs.analysing import announce_verdict, judge_with_progress
     from si_model.threads import Work
 
     announce_verdict(case, column, count, "`run --predict none` judges by a short run instead.")
     verdict = judge_with_progress(case, count, tolerance, Work(), None, progress)
-    return save(growth_dataset("analysis", column, verdict), target)
+    return save(with_updraught(growth_dataset("analysis", column, verdict), case, column), target)
 
 
+@keeping_caveats()
 def matrices(case: CaseLike | None = None, k: float | None = None) -> xr.Dataset:
-    """Lbar (`actual`), L* (`reference`) and one step (`amplification`), on the unknowns of `Model.state`.
+    """Build the matrices of one wave, on the unknowns of `Model.state`.
 
-    `k` is in rad/m, and by default the shortest wave's. Over terrain the matrices are the whole slice's.
+    Args:
+        case: a `Case`, or the path of a case file or of a netCDF result. The default is the paper's case.
+        k: the wavenumber in rad/m. The default is that of the shortest wave. Leave it out over terrain,
+            where the matrices are those of the whole slice.
+
+    Returns:
+        `actual` (Lbar with any advection, in 1/s) and `reference` (the implicit part L*) on (row, column),
+        and `amplification` (one time step) on (step_row, step_column). Rows and columns are labelled.
+
+    Example:
+        >>> matrices(Case(grid={"levels": 4}), k=1e-3).actual.shape
+        (17, 17)
     """
     case, column = prepare(case)
     if case.terrain.is_on and k is not None:
         raise InputError("over terrain the waves couple, and the matrices are the whole slice's; leave out k")
-    k = (
-        None
-        if case.terrain.is_on
-        else checked_number("k", case.grid.wavenumbers[-1] if k is None else k, 1e-12, 1e4)
-    )
+    if not case.terrain.is_on:
+        k = _checked_wavenumber(case, case.grid.wavenumbers[-1] if k is None else k)
 
     from si_model.output.unknowns import matrices_dataset
 
     return matrices_dataset(case, column, k)
 
 
+@keeping_caveats()
 def mode(case: CaseLike | None = None, *, k: float, nu: float) -> xr.Dataset:
-    """The analytic roots λ of one mode of an isothermal case, largest first, and Γ = |λ| of the first.
+    """Find the analytic roots λ of one mode that is continuous in space, in an isothermal case.
 
-    `k` is in rad/m, and `nu` is the vertical wavenumber in radians per scale height. `terrain.slope`
-    is taken as uniform.
+    Args:
+        case: a `Case`, or the path of a case file or of a netCDF result. Its `terrain.slope` is taken as an
+            endless uniform slope.
+        k: the horizontal wavenumber, in rad/m.
+        nu: the vertical wavenumber, in radians per scale height.
+
+    Returns:
+        `roots`, largest first, each as its real and imaginary part; and `gamma`, the largest |λ|.
+
+    Example:
+        >>> case = Case(atmosphere={"temperature": 225}, equations={"vertical": "d_hat"})
+        >>> round(mode(case, k=0.00157, nu=4).gamma.item(), 3)
+        1.145
     """
-    k, nu = checked_number("k", k, 1e-12, 1e4), checked_number("nu", nu, -1e6, 1e6)
-    terrain = (case := as_case(case)).terrain
+    case = as_case(case)
+    k = _checked_wavenumber(case, k)
+    nu = checked_number("nu", nu, -1e6, 1e6)
+    terrain = case.terrain
     if terrain.is_on and case.wind.blows:
         raise InputError(
             "mode takes a wind or a slope, since wind over steep terrain is not modelled; remove one"
@@ -118,18 +179,18 @@ def mode(case: CaseLike | None = None, *, k: float, nu: float) -> xr.Dataset:
 
     from si_model.output.dataset import mode_dataset
 
-    roots, limit = analytic.roots(case, column, k, nu), analytic.long_step_growth(case, column, k, nu)
     return mode_dataset(
         case,
         k,
         nu,
-        roots,
+        analytic.roots(case, column, k, nu),
         analytic.own_growth(case, column, k, nu),
-        limit,
+        analytic.long_step_growth(case, column, k, nu),
         analytic.stable_range(case, column),
     )
 
 
+@keeping_caveats()
 def sweep(
     case: CaseLike | None,
     vary: Mapping[str, Iterable[Any]],
@@ -141,10 +202,26 @@ def sweep(
     tolerance: float | None = None,
     progress: bool = False,
 ) -> xr.Dataset:
-    """The largest Γ over the wavenumbers, for every combination of the values that `vary` gives dotted keys.
+    """Find the largest Γ over the wavenumbers, for every combination of values of some keys.
 
-    `measure` also runs the model at each point. `scheduler` is the address of a dask.distributed cluster to
-    use in place of the local cores. With `output`, the same call resumes a sweep that was cut off.
+    Args:
+        case: a `Case`, or the path of a case file or of a netCDF result. None is the paper's case.
+        vary: the values of each dotted key, in SI units.
+        output: the netCDF file to write. With it, the same call resumes a sweep that was interrupted.
+        measure: whether to run the model at each point as well.
+        scheduler: the address of a dask.distributed scheduler, to use in the place of the local cores.
+        predict: the number of wavenumbers that the search at each point starts from, or "all".
+        tolerance: the growth per step, Γ − 1, that counts as none. The default is 1e-6, or 5e-4 over terrain.
+        progress: whether to show a progress bar on standard error.
+
+    Returns:
+        `gamma_matrix`, `gamma_physical`, `stable` and `verdict`, on dimensions that are named as the keys
+        with _ for the dot. docs/sweeps.md lists the rest.
+
+    Example:
+        >>> case = Case(grid={"levels": 8, "nx": 2}, atmosphere={"temperature": 250}, scheme={"dt": 1000})
+        >>> sweep(case, {"reference.temperature": [100, 300]}).stable.values.tolist()
+        [False, True]
     """
     plan = Plan(as_case(case), vary, measure, prediction_count(predict), checked_tolerance(tolerance))
     target = _target(output, [*_inputs(case), *plan.inputs])
@@ -154,6 +231,7 @@ def sweep(
     return run_plan(plan, target, scheduler, progress)
 
 
+@keeping_caveats()
 def advise(
     case: CaseLike | None = None,
     soundings: Iterable[PathLike | float] | None = None,
@@ -164,14 +242,31 @@ def advise(
     progress: bool = False,
     report: Callable[[xr.Dataset], None] | None = None,
 ) -> xr.Dataset:
-    """The windows of T*, Ta* and Δt in which the case is stable and, if it is not, the changes that cure it.
+    """Find the longest step, the settings at which the case is stable, and the changes that would cure it.
 
-    `soundings` replace the case's atmosphere; each is a file, a profile's name or a temperature in kelvin.
-    A file may hold many. The advice holds for the worst of them, and for the worst wavenumber. `only`
-    is the one dotted key to search. `report` is called with the advice so far, as each part is found.
+    Args:
+        case: a `Case`, or the path of a case file or of a netCDF result. The default is the paper's case.
+        soundings: atmospheres that replace the case's own. Each is a file, which may hold many, or the name
+            of a profile, or a temperature in K. The advice holds for the worst of them.
+        output: the netCDF file to write.
+        only: the one dotted key to search. No cures are tried then.
+        tolerance: the growth per step, Γ − 1, that counts as none. The default is 1e-6, or 5e-4 over terrain.
+        progress: whether to show a progress bar on standard error.
+        report: a function that is called with the advice so far, each time that a part is found.
+
+    Returns:
+        `dt_limit` and `dt_limit_blow_up` (s), which are NaN where there is no limit; each setting's stable
+        windows, such as `reference_temperature_windows` (K); and the cures. docs/output.md lists them all.
+
+    Example:
+        >>> case = Case(grid={"levels": 8, "nx": 2}, atmosphere={"temperature": 250}, scheme={"dt": 10_000})
+        >>> advise(case, only="reference.temperature").reference_temperature_windows.values.round().tolist()
+        [[125.0, 500.0]]
     """
     only = None if only is None else known_key(str(only))
-    tolerance, inputs, case = checked_tolerance(tolerance), _inputs(case), as_case(case)
+    tolerance = checked_tolerance(tolerance)
+    inputs = _inputs(case)
+    case = as_case(case)
     given: Any = [] if soundings is None else soundings
     given = [given] if isinstance(given, str | Path) or is_object(given) else list(given)
     cases = [with_sounding(case, sounding) for sounding in given] or [case]
@@ -184,14 +279,32 @@ def advise(
     return save(give_advice(cases, tolerance, only, progress, report or (lambda _: None)), target)
 
 
+@keeping_caveats()
 def waves(
     case: CaseLike, output: PathLike | None = None, *, tolerance: float | None = None, progress: bool = False
 ) -> xr.Dataset:
-    """The steady mountain wave of the case's wind over its ground: the scheme's, and the exact one.
+    """Find the steady mountain wave of the case's wind over low ground: the scheme's wave, and the exact one.
 
-    The ground is taken as low. The verdict is that of `analyse` in the same wind, over flat ground.
+    Args:
+        case: a `Case` with a wind and terrain, or the path of its file.
+        output: the netCDF file to write.
+        tolerance: the growth per step, Γ − 1, that counts as none. The default is 1e-6.
+        progress: whether to show a progress bar on standard error.
+
+    Returns:
+        `drag` and `drag_exact` (N/m); `response`, which is the scheme's amplitude over the exact one, on
+        `wavenumber`; both waves' fields; and `stable`, which is for the same wind over flat ground.
+
+    Example:
+        >>> hill = {"shape": "agnesi", "height": 10}
+        >>> sponge = {"bottom": 8000, "time": 100}
+        >>> case = Case(grid={"levels": 12, "nx": 64}, wind={"speed": 20}, terrain=hill, sponge=sponge)
+        >>> bool(waves(case).drag_exact > 0)
+        True
     """
-    tolerance, inputs, prepared = checked_tolerance(tolerance), _inputs(case), prepare_waves(case)
+    tolerance = checked_tolerance(tolerance)
+    inputs = _inputs(case)
+    prepared = prepare_waves(case)
     target = _target(output, inputs)
 
     from si_model.mountain_waves.command import waves_dataset
@@ -200,10 +313,32 @@ def waves(
 
 
 def plot(result: xr.Dataset | PathLike, output: PathLike | None = None) -> Figure:
-    """The picture of a dataset or file of this package's, saved to `output` if that is given."""
+    """Draw the picture that suits a result.
+
+    Args:
+        result: a dataset from `run`, `analyse`, `mode`, `sweep`, `advise` or `waves`, or its file.
+        output: the file to save the picture in. Its name ends in .png, .pdf, .svg, .eps or .jpg.
+
+    Returns:
+        The matplotlib figure.
+
+    Example:
+        >>> plot(mode(Case(atmosphere={"temperature": 250}), k=1e-3, nu=4)).axes[0].get_xlabel()
+        'Re λ'
+    """
     from si_model.plots.drawing import plot_result
 
     return plot_result(result, output)
+
+
+def _checked_wavenumber(case: Case, k: float) -> float:
+    k = checked_number("k", k, 1e-12, 1e4)
+    if case.grid.horizontal == "staggered" and k * case.grid.dx > 1.001 * math.pi:
+        raise InputError(
+            f"k = {k:g} is past the shortest wave of the staggered grid; "
+            f"give at most π/grid.dx = {math.pi / case.grid.dx:.6g} rad/m"
+        )
+    return k
 
 
 def _inputs(case: CaseLike | None) -> list[PathLike]:

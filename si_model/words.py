@@ -23,4 +23,9 @@ def rounded(value: float) -> str:
 
 def printable(text: str) -> str:
     """Text from users' files must not steer the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+    return "\n".join(map(one_line, text.split("\n")))
+
+
+def one_line(text: str) -> str:
+    """The same, with its line breaks escaped too."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

@@ -51,7 +51,7 @@ READERS = {
     ),
     "transect": (
         lambda path: (
-            prepare(case_with(grid__dx=500, grid__nx=8, terrain__shape=path))[1].ground.steepest >= 0
+            prepare(case_with(grid__dx=500, grid__nx=8, terrain__shape=path))[1].terrain.steepest >= 0
         ),
         [
             test_read_transects.PLAIN,

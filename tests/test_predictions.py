@@ -6,9 +6,10 @@ from hypothesis import strategies as st
 
 import si_model
 from si_model import InputError
+from si_model.case import step_of
 from si_model.inputs.preparing import prepare
-from si_model.stability import amplification, analytic, matrix_power
-from si_model.stability.flat import FlatGround
+from si_model.stability import amplification, analytic
+from si_model.stability.flat import FlatRoutes
 from si_model.threads import Work
 from validation.discrete import plain_matrix
 
@@ -24,7 +25,7 @@ PLAIN = {
 def assert_matches_plain_solve(case):
     case, column = prepare(case)
     matrix, _ = plain_matrix(case, column, case.grid.wavenumbers[-1])
-    gamma = FlatGround(case, column, Work()).gammas([case.grid.nx // 2 - 1])[0]
+    gamma = FlatRoutes(case, column, Work()).gammas([case.grid.nx // 2 - 1])[0]
     plain, *others = (np.abs(np.linalg.eigvals(m)).max() for m in (matrix, matrix.T, matrix[::-1, ::-1]))
     scatter = np.ptp([plain, *others]) * (case.grid.coordinate == "gal_chen")  # the plain solve's own
     assert gamma == pytest.approx(plain, rel=1e-6, abs=10 * scatter)
@@ -60,7 +61,7 @@ def test_scattered_gal_chen_modes_are_corrected_to_what_the_model_measures():
 @given(st.floats(100, 700), log_uniform(1, 300), log_uniform(1e-5, 1e-2), log_uniform(0.3, 100))
 def test_the_polynomials_are_the_determinants_of_the_papers_systems(form, t_bar, dt, k, nu):
     case, column = prepare(case_with(atmosphere__temperature=t_bar, scheme__dt=dt, grid__levels=2, **form))
-    factors = amplification.eigenvalues(analytic.mode_equations(case, column, k, nu), case.scheme.step)
+    factors = amplification.eigenvalues(analytic.mode_equations(case, column, k, nu), step_of(case))
     assert abs(analytic.roots(case, column, k, nu)[0]) == pytest.approx(np.abs(factors).max(), rel=1e-5)
 
 
@@ -112,20 +113,3 @@ def test_a_profile_has_no_analytic_modes():
 def test_the_few_wavenumbers_predicted_hold_the_shortest_and_the_fastest():
     few, every = si_model.analyse(predict=2).gamma_matrix, si_model.analyse(predict="all").gamma_matrix
     assert np.flatnonzero(few.notnull()).tolist() == [every.values.argmax(), every.size - 1]
-
-
-@pytest.mark.parametrize("wind", [0, 40])
-@pytest.mark.parametrize("scheme", ["leapfrog", "two_level", "settls"])
-def test_a_power_of_the_step_gives_the_matrixs_gamma(scheme, wind):
-    filtered = {"scheme__asselin": 0.2} if scheme == "leapfrog" else {}
-    keys = {"grid__coordinate": "eta", "grid__levels": 40, "wind__profile": "jet", "wind__speed": wind}
-    case, column = prepare(
-        case_with(**keys, **filtered, scheme__name=scheme, scheme__off_centring=0.3, scheme__dt=200)
-    )
-    for index in (3, 31):
-        gamma = abs(FlatGround(case, column, Work()).factors([index])[0])
-        assert matrix_power.growth(case, column, index) == pytest.approx(gamma, rel=1e-9)
-
-
-def test_it_declines_where_too_few_modes_decay():
-    assert matrix_power.growth(*prepare(case_with(grid__levels=60, scheme__asselin=1e-4)), 0) is None

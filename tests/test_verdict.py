@@ -8,9 +8,8 @@ import pytest
 from cases import CONVECTIVE, case_with, settings_of
 
 import si_model
-from si_model.stability.flat import Goal
 from si_model.threads import Work
-from si_model.verdict.judging import judge
+from si_model.verdict.judging import Goal, judge
 
 pytestmark = pytest.mark.filterwarnings("ignore::si_model.InputWarning")
 

@@ -6,11 +6,11 @@ import xarray as xr
 from cases import case_with, settings_of
 
 import si_model
+from si_model.case import step_of
 from si_model.equations import build_system
 from si_model.equations.orography import Forced
 from si_model.inputs.preparing import prepare_waves
 from si_model.mountain_waves.steady import steady_states
-from si_model.schemes.steps import whole_step
 
 HILL = {
     "grid__levels": 12,
@@ -57,7 +57,7 @@ def test_the_plain_step_from_rest_converges_to_the_fixed_point(keys):
     forced, steady = Forced.of(system, column, k), steady_states(system, column, k)[:, :1]
     now = previous = np.zeros_like(steady)
     for _ in range(600):
-        now, previous = whole_step(forced, flat.scheme.step, now, previous)
+        now, previous = step_of(flat).advance(forced, now, previous)
     assert np.abs(now - steady).max() < 1e-8 * np.abs(steady).max()
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from si_model import Case
 from si_model.arrays import Array
+from si_model.case import step_of
 from si_model.column.constants import CP_OVER_CV
 from si_model.column.layers import Layers
 from si_model.column.states import Column
@@ -45,7 +46,7 @@ def noisy_model(case: Case, threads: int = 2) -> Slice:
 def plain_matrix(case: Case, column: Column, k: float) -> tuple[Array, System]:
     """The whole amplification matrix, and the system that says what it acts on."""
     system = build_system(case, column)
-    return amplification(system.wave(k, case.scheme.step.span), case.scheme.step), system
+    return amplification(system.equation(k), step_of(case)), system
 
 
 def as_vectors(model: Slice, index: int, system: System) -> Array:
@@ -70,8 +71,8 @@ def one_step_error(case: Case) -> float:
 
 def checks() -> Iterator[Row]:
     random = np.random.default_rng(0)
-    shares = [np.r_[0, np.sort(random.random(random.integers(1, 60))), 1] for _ in range(200)]
-    errors = [identity_errors(Layers.at(1e5 * (share - share**1.5), share**1.5, 9e4)) for share in shares]
+    fractions = [np.r_[0, np.sort(random.random(random.integers(1, 60))), 1] for _ in range(200)]
+    errors = [identity_errors(Layers.at(1e5 * (eta - eta**1.5), eta**1.5, 9e4)) for eta in fractions]
     yield Row("C1 and C2 on 200 random level sets", np.max(errors), most=1e-12)
 
     keys = ["grid.coordinate", "equations.system", "equations.vertical", "equations.pressure", "scheme.name"]

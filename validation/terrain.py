@@ -7,15 +7,16 @@ import numpy as np
 import si_model
 from si_model import Case
 from si_model.arrays import Array
+from si_model.case import step_of
 from si_model.column.constants import CP, CV, GRAVITY, R
-from si_model.column.ground import Ground
 from si_model.column.layout import DIVERGENCE
+from si_model.column.terrain import TerrainState
 from si_model.equations import build_system
 from si_model.equations.coupled import Coupled
 from si_model.equations.terrain import actual_operator
 from si_model.inputs.preparing import prepare
 from si_model.model.terrain import slice_for
-from si_model.stability.terrain import ground_for
+from si_model.stability.terrain import routes_for
 from si_model.threads import Work
 from validation.table import Row
 
@@ -31,7 +32,7 @@ def one_step_error(case: Case) -> float:
     model, system = slice_for(case, column), build_system(case, column)
     coupled, ik = Coupled(case, _ground(case), system), 1j * np.r_[1, model.wavenumbers]
     to_model = np.where(system.field[:, None] == DIVERGENCE, ik, 1)
-    size = coupled.size * (1 + case.scheme.step.uses_previous)
+    size = coupled.size * step_of(case).time_levels
     states = coupled.states(np.random.default_rng(case.run.seed).standard_normal(size))
     for index, wave in enumerate((states * to_model).transpose(2, 0, 1), -1):
         model.wave(index)[:, system.row, system.field] = wave
@@ -44,23 +45,23 @@ def one_step_error(case: Case) -> float:
     return np.abs(stepped - expected).max() / np.abs(expected).max()
 
 
-def _tendencies(case: Case, ground: Ground, fields: list[Array]) -> list[Array]:
+def _tendencies(case: Case, terrain: TerrainState, fields: list[Array]) -> list[Array]:
     """Of u, d, T, P and q, given and returned at the points of the fine grid."""
     waves = np.fft.rfft(np.vstack(fields))[:, : case.grid.nx // 2 + 1]
-    rates = np.fft.irfft(actual_operator(case, ground)(waves), ground.height.size)
-    return np.split(rates, len(ground.temperature) * np.arange(1, 5))
+    rates = np.fft.irfft(actual_operator(case, terrain)(waves), terrain.height.size)
+    return np.split(rates, len(terrain.temperature) * np.arange(1, 5))
 
 
-def _ground(case: Case) -> Ground:
-    ground = prepare(case)[1].ground
-    assert ground is not None
-    return ground
+def _ground(case: Case) -> TerrainState:
+    terrain = prepare(case)[1].terrain
+    assert terrain is not None
+    return terrain
 
 
 def energy_change(case: Case) -> float:
     """dE/dt of a smooth random state with `d`, over the sum of the sizes of its terms."""
-    ground, random = _ground(case), np.random.default_rng(0)
-    layers, size, points = ground.layers, len(ground.temperature), ground.height.size
+    terrain, random = _ground(case), np.random.default_rng(0)
+    layers, size, points = terrain.layers, len(terrain.temperature), terrain.height.size
     scales = [(1, size), (1e-3, size), (0.5, size), (3e-3, size), (3e-3, 1)]
     fields = [
         scale * points * np.fft.irfft(random.standard_normal((rows, 6)).view(complex), points)
@@ -69,9 +70,9 @@ def energy_change(case: Case) -> float:
 
     def w(u: Array, d: Array) -> Array:
         rise = np.cumsum((R * T_BAR / GRAVITY * layers.delta * d)[::-1], axis=0)[::-1]
-        return ground.slope * u[-1] + np.vstack([rise, np.zeros(points)])
+        return terrain.slope * u[-1] + np.vstack([rise, np.zeros(points)])
 
-    (u, d, t, p, q), (u_t, d_t, t_t, p_t, q_t) = fields, _tendencies(case, ground, fields)
+    (u, d, t, p, q), (u_t, d_t, t_t, p_t, q_t) = fields, _tendencies(case, terrain, fields)
     half_mass = np.diff(layers.full, axis=0, prepend=0, append=layers.half[-1:])
     terms = [
         (layers.thickness * u * u_t).sum(),
@@ -85,17 +86,17 @@ def energy_change(case: Case) -> float:
 def truncation_errors(levels: int) -> Array:
     """Of the pressure force and the divergence of a pattern, from 400 hPa to above the lowest layer."""
     case = RIDGE.replace({"grid.levels": levels})
-    ground = _ground(case)
+    terrain = _ground(case)
     k, x, z = (
         case.grid.wavenumbers[0],
-        np.arange(ground.height.size) * case.grid.dx / 2,
-        ground.height + ground.above,
+        np.arange(terrain.height.size) * case.grid.dx / 2,
+        terrain.height + terrain.above,
     )
     pattern, gradient = np.cos(k * x) * np.sin(z / 3000), -k * np.sin(k * x) * np.sin(z / 3000)
     zero = 0 * pattern
     # With T = T̄ P no layer's depth changes.
-    force = _tendencies(case, ground, [zero, zero, T_BAR * pattern, pattern, zero[:1]])[0]
-    heating = _tendencies(case, ground, [pattern, zero, zero, zero, zero[:1]])[2]
+    force = _tendencies(case, terrain, [zero, zero, T_BAR * pattern, pattern, zero[:1]])[0]
+    heating = _tendencies(case, terrain, [pattern, zero, zero, zero, zero[:1]])[2]
     inner = slice(int(0.4 * levels), -1)
     return np.array(
         [np.abs(-rate / (R * T_BAR) - gradient)[inner].max() / k for rate in (force, CV * heating)]
@@ -123,7 +124,7 @@ def checks() -> Iterator[Row]:
         case = RIDGE.replace(
             {"grid.levels": 16, "grid.nx": 16, "terrain.width": None, "terrain.slope": slope}
         )
-        own = ground_for(*prepare(case), Work()).spectrum("physical", [0])[0]
+        own = routes_for(*prepare(case), Work()).spectrum("physical", [0])[0]
         yield Row(
             f"growth of an isothermal Lbar at slope {slope}, 16 × 16, 1/s", np.log(own) / case.scheme.dt
         )

@@ -9,7 +9,7 @@ import si_model
 from si_model import Case
 from si_model.case.options import SCANNED
 from si_model.inputs.preparing import prepare
-from si_model.stability.terrain import ground_for
+from si_model.stability.terrain import routes_for
 from si_model.threads import Work
 from validation.table import Row
 
@@ -55,7 +55,7 @@ def compared(seeds: range = range(CASES + DEEP)) -> Iterator[Row]:
     found: dict[str, list[bool]] = {"inside": [], "outside": [], "cases": [], "between": []}
     for seed in seeds:
         case, random = random_case(seed), np.random.default_rng(seed)
-        advice, resolution = si_model.advise(case), ground_for(*prepare(case), Work()).resolution
+        advice, resolution = si_model.advise(case), routes_for(*prepare(case), Work()).effort.resolution
         claims: list[tuple[str, dict[str, object], bool]] = [("cases", {}, bool(advice.stable))]
         if "cure_key" in advice:
             cures = zip(*(advice[f"cure_{name}"].values for name in ("key", "value", "stable")), strict=True)

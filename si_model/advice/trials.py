@@ -10,16 +10,16 @@ from si_model.case import Case
 from si_model.column.advection import strongest_wind
 from si_model.column.states import Column, build_column
 from si_model.errors import InputError
-from si_model.stability.flat import Goal
 from si_model.threads import Work
-from si_model.verdict.judging import judge, screen
+from si_model.verdict.judging import Goal, judge
+from si_model.verdict.screening import screen
 from si_model.verdict.value import Verdict
 
-FEW = 8  # soundings that all get the whole verdict
+FEW = 8  # up to this many soundings all get the whole verdict
 
 
 class Failure(NamedTuple):
-    """Where a trial was found not to be stable."""
+    """Where a trial was found to fail."""
 
     sounding: int
     wave: int | None = None
@@ -27,27 +27,37 @@ class Failure(NamedTuple):
 
 
 def _traits(column: Column) -> tuple[float, ...]:
-    """What makes a sounding hard on a scheme, each the larger the harder."""
-    t, mismatch = column.temperature, np.log(column.surface_pressure / column.reference_surface_pressure)
+    """What makes a sounding hard on a scheme. The larger each is, the harder."""
+    t = column.temperature
+    mismatch = np.log(column.surface_pressure / column.reference_surface_pressure)
     lapse = np.abs(np.diff(t) / np.diff(column.height)).max()
-    return t.max(), -t.min(), lapse, abs(mismatch), strongest_wind(column)
+    return t.max(), -t.min(), lapse, abs(mismatch), abs(strongest_wind(column))
 
 
+@dataclass(frozen=True)
 class Trials:
-    """The cases differ in their atmosphere alone. Among many, the `judged` ones are the extremes."""
+    """Cases that differ in their atmosphere alone, and what counts as a failure in them."""
 
-    def __init__(self, cases: list[Case], tolerance: float | None, work: Work) -> None:
-        self.cases, self.tolerance, self.work = cases, tolerance, work
-        self.columns = [build_column(case) for case in cases]
-        traits = list(map(_traits, self.columns))
-        self.judged = (
-            list(range(len(cases))) if len(cases) <= FEW else sorted(set(np.argmax(traits, axis=0).tolist()))
-        )
+    cases: list[Case]
+    columns: list[Column]
+    judged: list[int]  # the soundings that get the whole verdict; among many, the extremes
+    tolerance: float | None
+    work: Work
+    blow_up: bool = False  # whether only a blow-up fails, and weak growth passes
+
+    @classmethod
+    def of(cls, cases: list[Case], tolerance: float | None, work: Work) -> "Trials":
+        columns = [build_column(case) for case in cases]
+        judged = list(range(len(cases)))
+        if len(cases) > FEW:
+            judged = sorted(set(np.argmax(list(map(_traits, columns)), axis=0).tolist()))
+        return cls(cases, columns, judged, tolerance, work)
 
     def changed(self, change: Mapping[str, Any], soundings: list[int]) -> Iterator[tuple[int, Case]]:
-        """Each in its wind, and then in calm air, since interpolation can hide growth."""
+        """Each case in its wind and then in calm air, since the damping of advection can hide growth."""
         for sounding in dict.fromkeys(soundings):
-            yield sounding, (case := self.cases[sounding].replace(change))
+            case = self.cases[sounding].replace(change)
+            yield sounding, case
             if case.wind.blows and "wind.speed" not in change:
                 yield sounding, case.replace({"wind.speed": 0})
 
@@ -55,27 +65,38 @@ class Trials:
         self, change: Mapping[str, Any], thorough: bool, soundings: list[int], wave: int | None
     ) -> Failure | None:
         for sounding, case in self.changed(change, soundings):
-            if (index := screen(case, self.tolerance, self.work, thorough, wave)) is not None:
+            index = screen(case, self.tolerance, self.work, thorough, wave, self.blow_up)
+            if index is not None:
                 return Failure(sounding, index)
         return None
 
+    def fails(self, verdict: Verdict) -> bool:
+        return verdict.blows_up if self.blow_up else not verdict.stable
+
     def worst(self, change: Mapping[str, Any]) -> tuple[int, Verdict]:
-        """The first verdict that is not stable, or else the one of fastest growth; and its sounding.
+        """The first verdict that fails, or else the one of fastest growth; and its sounding.
 
         A sounding beyond the judged ones is judged if its screen fails.
         """
         others = [n for n in range(len(self.cases)) if n not in self.judged]
-        suspect, verdicts = self.screen(change, True, others, None), []
+        suspect = self.screen(change, True, others, None)
+        verdicts = []
         for sounding, case in self.changed(
             change, [suspect.sounding, *self.judged] if suspect else self.judged
         ):
-            key = "verdict", case
-            if key not in self.work.results:
-                self.work.results[key] = judge(case, self.tolerance, self.work, Goal.FINDING)
-            verdicts.append((sounding, self.work.results[key]))
-            if not verdicts[-1][1].stable:
-                return verdicts[-1]
+            verdict = self.verdict(case, Goal.GRADE if self.blow_up else Goal.FINDING)
+            if self.fails(verdict):
+                return sounding, verdict
+            verdicts.append((sounding, verdict))
         return max(verdicts, key=lambda pair: pair[1].leading.gamma)
+
+    def verdict(self, case: Case, goal: Goal) -> Verdict:
+        """The verdict on a case. One that was made before is used again, if it went as far as the goal."""
+        reached, verdict = self.work.results.get(("verdict", case), (-1, None))
+        if verdict is None or (reached < goal and not (verdict.stable and goal == Goal.GRADE)):
+            verdict = judge(case, self.tolerance, self.work, goal)
+            self.work.results["verdict", case] = goal, verdict
+        return verdict
 
 
 @dataclass(frozen=True)
@@ -99,7 +120,7 @@ class Setting:
             sounding, verdict = self.trials.worst({self.key: value})
         except InputError:
             return Failure(0)
-        if verdict.stable:
+        if not self.trials.fails(verdict):
             return None
         wave = verdict.leading.index
         return Failure(sounding, wave, not self.trials.screen({self.key: value}, True, [sounding], wave))

@@ -20,9 +20,9 @@ class Question(Protocol):
 
 
 class Precision(NamedTuple):
-    resolution: float  # the share of itself to which an end is found
+    resolution: float  # the fraction of itself to which an end is found
     digits: int = 4  # so that a value that is reported is the very one that was tried
-    floor: float = 0.0  # the least value of which that share is taken
+    floor: float = 0.0  # the least value of which that fraction is taken
 
 
 def rounded(value: float, digits: int = 4) -> float:
@@ -85,6 +85,24 @@ def highest_stable(question: Question, values: Sequence[float], precision: Preci
     return None
 
 
+def upper_end(
+    question: Question, values: Sequence[float], start: float, precision: Precision
+) -> float | None:
+    """The upper end of the stable stretch that holds `start`, or else of the nearest one below it.
+
+    `values` ascend, and `start` is among them. The result is the last of them if nothing fails up to there,
+    and None if nothing is stable from `start` down.
+    """
+    above = [value for value in values if value > start]
+    failed: float | None = start
+    if not (question.screen(start, True) or question.verdict(start)):
+        failed = next((value for value in above if question.screen(value, True)), None)
+    if failed is None and not question.verdict(values[-1]):
+        return values[-1]
+    highest = values[-1] if failed is None else failed
+    return highest_stable(question, [value for value in reversed(values) if value <= highest], precision)
+
+
 def _thinned(values: list[float], stride: int) -> list[float]:
     """Both ends, and evenly between them at most `stride` apart."""
     gaps = math.ceil((len(values) - 1) / stride)
@@ -108,7 +126,8 @@ def _narrow(
     question: Question, known: Known, good: float, bad: float, precision: Precision
 ) -> tuple[tuple[float, float], Known]:
     """The last bracket and all that was tried, after bisecting by screens and judging the stable end."""
-    near, tried = known[bad], {}
+    near = known[bad]
+    tried: Known = {}
     if near and (failure := question.screen(good, True, near)):
         return (good, bad), {good: failure}
     while abs(good - bad) > precision.resolution * max(good, precision.floor):
@@ -116,5 +135,9 @@ def _narrow(
         if not min(good, bad) < between < max(good, bad):
             break
         tried[between] = failure = question.screen(between, True, near)
-        good, bad, near = (good, between, failure) if failure else (between, bad, near)
+        if failure:
+            bad = between
+            near = failure
+        else:
+            good = between
     return (good, bad), tried | {good: question.verdict(good)}

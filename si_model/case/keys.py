@@ -44,6 +44,19 @@ FILE_KEYS = {
         "wind.profile": f"direction speed_units {_SOUNDING_OPTIONS}",
     }.items()
 }
+# What these keys take besides a file.
+NAMED_VALUES = {
+    "grid.levels": (),
+    "terrain.shape": SHAPES,
+    "wind.profile": WINDS,
+    "atmosphere.temperature": PROFILES,
+    "reference.temperature": PROFILES,
+}
+EULERIAN_KEYS = ["advection.order", "advection.vertical_order"]
+LAGRANGIAN_KEYS = [
+    key for key in KEYS if key.startswith("advection.") and key not in ("advection.method", *EULERIAN_KEYS)
+]
+_DEFAULTS = Tables()
 
 
 def variables(case: Tables) -> tuple[str, str]:
@@ -53,10 +66,10 @@ def variables(case: Tables) -> tuple[str, str]:
 
 
 def is_semi_lagrangian(case: Tables) -> bool:
-    """Whether advection is, with the scheme's default filled in: it is for the two-time-level family."""
+    """Whether advection is semi-Lagrangian, which is the default of the two-time-level schemes."""
     if case.advection.method:
         return case.advection.method == "semi_lagrangian"
-    return case.scheme.name != "leapfrog" and not case.scheme.step.tableau
+    return case.scheme.family == "semi_implicit" and case.scheme.name != "leapfrog"
 
 
 def value_of(case: Tables, key: str) -> Any:
@@ -64,12 +77,20 @@ def value_of(case: Tables, key: str) -> Any:
     return getattr(getattr(case, name), field)
 
 
+def is_set(case: Tables, key: str) -> bool:
+    """Whether this key differs from its default."""
+    return value_of(case, key) != value_of(_DEFAULTS, key)
+
+
+def keys_of(table: str) -> list[str]:
+    return [key for key in KEYS if key.startswith(f"{table}.")]
+
+
 def names_file(key: str, value: Any) -> bool:
     """Whether this value of this key is a file's name."""
     if not isinstance(value, str | os.PathLike) or key not in FILE_KEYS:
         return False
-    names = {"grid.levels": (), "terrain.shape": SHAPES, "wind.profile": WINDS}.get(key, PROFILES)
-    return str(value).strip().lower() not in names
+    return str(value).strip().lower() not in NAMED_VALUES[key]
 
 
 def needs_reading(key: str, value: Any) -> bool:

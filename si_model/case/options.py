@@ -1,4 +1,4 @@
-"""Arguments that several commands share. Checking them needs nothing heavy."""
+"""Arguments that several commands take. Checking them needs nothing heavy."""
 
 import math
 from numbers import Integral, Real
@@ -10,11 +10,11 @@ PREDICT = 8
 
 # The settings that `advise` scans: each key's name in the results, and its symbol.
 SCANNED = {
+    "scheme.dt": ("dt", "Δt"),
+    "wind.speed": ("wind_speed", "wind"),
     "reference.temperature": ("reference_temperature", "T*"),
     "reference.acoustic_temperature": ("acoustic_temperature", "Ta*"),
-    "scheme.dt": ("dt", "Δt"),
     "terrain.slope": ("slope", "slope"),
-    "wind.speed": ("wind_speed", "wind"),
 }
 
 
@@ -23,9 +23,8 @@ def prediction_count(predict: int | str, least: int = 1) -> int:
     text = str(predict).strip().lower()
     count = {"all": 2**31, "none": 0}.get(text, int(text) if text.isdecimal() and len(text) < 10 else -1)
     if count < least or not isinstance(predict, Integral | str):
-        raise InputError(
-            f"predict = {predict!r} should be a count from {least}, or all{', or none' * (not least)}"
-        )
+        words = "all" if least else "all, or none"
+        raise InputError(f"predict = {predict!r} should be a count from {least}, or {words}")
     return count
 
 

@@ -2,23 +2,47 @@
 
 from collections.abc import Iterable, Iterator
 
-from si_model.case.keys import FILE_KEYS, KEYS, is_semi_lagrangian, needs_reading, value_of, variables
-from si_model.case.tables import SHAPES, WINDS, Tables
+from si_model.case import limits
+from si_model.case.keys import (
+    EULERIAN_KEYS,
+    FILE_KEYS,
+    LAGRANGIAN_KEYS,
+    is_semi_lagrangian,
+    is_set,
+    keys_of,
+    needs_reading,
+    value_of,
+    variables,
+)
+from si_model.case.steps import sound_steps
+from si_model.case.tables import SHAPES, SPLIT_EXPLICIT, WINDS, Tables
 from si_model.errors import InputError
 
 Fault = tuple[bool, str, str]  # whether it applies, the key, and what is wrong with it
 
-_DEFAULTS = Tables()
+_SPLIT_KEYS = [
+    "scheme.stages",
+    "scheme.sound_steps",
+    "scheme.divergence_damping",
+    "scheme.external_damping",
+    "sponge.acts_on",
+]
+_WEIGHTS_ERROR = 1e-5  # by which a tableau's weights may miss 1, since published ones are rounded
 
 
 def check_combination(case: Tables) -> None:
     """Refuse a setting that has no meaning beside another."""
-    _refuse(case, _meaningless(case))
-    _refuse(case, _meaningless_for_the_scheme(case))
+    rules = [_of_the_scheme, _of_the_equations, _of_the_grid, _of_the_advection, _of_files_and_sponges]
+    if case.scheme.family == SPLIT_EXPLICIT:
+        rules.insert(0, _of_the_split_explicit_scheme)
+    if case.scheme.has_reference:
+        rules.append(_of_the_reference)
     if case.terrain.is_on:
-        _refuse(case, _meaningless_for_the_ground(case))
+        rules.insert(0, _of_the_ground)
     if case.terrain.is_on and not case.wind.blows:
-        _refuse(case, _unsupported_over_terrain(case))
+        rules.append(_of_steep_terrain)
+    for rule in rules:
+        _refuse(case, rule(case))
 
 
 def check_terrain(case: Tables) -> None:
@@ -33,33 +57,217 @@ def check_terrain(case: Tables) -> None:
 def check_complete(case: Tables) -> None:
     """Refuse a setting that waits for another. A sweep may supply that one, so this is checked last."""
     check_terrain(case)
+    _refuse(case, _of_the_tableau(case))
     if case.wind.blows and case.wind.profile in WINDS and case.wind.speed is None:
         raise InputError(f"wind.profile = {case.wind.profile!r} needs wind.speed, in m/s; set that too")
     if case.wind.blows and case.terrain.is_on:
         raise InputError(
-            "[wind] with [terrain] is for `si-model waves` alone, which takes the ground as low: "
-            "wind over steep "
-            "terrain is not modelled; use that command, or remove one of the tables"
+            "wind over steep terrain is not modelled, so only `si-model waves` takes [wind] with [terrain], "
+            "and it takes the ground as low; use that command, or remove one of the tables"
         )
-    needs = {key: "diffusion.time" for key in KEYS if key.startswith("diffusion.")} | {
+    if case.scheme.family == SPLIT_EXPLICIT and sound_steps(case) > limits.SOUND_STEPS:
+        raise InputError(
+            f"scheme.dt = {case.scheme.dt:g} s at grid.dx = {case.grid.dx:g} m takes {sound_steps(case)} "
+            f"sound steps by WRF's rule, past the limit of {limits.SOUND_STEPS}; shorten the step"
+        )
+    needs = dict.fromkeys(keys_of("diffusion"), "diffusion.time") | {
         "scheme.williams": "scheme.asselin",
         "sponge.bottom": "sponge.time",
         "sponge.time": "sponge.bottom",
     }
-    _refuse(
-        case,
-        (
-            (
-                _is_set(case, key) and not _is_set(case, other),
-                key,
-                f"means nothing without {other}; set that too",
-            )
-            for key, other in needs.items()
-        ),
+    for key, other in needs.items():
+        waits = is_set(case, key) and not is_set(case, other)
+        _refuse(case, [(waits, key, f"means nothing without {other}; set that too")])
+
+
+def _refuse(case: Tables, faults: Iterable[Fault]) -> None:
+    for wrong, key, complaint in faults:
+        if wrong:
+            value = value_of(case, key)
+            if isinstance(value, bool):
+                key += f" = {str(value).lower()}"
+            elif isinstance(value, str | int | float):
+                key += f" = {value!r}"
+            raise InputError(f"{key} {complaint}")
+
+
+def _unused(case: Tables, keys: Iterable[str], complaint: str) -> Iterator[Fault]:
+    for key in keys:
+        yield is_set(case, key), key, complaint
+
+
+def _of_the_scheme(case: Tables) -> Iterator[Fault]:
+    scheme = case.scheme
+    context = f"means nothing with {scheme.label}"
+    if scheme.label != "leapfrog":
+        yield from _unused(
+            case, ["scheme.asselin", "scheme.williams"], f"{context}; it filters leapfrog only"
+        )
+    if scheme.family != SPLIT_EXPLICIT:
+        yield from _unused(case, _SPLIT_KEYS, f"{context}; it is for split_explicit only")
+    if scheme.family == "runge_kutta":
+        fixed = f"{context}: a Runge–Kutta tableau fixes its own solves; remove it"
+        yield from _unused(case, ["scheme.iterations", "scheme.off_centring"], fixed)
+    yield (
+        scheme.fixed_implicit == "none" and scheme.implicit != "none",
+        "scheme.implicit",
+        f'{context}, which has no implicit part; remove it, or set it to "none"',
+    )
+    if scheme.implicit == "none":
+        yield from _unused(
+            case, ["scheme.implicit_weight"], "means nothing where no term is implicit; remove it"
+        )
+    yield (
+        scheme.implicit == "vertical" and case.equations.system == "hydrostatic",
+        "scheme.implicit",
+        "means nothing in the hydrostatic system, which has no vertical sound waves to split off; "
+        "use all or none",
     )
 
 
-def _unsupported_over_terrain(case: Tables) -> Iterator[Fault]:
+def _of_the_tableau(case: Tables) -> Iterator[Fault]:
+    tableau = case.scheme.tableau
+    if tableau is None:
+        return
+    parts = {"explicit": tableau.explicit_weights}
+    if case.scheme.implicit != "none":
+        parts["implicit"] = tableau.implicit_weights
+    for part, weights in parts.items():
+        yield (
+            abs(sum(weights) - 1) > _WEIGHTS_ERROR,
+            "scheme.tableau",
+            f"has {part}_weights that sum to {sum(weights):.7g}, not 1, so it would solve another "
+            'equation; correct them. For an explicit scheme, set scheme.implicit = "none" and give '
+            "the explicit part alone",
+        )
+
+
+def _of_the_split_explicit_scheme(case: Tables) -> Iterator[Fault]:
+    context = "means nothing with split_explicit"
+    yield (
+        "implicit" in case.scheme.model_fields_set,
+        "scheme.implicit",
+        f"{context}, whose sound steps are always implicit in the vertical alone; remove it",
+    )
+    yield from _unused(case, ["scheme.iterations", "scheme.implicit_weight"], f"{context}; remove it")
+    needs = "is not modelled with split_explicit, which needs"
+    vertical, pressure = variables(case)
+    yield case.grid.horizontal != "staggered", "grid.horizontal", f"{needs} the staggered grid; remove it"
+    yield case.grid.coordinate == "gal_chen", "grid.coordinate", f"{needs} sigma or eta"
+    yield case.equations.system != "euler", "equations.system", f"{needs} the Euler equations; remove it"
+    yield vertical != "d", "equations.vertical", f"{needs} d; remove it"
+    yield pressure != "P", "equations.pressure", f"{needs} P; remove it"
+    yield case.equations.surface != "log_ps", "equations.surface", f"{needs} log_ps; remove it"
+
+
+def _of_the_equations(case: Tables) -> Iterator[Fault]:
+    equations = case.equations
+    vertical, pressure = variables(case)
+    if case.grid.coordinate == "gal_chen":
+        context = "means nothing in the gal_chen coordinate"
+        yield equations.system != "euler", "equations.system", f"{context}; use euler"
+        yield vertical not in ("w", "dw"), "equations.vertical", f"{context}; use w or dw"
+        yield pressure not in ("log_p", "p"), "equations.pressure", f"{context}; use log_p or p"
+        yield equations.surface != "log_ps", "equations.surface", f"{context}; remove it"
+    if equations.system == "hydrostatic":
+        context = "means nothing in the hydrostatic system; remove it"
+        yield equations.vertical not in (None, "d"), "equations.vertical", context
+        yield pressure != "P", "equations.pressure", context
+    else:
+        needs = "is for the hydrostatic system alone, since the Euler equations' implicit solve needs bhbg95"
+        yield from _unused(case, ["grid.layers"], needs)
+
+
+def _of_the_reference(case: Tables) -> Iterator[Fault]:
+    reference = case.reference
+    key = "reference.acoustic_temperature"
+    if case.grid.coordinate == "gal_chen":
+        yield reference.has_own_acoustic, key, "means nothing in the gal_chen coordinate; remove it"
+    elif case.equations.system == "hydrostatic":
+        yield reference.has_own_acoustic, key, "means nothing in the hydrostatic system; remove it"
+    else:
+        yield (
+            reference.is_profile and case.scheme.implicit == "all",
+            "reference.temperature",
+            "is a profile, but in sigma and eta the Euler equations reduce to one Helmholtz problem only "
+            "about an isothermal reference; give kelvin, or use the hydrostatic system, gal_chen "
+            'or scheme.implicit = "vertical"',
+        )
+
+
+def _of_the_grid(case: Tables) -> Iterator[Fault]:
+    grid = case.grid
+    if grid.coordinate != "gal_chen":
+        yield from _unused(case, ["grid.top"], "means nothing outside the gal_chen coordinate; remove it")
+    if grid.horizontal == "spectral":
+        yield from _unused(
+            case,
+            ["grid.diagonal", "advection.order"],
+            'means nothing on the spectral grid; remove it, or set grid.horizontal = "staggered"',
+        )
+    if grid.top_boundary == "constant_pressure":
+        key = "grid.top_boundary"
+        yield grid.coordinate == "gal_chen", key, "means nothing in gal_chen, whose top is a lid; remove it"
+        yield grid.layers != "bhbg95", key, "needs bhbg95 layers; remove it or grid.layers"
+        yield (
+            case.scheme.implicit == "all",
+            key,
+            "cannot be used with a scheme that is implicit in the horizontal, since its Helmholtz solve "
+            'needs a top at zero pressure; remove it, or set scheme.implicit to "vertical" or "none"',
+        )
+
+
+def _of_the_advection(case: Tables) -> Iterator[Fault]:
+    scheme = case.scheme
+    context = f"means nothing with {scheme.label}"
+    if not is_semi_lagrangian(case):
+        fix = ', or set advection.method = "semi_lagrangian"' if scheme.family == "semi_implicit" else ""
+        yield from _unused(case, LAGRANGIAN_KEYS, f"{context} and Eulerian advection; remove it{fix}")
+        return
+    yield (
+        scheme.family != "semi_implicit",
+        "advection.method",
+        f"{context}, whose stages all lie on one grid; use eulerian",
+    )
+    fix = 'remove it, or set advection.method = "eulerian"'
+    yield from _unused(case, EULERIAN_KEYS, f"means nothing with semi-Lagrangian advection; {fix}")
+    if scheme.name == "leapfrog":
+        yield from _unused(case, ["advection.trajectory"], "is for two-time-level schemes only; remove it")
+    if case.grid.coordinate == "gal_chen":
+        keys = ["advection.trajectory", "advection.iterate_trajectory"]
+        yield from _unused(case, keys, "is not modelled in the gal_chen coordinate; remove it")
+    if case.grid.coordinate == "gal_chen" or case.equations.system != "euler":
+        only = "means nothing but for the Euler equations in sigma and eta; remove it"
+        yield from _unused(case, ["advection.vertical"], only)
+
+
+def _of_files_and_sponges(case: Tables) -> Iterator[Fault]:
+    for key, options in FILE_KEYS.items():
+        if not needs_reading(key, value_of(case, key)):
+            yield from _unused(case, options, f"means nothing unless {key} names a file; remove it")
+    if is_set(case, "sponge.rates"):
+        yield from _unused(
+            case, ["sponge.bottom", "sponge.time"], "means nothing beside sponge.rates; keep one"
+        )
+
+
+def _of_the_ground(case: Tables) -> Iterator[Fault]:
+    if case.grid.horizontal == "staggered":
+        raise InputError("terrain and `waves` on the staggered grid are not modelled; remove [terrain]")
+    context = "is not supported over terrain"
+    yield case.grid.coordinate == "gal_chen", "grid.coordinate", f"{context}; use sigma or eta"
+    yield from _unused(case, ["grid.top_boundary"], f"{context}; remove it")
+    yield case.run.initial == "packet", "run.initial", "means nothing over terrain; use noise, bubble or mode"
+    for key, shapes in (("width", SHAPES), ("height", SHAPES[1:]), ("wavelength", SHAPES[2:])):
+        if case.terrain.formula not in shapes:
+            only = f"means nothing unless the shape is {' or '.join(shapes)}; remove it"
+            yield from _unused(case, [f"terrain.{key}"], only)
+    if is_set(case, "terrain.slope"):
+        both = "means nothing beside terrain.slope, which scales the shape too; keep one"
+        yield from _unused(case, ["terrain.height"], both)
+
+
+def _of_steep_terrain(case: Tables) -> Iterator[Fault]:
     vertical, pressure = variables(case)
     context = (
         "is not supported over terrain, which takes the Euler equations in sigma or eta, "
@@ -69,110 +277,3 @@ def _unsupported_over_terrain(case: Tables) -> Iterator[Fault]:
     yield vertical != "d", "equations.vertical", context
     yield pressure != "P", "equations.pressure", context
     yield case.equations.surface != "log_ps", "equations.surface", context
-
-
-def _meaningless_for_the_ground(case: Tables) -> Iterator[Fault]:
-    formula = case.terrain.formula
-    yield (
-        case.grid.coordinate == "gal_chen",
-        "grid.coordinate",
-        "is not supported over terrain; use sigma or eta",
-    )
-    yield case.run.initial == "packet", "run.initial", "means nothing over terrain; use noise, bubble or mode"
-    for key, shapes in (("width", SHAPES), ("height", SHAPES[1:]), ("wavelength", SHAPES[2:])):
-        unused = formula not in shapes and _is_set(case, f"terrain.{key}")
-        yield unused, f"terrain.{key}", f"means nothing unless the shape is {' or '.join(shapes)}; remove it"
-    both = _is_set(case, "terrain.height") and _is_set(case, "terrain.slope")
-    yield both, "terrain.height", "means nothing beside terrain.slope, which scales the shape too; keep one"
-
-
-def _is_set(case: Tables, key: str) -> bool:
-    return value_of(case, key) != value_of(_DEFAULTS, key)
-
-
-def _refuse(case: Tables, faults: Iterable[Fault]) -> None:
-    for wrong, key, complaint in faults:
-        if wrong:
-            value = value_of(case, key)
-            shown = f" = {value!r}" if isinstance(value, str | int | float) else ""
-            raise InputError(f"{key}{shown} {complaint}")
-
-
-def _meaningless(case: Tables) -> Iterator[Fault]:
-    grid, equations, reference = case.grid, case.equations, case.reference
-    vertical, pressure = variables(case)
-    if grid.coordinate == "gal_chen":
-        context = "means nothing in the gal_chen coordinate"
-        yield equations.system != "euler", "equations.system", f"{context}; use euler"
-        yield vertical not in ("w", "dw"), "equations.vertical", f"{context}; use w or dw"
-        yield pressure not in ("log_p", "p"), "equations.pressure", f"{context}; use log_p or p"
-        yield equations.surface != "log_ps", "equations.surface", f"{context}; remove it"
-        yield reference.has_own_acoustic, "reference.acoustic_temperature", f"{context}; remove it"
-    else:
-        yield (
-            _is_set(case, "grid.top"),
-            "grid.top",
-            "means nothing outside the gal_chen coordinate; remove it",
-        )
-        yield (
-            reference.is_profile and equations.system == "euler" and case.scheme.implicit == "all",
-            "reference.temperature",
-            "is a profile, but in sigma and eta the Euler equations reduce to one Helmholtz problem only "
-            "about an isothermal reference; give kelvin, or use the hydrostatic system, gal_chen "
-            'or scheme.implicit = "vertical"',
-        )
-    if equations.system == "hydrostatic":
-        context = "means nothing in the hydrostatic system; remove it"
-        yield equations.vertical not in (None, "d"), "equations.vertical", context
-        yield pressure != "P", "equations.pressure", context
-        yield reference.has_own_acoustic, "reference.acoustic_temperature", context
-    else:
-        yield (
-            _is_set(case, "grid.layers"),
-            "grid.layers",
-            "is for the hydrostatic system alone, since the Euler equations' implicit solve needs bhbg95",
-        )
-    for file_key, options in FILE_KEYS.items():
-        unused = not needs_reading(file_key, value_of(case, file_key))
-        for key in options:
-            yield (
-                unused and _is_set(case, key),
-                key,
-                f"means nothing unless {file_key} names a file; remove it",
-            )
-    for key in ("sponge.bottom", "sponge.time"):
-        yield (
-            _is_set(case, "sponge.rates") and _is_set(case, key),
-            key,
-            "means nothing beside sponge.rates; keep one",
-        )
-
-
-def _meaningless_for_the_scheme(case: Tables) -> Iterator[Fault]:
-    scheme = case.scheme
-    context = f"means nothing with {scheme.label}"
-    for key in ("scheme.asselin", "scheme.williams"):
-        yield scheme.label != "leapfrog" and _is_set(case, key), key, f"{context}; it filters leapfrog only"
-    if scheme.step.tableau:
-        for key in ("scheme.iterations", "scheme.off_centring"):
-            yield _is_set(case, key), key, f"{context}: a Runge–Kutta tableau fixes its own solves; remove it"
-        yield (
-            is_semi_lagrangian(case),
-            "advection.method",
-            f"{context}, whose stages share one grid; use eulerian",
-        )
-    yield (
-        scheme.implicit == "vertical" and case.equations.system == "hydrostatic",
-        "scheme.implicit",
-        "means nothing in the hydrostatic system, which has no vertical sound waves to split off; use all",
-    )
-    if not is_semi_lagrangian(case):
-        mend = "" if scheme.step.tableau else ', or set advection.method = "semi_lagrangian"'
-        for key in (key for key in KEYS if key.startswith("advection.") and key != "advection.method"):
-            yield _is_set(case, key), key, f"{context} and Eulerian advection; remove it{mend}"
-    yield (
-        _is_set(case, "advection.vertical")
-        and (case.grid.coordinate == "gal_chen" or case.equations.system != "euler"),
-        "advection.vertical",
-        "means nothing but for the Euler equations in sigma and eta; remove it",
-    )

@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, Tag, create_model, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, Tag, create_model, model_validator
 
 from si_model.case import limits
 from si_model.case.sources import AirColumns, GroundColumns, LevelColumns, Object, Place, WindColumns
@@ -23,14 +23,21 @@ from si_model.case.values import (
     spelling,
 )
 from si_model.case.written import Butcher, Heights, Levels, Sounding, Winds
-from si_model.schemes.coefficients import SCHEMES, Step, make_step, runge_kutta_step
+from si_model.schemes.coefficients import SCHEMES
 from si_model.schemes.interpolation import POINTS
-from si_model.schemes.tableaux import TABLEAUX, Tableau
+from si_model.schemes.tableaux import EXPLICIT_TABLEAUX, TABLEAUX
 
 PROFILES = ("benard2004", "us1976")
 WINDS = ("uniform", "jet")
 SHAPES = ("ridge", "agnesi", "schaer")
-DEFAULT_TOP = 30000.0
+SPLIT_EXPLICIT = "split_explicit"
+FIXED_IMPLICIT = dict.fromkeys(EXPLICIT_TABLEAUX, "none") | {SPLIT_EXPLICIT: "vertical"}
+DEFAULT_TOP = 30000.0  # m
+EARTH_RADIUS = 6_371_229.0  # m, as in IFS and ARPEGE
+
+Order = Annotated[int, Field(ge=1, le=6)]
+PressureUnits = Annotated[str, one_of("Pa", "hPa", "kPa")] | None
+HeightUnits = Annotated[str, one_of("m", "km", "ft")] | None
 
 
 class Grid(Table):
@@ -51,6 +58,19 @@ class Grid(Table):
     dx: float = Field(default=2000.0, ge=1e-3, le=1e8)
     nx: int = Field(default=64, ge=2, le=limits.COLUMNS, multiple_of=2)
     top: float = Field(default=DEFAULT_TOP, ge=1, le=1e6)
+    truncation: Annotated[int, Field(ge=1, le=1_000_000)] | None = None
+    horizontal: Annotated[str, one_of("spectral", "staggered")] = "spectral"
+    diagonal: bool = False
+    top_boundary: Annotated[str, one_of("zero_pressure", "constant_pressure")] = "zero_pressure"
+
+    @model_validator(mode="after")
+    def _dx_of_the_truncation(self) -> Self:
+        if self.truncation is None:
+            return self
+        if "dx" in self.model_fields_set:
+            raise ValueError("has both dx and truncation, which sets dx; keep one")
+        n = self.truncation
+        return self.with_default("dx", math.pi * EARTH_RADIUS / math.sqrt(n * (n + 1)))
 
     @property
     def wavenumbers(self) -> list[float]:
@@ -72,9 +92,9 @@ class State(Table):
 
     temperature: Temperature
     surface_pressure: Pascal | None = None
-    pressure_units: Annotated[str, one_of("Pa", "hPa", "kPa")] | None = None
+    pressure_units: PressureUnits = None
     temperature_units: Annotated[str, one_of("K", "C", "F")] | None = None
-    height_units: Annotated[str, one_of("m", "km", "ft")] | None = None
+    height_units: HeightUnits = None
     sounding: Pick = None
     columns: AirColumns | None = None
 
@@ -108,22 +128,34 @@ class Equations(Table):
     surface: Annotated[str, one_of("log_ps", "ps")] = "log_ps"
 
 
+def _even_count(count: int) -> int:
+    if count % 2 or not 2 <= count <= limits.SOUND_STEPS:
+        raise ValueError(f"should be an even number from 2 to {limits.SOUND_STEPS}")
+    return count
+
+
 class Scheme(Table):
-    name: Annotated[str, BeforeValidator(lambda name: choose(name, [*SCHEMES, *TABLEAUX]))] = "leapfrog"
+    name: Annotated[
+        str, BeforeValidator(lambda name: choose(name, [*SCHEMES, *TABLEAUX, SPLIT_EXPLICIT]))
+    ] = "leapfrog"
     tableau: Butcher | None = None
-    implicit: Annotated[str, one_of("all", "vertical")] = "all"
+    implicit: Annotated[str, one_of("all", "vertical", "none")] = "all"
     dt: float = Field(default=20.0, ge=1e-6, le=1e7)
     iterations: int = Field(default=1, ge=1, le=20)
     off_centring: float = Field(default=0.0, ge=0, le=1)
     asselin: float = Field(default=0.0, ge=0, le=0.5)
     williams: float = Field(default=1.0, ge=0, le=1)
     implicit_weight: float = Field(default=1.0, ge=1e-3, le=10)
+    stages: int = Field(default=3, ge=2, le=3)
+    sound_steps: Annotated[int, AfterValidator(_even_count)] | None = None
+    divergence_damping: float = Field(default=0.0, ge=0, le=10)
+    external_damping: float = Field(default=0.0, ge=0, le=10)
 
     @model_validator(mode="after")
     def _one_scheme(self) -> Self:
         if self.tableau and "name" in self.model_fields_set:
             raise ValueError("has both a name and a tableau, which takes its place; keep one")
-        return self
+        return self.with_default("implicit", self.fixed_implicit or "all")
 
     @property
     def label(self) -> str:
@@ -131,10 +163,23 @@ class Scheme(Table):
         return "a tableau" if self.tableau else self.name
 
     @property
-    def step(self) -> Step:
-        if tableau := Tableau(**dict(self.tableau)) if self.tableau else TABLEAUX.get(self.name):
-            return runge_kutta_step(tableau, self.dt)
-        return make_step(self.name, self.dt, self.iterations, self.off_centring, self.asselin, self.williams)
+    def family(self) -> str:
+        """semi_implicit, runge_kutta or split_explicit."""
+        if self.tableau or self.name in TABLEAUX:
+            return "runge_kutta"
+        return SPLIT_EXPLICIT if self.name == SPLIT_EXPLICIT else "semi_implicit"
+
+    @property
+    def fixed_implicit(self) -> str | None:
+        """The value of `implicit`, if the scheme leaves no choice."""
+        if self.tableau:
+            return None if self.tableau.implicit else "none"
+        return FIXED_IMPLICIT.get(self.name)
+
+    @property
+    def has_reference(self) -> bool:
+        """Whether any term is taken about a reference state."""
+        return self.implicit != "none" and self.family != SPLIT_EXPLICIT
 
 
 class Wind(Table):
@@ -149,8 +194,8 @@ class Wind(Table):
     ] = "uniform"
     direction: Annotated[float, Field(ge=-360, le=360)] | None = None
     speed_units: Annotated[str, one_of("m/s", "kt", "km/h", "mph")] | None = None
-    pressure_units: Annotated[str, one_of("Pa", "hPa", "kPa")] | None = None
-    height_units: Annotated[str, one_of("m", "km", "ft")] | None = None
+    pressure_units: PressureUnits = None
+    height_units: HeightUnits = None
     sounding: Pick = None
     columns: WindColumns | None = None
 
@@ -166,6 +211,10 @@ class Advection(Table):
     spacing: Annotated[float, Field(ge=1e-3, le=1e8)] | None = None
     vertical: Annotated[str, one_of("w", "d")] = "w"
     orography: Annotated[str, one_of("eulerian", "lagrangian")] = "eulerian"
+    trajectory: Annotated[str, one_of("scheme", "settls")] = "scheme"
+    iterate_trajectory: bool = True
+    order: Order = 2
+    vertical_order: Order = 2
 
 
 class Diffusion(Table):
@@ -188,6 +237,11 @@ class Sponge(Table):
     rates: ByLevel | None = None
     bottom: Annotated[float, Field(ge=0, le=1e6)] | None = None
     time: Seconds | None = None
+    acts_on: Annotated[str, one_of("all", "w")] = "all"
+
+    @property
+    def is_on(self) -> bool:
+        return self.time is not None or any(self.rates or ())
 
 
 # `from` is a word of Python's, so a class cannot declare it.
@@ -214,7 +268,7 @@ class Terrain(_Line):  # type: ignore[misc, valid-type]
     start: Annotated[float, Field(ge=-1e9, le=1e9)] | None = None
     shortest: Annotated[float, Field(gt=0, le=1e13)] | None = None
     distance_units: Annotated[str, one_of("m", "km", "ft", "degrees")] | None = None
-    height_units: Annotated[str, one_of("m", "km", "ft")] | None = None
+    height_units: HeightUnits = None
     columns: GroundColumns | None = None
 
     @property
@@ -236,6 +290,14 @@ class Run(Table):
     forecast_length: Seconds | None = None
 
 
+class Origin(Table):
+    """The model that a case was imported from. It changes no number, only the names in the advice."""
+
+    model: Annotated[str, one_of("wrf", "ifs")] | None = None
+    domain: int = Field(default=1, ge=1, le=1000)
+    step_ratio: float = Field(default=1.0, gt=0, le=1e9)  # the first domain's step over this domain's
+
+
 class Tables(Table):
     grid: Grid = Grid()
     atmosphere: Atmosphere = Atmosphere()
@@ -248,3 +310,4 @@ class Tables(Table):
     sponge: Sponge = Sponge()
     terrain: Terrain = Terrain()
     run: Run = Run()
+    origin: Origin = Origin()

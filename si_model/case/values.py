@@ -1,8 +1,8 @@
-"""The kinds of value that a key takes, and what all the tables of a case share."""
+"""The kinds of value that a key takes, and what all the tables of a case have in common."""
 
 import os
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
 
@@ -118,6 +118,14 @@ class Table(BaseModel):
                 value = Held(value)
             elif hasattr(value, "tolist"):
                 value = value.tolist()
-            # pydantic would read true as 1; this is refused by every key
-            table[key] = [None] if isinstance(value, bool) else value
+            field = cls.model_fields.get(key)
+            if isinstance(value, bool) and field and field.annotation is not bool:
+                value = [None]  # pydantic would read true as 1, but every key refuses this
+            table[key] = value
         return table
+
+    def with_default(self, key: str, value: Any) -> Self:
+        """The table with a default that depends on other keys. The key still counts as unset."""
+        if key not in self.model_fields_set:
+            self.__dict__[key] = value
+        return self

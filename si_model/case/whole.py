@@ -5,34 +5,69 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from si_model.case.keys import KEYS
+from si_model.case.keys import EULERIAN_KEYS, KEYS, LAGRANGIAN_KEYS, keys_of
 from si_model.case.refusals import explain, unknown
 from si_model.case.rules import check_combination
-from si_model.case.tables import Tables
+from si_model.case.tables import FIXED_IMPLICIT, SPLIT_EXPLICIT, Tables
 from si_model.case.values import spelling
 from si_model.errors import InputError
 
-# A change to one of these keys removes the other.
+# A value for one of these keys takes the place of the other key in its table.
 _IN_PLACE_OF = {
     "scheme.name": "tableau",
     "scheme.tableau": "name",
     "terrain.slope": "height",
     "terrain.height": "slope",
+    "grid.dx": "truncation",
+    "grid.truncation": "dx",
+}
+# A change of a key to one of these values leaves the old values of some other keys with no meaning.
+_OUTDATED: dict[tuple[str, str | None], list[str]] = {
+    ("advection.method", "eulerian"): LAGRANGIAN_KEYS,
+    ("advection.method", "semi_lagrangian"): EULERIAN_KEYS,
+    ("diffusion.time", None): keys_of("diffusion"),
+    **{("scheme.name", name): ["scheme.implicit"] for name in FIXED_IMPLICIT},
+    ("scheme.name", SPLIT_EXPLICIT): ["scheme.implicit", "grid.horizontal"],
 }
 
 
 class Case(Tables):
-    """One experiment: `Case(grid={"levels": 60}, scheme={"dt": 60})`. Frozen; see `replace`."""
+    """One experiment: a grid, an atmosphere, a scheme and a run. It is checked when made, and is frozen.
+
+    Args:
+        **tables: the tables of a case file, each a dict in SI units. docs/case.md lists their keys.
+            A key that is left out takes its default, and the defaults are the paper's case.
+
+    Raises:
+        InputError: for an unknown key, a value out of range, or keys that do not go together.
+
+    Example:
+        >>> Case(grid={"levels": 60}, scheme={"dt": 60}).scheme.dt
+        60.0
+    """
 
     def __init__(self, /, **tables: Any) -> None:
         try:
             super().__init__(**tables)
         except ValidationError as error:
             raise InputError(explain(error)) from None
+        if self.scheme.family == SPLIT_EXPLICIT:
+            self.__dict__["grid"] = self.grid.model_copy().with_default("horizontal", "staggered")
         check_combination(self)
 
     def replace(self, changes: Mapping[str, Any]) -> "Case":
-        """A copy with dotted keys changed: `case.replace({"scheme.dt": 60})`. None restores a default."""
+        """Make a copy with some keys changed.
+
+        Args:
+            changes: the new value of each dotted key, in SI units. None restores a key's default.
+
+        Returns:
+            The new case.
+
+        Example:
+            >>> Case().replace({"scheme.dt": 60}).scheme.dt
+            60.0
+        """
         given = {name: {key: getattr(table, key) for key in table.model_fields_set} for name, table in self}
         return Case(**with_changes(given, changes))
 
@@ -47,17 +82,20 @@ def known_key(written: str) -> str:
 
 def with_changes(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """Unvalidated tables with dotted keys replaced, or removed where the value is None."""
+    changes = {known_key(key): value for key, value in changes.items()}
+    outdated = [
+        other
+        for key, value in changes.items()
+        if value is None or isinstance(value, str)
+        for other in _OUTDATED.get((key, value and value.strip().lower()), [])
+    ]
     result = dict(tables)
-    if any(known_key(key) == "advection.method" and value == "eulerian" for key, value in changes.items()):
-        result[spelling("advection", result)] = {}  # its other keys are for the method that is given up
-    for written, value in changes.items():
-        name, key = known_key(written).split(".")
+    for dotted, value in [*dict.fromkeys(outdated).items(), *changes.items()]:
+        name, key = dotted.split(".")
         name = spelling(name, result)
         table = result.get(name, {})
-        if value is None and known_key(written) == "diffusion.time":  # no diffusion, so its other keys go too
-            result[name] = {}
-        elif isinstance(table, Mapping):
-            replaced = (key, _IN_PLACE_OF.get(known_key(written)) if value is not None else None)
-            kept = {other: old for other, old in table.items() if other.lower() not in replaced}
+        if isinstance(table, Mapping):
+            replaced = [key] if value is None else [key, _IN_PLACE_OF.get(dotted)]
+            kept = {other: old for other, old in table.items() if other.strip().lower() not in replaced}
             result[name] = kept if value is None else kept | {key: value}
     return result

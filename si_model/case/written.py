@@ -72,30 +72,36 @@ Row = Annotated[tuple[Annotated[float, Field(ge=-1e6, le=1e6)], ...], Field(max_
 
 
 class Butcher(Table):
-    """An implicit–explicit Runge–Kutta pair written out."""
+    """A Runge–Kutta scheme written out. An explicit one leaves out the implicit part."""
 
     explicit: Annotated[tuple[Row, ...], Field(min_length=1, max_length=limits.STAGES)]
     explicit_weights: Row
-    implicit: tuple[Row, ...]
-    implicit_weights: Row
+    implicit: tuple[Row, ...] = ()
+    implicit_weights: Row = ()
 
     @model_validator(mode="after")
     def _solvable(self) -> Self:
         stages = len(self.explicit)
-        for name, values in self:
-            if len(values) != stages:
-                things = "values" if name.endswith("weights") else "rows"
-                raise ValueError(f"{name} has {len(values)} {things} for {stages} stages; give one for each")
-        for name, rule, free in (("explicit", "on and above", 0), ("implicit", "above", 1)):
-            for i, row in enumerate(getattr(self, name)):
-                if len(row) != stages:
-                    raise ValueError(
-                        f"{name}, row {i + 1}, has {len(row)} values for {stages} stages; fill it with 0"
-                    )
-                for j in range(i + free, stages):
-                    if row[j]:
-                        raise ValueError(
-                            f"{name}, row {i + 1}, column {j + 1}, is {row[j]:g}; it should be 0 {rule} the "
-                            f"diagonal, for this part to be {'diagonally ' * free}{name}"
-                        )
+        _check_part("explicit", self.explicit, self.explicit_weights, stages)
+        if self.implicit or self.implicit_weights:
+            _check_part("implicit", self.implicit, self.implicit_weights, stages)
         return self
+
+
+def _check_part(name: str, rows: tuple[Row, ...], weights: Row, stages: int) -> None:
+    if len(rows) != stages:
+        raise ValueError(f"{name} has {len(rows)} rows for {stages} stages; give one for each")
+    if len(weights) != stages:
+        raise ValueError(f"{name}_weights has {len(weights)} values for {stages} stages; give one for each")
+    for i, row in enumerate(rows):
+        if len(row) != stages:
+            raise ValueError(
+                f"{name}, row {i + 1}, has {len(row)} values for {stages} stages; fill it with 0"
+            )
+        if name == "explicit":
+            first, rule = i, "on and above the diagonal, for this part to be explicit"
+        else:
+            first, rule = i + 1, "above the diagonal, for this part to be diagonally implicit"
+        for j in range(first, stages):
+            if row[j]:
+                raise ValueError(f"{name}, row {i + 1}, column {j + 1}, is {row[j]:g}; it should be 0 {rule}")

@@ -3,6 +3,7 @@
 import json
 import sys
 import tomllib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,7 +15,8 @@ from si_model.case import Case, known_key
 from si_model.case.options import PREDICT
 from si_model.cli import report
 from si_model.cli.advice import advice, latest
-from si_model.cli.tables import Report
+from si_model.cli.process import is_on_the_screen
+from si_model.cli.tables import Report, caveats_of, joined
 from si_model.errors import InputError
 from si_model.inputs.casefile import examples, from_toml, load_case, locate, parse_value, to_toml
 from si_model.inputs.importing import import_listing
@@ -68,16 +70,16 @@ def run(
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
-    """Run the model; compare measured and predicted growth. The same command resumes a run cut off."""
+    """Run the model; compare measured and predicted growth. The same command resumes an interrupted run."""
     loaded = _load(case, settings, output)
     if output is None:
         loaded = loaded.replace({"run.snapshots": 0})
     try:
         result = api.run(loaded, output, predict=predict, tolerance=tolerance, progress=True)
     except Finished as stopped:
-        _print(report.growth(stopped.result), as_json, output)
+        _answer(stopped.result, report.growth, as_json, output)
         raise
-    _print(report.growth(result), as_json, output)
+    _answer(result, report.growth, as_json, output)
 
 
 @app.command()
@@ -93,7 +95,7 @@ def analyse(
     result = api.analyse(
         _load(case, settings, output), output, predict=predict, tolerance=tolerance, progress=True
     )
-    _print(report.growth(result), as_json, output)
+    _answer(result, report.growth, as_json, output)
 
 
 @app.command()
@@ -105,7 +107,7 @@ def mode(
     as_json: AsJson = False,
 ) -> None:
     """Give the analytic roots for one mode of an isothermal case."""
-    _print(report.mode(api.mode(_load(case, settings), k=k, nu=nu)), as_json)
+    _answer(api.mode(_load(case, settings), k=k, nu=nu), report.mode, as_json)
 
 
 @app.command()
@@ -122,7 +124,7 @@ def sweep(
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
-    """Map the growth over keys of the case. The same command resumes a sweep cut off."""
+    """Map the growth over keys of the case. The same command resumes an interrupted sweep."""
     pairs = [_pair("--vary", text) for text in vary]
     axes = {key: [_beside(case, key, value) for value in parse_axis(text)] for key, text in pairs}
     if len(axes) < len(pairs):
@@ -131,7 +133,7 @@ def sweep(
         _load(case, settings, output), axes, output,
         measure=measure, scheduler=scheduler, predict=predict, tolerance=tolerance, progress=True,
     )  # fmt: skip
-    _print(report.sweep(result), as_json, output)
+    _answer(result, report.sweep, as_json, output)
 
 
 @app.command()
@@ -148,15 +150,15 @@ def advise(
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
-    """Find the settings at which the case is stable."""
+    """Find the longest step, the settings at which the case is stable, and any cure."""
     located = [_beside(case, "atmosphere.temperature", name) for name in soundings or []]
 
     def show(so_far: Any) -> None:
-        print(printable(latest(so_far)), file=sys.stderr if as_json else sys.stdout, flush=True)
+        print(printable(latest(so_far, loaded)), file=sys.stderr if as_json else sys.stdout, flush=True)
 
     loaded = _load(case, settings, output)
     result = api.advise(loaded, located, output, only=only, tolerance=tolerance, progress=True, report=show)
-    _print(advice(result), as_json, output)
+    _answer(result, lambda result: advice(result, loaded), as_json, output)
 
 
 @app.command()
@@ -169,7 +171,7 @@ def waves(
 ) -> None:
     """Compare the scheme's steady mountain wave with the exact one."""
     result = api.waves(_load(case, settings, output), output, tolerance=tolerance, progress=True)
-    _print(report.waves(result), as_json, output)
+    _answer(result, report.waves, as_json, output)
 
 
 @app.command()
@@ -201,12 +203,18 @@ def init(
 
 @app.command("import")
 def import_(
-    listing: Annotated[Path, Argument(help="The NODE file of the run, or its fort.4.")],
+    listing: Annotated[
+        Path,
+        Argument(metavar="FILE", help="WRF's namelist.input, or the NODE file or fort.4 of the IFS family."),
+    ],
+    domain: Annotated[
+        int | None, Option(help="The WRF domain. Default: the one with the most seconds for each km.")
+    ] = None,
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
-    """Print the case that an IFS/ARPEGE/ALADIN/AROME listing or namelist describes."""
-    _print_case(import_listing(listing, _overrides(settings)), as_json)
+    """Print the case that a namelist or listing of WRF, IFS, ARPEGE, ALADIN or AROME describes."""
+    _print_case(import_listing(listing, _overrides(settings), domain=domain), as_json)
 
 
 def _pair(flag: str, text: str) -> tuple[str, str]:
@@ -231,6 +239,16 @@ def _load(path: Path | None, settings: list[str] | None, output: str | None = No
     if output is not None:
         checked_target(output, inputs=[path])
     return case
+
+
+def _answer(
+    result: Any, reported: Callable[[Any], Report], as_json: bool, written: str | None = None
+) -> None:
+    """Print a result with its caveats. The text leaves out those that the same screen has just shown."""
+    data, text = reported(result)
+    caveats = caveats_of(result)
+    notes = [joined(f"Caveat: {caveat}.") for caveat in caveats if not is_on_the_screen(caveat)]
+    _print(Report(data | {"caveats": caveats}, "\n\n".join([text, *notes])), as_json, written)
 
 
 def _print(result: Report, as_json: bool, written: str | None = None) -> None:

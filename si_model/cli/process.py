@@ -15,6 +15,13 @@ from si_model.errors import InputError, InputWarning
 from si_model.interrupts import Witness
 from si_model.words import printable
 
+_warned: set[str] = set()
+
+
+def is_on_the_screen(warning: str) -> bool:
+    """Whether a warning has been shown on the terminal to which the answer goes too."""
+    return warning in _warned and sys.stdout.isatty() and sys.stderr.isatty()
+
 
 def _say(message: str) -> None:
     with suppress(OSError):
@@ -79,11 +86,11 @@ def _set_up(witness: Witness) -> None:
     logger = logging.getLogger("si_model")
     logger.addHandler(_Notes())
     logger.setLevel(logging.INFO)
-    said: set[str] = set()
+    _warned.clear()
 
     def show_once(message: Warning | str, *_: Any, **__: Any) -> None:
-        if str(message) not in said:
-            said.add(str(message))
+        if str(message) not in _warned:
+            _warned.add(str(message))
             _say(f"Warning: {message}")
 
     warnings.showwarning = show_once

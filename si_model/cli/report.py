@@ -13,7 +13,10 @@ from si_model.words import kilometres
 if TYPE_CHECKING:
     import xarray as xr
 
-MOST_ROWS = 40
+MOST_ROWS = 40  # of a sweep that is printed as a table
+_UNSETTLED = (
+    "The measured growth nears the matrix's as the fastest mode takes over; raise run.steps to see that."
+)
 _OF_WAVES = (
     "drag response resonant stable momentum_flux u w temperature pressure height column_height terrain_height"
 ).split()
@@ -22,15 +25,10 @@ _OF_WAVES = (
 def growth(result: xr.Dataset) -> Report:
     routes = ["measured", "matrix", "analytic", "physical", "packet"]
     data = values_of(result, "wavenumber", *(f"gamma_{route}" for route in routes), "stable")
-    data |= values_of(
-        result,
-        "e_folding_time",
-        "mode_height",
-        "mode_x",
-        "mode_slope",
-        "courant_number",
-        "acoustic_courant_number",
-    ) | {key: result.attrs[key] for key in ("verdict", "finding", "tolerance")}
+    data |= values_of(result, "e_folding_time", "mode_height", "mode_x", "mode_slope")
+    data |= values_of(result, "courant_number", "acoustic_courant_number")
+    data |= values_of(result, "updraught_courant", "strongest_updraught")
+    data |= {key: result.attrs[key] for key in ("verdict", "verdict_air", "finding", "tolerance")}
     if not result.decided:
         data["stable"] = None
     columns = {route: result[f"gamma_{route}"].values for route in routes if f"gamma_{route}" in result}
@@ -59,8 +57,8 @@ def growth(result: xr.Dataset) -> Report:
     )
     settles = "packet" not in columns and result.attrs["finding"] != "transient"
     unsettled = settles and (np.abs(measured / matrix - 1) > 1e-4).any()
-    hint = "Measured growth nears the matrix's as the fastest mode takes over; raise run.steps to see that."
-    return Report(data, joined(table, data["verdict"], hint * bool(unsettled)))
+    hint = _UNSETTLED if unsettled else ""
+    return Report(data, joined(table, data["verdict"], result.attrs.get("updraught", ""), hint))
 
 
 def mode(result: xr.Dataset) -> Report:
@@ -87,8 +85,10 @@ def sweep(result: xr.Dataset) -> Report:
     data = {"dimensions": dims} | values_of(
         result, *dims, *names, "gamma_physical", "stable", "verdict", "failure"
     )
+    data["tolerance"] = result.attrs["tolerance"]
     stable, headlines, failure = (result[name].values.ravel() for name in ("stable", "headline", "failure"))
-    failed, table = sum(map(bool, failure)), ""
+    failed = sum(map(bool, failure))
+    table = ""
     if stable.size <= MOST_ROWS:
         places = itertools.product(*(data[dim] for dim in dims))
         rows = [

@@ -7,6 +7,8 @@ import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from si_model.words import one_line
+
 if TYPE_CHECKING:
     import xarray as xr
 
@@ -14,6 +16,10 @@ if TYPE_CHECKING:
 class Report(NamedTuple):
     data: dict[str, Any]
     text: str
+
+
+def caveats_of(result: xr.Dataset) -> list[str]:
+    return result.attrs.get("caveats", "").splitlines()
 
 
 def plain(value: Any) -> Any:
@@ -28,6 +34,7 @@ def values_of(result: xr.Dataset, *names: str) -> dict[str, Any]:
 
 
 def tabulated(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    rows = [list(map(one_line, row)) for row in rows]
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
     lines = [header, ["-" * width for width in widths], *rows]
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)

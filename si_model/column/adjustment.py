@@ -23,8 +23,8 @@ def _samples(column: Column) -> tuple[Array, Array]:
     if isinstance(column, HeightColumn):
         pressure = np.r_[pressure, column.interface_pressure]
         temperature = np.r_[temperature, column.interface_temperature]
-    if column.ground:  # the columns sample the profile at nearly every pressure
-        pressure, temperature = column.ground.layers.full.ravel(), column.ground.temperature.ravel()
+    if column.terrain:  # the columns sample the profile at nearly every pressure
+        pressure, temperature = column.terrain.layers.full.ravel(), column.terrain.temperature.ravel()
         _, places = np.unique(np.round(500 * np.log(pressure)), return_index=True)
     else:
         _, places = np.unique(pressure, return_index=True)
@@ -33,9 +33,14 @@ def _samples(column: Column) -> tuple[Array, Array]:
 
 def least_stability(column: Column) -> float:
     """Between neighbouring levels, in any column."""
-    ground = column.ground
-    pressure, temperature = (ground.layers.full, ground.temperature) if ground else _samples(column)
+    terrain = column.terrain
+    pressure, temperature = (terrain.layers.full, terrain.temperature) if terrain else _samples(column)
     return float(R / CP - (np.diff(np.log(temperature), axis=0) / np.diff(np.log(pressure), axis=0)).max())
+
+
+def may_convect(column: Column) -> bool:
+    """Whether some layer is near enough to neutral for the discrete atmosphere to convect."""
+    return least_stability(column) <= MARGINS[-1]
 
 
 def buoyant_rate(column: Column) -> float:

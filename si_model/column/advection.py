@@ -13,12 +13,15 @@ def fetching_factors(case: Case, distance: Array, k: Array | float) -> list[Arra
     """Φ and Φt for departure points that lie `distance` (m) upstream."""
     advection = case.advection
     names = advection.interpolation, advection.tendency_interpolation or advection.interpolation
-    return [upstream_factor(name, distance, k, advection.spacing or case.grid.dx) for name in names]
+    spacing = advection.spacing or case.grid.dx
+    if case.grid.diagonal:  # each axis has its own interpolation
+        return [upstream_factor(name, distance / np.sqrt(2), k, spacing) ** 2 for name in names]
+    return [upstream_factor(name, distance, k, spacing) for name in names]
 
 
 def strongest_wind(column: Column) -> float:
-    """max |U| on the levels, in m/s."""
-    return 0.0 if column.wind is None else float(np.abs(column.wind).max())
+    """The wind of largest size on the levels, with its sign, in m/s."""
+    return 0.0 if column.wind is None else float(column.wind[np.abs(column.wind).argmax()])
 
 
 def fastest_sound(column: Column) -> float:

@@ -14,12 +14,11 @@ _FIELD_KEYS = ("divergence", "vertical", "temperature", "pressure")  # in the or
 
 
 class Damping(NamedTuple):
-    """Rates in 1/s, (L + 1, FIELDS). A step of span s divides X⁺ by (1 + s K)(1 + s r)."""
+    """Rates in 1/s. A step of span s divides X⁺ by (1 + s K)(1 + s r)."""
 
-    diffusion: Array  # K of the shortest wave
-    sponge: Array  # r
-    shortest: float  # that wave's k
-    order: float  # K varies as k to this power
+    diffusion: Array  # K of the shortest wave, (L + 1, FIELDS)
+    sponge: Array  # r, (L + 1, FIELDS)
+    w_sponge: Array  # r of a sponge that acts on w in each sound step instead, (L,)
 
 
 def aladin_profile(pressure: Array, start: float = 1.0) -> Array:
@@ -54,7 +53,11 @@ def damping_rates(case: Case, height: Array, standard_pressure: Array) -> Dampin
     if case.grid.coordinate == "gal_chen":  # w and T lie between two levels
         for field in (VERTICAL, TEMPERATURE):
             rates[:, 1:-1, field] = (rates[:, 1:-1, field] + rates[:, :-2, field]) / 2
-    return Damping(rates[0], rates[1], np.pi / case.grid.dx, diffusion.order) if rates.any() else None
+    if not rates.any():
+        return None
+    if sponge.acts_on == "w":
+        return Damping(rates[0], np.zeros_like(rates[1]), rates[1, :-1, VERTICAL])
+    return Damping(rates[0], rates[1], np.zeros(size))
 
 
 def _by_level(key: str, given: float | tuple[float, ...], size: int) -> Array:

@@ -1,6 +1,6 @@
 """Layer geometry and vertical operators: BHBG95 (Bubnová et al. 1995), or Simmons and Burridge (1981).
 
-Layers run from the top down, and the top half level is at zero pressure.
+Layers run from the top down. The top half level is at zero pressure, or at a constant pressure with B = 0.
 """
 
 from dataclasses import dataclass
@@ -35,7 +35,8 @@ class Layers:
             alpha = 1 - half[:-1] * delta / thickness
             return cls(half, b, thickness, thickness / delta, delta, alpha, (half[1:] + half[:-1]) / 2)
         full = np.sqrt(half[1:] * half[:-1])
-        full[0] = thickness[0] / (1 + CP / R)
+        if not half[0].any():
+            full[0] = thickness[0] / (1 + CP / R)
         return cls(half, b, thickness, full, thickness / full, 1 - np.sqrt(half[:-1] / half[1:]), full)
 
     @property
@@ -44,9 +45,10 @@ class Layers:
 
     @property
     def half_response(self) -> Array:
-        """b± = ∂ ln π± / ∂ ln πs. The top takes the value below it."""
+        """b± = ∂ ln π± / ∂ ln πs. A top at zero pressure takes the value below it."""
         response = self.b_half[1:] * self.half[-1] / self.half[1:]
-        return np.concatenate([response[:1], response])
+        top = np.zeros_like(response[:1]) if self.half[0].any() else response[:1]
+        return np.concatenate([top, response])
 
     @property
     def full_response(self) -> Array:
@@ -74,9 +76,9 @@ class Layers:
         return self.thickness / self.surface_pressure
 
     def laplacian(self) -> Array:
-        """𝓛, (L, L): the difference of fluxes F, with F = X₁ at the top and zero at the surface."""
+        """𝓛, (L, L): the difference of fluxes F, with X = 0 at the top and F = 0 at the ground."""
         size = self.full.size
         flux = np.zeros((size + 1, size))
-        flux[0, 0] = 1
+        flux[0, 0] = self.full[0] / (self.full[0] - self.half[0])
         flux[1:-1] = np.diff(np.diag(self.full), axis=0) / np.diff(self.full)[:, None]
         return np.diff(flux, axis=0) / self.delta[:, None]

@@ -17,7 +17,9 @@ def hybrid_levels(grid: Grid) -> tuple[Array, Array]:
     levels = grid.levels
     if not isinstance(levels, Levels):
         eta = np.linspace(0, 1, cast(int, levels) + 1)
-        bend = np.r_[0, FLATTENING * eta[1:] * np.log(eta[1:])] * (grid.coordinate == "eta")
+        if grid.coordinate == "sigma":
+            return np.zeros_like(eta), eta
+        bend = np.r_[0, FLATTENING * eta[1:] * np.log(eta[1:])]
         return -bend * P00, eta + bend
     if levels.height is not None:
         raise InputError(f'{levels.source}: these levels are heights; set grid.coordinate = "gal_chen"')
@@ -35,7 +37,15 @@ def hybrid_levels(grid: Grid) -> tuple[Array, Array]:
         raise InputError(
             f"{levels.source}: the top half level, at {top:g} Pa, is negative or crosses the next"
         )
-    a[0], b[0], a[-1], b[-1] = 0, 0, 0, 1
+    if grid.top_boundary == "zero_pressure":
+        a[0] = 0
+    elif b[0] > 1e-9:
+        raise InputError(
+            f"{levels.source}: b or σ is {b[0]:g} at the top, so the pressure there is not constant; "
+            "give hybrid levels with b = 0 at the top, or remove grid.top_boundary"
+        )
+    b[0] = 0
+    a[-1], b[-1] = 0, 1
     if grid.coordinate == "sigma" and a.any():
         raise InputError(
             f'{levels.source}: these levels are hybrid (a is not zero); set grid.coordinate = "eta"'

@@ -6,12 +6,13 @@ import numpy as np
 
 from si_model.arrays import Array
 from si_model.case import Case, Sounding, limits
+from si_model.case.tables import Reference
 from si_model.column.constants import GRAVITY, P00, R
 from si_model.column.damping import Damping, damping_rates
-from si_model.column.ground import Ground, build_ground
 from si_model.column.layers import Layers
 from si_model.column.levels import hybrid_levels, interface_heights, refuse_crossing
 from si_model.column.profiles import make_profile, pressure_at, wind_at
+from si_model.column.terrain import TerrainState, build_terrain
 from si_model.errors import InputError
 
 
@@ -22,14 +23,14 @@ class _Column:
     temperature: Array  # T̄, K
     pressure: Array  # Pa
     height: Array  # m
-    mass: Array  # each layer's share of the column's mass
+    mass: Array  # each layer's fraction of the column's mass
     surface_pressure: float
     reference_temperature: Array  # T*, K
     reference_pressure: Array  # Pa
     reference_surface_pressure: float
     wind: Array | None  # U, m/s; None in calm air
     damping: Damping | None
-    ground: Ground | None  # with terrain, the rest describes the column at its lowest point
+    terrain: TerrainState | None  # with terrain, the rest describes the column at its lowest point
 
     @property
     def size(self) -> int:
@@ -52,6 +53,11 @@ class MassColumn(_Column):
     def surface_wind(self) -> float:
         """Ū, with which the surface pressure moves, in m/s."""
         return 0.0 if self.wind is None else float(np.diff(self.actual.b_half) @ self.wind)
+
+    @property
+    def mass_response(self) -> Array:
+        """c = ∂ ln Δπ / ∂ ln πs of each layer."""
+        return np.diff(self.actual.b_half) * self.surface_pressure / self.actual.thickness
 
 
 @dataclass(frozen=True)
@@ -82,10 +88,18 @@ def build_column(case: Case) -> Column:
             "set atmosphere.surface_pressure, or check its units"
         )
     build = _height_column if case.grid.coordinate == "gal_chen" else _mass_column
-    return build(case, surface, case.reference.surface_pressure or surface)
+    return build(case, surface, _reference(case))
 
 
-def _mass_column(case: Case, surface: float, reference_surface: float) -> MassColumn:
+def _reference(case: Case) -> Reference:
+    """Where no term is taken about a reference state, the atmosphere stands in for it, so that K = I."""
+    if case.scheme.has_reference:
+        return case.reference
+    return Reference(temperature=case.atmosphere.temperature)
+
+
+def _mass_column(case: Case, surface: float, star: Reference) -> MassColumn:
+    reference_surface = star.surface_pressure or surface
     a, b = hybrid_levels(case.grid)
     if case.terrain.is_on and (a.size - 1) * case.grid.nx > limits.TERRAIN_POINTS:
         raise InputError(
@@ -97,7 +111,8 @@ def _mass_column(case: Case, surface: float, reference_surface: float) -> MassCo
     actual, reference = (Layers.at(a, b, at, case.grid.layers) for at in (surface, reference_surface))
     temperature = make_profile(case.atmosphere.temperature)(actual.sampled)
     height = actual.heights(temperature)[0]
-    t_star, standard = make_profile(case.reference.temperature)(reference.sampled), actual
+    t_star = make_profile(star.temperature)(reference.sampled)
+    standard = actual
     if case.diffusion.profile == "aladin":
         refuse_crossing(case.grid, a + b * P00, "the aladin profile's surface pressure")
         standard = Layers.at(a, b, P00, case.grid.layers)
@@ -108,11 +123,11 @@ def _mass_column(case: Case, surface: float, reference_surface: float) -> MassCo
         mass=actual.thickness / surface,
         surface_pressure=surface,
         reference_temperature=t_star,
-        acoustic_temperature=np.full(t_star.size, case.reference.acoustic or t_star),
+        acoustic_temperature=np.full(t_star.size, star.acoustic or t_star),
         wind=wind_at(case.wind, actual.sampled),
         reference_pressure=reference.sampled,
         damping=damping_rates(case, height, standard.sampled),
-        ground=build_ground(case, a, b, surface) if case.terrain.is_on else None,
+        terrain=build_terrain(case, a, b, surface) if case.terrain.is_on else None,
         reference_surface_pressure=reference_surface,
         a=a,
         actual=actual,
@@ -120,11 +135,12 @@ def _mass_column(case: Case, surface: float, reference_surface: float) -> MassCo
     )
 
 
-def _height_column(case: Case, surface: float, reference_surface: float) -> HeightColumn:
+def _height_column(case: Case, surface: float, state: Reference) -> HeightColumn:
+    reference_surface = state.surface_pressure or surface
     interfaces = interface_heights(case.grid)
     centres = (interfaces[1:] + interfaces[:-1]) / 2
     heights = np.r_[centres, interfaces]
-    profile, reference = make_profile(case.atmosphere.temperature), make_profile(case.reference.temperature)
+    profile, reference = make_profile(case.atmosphere.temperature), make_profile(state.temperature)
     pressure, half = np.split(pressure_at(heights, profile, surface), [centres.size])
     star, star_half = np.split(pressure_at(heights, reference, reference_surface), [centres.size])
     if max(np.log(surface / half[0]), np.log(reference_surface / star[0])) > 100:
@@ -142,7 +158,7 @@ def _height_column(case: Case, surface: float, reference_surface: float) -> Heig
         reference_pressure=star,
         reference_surface_pressure=reference_surface,
         damping=damping_rates(case, centres, pressure * P00 / surface),
-        ground=None,
+        terrain=None,
         wind=wind_at(case.wind, pressure),
         interfaces=interfaces,
         interface_pressure=half,

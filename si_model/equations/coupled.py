@@ -6,24 +6,26 @@ from collections.abc import Callable
 import numpy as np
 
 from si_model.arrays import Array
-from si_model.case import Case
-from si_model.column.ground import Ground
+from si_model.case import Case, step_of
+from si_model.column.terrain import TerrainState
 from si_model.equations.system import System
 from si_model.equations.terrain import actual_operator
 from si_model.equations.wave import product
-from si_model.schemes.steps import Equation, whole_step
+from si_model.schemes.steps import Equation
 
 
 class Coupled(Equation):
     """Lbar from the grid, and L* from the dense operators of flat ground, `system`."""
 
-    def __init__(self, case: Case, ground: Ground, system: System) -> None:
-        self.step, self.actual = case.scheme.step, actual_operator(case, ground)
-        self.wavenumbers, self.weight = np.r_[0, case.grid.wavenumbers], system.weight[:, None]
+    def __init__(self, case: Case, terrain: TerrainState, system: System) -> None:
+        self.step = step_of(case)
+        self.actual = actual_operator(case, terrain)
+        self.wavenumbers = np.r_[0, case.grid.wavenumbers]
+        self.weight = system.weight[:, None]
         self.size = self.weight.size * (case.grid.nx + 1)  # the real numbers in one time level
-        self._ik, self._layers = 1j * self.wavenumbers, len(ground.temperature)
+        self._ik, self._layers = 1j * self.wavenumbers, len(terrain.temperature)
         self._reference = system.matrix(system.reference, 1.0)  # on weight × (D, d, T, P, q), at k = 1
-        kept = [system.kept(k, self.step.span) for k in self.wavenumbers]
+        kept = [system.kept(k) for k in self.wavenumbers]
         self._kept = 1.0 if kept[0] is None else np.transpose(np.array(kept))
         self._eliminated: dict[float, tuple[Array, ...]] = {}
 
@@ -60,7 +62,7 @@ class Coupled(Equation):
 
     def advance(self, states: Array) -> Array:
         """A step of (..., time levels, 4L + 1, waves)."""
-        pair = whole_step(self, self.step, states[..., 0, :, :], states[..., -1, :, :])
+        pair = self.step.advance(self, states[..., 0, :, :], states[..., -1, :, :])
         return np.stack(pair[: states.shape[-3]], axis=-3)
 
     def states(self, vectors: Array) -> Array:

@@ -30,7 +30,6 @@ def height_system(case: Case, column: HeightColumn) -> System:
         (VERTICAL, rows[1:], root_inner),
         (TEMPERATURE, rows[1:], root_inner * np.sqrt(CP / t_inner)),
         (PRESSURE, rows, root_mass * np.sqrt(R * column.temperature / CP_OVER_CV)),
-        banded=True,
     )
 
 

@@ -34,11 +34,7 @@ def mass_system(case: Case, column: MassColumn) -> System:
     u_star, v_star = _variable_maps(case, column.reference, t_star)
     k_u, k_v = (u_bar / u_star)[:, None], np.linalg.solve(v_star, v_bar)
     actual = Operator(k_u * np.linalg.solve(k_v.T, actual.forces.T).T, k_v @ actual.responses / k_u.T)
-    carried, flow = block_diag(np.diag(k_u[:, 0]), k_v), None
-    if column.wind is not None:
-        flow = mass_flow(
-            column, case.equations.system == "hydrostatic", case.advection.vertical == "w", carried
-        )
+    flow = None if column.wind is None else mass_flow(case, column, block_diag(np.diag(k_u[:, 0]), k_v))
     return assemble(case, column, actual, reference, flow, *parts)
 
 

@@ -54,7 +54,7 @@ class Forced(Equation):
         terms, fetched = forcing(system, column, k)
         if is_semi_lagrangian(system.case):
             terms = terms + 1j * k * system.advected(k, system.flow.speeds, fetched[:, None])[:, 0]
-        return cls(system.wave(k, system.case.scheme.step.span), terms, fetched)
+        return cls(system.wave(k), terms, fetched)
 
     def explicit_terms(self, x: Array) -> Array:
         return _with_last(self.wave.explicit_terms(x), self.terms)

@@ -10,7 +10,7 @@ import numpy as np
 from si_model.arrays import Array
 from si_model.case import Case
 from si_model.column.constants import CP_OVER_CV, CV, GRAVITY, R
-from si_model.column.ground import Ground
+from si_model.column.terrain import TerrainState
 
 
 def _padded(values: Array, top: Array | float = 0.0, bottom: Array | float = 0.0) -> Array:
@@ -31,22 +31,22 @@ def _sum_below(values: Array) -> Array:
     return np.cumsum(values[..., ::-1, :], axis=-2)[..., ::-1, :] - values
 
 
-def actual_operator(case: Case, ground: Ground) -> Callable[[Array], Array]:
+def actual_operator(case: Case, terrain: TerrainState) -> Callable[[Array], Array]:
     """Lbar, as docs/equations.md writes it."""
     layers, t_bar, sigma, mu = (
-        ground.layers,
-        ground.temperature,
-        ground.level_slope,
-        ground.thickness_gradient,
+        terrain.layers,
+        terrain.temperature,
+        terrain.level_slope,
+        terrain.thickness_gradient,
     )
     size, points = t_bar.shape
     thickness, full, alpha = layers.thickness, layers.full, layers.alpha
     ik = 2j * np.pi / (case.grid.nx * case.grid.dx) * np.r_[np.arange(points // 2), 0]
     b, b_half = layers.full_response, layers.half_response
     on_q = t_bar * _lower(b_half) + _sum_below(t_bar * np.diff(b_half, axis=0))
-    per_depth, b_q = GRAVITY / (R * t_bar * layers.delta), b * ground.q_gradient
+    per_depth, b_q = GRAVITY / (R * t_bar * layers.delta), b * terrain.q_gradient
     inertia = np.ones_like(t_bar)
-    inertia[-1] += ground.slope**2 * (layers.half[-1] - full[-1]) / thickness[-1]
+    inertia[-1] += terrain.slope**2 * (layers.half[-1] - full[-1]) / thickness[-1]
     has_d4 = case.equations.vertical == "d4"
 
     def x_term(u: Array) -> Array:
@@ -61,10 +61,10 @@ def actual_operator(case: Case, ground: Ground) -> Callable[[Array], Array]:
         expansion = divergence + d + (0 if has_d4 else x_term(u))
         down_to = np.cumsum(thickness * outflow, axis=-2)
         total = down_to[..., -1:, :]
-        carried = ground.jump * _padded(layers.b_half[1:-1] * total - _upper(down_to))
+        carried = terrain.jump * _padded(layers.b_half[1:-1] * total - _upper(down_to))
 
         t_rate = -R * t_bar / CV * expansion - (_lower(carried) + _upper(carried)) / (2 * thickness)
-        t_rate -= ground.temperature_gradient * u
+        t_rate -= terrain.temperature_gradient * u
         p_rate = (down_to - thickness * outflow) / full + alpha * outflow - b_q * u - CP_OVER_CV * expansion
 
         lightness, departure = t - t_bar * p, full * p
@@ -72,11 +72,11 @@ def actual_operator(case: Case, ground: Ground) -> Callable[[Array], Array]:
         push = sigma * _padded((_lower(departure) + _upper(departure)) / 2, bottom=departure[..., -1:, :])
         u_rate = -np.fft.irfft(ik * np.fft.rfft(potential), points) - mu * R * t_bar * p
         u_rate -= GRAVITY * np.diff(push, axis=-2) / thickness
-        u_rate += R * (b * ground.temperature_gradient * q - b_q * lightness)
+        u_rate += R * (b * terrain.temperature_gradient * q - b_q * lightness)
         u_rate /= inertia
 
         lift = GRAVITY * np.diff(departure, axis=-2) / np.diff(full, axis=0)
-        w_rate = _padded(lift, GRAVITY * p[..., :1, :], ground.slope * u_rate[..., -1:, :])
+        w_rate = _padded(lift, GRAVITY * p[..., :1, :], terrain.slope * u_rate[..., -1:, :])
         d_rate = -per_depth * np.diff(w_rate, axis=-2) + (x_term(u_rate) if has_d4 else 0)
         rates = np.concatenate([u_rate, d_rate, t_rate, p_rate, -total / layers.half[-1]], axis=-2)
         return np.fft.rfft(rates)[..., :waves]

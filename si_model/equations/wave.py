@@ -22,9 +22,10 @@ class Wave(Equation):
 
     actual: Array  # Lbar, (n, n)
     reference: Array  # β L*
-    kept: Array | None = None  # (n,): the share of each unknown that the damping leaves
+    kept: Array | None = None  # (n,): the fraction of each unknown that the damping leaves
     fetch: Callable[[Array], Array] = _unchanged  # Φ
     fetch_tendency: Callable[[Array], Array] = _unchanged  # Φt
+    vertical: Array | None = None  # V, where the trajectory has its own time scheme
     _factors: dict[float, Any] = field(default_factory=dict, init=False)  # of I − τ L*, by τ
 
     @cached_property
@@ -53,6 +54,9 @@ class Wave(Equation):
 
     def upstream_tendency(self, x: Array) -> Array:
         return self.fetch_tendency(x)
+
+    def vertical_advection(self, x: Array) -> Array:
+        return 0 * x if self.vertical is None else product(self.vertical, x)
 
 
 def product(matrix: Array, columns: Array) -> Array:

@@ -16,10 +16,20 @@ from si_model.readers.text import naming, parse_toml, read_text
 
 
 def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
-    """The case in a TOML file, or in a netCDF file that this package wrote.
+    """Read a case from a TOML file, or from a netCDF file that this package wrote.
 
-    `overrides` maps dotted keys to values. A path in the file is relative to the file; one in
-    `overrides` is relative to the working directory or, if it is not there, to the file.
+    Args:
+        path: the file. Any path within it is relative to the file.
+        overrides: new values for dotted keys, in SI units. A path here is looked for in the working
+            directory first, and then beside the file.
+
+    Returns:
+        The checked case. The files that it names are read later, by the command that takes it.
+
+    Example:
+        >>> _ = Path("case.toml").write_text("[scheme]\\ndt = 60.0")
+        >>> load_case("case.toml", {"grid.levels": 60}).scheme.dt
+        60.0
     """
     path = Path(path)
     changes = {known_key(key): locate(key, value, path.parent) for key, value in (overrides or {}).items()}
@@ -83,11 +93,15 @@ def to_toml(case: Case, whole: bool = False) -> str:
     """The case as a file: every key if `whole`, else those that were given."""
     dumped = case.model_dump(exclude_none=True, exclude_unset=not whole)
     tables = {name: table for name, table in dumped.items() if table}
-    for name in ("diffusion", "wind", "advection"):
+    for name in ("diffusion", "wind", "advection", "origin"):
         if getattr(case, name) == getattr(Case(), name):
             tables.pop(name, None)
     if case.scheme.tableau:
         tables["scheme"].pop("name", None)
+    if case.scheme.fixed_implicit:
+        tables["scheme"].pop("implicit", None)
+    if case.grid.truncation:
+        tables["grid"].pop("dx", None)
     if "grid" in tables:
         tables["grid"] = tables.pop("grid")  # last, since written-out levels are long
     return tomli_w.dumps(tables).encode(errors="replace").decode()

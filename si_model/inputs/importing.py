@@ -26,7 +26,9 @@ _CALM = 'The air is calm. For a wind, add [wind] with a sounding as its profile,
 _SIGNS = "LTWOTL LSLAG SITR TSTEP LELAM LECMWF LNHEE LNHDYN LSETTLS NSITER NSMAX XIDT VESL".split()
 
 
-def import_listing(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> str:
+def import_listing(
+    path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None, *, domain: int | None = None
+) -> str:
     """The text of a self-contained case file from an IFS/ARPEGE/ALADIN/AROME listing or namelist.
 
     Its opening comment lists what was assumed, and what the run used that this model leaves out. `overrides`

@@ -6,17 +6,23 @@ import os
 import numpy as np
 
 from si_model.arrays import Array
-from si_model.case import KEYS, Case, Heights, Levels, Sounding, limits
+from si_model.case import Case, Heights, Levels, Sounding, limits
+from si_model.case.keys import is_set, keys_of
 from si_model.case.rules import check_complete, check_terrain
 from si_model.column.constants import P00
-from si_model.column.ground import ground_shape
 from si_model.column.states import Column, MassColumn, build_column
-from si_model.errors import InputError, warn
+from si_model.column.terrain import ground_shape
+from si_model.errors import InputError, add_caveat, warn
 from si_model.inputs.casefile import load_case
 from si_model.inputs.resolving import Files
-from si_model.words import steepness
+from si_model.words import kilometres, steepness
 
 log = logging.getLogger(__name__)
+
+WRF_CAVEAT = (
+    "terrain is left out, and so is convection. Steep ground and strong updraughts end most real WRF runs, "
+    "so a stable verdict here is necessary but not sufficient"
+)
 
 CaseLike = Case | str | os.PathLike[str]
 
@@ -45,14 +51,15 @@ def prepare(case: CaseLike | None) -> tuple[Case, Column]:
     case = Files().read_into(as_case(case))
     column = checked_column(case)
     log.info(describe(case, column))
-    for part in ("explicit", "implicit") if case.scheme.tableau else ():
-        if abs((total := sum(getattr(case.scheme.tableau, f"{part}_weights"))) - 1) > 1e-6:
-            warn(
-                f"scheme.tableau: the {part}_weights sum to {total:.7g}, not 1, "
-                "so the scheme solves another equation"
-            )
-    levels, sounding = case.grid.levels, case.atmosphere.temperature
-    if isinstance(levels, Levels) and levels.height is None:
+    if column.terrain:
+        _warn_of_a_lower_hill(case, column.terrain.height)
+    if case.origin.model == "wrf":
+        add_caveat(WRF_CAVEAT)
+    if not case.scheme.has_reference and any(is_set(case, key) for key in keys_of("reference")):
+        log.info("The [reference] table is ignored, since this scheme takes no term about a reference state.")
+    levels = case.grid.levels
+    sounding = case.atmosphere.temperature
+    if isinstance(levels, Levels) and levels.height is None and case.grid.top_boundary == "zero_pressure":
         a, b = levels.a or (0.0, 0.0), levels.b or levels.sigma or ()
         if (top := min(a[end] + b[end] * P00 for end in (0, -1))) > 0:
             warn(f"{levels.source}: the top half level is at {top:.4g} Pa; moved to zero, as BHBG95 needs")
@@ -67,21 +74,38 @@ def prepare(case: CaseLike | None) -> tuple[Case, Column]:
     return case, column
 
 
+def _warn_of_a_lower_hill(case: Case, height: Array) -> None:
+    """Say why, if the slice holds less of a named hill than its `terrain.height`."""
+    asked = abs(case.terrain.height or 0)
+    if np.ptp(height) >= 0.95 * asked:
+        return
+    warn(
+        f"the hill rises {np.ptp(height):.4g} m within the slice, and not terrain.height = {asked:g} m. "
+        f"The periodic slice is only {kilometres(case.grid.nx * case.grid.dx)} long, so it ends on the "
+        f"flanks, {np.abs(height).min():.4g} m up; raise grid.nx, or lower terrain.width"
+    )
+
+
 def without_terrain(case: Case) -> Case:
-    return case.replace({key: None for key in KEYS if key.startswith("terrain.")})
+    return case.replace(dict.fromkeys(keys_of("terrain")))
 
 
 def prepare_waves(case: CaseLike | None) -> tuple[Case, Case, MassColumn, Array]:
     """The case, the same over flat ground with its column, and the ground's height at the slice's points."""
-    case, calm = as_case(case), "there is no mountain wave in calm air; set wind.speed, or give wind.profile"
+    case = as_case(case)
+    calm = "there is no mountain wave in calm air; set wind.speed, or give wind.profile"
+    if case.grid.horizontal == "staggered":
+        raise InputError("terrain and `waves` on the staggered grid are not modelled; use the spectral grid")
     if case.grid.coordinate == "gal_chen":
         raise InputError("waves does not take the gal_chen coordinate; set grid.coordinate to sigma or eta")
     if not case.terrain.is_on:
         raise InputError('waves needs ground; add [terrain], for example shape = "agnesi" and height = 100')
     if not case.wind.blows:
         raise InputError(calm)
-    check_terrain(case := Files().read_into(case))
-    (height, slope), (flat, column) = ground_shape(case), prepare(without_terrain(case))
+    case = Files().read_into(case)
+    check_terrain(case)
+    height, slope = ground_shape(case)
+    flat, column = prepare(without_terrain(case))
     if column.wind is None:
         raise InputError(calm)
     if np.ptp(height) < 1e-9:
@@ -90,6 +114,7 @@ def prepare_waves(case: CaseLike | None) -> tuple[Case, Case, MassColumn, Array]
         )
     assert isinstance(column, MassColumn)
     log.info(describe_ground(case, height, slope))
+    _warn_of_a_lower_hill(case, height)
     return case, flat, column, height[::2]
 
 
@@ -98,7 +123,8 @@ def prepare_each(cases: list[Case]) -> list[Case]:
 
     Among the many in one file, those that are unfit are left out.
     """
-    files, prepared = Files(), []
+    files = Files()
+    prepared = []
     for case in cases:
         every = files.every_sounding(case)
         unfit: list[InputError] = []
@@ -144,9 +170,9 @@ def describe(case: Case, column: Column) -> str:
         name = getattr(case.wind.profile, "source", case.wind.profile)
         ends = dict.fromkeys(f"{speed:.3g}" for speed in (column.wind.min(), column.wind.max()))
         line += f"; wind {name}: {' to '.join(ends)} m/s"
-    if ground := column.ground:
-        line += f"; {describe_ground(case, ground.height, ground.slope)}"
-    if case.reference.is_profile:
+    if terrain := column.terrain:
+        line += f"; {describe_ground(case, terrain.height, terrain.slope)}"
+    if case.reference.is_profile and case.scheme.has_reference:
         line += "; reference " + _profile(
             case.reference.temperature, column.reference_temperature
         ).removeprefix("atmosphere.")

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from si_model.case import FILE_KEYS, Case, value_of
-from si_model.case.keys import names_file, needs_reading
+from si_model.case.keys import NAMED_VALUES, names_file
 from si_model.case.sources import WindColumns
 from si_model.case.tables import Atmosphere, Terrain, Wind
 from si_model.case.values import Held, is_object
@@ -20,11 +20,6 @@ from si_model.readers.winds import as_winds, find_winds
 
 AIR, WIND = "atmosphere.temperature", "wind.profile"
 _TRANSECT_KEYS = ("from", "to", "distance_units", "height_units", "columns")
-_NAMES = {
-    "terrain.shape": "ridge, agnesi, schaer",
-    WIND: "uniform, jet",
-    **dict.fromkeys([AIR, "reference.temperature"], "kelvin, benard2004, us1976"),
-}
 
 
 class Files:
@@ -116,9 +111,12 @@ def _wind_options(case: Case) -> tuple[Wind, Atmosphere]:
 def _source(case: Case, key: str) -> Source | None:
     """The file or the object that a key names, if it names one."""
     value = value_of(case, key)
-    if not needs_reading(key, value) or isinstance(value, Held):
-        return value if isinstance(value, Held) else None
+    if isinstance(value, Held):
+        return value
+    if not names_file(key, value):
+        return None
     path = Path(value)
-    if key in _NAMES and not path.suffix and not os.path.exists(path):
-        raise InputError(f"{key}: {path} is not {_NAMES[key]} or a file")
+    if NAMED_VALUES[key] and not path.suffix and not os.path.exists(path):
+        names = ["kelvin", *NAMED_VALUES[key]] if key.endswith("temperature") else NAMED_VALUES[key]
+        raise InputError(f"{key}: {path} is not {', '.join(names)} or a file")
     return path

@@ -4,7 +4,7 @@ import numpy as np
 
 from si_model.arrays import Array
 from si_model.case import Case, Heights
-from si_model.errors import InputError
+from si_model.errors import InputError, warn
 from si_model.readers.transects import Transect
 
 SHORTEST_LENGTHS = 4  # the default shortest wave, in grid lengths
@@ -12,8 +12,11 @@ SHORTEST_LENGTHS = 4  # the default shortest wave, in grid lengths
 
 def on_slice(transect: Transect, case: Case) -> Heights:
     """Averaged over each grid length, tilted so that its ends meet, and cut back to the longer waves."""
-    (distance, height, source), dx, nx, terrain = transect, case.grid.dx, case.grid.nx, case.terrain
-    first, last, length = distance[0], distance[-1], nx * dx
+    distance, height, source = transect
+    dx, nx = case.grid.dx, case.grid.nx
+    terrain = case.terrain
+    first, last = distance[[0, -1]]
+    length = nx * dx
     if last - first < length * (1 - 1e-9):
         raise InputError(
             f"{source}: the transect is {(last - first) / 1000:g} km long, shorter than the slice's "
@@ -34,9 +37,20 @@ def on_slice(transect: Transect, case: Case) -> Heights:
     rise = np.diff(np.interp([start, start + length], distance, height))[0]
     waves = np.fft.rfft(means - rise * ((np.arange(nx) + 0.5) / nx - 0.5))
     waves[int(length / shortest * (1 + 1e-9)) + 1 :] = 0
+    smooth = np.fft.irfft(waves)
+    relief = np.ptp(
+        np.interp(np.r_[start, start + length, distance.clip(start, start + length)], distance, height)
+    )
+    if np.ptp(smooth) < 0.9 * relief:
+        warn(
+            f"{source}: the slice keeps {np.ptp(smooth):.0f} m of this stretch's {relief:.0f} m of relief. "
+            f"The ground is averaged over each grid length, tilted by {-rise:+.0f} m so that its ends meet, "
+            f"and cut back to waves of {shortest:g} m and longer; a lower grid.dx or terrain.shortest "
+            "keeps more"
+        )
     stretch = f"{start / 1000:.5g} to {(start + length) / 1000:.5g} km"
     return Heights(
-        height=np.fft.irfft(waves).tolist(),
+        height=smooth.tolist(),
         source=f"{source}, {stretch}, tilted by {-rise:+.0f} m to be periodic",
     )
 

@@ -5,6 +5,7 @@ import numpy as np
 from si_model.arrays import Array
 from si_model.case import Case
 from si_model.column.constants import CP, CP_OVER_CV, GRAVITY, R
+from si_model.column.differences import differences, u_offset
 from si_model.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.column.states import Column, HeightColumn, MassColumn
 from si_model.model.kernels.tables import variable_factors
@@ -30,7 +31,8 @@ def grid_field(model: Slice, name: str) -> Array:
         )
     convert = _in_height if isinstance(column, HeightColumn) else _in_mass
     if name == "u":
-        waves = model.spectrum(DIVERGENCE)[:-1] / (1j * model.wavenumbers)
+        waves = model.spectrum(DIVERGENCE)[:-1] / (1j * model.gradients)
+        waves *= np.exp(1j * model.wavenumbers * u_offset(case))
     else:
         waves = convert(model, case, column, name)  # type: ignore[arg-type]
     # The field is the real part of the sum over waves; irfft counts each twice, but for the shortest.
@@ -67,9 +69,12 @@ def _in_mass(model: Slice, case: Case, column: MassColumn, name: str) -> Array:
         divergence = model.spectrum(DIVERGENCE)[:-1]
         d = np.cumsum(layers.thickness[:, None] * divergence, axis=0) / (CP_OVER_CV * layers.full[:, None])
         d += ((layers.alpha - layers.delta) / CP_OVER_CV - 1)[:, None] * divergence
-        d += (
-            0 if column.wind is None else 1j * model.wavenumbers * _d_of_shear(model, column, factors.surface)
-        )
+        if column.wind is not None:
+            d += (
+                1j
+                * differences(case, model.wavenumbers).centred
+                * _d_of_shear(model, column, factors.surface)
+            )
     else:
         d = model.spectrum(VERTICAL)[:-1] / factors.vertical[:, None]
     d *= column.depth[:, None]
@@ -84,17 +89,15 @@ def _d_of_shear(model: Slice, column: MassColumn, surface: float) -> Array:
     s = (np.cumsum(mass_per_q * slip) - slip * np.cumsum(mass_per_q)) / layers.full
     rise = column.depth[:, None] * model.spectrum(TEMPERATURE)[:-1] / t_bar
     rise += R / GRAVITY * t_bar * np.diff(layers.half_response)[:, None] * q
-    tilted = (
-        np.cumsum(rise[:0:-1], axis=0)[::-1] * np.diff(column.wind)[:, None]
-    )  # z ΔU on the inner half levels
+    tilted = np.cumsum(rise[:0:-1], axis=0)[::-1] * np.diff(column.wind)[:, None]  # z ΔU between the layers
     chi = (np.pad(tilted, [(1, 0), (0, 0)]) + np.pad(tilted, [(0, 1), (0, 0)])) / (2 * column.depth[:, None])
     return s[:, None] * q / CP_OVER_CV - chi
 
 
 def _over_terrain(model: TerrainSlice, case: Case, column: Column, name: str) -> Array:
-    ground = column.ground
-    assert ground is not None
-    layers = ground.layers
+    terrain = column.terrain
+    assert terrain is not None
+    layers = terrain.layers
     if name == "temperature":
         return model.on_grid(TEMPERATURE)[:-1]
     if name == "pressure":
@@ -105,21 +108,21 @@ def _over_terrain(model: TerrainSlice, case: Case, column: Column, name: str) ->
         return u
     d = model.on_grid(VERTICAL)[:-1]
     if case.equations.vertical == "d4":
-        above, below = (weights[:, ::2] for weights in x_weights(ground))
+        above, below = (weights[:, ::2] for weights in x_weights(terrain))
         d -= above * np.diff(u, axis=0, prepend=0) + below * np.diff(u, axis=0, append=0)
-    d *= (R / GRAVITY * ground.temperature * layers.delta)[:, ::2]
+    d *= (R / GRAVITY * terrain.temperature * layers.delta)[:, ::2]
     above_ground = np.cumsum(d[::-1], axis=0)[::-1] + (layers.alpha / layers.delta - 1)[:, ::2] * d
-    return ground.slope[::2] * u[-1] + above_ground
+    return terrain.slope[::2] * u[-1] + above_ground
 
 
-def energy_shares(model: Slice) -> Array | None:
-    """Each point's share of the energy of X⁰, (L, nx). None over flat ground, where no x stands out."""
+def energy_fractions(model: Slice) -> Array | None:
+    """Each point's fraction of the energy of X⁰, (L, nx). None over flat ground, where no x stands out."""
     if not isinstance(model, TerrainSlice):
         return None
-    case, column, ground = model.case, model.column, model.column.ground
-    assert ground is not None
-    t_bar = ground.temperature[:, ::2]
+    case, column, terrain = model.case, model.column, model.column.terrain
+    assert terrain is not None
+    t_bar = terrain.temperature[:, ::2]
     u, w, t = (_over_terrain(model, case, column, name) for name in ("u", "w", "temperature"))
     elastic = R * t_bar / CP_OVER_CV * model.on_grid(PRESSURE)[:-1] ** 2
-    energy = ground.layers.thickness[:, ::2] * (u**2 + w**2 + CP * t**2 / t_bar + elastic)
+    energy = terrain.layers.thickness[:, ::2] * (u**2 + w**2 + CP * t**2 / t_bar + elastic)
     return energy / energy.sum()

@@ -13,7 +13,7 @@ from si_model.column.states import Column, HeightColumn
 from si_model.model.kernels.tables import variable_factors
 from si_model.model.slice import Slice
 from si_model.model.terrain import slice_for
-from si_model.schemes.coefficients import make_step
+from si_model.schemes.semi_implicit import semi_implicit_step
 
 SPEED = 0.01  # m/s: the size of noise, of a mode and of a packet
 FAINT = 1e-6  # the other waves' size beside the fastest mode; they are there so that their growth is measured
@@ -22,11 +22,15 @@ BUBBLE_WIDTH = 1 / 8  # of the slice's length, and of its depth up to BUBBLE_DEP
 BUBBLE_DEPTH = 16_000.0  # m
 
 
-def noise(model: Slice, case: Case, column: Column, speed: float = SPEED) -> None:
-    """Independent random values with about the same energy in every field, level and wavenumber."""
-    random, sizes = np.random.default_rng(case.run.seed), unit_energy(case, column)
+def noise(model: Slice, case: Case, column: Column, speed: float = SPEED, seed: int | None = None) -> None:
+    """Independent random values with about the same energy in every field, level and wavenumber.
+
+    They come from `seed`, or by default from the case's.
+    """
+    random = np.random.default_rng(case.run.seed if seed is None else seed)
+    sizes = unit_energy(case, column)
     sizes *= speed / np.sqrt(model.wavenumbers.size * column.size)
-    for index, k in enumerate(model.wavenumbers):
+    for index, k in enumerate(model.gradients):
         wave = model.wave(index)
         wave[:] = random.standard_normal((*wave.shape, model.parts)).view(wave.dtype)[..., 0] * sizes
         wave[..., DIVERGENCE] *= k
@@ -62,18 +66,24 @@ def bubble(model: Slice, case: Case, column: Column) -> None:
     heights = column.interfaces[:-1] if isinstance(column, HeightColumn) else column.height
     depth = min(heights[0], BUBBLE_DEPTH)
     profile = np.exp(-(((heights / depth - 1 / 3) / BUBBLE_WIDTH) ** 2)) + 1e-16
-    profile[0] *= not isinstance(column, HeightColumn)
+    if isinstance(column, HeightColumn):  # the lid carries no temperature
+        profile[0] = 0
     m = np.arange(1, model.wavenumbers.size + 1)
     # The floor is round-off's size. It keeps every wave measurable.
     spectrum = np.maximum(
         2 * np.sqrt(np.pi) * BUBBLE_WIDTH * np.exp(-((np.pi * BUBBLE_WIDTH * m) ** 2)), 1e-16
     )
 
+    amplitudes = spectrum * (-1.0) ** m
+    if model.step.time_levels == 1:
+        for index, amplitude in enumerate(amplitudes):
+            model.wave(index)[:, :-1, TEMPERATURE] = amplitude * profile
+        return
+
     # X⁻ is one centred step backward, so that the start does not spoil the scheme's second order.
-    backward = slice_for(
-        case, replace(column, damping=None), make_step("two_level", -case.scheme.dt), steps=1
-    )
-    for index, amplitude in enumerate(spectrum * (-1.0) ** m):
+    step = semi_implicit_step("two_level", -case.scheme.dt)
+    backward = slice_for(case, replace(column, damping=None), step, steps=1)
+    for index, amplitude in enumerate(amplitudes):
         backward.wave(index)[0, :-1, TEMPERATURE] = amplitude * profile
     backward.advance(1)
     model.state[:] = backward.state[:, ::-1]

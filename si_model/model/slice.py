@@ -9,21 +9,25 @@ import numba
 import numpy as np
 
 from si_model.arrays import Array
-from si_model.case import Case, is_semi_lagrangian
+from si_model.case import Case, is_semi_lagrangian, step_of
+from si_model.column.differences import differences
 from si_model.column.layout import FIELDS
 from si_model.column.states import Column, MassColumn
 from si_model.errors import InputError
+from si_model.model.kernels.facts import wave_facts
 from si_model.model.kernels.fetching import fetching_slabs
 from si_model.model.kernels.height_tables import height_tables
 from si_model.model.kernels.hydrostatic_tables import hydrostatic_tables
 from si_model.model.kernels.lanes import WIDTH, aligned_zeros
-from si_model.model.kernels.mass_tables import mass_tables, vertical_tables
-from si_model.model.kernels.operations import DIFFUSED, IK, K2
+from si_model.model.kernels.mass_tables import identity_tables, mass_tables, vertical_tables
+from si_model.model.kernels.sound_tables import sound_tables
 from si_model.model.kernels.stepping import compiled_loop
 from si_model.model.kernels.tables import Tables, norm_weights
 from si_model.model.kernels.terms_tables import terms_tables
-from si_model.model.program import Program
-from si_model.schemes.coefficients import Step
+from si_model.model.programs import program_for
+from si_model.schemes.semi_implicit import SemiImplicitStep
+from si_model.schemes.split_explicit import SplitExplicitStep
+from si_model.schemes.steps import Step
 
 HISTORY_INTERVALS = 1000
 _TASK_WORK = 2_000_000  # points × solves given to a thread at a time: a few milliseconds
@@ -43,12 +47,14 @@ class Slice:
         self, case: Case, column: Column, step: Step | None = None, threads: int | None = None,
         *, steps: int | None = None, only: Sequence[int] | None = None,
     ) -> None:  # fmt: skip
-        self.case, self.column = case, column
-        self.step = step or case.scheme.step
+        self.case = case
+        self.column = column
+        self.step = step or step_of(case)
         self.threads = threads or numba.config.NUMBA_NUM_THREADS
         self.wavenumbers = np.array(case.grid.wavenumbers)[slice(None) if only is None else list(only)]
         self.parts = 2 if only is None or column.wind is not None else 1
-        self.steps_done, self.last_step = 0, steps or case.run.steps
+        self.steps_done = 0
+        self.last_step = steps or case.run.steps
         self.stride = math.ceil(self.last_step / HISTORY_INTERVALS)
 
         held = self._held()
@@ -57,22 +63,18 @@ class Slice:
         self.exponents = np.zeros(blocks * WIDTH // self.parts, np.int64)
         self.history = np.zeros((self.last_step // self.stride + 1, self.exponents.size))
         k = np.resize(held, self.exponents.size).repeat(self.parts).reshape(blocks, WIDTH)
-        self._waves = np.zeros((blocks, FIELDS, 1, WIDTH))
-        self._waves[:, K2, 0], self._waves[:, IK, 0] = k**2, k * np.resize([-1, 1], WIDTH)
+        self._waves = wave_facts(case, k)
         self._rates = np.zeros((2, column.size + 1, FIELDS))
         if damping := column.damping:
-            self._waves[:, DIFFUSED, 0] = (k / damping.shortest) ** damping.order
             self._rates[:] = self.step.span * damping.diffusion, self.step.span * damping.sponge
         self._weights = norm_weights(case, column)
 
-        # Only a semi-implicit step in calm air over flat ground has its explicit terms fused into its solve.
         fetches = column.wind is not None and is_semi_lagrangian(case)
-        fused = not (
-            column.wind is not None or column.ground or self.step.tableau or case.scheme.implicit != "all"
-        )
-        self._program, beta = Program(self.step, fused, fetches), case.scheme.implicit_weight
-        tables = [_tables(case, column, beta * tau, fused / beta) for tau in self._program.taus or [1.0]]
-        self._solver, levels, constants, bands = tables[0].kernel, *list(zip(*tables, strict=True))[1:]
+        fused = _is_fused(case, column, self.step)
+        self._program = program_for(self.step, fused, fetches)
+        tables = [_tables(case, column, self.step, tau, fused) for tau in self._program.taus or [1.0]]
+        kernels, levels, constants, bands = zip(*tables, strict=True)
+        self._solver = kernels[0]
         self._solving = tuple(map(np.array, zip(*levels, strict=True))), np.array(constants), np.array(bands)
         terms: tuple[Any, Any] = (None, None) if fused else terms_tables(case, column)
         self._terms, self._applying = terms
@@ -87,14 +89,22 @@ class Slice:
         return self.wavenumbers
 
     def _prepare(self) -> None:
-        damped = bool(self._terms or self.column.damping) or self.step.williams != 1
-        self.loop = compiled_loop(self._solver, self._terms, damped)
+        if isinstance(self.step, SplitExplicitStep):
+            self.loop = compiled_loop(None, self._terms, self._solver, True)
+        else:
+            damped = bool(self._terms or self.column.damping) or self.case.scheme.williams != 1
+            self.loop = compiled_loop(self._solver, self._terms, None, damped)
         self._work(iter([(0, 0)]), 0)  # no blocks: this only has the loop compiled or loaded
+
+    @property
+    def gradients(self) -> Array:
+        """k₁ of each of `wavenumbers`, so that D = i k₁ u."""
+        return differences(self.case, self.wavenumbers).gradient
 
     @property
     def stretch(self) -> int:
         """A number of steps that takes a tenth of a second or so."""
-        return max(1, 500_000_000 // (self.state.size * self.step.solves))
+        return max(1, 500_000_000 // (self.state.size * self.step.passes))
 
     @property
     def amplitudes(self) -> Array:
@@ -161,11 +171,11 @@ class Slice:
 
     def advance(self, steps: int) -> None:
         """Take `steps` steps. The result depends neither on the threads nor on how a run is cut up."""
-        shares = self._shares(steps)
-        with ThreadPoolExecutor(len(shares)) as pool:
+        queues = self._queues(steps)
+        with ThreadPoolExecutor(len(queues)) as pool:
             try:
-                others = [pool.submit(self._work, share, steps) for share in shares[1:]]
-                self._work(shares[0], steps)
+                others = [pool.submit(self._work, queue, steps) for queue in queues[1:]]
+                self._work(queues[0], steps)
             except BaseException:
                 self._abandon()
                 raise
@@ -176,17 +186,17 @@ class Slice:
     def _abandon(self) -> None:
         """Let the other threads finish without this one."""
 
-    def _shares(self, steps: int) -> list[Iterator[tuple[int, int]]]:
+    def _queues(self, steps: int) -> list[Iterator[tuple[int, int]]]:
         """One queue of ranges of blocks for all the threads, so that one that is held up takes fewer."""
         blocks, rows = len(self.state), self.state.shape[3]
-        size = math.ceil(_TASK_WORK / (rows * WIDTH * (steps + 1) * self.step.solves))
+        size = math.ceil(_TASK_WORK / (rows * WIDTH * (steps + 1) * self.step.passes))
         tasks = [(first, min(first + size, blocks)) for first in range(0, blocks, size)]
         return [iter(tasks)] * min(self.threads, len(tasks))
 
-    def _work(self, share: Iterator[tuple[int, int]], steps: int) -> None:
+    def _work(self, queue: Iterator[tuple[int, int]], steps: int) -> None:
         slabs, scratch = (aligned_zeros((count, *self.state.shape[2:])) for count in (self._program.slabs, 2))
         span = (self.steps_done, self.steps_done + steps)
-        for blocks in share:
+        for blocks in queue:
             self.loop(*self._shared_arguments(), self._upstream, self.parts, slabs, scratch, blocks, span)
 
     def _shared_arguments(self) -> tuple[Any, ...]:
@@ -204,9 +214,22 @@ def trend(history: Array, stride: int) -> Array:
     return np.einsum("s,s...->...", steps / (steps @ steps), history)
 
 
-def _tables(case: Case, column: Column, tau: float, share: float) -> Tables:
+def _is_fused(case: Case, column: Column, step: Step) -> bool:
+    """Whether the solve applies the explicit terms by itself, as it can in calm air over flat ground."""
+    at_rest = column.wind is None and not column.terrain
+    return at_rest and isinstance(step, SemiImplicitStep) and case.scheme.implicit == "all"
+
+
+def _tables(case: Case, column: Column, step: Step, tau: float, fused: bool) -> Tables:
+    if isinstance(step, SplitExplicitStep):
+        assert isinstance(column, MassColumn)
+        return sound_tables(case, column, step, tau)
+    if case.scheme.implicit == "none":
+        return identity_tables(column.size)
+    beta = case.scheme.implicit_weight
+    arguments = beta * tau, 1 / beta if fused else 0.0
     if not isinstance(column, MassColumn):
-        return height_tables(case, column, tau, share)
+        return height_tables(case, column, *arguments)
     if case.scheme.implicit == "vertical":
-        return vertical_tables(case, column, tau, share)
-    return (mass_tables if case.equations.system == "euler" else hydrostatic_tables)(case, column, tau, share)
+        return vertical_tables(case, column, *arguments)
+    return (mass_tables if case.equations.system == "euler" else hydrostatic_tables)(case, column, *arguments)

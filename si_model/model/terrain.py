@@ -13,12 +13,12 @@ from si_model.column.layout import DIVERGENCE, FIELDS
 from si_model.column.states import Column
 from si_model.model.kernels import terrain_stepping as stepping
 from si_model.model.kernels.barrier import ABANDONED
+from si_model.model.kernels.facts import IK, K2
 from si_model.model.kernels.lanes import WIDTH, aligned_zeros
-from si_model.model.kernels.operations import IK, K2
 from si_model.model.kernels.terrain_tables import terrain_tables
 from si_model.model.pacing import Pacer
 from si_model.model.slice import Slice
-from si_model.schemes.coefficients import Step
+from si_model.schemes.steps import Step
 from si_model.threads import cores, one_blas_thread
 
 PRODUCT_COLUMNS = 32  # up to which a BLAS product beats an FFT
@@ -39,9 +39,9 @@ class TerrainSlice(Slice):
 
     def _prepare(self) -> None:
         case, column = self.case, self.column
-        assert column.ground
+        assert column.terrain
         nx, size, blocks = case.grid.nx, column.size, len(self.state)
-        tables = terrain_tables(column.ground, case.equations.vertical == "d4")
+        tables = terrain_tables(column.terrain, case.equations.vertical == "d4")
         transforms = import_module(
             f"si_model.model.kernels.by_{'products' if nx <= PRODUCT_COLUMNS else 'ffts'}"
         )
@@ -108,11 +108,11 @@ class TerrainSlice(Slice):
     def _abandon(self) -> None:
         self._counter[0] = ABANDONED
 
-    def _shares(self, steps: int) -> list[Iterator[tuple[int, int]]]:
+    def _queues(self, steps: int) -> list[Iterator[tuple[int, int]]]:
         return [iter([(thread, self._team)]) for thread in range(self._team)]
 
-    def _work(self, share: Iterator[tuple[int, int]], steps: int) -> None:
-        self.loop(*self._arguments(next(share), steps))
+    def _work(self, queue: Iterator[tuple[int, int]], steps: int) -> None:
+        self.loop(*self._arguments(next(queue), steps))
 
     def _arguments(self, team: tuple[int, int], steps: int) -> tuple[Any, ...]:
         span = (self.steps_done, self.steps_done + steps)
@@ -132,6 +132,6 @@ def slice_for(
     *, steps: int | None = None, only: Sequence[int] | None = None,
 ) -> Slice:  # fmt: skip
     """Over terrain no wave can be left out."""
-    if column.ground:
+    if column.terrain:
         return TerrainSlice(case, column, step, threads, steps=steps)
     return Slice(case, column, step, threads, steps=steps, only=only)

@@ -6,8 +6,9 @@ from si_model.arrays import Array
 from si_model.case import Case
 from si_model.case.options import PREDICT
 from si_model.column.states import MassColumn
-from si_model.errors import warn
+from si_model.errors import add_caveat, warn
 from si_model.mountain_waves import wording
+from si_model.mountain_waves.doubts import doubts
 from si_model.mountain_waves.slice import mountain_waves
 from si_model.output.dataset import (
     FIELDS,
@@ -25,12 +26,11 @@ def waves_dataset(
     case: Case, flat: Case, column: MassColumn, ground: Array, tolerance: float | None, progress: bool
 ) -> xr.Dataset:
     """`flat` is the case without its terrain, `column` its column, and `ground` the heights at its points."""
-    for doubt in wording.doubts(column, ground):
+    for doubt in doubts(flat, column, ground):
         warn(doubt)
-    waves, verdict = (
-        mountain_waves(flat, column, ground, progress),
-        judge_with_progress(flat, PREDICT, tolerance, Work(), None, progress),
-    )
+    plain = flat.replace({"advection.trajectory": None, "advection.iterate_trajectory": None})
+    waves = mountain_waves(plain, column, ground, progress)
+    verdict = judge_with_progress(flat, PREDICT, tolerance, Work(), None, progress)
     variables = column_variables(flat, column)
     variables |= {
         "x": x_coordinate(case),
@@ -46,7 +46,9 @@ def waves_dataset(
         "resonant": described(
             (), wording.is_resonant(flat, column, waves), "", "whether its peak is a resonance"
         ),
-        "stable": described((), verdict.stable, "", "no growth beyond the physical, in this wind"),
+        "stable": described(
+            (), verdict.stable, "", "no growth beyond the physical, in this wind over flat ground"
+        ),
     }
     for n, (suffix, whose) in enumerate((("", "the scheme's"), ("_exact", "the exact"))):
         variables[f"drag{suffix}"] = described(
@@ -60,4 +62,7 @@ def waves_dataset(
                 ("level", "x"), waves.fields[name][n], units, f"{long_name} of {whose} wave"
             )
     summary = wording.summary(flat, column, waves, verdict)
-    return xr.Dataset(variables, attrs=stamp("waves", case, summary=summary, **verdict_attributes(verdict)))
+    attributes = verdict_attributes(verdict)
+    attributes["verdict"] += " This verdict is for the same wind over flat ground, not over the terrain."
+    add_caveat("stability is judged over flat ground, and steep slopes can make a stable scheme blow up")
+    return xr.Dataset(variables, attrs=stamp("waves", case, summary=summary, **attributes))

@@ -3,13 +3,13 @@
 import numpy as np
 
 from si_model.arrays import Array
+from si_model.case import step_of
 from si_model.column.constants import CP_OVER_CV
 from si_model.column.states import MassColumn
 from si_model.equations.orography import Forced, at_rest, forcing
 from si_model.equations.system import System
 from si_model.equations.wind import from_the_ground, half_level_heights, mass_terms
 from si_model.errors import InputError
-from si_model.schemes.steps import unfiltered_step
 
 
 def steady_states(system: System, column: MassColumn, k: float) -> Array:
@@ -19,7 +19,7 @@ def steady_states(system: System, column: MassColumn, k: float) -> Array:
     """
     size = system.row.size
     states = np.eye(size, size + 1)  # each unit state, and rest
-    stepped = unfiltered_step(Forced.of(system, column, k), system.case.scheme.step, states, states)
+    stepped = step_of(system.case).new_state(Forced.of(system, column, k), states, states)
     damping = np.diag(system.damping_rates(k).sum(axis=0))
     try:
         scheme = np.linalg.solve(states[:, :-1] - stepped[:, :-1], stepped[:, -1])
@@ -42,10 +42,10 @@ def wave_fields(system: System, column: MassColumn, k: float, states: Array) -> 
         d = (
             layers.mean_above() @ divergence + mass_terms(column, 1j * k, x, True, rest)[3]
         ) / CP_OVER_CV - divergence
-    share = (layers.alpha / layers.delta)[:, None]  # of a layer that lies below its full level
+    below = (layers.alpha / layers.delta)[:, None]  # the fraction of a layer that lies below its full level
 
     def at_full_levels(half: Array) -> Array:
-        return half[1:] + share * (half[:-1] - half[1:])
+        return half[1:] + below * (half[:-1] - half[1:])
 
     rise = at_full_levels(half_level_heights(column, t, p, q) + rest.height)
     return {

@@ -7,17 +7,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from si_model.case import UNITS, Sounding
+from si_model.case import UNITS, Case, Sounding
+from si_model.case.names import assignment
 from si_model.case.options import SCANNED
-from si_model.output.dataset import described, stamp
+from si_model.output.dataset import described, stamp, verdict_attributes
 from si_model.verdict.value import Finding, Verdict
-from si_model.verdict.wording import words
 
 Variables = dict[str, xr.Variable]
 
 
 def as_it_stands(verdict: Verdict, soundings: int, judged: int, in_calm: bool | None) -> xr.Dataset:
-    air = verdict.case.atmosphere.temperature
     variables = {
         "stable": described((), verdict.stable, "", "no growth beyond the physical, as the case stands"),
         "gamma_matrix": described(
@@ -32,21 +31,26 @@ def as_it_stands(verdict: Verdict, soundings: int, judged: int, in_calm: bool | 
     attributes = {
         "soundings": np.int32(soundings),
         "soundings_judged": np.int32(judged),
-        "tolerance": verdict.tolerance,
-        "worst_sounding": air.source
-        if isinstance(air, Sounding)
-        else air
-        if isinstance(air, str)
-        else f"{air:g} K",
-        "verdict": words(verdict),
+        "worst_sounding": _name(verdict.case.atmosphere.temperature),
+        **verdict_attributes(verdict),
     }
     return xr.Dataset(variables, attrs=stamp("advice", verdict.case, **attributes))
 
 
+def _name(air: Any) -> str:
+    if isinstance(air, Sounding):
+        return air.source
+    return air if isinstance(air, str) else f"{air:g} K"
+
+
 def windows(
-    key: str, values: list[float], own: float | None, found: Sequence[tuple[float, float]]
+    key: str, values: list[float], own: float | None, found: Sequence[tuple[float, float]], case: Case
 ) -> Variables:
-    name, units = SCANNED[key][0], UNITS.get(key, "1")
+    """The wind is scanned by its size, but the case's own value keeps its sign."""
+    name, _ = SCANNED[key]
+    units = UNITS.get(key, "1")
+    if key == "wind.speed" and case.wind.speed:
+        own = case.wind.speed
     variables = {
         f"{name}_windows": described(
             (f"{name}_window", "bound"), np.reshape(found, (-1, 2)), units, f"stable ranges of {key}"
@@ -64,16 +68,43 @@ def windows(
     return variables
 
 
+def limits(
+    key: str, highest: float, stable: float | None, blow_up: float | None, earlier: float | None, cause: str
+) -> Variables:
+    """`highest` is the end of the scan, which is never a limit. The others are `advice.limits.Limits`."""
+    name, _ = SCANNED[key]
+
+    def variable(value: float | None, long_name: str, **more: str) -> xr.Variable:
+        return described((), math.nan if value is None else value, UNITS[key], long_name, **more)
+
+    blamed = {"cause": cause} if cause else {}
+    return {
+        f"{name}_limit": variable(None if stable == highest else stable, f"{key} up to which nothing grows"),
+        f"{name}_limit_blow_up": variable(
+            None if blow_up == highest else blow_up, f"{key} up to which nothing blows up", **blamed
+        ),
+        f"{name}_without_blow_up": variable(blow_up, "the same, or the end of the scan if that comes first"),
+        f"{name}_earlier_blow_up": variable(earlier, f"lowest {key} that blows up below that limit"),
+    }
+
+
 def by_slope(gammas: list[float]) -> Variables:
     return {"slope_gamma": described("slope_scan", gammas, "1", "growth per step measured at each slope")}
 
 
-def cures(ranked: Sequence[tuple[Any, ...]], run: Verdict | None) -> Variables:
+def cures(ranked: Sequence[tuple[Any, ...]], run: Verdict | None, case: Case) -> Variables:
     """`run` is the verdict on a run of the first cure."""
-    keys, values, gammas, stable, times = map(list, zip(*ranked, strict=True))
+    keys, values, gammas, stable, times, ends_blow_up = map(list, zip(*ranked, strict=True))
     variables = {
         "cure_key": described("cure", keys, "", "setting to change"),
         "cure_value": described("cure", list(map(str, values)), "", "its new value"),
+        "cure_setting": described(
+            "cure",
+            [assignment(case, key, value) for key, value in zip(keys, values, strict=True)],
+            "",
+            "the change, in the names of the case's own model",
+        ),
+        "cure_ends_blow_up": described("cure", ends_blow_up, "", "whether the change ends a blow-up"),
         "cure_gamma": described("cure", gammas, "1", "growth per step after the change"),
         "cure_stable": described("cure", stable, "", "whether the change cures"),
         "cure_damping_time": described("cure", times, "s", "e-folding time of a well-resolved gravity wave"),

@@ -1,5 +1,6 @@
 """The CF datasets of runs and analyses. docs/output.md describes them."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -7,12 +8,15 @@ import xarray as xr
 
 from si_model.arrays import Array
 from si_model.case import Case
-from si_model.column.ground import Ground
+from si_model.column.differences import u_offset
 from si_model.column.states import Column, HeightColumn
+from si_model.column.terrain import TerrainState
+from si_model.errors import caveats
 from si_model.inputs.casefile import to_toml
 from si_model.verdict.value import Finding, Verdict
 from si_model.verdict.wording import words
 from si_model.version import FORMAT_VERSION, __version__
+from si_model.words import one_line
 
 LAST_DATE = 8e9  # s after 2000; NumPy's dates in nanoseconds end in 2262
 
@@ -48,13 +52,15 @@ def stamp(kind: str, case: Case, **more: Any) -> dict[str, Any]:
         "si_model_format": np.int32(FORMAT_VERSION),
         "si_model_kind": kind,
         **more,
+        "caveats": "\n".join(map(one_line, caveats())),
         "case": to_toml(case, whole=True),
     }
 
 
 def growth_dataset(kind: str, column: Column, verdict: Verdict) -> xr.Dataset:
     """The column, Γ by each route, and the verdict."""
-    case, mode = verdict.case, verdict.mode
+    case = verdict.case
+    mode = verdict.mode
     spectra = {"measured": verdict.run.gammas if verdict.run else np.nan, **verdict.spectra}
     variables = column_variables(case, column)
     variables["wavenumber"] = described(
@@ -63,7 +69,7 @@ def growth_dataset(kind: str, column: Column, verdict: Verdict) -> xr.Dataset:
     for route, long_name in ROUTES.items():
         gammas = np.full(case.grid.nx // 2, spectra.get(route, np.nan))
         variables[f"gamma_{route}"] = described("wavenumber", gammas, "1", long_name)
-    shape = (column.size, case.grid.nx if column.ground else 1)
+    shape = (column.size, case.grid.nx if column.terrain else 1)
     energy = mode.energy.reshape(shape) if mode else np.full(shape, np.nan)
     e_folding = case.scheme.dt / np.log(verdict.leading.gamma) if verdict.grows else np.nan
     variables |= {
@@ -73,16 +79,18 @@ def growth_dataset(kind: str, column: Column, verdict: Verdict) -> xr.Dataset:
         "mode_height": described(
             (), mode.heights[1] if mode else np.nan, "m", "median height of the fastest mode's energy"
         ),
-        "mode_energy": described("level", energy.sum(axis=1), "1", "share of the fastest mode's energy"),
+        "mode_energy": described("level", energy.sum(axis=1), "1", "fraction of the fastest mode's energy"),
     }
     for name, courant in (("courant_number", verdict.wind), ("acoustic_courant_number", verdict.sound)):
         if courant:
             variables[name] = described(
                 (), courant.number, "1", f"largest horizontal {name.replace('_', ' ')}"
             )
-    if column.ground:
+    if column.terrain:
         variables |= {
-            "mode_energy_map": described(("level", "x"), energy, "1", "share of the fastest mode's energy"),
+            "mode_energy_map": described(
+                ("level", "x"), energy, "1", "fraction of the fastest mode's energy"
+            ),
             "mode_x": described(
                 (), mode.x if mode else np.nan, "m", "place along the slice where that mode is strongest"
             ),
@@ -95,8 +103,27 @@ def verdict_attributes(verdict: Verdict) -> dict[str, Any]:
     return {
         "verdict": words(verdict),
         "finding": verdict.finding.name.lower(),
+        "verdict_air": "adjusted" if verdict.evidence and verdict.leading.adjustment else "given",
         "tolerance": verdict.tolerance,
     }
+
+
+def field_variables(
+    case: Case, dims: tuple[str, ...], values: Iterable[Array], **more: str
+) -> dict[str, Any]:
+    """u, w, temperature and pressure, with their x. `values` come in the order of `FIELDS`."""
+    variables = {"x": x_coordinate(case)}
+    for (name, description), field in zip(FIELDS.items(), values, strict=True):
+        variables[name] = described(dims, field, *description, **more)
+    if case.wind.blows:  # the whole wind is this plus the steady one
+        del variables["u"].attrs["standard_name"]
+    if offset := u_offset(case):
+        place = f"u lies {offset:g} m, half a grid length, beyond x; x_u holds its positions"
+        variables["u"].attrs["staggering"] = place
+        variables["x_u"] = described(
+            "x", variables["x"].values + offset, "m", "distance of u along the slice"
+        )
+    return variables
 
 
 def column_variables(case: Case, column: Column) -> dict[str, xr.Variable]:
@@ -104,7 +131,7 @@ def column_variables(case: Case, column: Column) -> dict[str, xr.Variable]:
     variables = _levels(case, column) | _states(column)
     if column.wind is not None:
         variables["wind"] = described("level", column.wind, "m s-1", "steady wind along the slice")
-    return variables | (_terrain(case, column, column.ground, variables["level"]) if column.ground else {})
+    return variables | (_terrain(case, column, column.terrain, variables["level"]) if column.terrain else {})
 
 
 def mode_dataset(
@@ -150,13 +177,10 @@ def snapshots(case: Case, steps: Array, log_scale: Array, fields: Array) -> dict
         if case.scheme.dt * case.run.steps < LAST_DATE
         else described("time", elapsed, "s", "time"),
         "elapsed": described("time", elapsed, "s", "time since the start"),
-        "x": x_coordinate(case),
         "log_scale": described("time", log_scale, "1", "ln of the factor taken out of the fields"),
     }
-    for n, (name, description) in enumerate(FIELDS.items()):
-        note = "the true value is this times exp(log_scale)"
-        variables[name] = described(("time", "level", "x"), fields[:, n], *description, comment=note)
-    return variables
+    note = "the true value is this times exp(log_scale)"
+    return variables | field_variables(case, ("time", "level", "x"), np.moveaxis(fields, 1, 0), comment=note)
 
 
 def x_coordinate(case: Case) -> xr.Variable:
@@ -164,21 +188,21 @@ def x_coordinate(case: Case) -> xr.Variable:
     return described("x", x, "m", "distance along the slice", "projection_x_coordinate", axis="X")
 
 
-def _terrain(case: Case, column: Column, ground: Ground, level: xr.Variable) -> dict[str, xr.Variable]:
+def _terrain(case: Case, column: Column, terrain: TerrainState, level: xr.Variable) -> dict[str, xr.Variable]:
     """At the slice's points. `height` gains the x axis, and the formula for pressure takes the ground's."""
-    height, level = ground.height[::2], level.copy()
+    height, level = terrain.height[::2], level.copy()
     level.attrs["formula_terms"] = level.attrs["formula_terms"].replace("surface_pressure", "ground_pressure")
     return {
         "level": level,
         "x": x_coordinate(case),
         "terrain_height": described("x", height, "m", "height of the ground", "surface_altitude"),
-        "terrain_slope": described("x", ground.slope[::2], "1", "slope of the ground"),
+        "terrain_slope": described("x", terrain.slope[::2], "1", "slope of the ground"),
         "ground_pressure": described(
-            "x", ground.layers.half[-1, ::2], "Pa", "pressure at the ground", "surface_air_pressure"
+            "x", terrain.layers.half[-1, ::2], "Pa", "pressure at the ground", "surface_air_pressure"
         ),
         "height": described(
             ("level", "x"),
-            height + ground.above[:, ::2],
+            height + terrain.above[:, ::2],
             "m",
             "height of each point",
             "altitude",
@@ -225,7 +249,7 @@ def _levels(case: Case, column: Column) -> dict[str, xr.Variable]:
         decay = 1 - column.height / column.interfaces[0]
         return {
             "level": level(column.height, "m", "hybrid height", "up", "a: level b: decay orog: orography"),
-            "decay": described("level", decay, "1", "share of the orography that a level follows"),
+            "decay": described("level", decay, "1", "fraction of the orography that a level follows"),
             "orography": described((), 0.0, "m", "height of the ground", "surface_altitude"),
             "interface_height": described("half_level", column.interfaces, "m", "height of the interfaces"),
         }

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from si_model.arrays import Array
-from si_model.case import Case
+from si_model.case import Case, step_of
 from si_model.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.column.states import Column, HeightColumn
 from si_model.equations import build_system
@@ -29,7 +29,7 @@ class Prognostic(NamedTuple):
 def prognostic_variables(case: Case, column: Column) -> dict[str, Prognostic]:
     """In the order of the matrices' unknowns."""
     levels = np.arange(column.size)
-    first = ("u", "m s-1") if column.ground else ("divergence", "s-1")
+    first = ("u", "m s-1") if column.terrain else ("divergence", "s-1")
     variables = {
         first[0]: Prognostic(DIVERGENCE, levels, "level", first[1]),
         "vertical": Prognostic(VERTICAL, levels, "level", "s-1"),
@@ -48,15 +48,16 @@ def prognostic_variables(case: Case, column: Column) -> dict[str, Prognostic]:
 
 def matrices_dataset(case: Case, column: Column, k: float | None) -> xr.Dataset:
     """Lbar, L* and the amplification matrix: of one wavenumber, or of a whole slice over terrain."""
-    system, step = build_system(case, column), case.scheme.step
-    time_levels = TIME_LEVELS[: 1 + step.uses_previous]
+    system = build_system(case, column)
+    step = step_of(case)
+    time_levels = TIME_LEVELS[: step.time_levels]
     labels = [
         f"{name}[{n}]" if dimension else name
         for name, (_, rows, dimension, _) in prognostic_variables(case, column).items()
         for n in range(len(rows))
     ]
-    if column.ground:
-        coupled, parts = Coupled(case, column.ground, system), case.grid.nx + 1
+    if column.terrain:
+        coupled, parts = Coupled(case, column.terrain, system), case.grid.nx + 1
         if coupled.size > 2 * DENSE:
             raise InputError(
                 f"this slice has {coupled.size} unknowns, past the limit of {2 * DENSE} for its matrices; "
@@ -70,7 +71,7 @@ def matrices_dataset(case: Case, column: Column, k: float | None) -> xr.Dataset:
     else:
         assert k is not None
         actual, reference, scale = system.tendency(k), system.matrix(system.reference, k), system.scale(k)
-        whole = amplification(system.wave(k, step.span), step)
+        whole = amplification(system.equation(k), step)
     twice, both = (
         np.tile(scale, len(time_levels)),
         [f"{time} {label}" for time in time_levels for label in labels],

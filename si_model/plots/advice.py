@@ -1,13 +1,16 @@
-"""The picture of advice: each setting's stable windows, and the cures."""
+"""The picture of advice: each setting's stable windows and limits, and the cures."""
 
 import tomllib
 
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from si_model.case.options import SCANNED
 from si_model.plots.growth import logarithmic
+
+STABLE = "#7fc1de"
 
 
 def _linear_below(advice: xr.Dataset) -> float:
@@ -16,46 +19,67 @@ def _linear_below(advice: xr.Dataset) -> float:
 
 
 def draw_advice(figure: Figure, advice: xr.Dataset) -> None:
-    case = tomllib.loads(advice.attrs["case"])
-    scanned = {key: names for key, names in SCANNED.items() if f"{names[0]}_windows" in advice}
+    scanned = [key for key, (name, _) in SCANNED.items() if f"{name}_windows" in advice]
+    heights = [3.5 if key == "terrain.slope" else 1.3 for key in scanned]
     cures = advice.sizes.get("cure", 0)
-    heights = [3.5 if name == "slope" else 1.0 for name, _ in scanned.values()] + [0.45 * cures] * bool(cures)
-    figure.set_size_inches(8, 1 + 0.75 * sum(heights))
-    panels = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
-    for axes, (key, (name, symbol)) in zip(panels, scanned.items(), strict=False):
-        values, (table, field) = advice[f"{name}_scanned"], key.split(".")
-        for low, high in advice[f"{name}_windows"].values:
-            axes.axvspan(low, high, color="#7fc1de")
-        if f"{name}_own" in advice:
-            axes.axvline(float(advice[f"{name}_own"]), color="C3")
-        else:  # format 1
-            axes.axvline(case[table].get(field, case["reference"]["temperature"]), color="C3")
-        if name == "slope":
-            axes.plot(values, advice.slope_gamma - 1, "k.-")
-            axes.set_yscale("symlog", linthresh=_linear_below(advice), linscale=0.7)
-            axes.yaxis.set_major_formatter("{x:g}")
-            axes.set(xlabel="steepest slope of the ground", ylabel="measured Γ − 1")
-            continue
-        axes.plot(values, np.zeros(values.size), "k|", markersize=4)
-        if values[0] > 0:
-            logarithmic(axes)
-        axes.set(yticks=[], ylabel=f"{symbol} ({values.units})")
     if cures:
-        labels = [
-            f"{key} = {value}"
-            for key, value in zip(advice.cure_key.values, advice.cure_value.values, strict=True)
-        ]
-        bars = panels[-1].barh(
-            labels, np.maximum(advice.cure_gamma - 1, 0), color=np.where(advice.cure_stable, "#7fc1de", "C1")
-        )
-        notes = [
-            f" {gamma:.6f}" + ", cures" * bool(good)
-            for gamma, good in zip(advice.cure_gamma.values, advice.cure_stable.values, strict=True)
-        ]
-        panels[-1].bar_label(bars, notes)
-        panels[-1].axvline(float(advice.gamma_matrix) - 1, color="C3")
-        panels[-1].set_xscale("symlog", linthresh=_linear_below(advice))
-        panels[-1].xaxis.set_major_formatter("{x:g}")
-        panels[-1].set(xlabel="Γ − 1 after a single change", xmargin=0.3)
-        panels[-1].invert_yaxis()
+        heights.append(0.45 * cures)
+    figure.set_size_inches(9, 1 + 0.75 * sum(heights))
+    panels = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
+    for axes, key in zip(panels, scanned, strict=False):
+        _setting(axes, advice, key)
+    if cures:
+        _cures(panels[-1], advice)
     figure.suptitle("Stable windows (blue), values scanned (ticks) and the case as it stands (red)")
+
+
+def _setting(axes: Axes, advice: xr.Dataset, key: str) -> None:
+    name, symbol = SCANNED[key]
+    values = advice[f"{name}_scanned"]
+    if f"{name}_own" in advice:
+        own = float(advice[f"{name}_own"])
+    else:  # format 1
+        case = tomllib.loads(advice.attrs["case"])
+        table, field = key.split(".")
+        own = case[table].get(field, case["reference"]["temperature"])
+    sign = -1 if own < 0 else 1  # the wind is scanned by its size
+    for low, high in sign * advice[f"{name}_windows"].values:
+        axes.axvspan(low, high, color=STABLE)
+    axes.axvline(own, color="C3")
+    if name == "slope":
+        axes.plot(values, advice.slope_gamma - 1, "k.-")
+        axes.set_yscale("symlog", linthresh=_linear_below(advice), linscale=0.7)
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.set(xlabel="steepest slope of the ground", ylabel="measured Γ − 1")
+        return
+    axes.plot(sign * values, np.zeros(values.size), "k|", markersize=4)
+    if values[0] > 0:
+        logarithmic(axes)
+    units = values.units.replace(" s-1", "/s")
+    axes.set(yticks=[], ylim=(-1, 1), ylabel=f"{symbol} ({units})")
+    for suffix, what, style in (("limit", "grows", "C0--"), ("limit_blow_up", "blows up", "k:")):
+        limit = sign * float(advice.get(f"{name}_{suffix}", np.nan))
+        if np.isfinite(limit):
+            axes.plot([limit, limit], [-1, 1], style, label=f"nothing {what} up to {limit:g} {units}")
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 0.97), ncols=2, frameon=False, borderaxespad=0)
+
+
+def _cures(axes: Axes, advice: xr.Dataset) -> None:
+    if "cure_setting" in advice:
+        labels = advice.cure_setting.values.tolist()
+    else:  # formats 1 to 3
+        changes = zip(advice.cure_key.values, advice.cure_value.values, strict=True)
+        labels = [f"{key} = {value}" for key, value in changes]
+    colours = np.where(advice.cure_stable, STABLE, "C1")
+    bars = axes.barh(labels, np.maximum(advice.cure_gamma - 1, 0), color=colours)
+    notes = [
+        f" {gamma:.6f}, cures" if cures else f" {gamma:.6f}"
+        for gamma, cures in zip(advice.cure_gamma.values, advice.cure_stable.values, strict=True)
+    ]
+    axes.bar_label(bars, notes)
+    axes.axvline(float(advice.gamma_matrix) - 1, color="C3")
+    axes.set_xscale("symlog", linthresh=_linear_below(advice))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.set(xlabel="Γ − 1 after a single change", xmargin=0.3)
+    axes.invert_yaxis()

@@ -1,6 +1,7 @@
 """The right picture for each kind of result."""
 
 import io
+import textwrap
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -97,3 +98,17 @@ def _draw(figure: Figure, result: xr.Dataset) -> None:
         ]
         missing = " and ".join(cut) if cut else error
         raise InputError(f"a part of this {kind} is missing ({missing}); plot it as it was written") from None
+    _footnote(figure, result.attrs.get("caveats", "").splitlines())
+
+
+def _footnote(figure: Figure, caveats: list[str]) -> None:
+    """Write the caveats under the picture, which grows to make room."""
+    width, height = figure.get_size_inches()
+    lines = [line for caveat in caveats for line in textwrap.wrap(f"Caveat: {caveat}.", int(14.5 * width))]
+    if not lines:
+        return
+    room = 0.1 + 0.16 * len(lines)  # inches
+    figure.set_size_inches(width, height + room)
+    fraction = room / (height + room)
+    figure.set_layout_engine("constrained", rect=(0, fraction, 1, 1 - fraction))
+    figure.text(0.01, 0.06 / (height + room), "\n".join(lines), color="#a33000", va="bottom")

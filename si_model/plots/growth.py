@@ -42,13 +42,13 @@ def colour_bar(mesh: Any, reach: float, name: str, units: str, log_scale: float 
     end = f"{float(f'{10 ** (digits - power):.2g}'):g}"
     bar = mesh.axes.figure.colorbar(mesh, **style)
     bar.set_ticks([-reach, 0, reach], labels=[f"−{end}", "0", end])
-    bar.set_label(f"{name} ({f'10{str(power).translate(_RAISED)} ' * bool(power)}{units})")
+    bar.set_label(f"{name} (10{str(power).translate(_RAISED)} {units})" if power else f"{name} ({units})")
 
 
 def draw_run(figure: Figure, run: xr.Dataset) -> None:
     names = [name for name in FIELDS if name in run and run[name].size]
     figure.set_size_inches(12, 7.2 if names else 4.2)
-    rows = figure.subfigures(1 + bool(names), squeeze=False)[:, 0]
+    rows = figure.subfigures(2 if names else 1, squeeze=False)[:, 0]
     if names:
         last = run.isel(time=-1, missing_dims="ignore")
         for axes, name in zip(
@@ -60,7 +60,8 @@ def draw_run(figure: Figure, run: xr.Dataset) -> None:
     _amplitude(amplitude, run)
     (draw_energy if "terrain_height" in run else _spectrum)(spectrum, run)
     _profile(profile, run)
-    headline(figure, "Partial run. " * (run.attrs.get("status") == "partial") + run.attrs["verdict"])
+    opening = "Partial run. " if run.attrs.get("status") == "partial" else ""
+    headline(figure, opening + run.attrs["verdict"])
 
 
 def draw_analysis(figure: Figure, analysis: xr.Dataset) -> None:
@@ -68,7 +69,7 @@ def draw_analysis(figure: Figure, analysis: xr.Dataset) -> None:
     spectrum, profile = figure.subplots(1, 2, width_ratios=[3, 2])
     (draw_energy if "terrain_height" in analysis else _spectrum)(spectrum, analysis)
     _profile(profile, analysis)
-    headline(figure, analysis.attrs["verdict"])
+    headline(figure, f"{analysis.attrs['verdict']} {analysis.attrs.get('updraught', '')}")
 
 
 def draw_mode(figure: Figure, mode: xr.Dataset) -> None:
@@ -102,12 +103,18 @@ def _slice(axes: Axes, snapshot: xr.Dataset, name: str) -> None:
 
 
 def _amplitude(axes: Axes, run: xr.Dataset) -> None:
-    """The fastest wave, the shortest and the longest, each with its predicted slope through its end."""
-    steps, last = run.step.values, run.sizes["wavenumber"] - 1
-    fastest = int(run.gamma_measured.fillna(0).values.argmax())
+    """The fastest waves by the matrix and by the run, and the longest, each with its predicted slope.
+
+    The shortest wave is drawn too, unless it has decayed so far that the others would look flat.
+    """
+    steps = run.step.values
+    waves = [int(gamma.fillna(0).values.argmax()) for gamma in (run.gamma_matrix, run.gamma_measured)] + [0]
+    change = (run.log_amplitude[-1] - run.log_amplitude[0]).values
+    if change[-1] > -max(10, 2 * np.abs(change[waves]).max()):
+        waves.append(len(change) - 1)
     if "terrain_height" in run:  # the waves grow together
-        fastest = last = int(run.log_amplitude[-1].values.argmax())
-    for colour, index in enumerate(dict.fromkeys([fastest, last, last if "terrain_height" in run else 0])):
+        waves = [int(run.log_amplitude[-1].values.argmax())]
+    for colour, index in enumerate(dict.fromkeys(waves)):
         wave = run.isel(wavenumber=index)
         amplitude = wave.log_amplitude.values / np.log(10)
         label = f"{2 * np.pi / float(wave.wavenumber) / 1000:.4g} km"
@@ -129,11 +136,30 @@ def _spectrum(axes: Axes, result: xr.Dataset) -> None:
             axes.plot(2 * np.pi / result.wavenumber / 1000, gamma, label=route, **style)  # type: ignore[arg-type]
     logarithmic(axes)
     low, high = axes.get_ylim()
+    growth = float(result.gamma_matrix.fillna(result.gamma_measured).max()) - 1
     if high - low < 1e-5:  # do not magnify round-off
         axes.set_ylim(low - 1e-5, high + 1e-5)
+    elif result.attrs["tolerance"] < growth < (1 - low) / 10:
+        _magnify_near_one(axes, growth)
     axes.set(xlabel="wavelength (km)", ylabel="growth per step Γ")
     if axes.lines:
         axes.legend()
+
+
+def _magnify_near_one(axes: Axes, growth: float) -> None:
+    """Make the axis of Γ linear near 1 and logarithmic beyond, so that damped waves do not hide growth."""
+    unit = 10 ** math.floor(math.log10(growth))
+    lowest = min(np.nanmin(line.get_ydata()) for line in axes.lines)
+    axes.set_yscale(
+        "function", functions=(lambda y: np.arcsinh((y - 1) / unit), lambda s: 1 + unit * np.sinh(s))
+    )
+    below = [1 - gap for gap in unit * 10.0 ** np.arange(12) if 1 - gap >= lowest]
+    axes.set_ylim(1 - 1.5 * (1 - lowest), 1 + 2 * growth)
+    axes.set_yticks(
+        [*below, 1, 1 + growth],
+        [f"{tick:.10g}" for tick in [*below, 1]] + [f"{1 + float(f'{growth:.2g}'):.10g}"],
+    )
+    axes.axhline(1, color="0.7", linewidth=0.6, zorder=0)
 
 
 def _profile(axes: Axes, result: xr.Dataset) -> None:
@@ -143,7 +169,7 @@ def _profile(axes: Axes, result: xr.Dataset) -> None:
     if result.mode_energy.notnull().any():
         above = axes.twiny()
         above.fill_betweenx(height, 0, result.mode_energy, color="0.5", alpha=0.4)
-        above.set(xlabel="share of the mode's energy (grey)", xlim=(0, None))
+        above.set(xlabel="fraction of the mode's energy (grey)", xlim=(0, None))
     if "wind" in result:
         beside = axes.inset_axes((1.04, 0, 0.45, 1), sharey=axes)
         beside.plot(result.wind, height, color="C0")

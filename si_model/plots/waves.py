@@ -48,5 +48,7 @@ def draw_waves(figure: Figure, waves: xr.Dataset) -> None:
             waves[f"momentum_flux{suffix}"], waves.column_height / 1000, style, label=suffix[1:] or "scheme"
         )
     flux.set(xlabel="momentum flux (N/m)", ylabel="height (km)", ylim=(0, None))
+    flux.locator_params(axis="x", nbins=3)
+    flux.ticklabel_format(axis="x", scilimits=(-2, 4))
     flux.legend()
     headline(figure, waves.attrs["summary"])

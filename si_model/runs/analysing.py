@@ -7,16 +7,15 @@ from si_model.case import Case
 from si_model.column.states import Column
 from si_model.progress import progress_bar
 from si_model.stability import estimates
-from si_model.stability.flat import Goal
 from si_model.stability.probe import Trace
 from si_model.threads import Work
-from si_model.verdict.judging import judge
+from si_model.verdict.judging import Goal, judge
 from si_model.verdict.value import Verdict
 
 
-def announce_verdict(case: Case, column: Column, count: int, mend: str) -> None:
+def announce_verdict(case: Case, column: Column, count: int, remedy: str) -> None:
     estimates.announce(
-        f"Predicting on {column.size} levels", estimates.verdict_seconds(case, column, count), mend
+        f"Predicting on {column.size} levels", estimates.verdict_seconds(case, column, count), remedy
     )
 
 

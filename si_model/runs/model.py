@@ -23,7 +23,17 @@ LARGEST_EXPONENT = 600  # of two, up to which the state is given in its true siz
 
 
 class Model:
-    """The slice of a case, in the state in which `run` starts. It may be stepped past `run.steps`."""
+    """The compiled slice of a case, in the state in which `run` starts. It may be stepped past `run.steps`.
+
+    Args:
+        case: a `Case`, or the path of a case file or of a netCDF result. The default is the paper's case.
+
+    Example:
+        >>> model = Model(Case(grid={"levels": 10, "nx": 8}))
+        >>> model.step(100)
+        >>> model.fields.w.shape
+        (10, 8)
+    """
 
     def __init__(self, case: CaseLike | None = None) -> None:
         self._build(*prepare(case), Work())
@@ -47,10 +57,15 @@ class Model:
 
     @property
     def steps_done(self) -> int:
+        """The number of time steps taken so far."""
         return self._slice.steps_done
 
     def step(self, count: int = 1) -> None:
-        """Take `count` time steps."""
+        """Advance the model.
+
+        Args:
+            count: the number of time steps to take, from 0.
+        """
         if not isinstance(count, Integral) or isinstance(count, bool) or count < 0:
             raise InputError(f"count = {count!r} should be a whole number of steps, from 0")
         last = self.steps_done + int(count)
@@ -59,18 +74,20 @@ class Model:
 
     @property
     def fields(self) -> xr.Dataset:
-        """u, w, temperature and pressure on (level, x). The true fields are these times exp(`log_scale`)."""
-        case, column = self.case, self._column
-        values = {name: fields.grid_field(self._slice, name) for name in dataset.FIELDS}
-        states = dataset.column_variables(case, column)
-        return xr.Dataset(
-            {
-                name: dataset.described(("level", "x"), values[name], *about)
-                for name, about in dataset.FIELDS.items()
-            },
-            {"level": states["level"], "height": states["height"], "x": dataset.x_coordinate(case)}
-            | {"elapsed": self.steps_done * case.scheme.dt, "log_scale": fields.log_scale(self._slice)},
-        )
+        """The perturbations u and w (m/s), temperature (K) and pressure (Pa), on (level, x).
+
+        The true fields are these times exp(`log_scale`), which is a coordinate of the dataset.
+        """
+        values = [fields.grid_field(self._slice, name) for name in dataset.FIELDS]
+        variables = dataset.field_variables(self.case, ("level", "x"), values)
+        states = dataset.column_variables(self.case, self._column)
+        coordinates = {name: variables.pop(name) for name in ("x", "x_u") if name in variables} | {
+            "level": states["level"],
+            "height": states["height"],
+            "elapsed": self.steps_done * self.case.scheme.dt,
+            "log_scale": fields.log_scale(self._slice),
+        }
+        return xr.Dataset(variables, coordinates)
 
     @property
     def state(self) -> xr.Dataset:
@@ -80,12 +97,12 @@ class Model:
         range of a double. The setter also takes real fields on `x` in the place of `wavenumber`.
         """
         exponents = self._slice.exponents[: self._wavenumbers.size]
-        taken_out = exponents * (np.abs(exponents) > LARGEST_EXPONENT)
+        taken_out = np.where(np.abs(exponents) > LARGEST_EXPONENT, exponents, 0)
         waves = np.stack(self._waves, axis=-1)[: len(self._time_levels)] * np.exp2(exponents - taken_out)
         variables = {}
         for name, (field, rows, dimension, units) in self._variables.items():
             values = waves[:, rows, field] / self._held_per_amplitude(field)
-            dims = ["time_level", *[dimension] * (dimension is not None), "wavenumber"]
+            dims = ["time_level", dimension, "wavenumber"] if dimension else ["time_level", "wavenumber"]
             variables[name] = xr.Variable(dims, values if dimension else values[:, 0], {"units": units})
         coordinates = {"time_level": self._time_levels, "wavenumber": self._wavenumbers}
         return xr.Dataset(variables, coordinates | {"log_scale": ("wavenumber", taken_out * math.log(2))})
@@ -102,8 +119,10 @@ class Model:
             values = self._amplitudes(given[name], own[name]).reshape(len(self._time_levels), len(rows), -1)
             waves[:, rows, field] = values * self._held_per_amplitude(field)
         powers = np.broadcast_to(given.get("log_scale", 0), self._wavenumbers.size) / math.log(2)
+        if not np.isfinite(powers).all():
+            raise InputError("log_scale holds NaN or an infinite value; give finite numbers")
         sizes = np.abs(waves).max(axis=(0, 1, 2))
-        # Stored near 1, so that no square overflows. Coupled waves share one scale.
+        # Stored near 1, so that no square overflows. Coupled waves have one scale.
         exponents = np.rint(powers) + np.frexp(sizes)[1]
         if self._slice.first:
             exponents[:] = exponents[sizes > 0].max() if sizes.any() else 0
@@ -115,6 +134,10 @@ class Model:
 
     def _amplitudes(self, given: xr.DataArray, like: xr.DataArray) -> Array:
         """One variable, in the layout of `like`. A dimension that it lacks is taken as uniform."""
+        if given.dtype.kind not in "fciu":
+            raise InputError(f"{like.name} should hold numbers, not values of type {given.dtype}")
+        if not np.isfinite(given.values).all():
+            raise InputError(f"{like.name} holds NaN or an infinite value; give finite numbers")
         if "x" in given.dims and given.sizes["x"] == self.case.grid.nx and np.isrealobj(given):
             waves = np.fft.rfft(given.transpose(..., "x").values, norm="forward")
             waves[..., 1:-1] *= 2
@@ -124,10 +147,8 @@ class Model:
                 waves[..., 1 - self._slice.first :], dims=[*given.transpose(..., "x").dims[:-1], "wavenumber"]
             )
         fits = all(like.sizes.get(dim) == size for dim, size in given.sizes.items())
-        if not fits or given.dtype.kind not in "fciu" or not np.isfinite(given.values).all():
-            raise InputError(
-                f"{like.name} should hold finite numbers on {dict(like.sizes)}, not on {dict(given.sizes)}"
-            )
+        if not fits:
+            raise InputError(f"{like.name} should be on {dict(like.sizes)}, not on {dict(given.sizes)}")
         return given.variable.set_dims(dict(like.sizes)).values
 
     def _held_per_amplitude(self, field: int) -> Array:
@@ -147,4 +168,4 @@ class Model:
 
     @property
     def _time_levels(self) -> list[str]:
-        return TIME_LEVELS[: 1 + self.case.scheme.step.uses_previous]
+        return TIME_LEVELS[: self._slice.step.time_levels]

@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 CHECKPOINT = "checkpoint"  # its name in the folder
 SMALL_BYTES = 2**21  # snapshots that a result holds in memory, sparing it an open file
 CHECKPOINT_SECONDS = 1.0  # at the most often
-CHECKPOINT_SHARE = 0.03  # of the run's time, at the most
+CHECKPOINT_FRACTION = 0.03  # of the run's time, at the most
 
 
 def snapshot_steps(case: Case) -> Array:
@@ -89,7 +89,8 @@ class DiskRecord:
                 else:
                     warn(
                         f"{self._folder}: the checkpoint or its snapshots are "
-                        "damaged, so the run starts afresh"
+                        "damaged, so the run starts afresh",
+                        about_the_answer=False,
                     )
             os.truncate(self._spool, size * len(self.log_scales))
             # The snapshots still to be spooled, and all of them again in the file.
@@ -128,7 +129,7 @@ class DiskRecord:
                 file, steps=model.steps_done, log_scales=self.log_scales, checksum=self._checksum,
                 state=model.state, exponents=model.exponents, history=model.recorded,
             )  # fmt: skip
-        self._due = began + max(CHECKPOINT_SECONDS, (time.monotonic() - began) / CHECKPOINT_SHARE)
+        self._due = began + max(CHECKPOINT_SECONDS, (time.monotonic() - began) / CHECKPOINT_FRACTION)
 
     def finish(self, result: xr.Dataset) -> xr.Dataset:
         self._write(result, self._target)

@@ -25,10 +25,9 @@ from si_model.runs.model import Model
 from si_model.runs.record import CHECKPOINT, DiskRecord, MemoryRecord, Record
 from si_model.runs.starting import start
 from si_model.stability import analytic, estimates
-from si_model.stability.flat import Goal
 from si_model.stability.probe import Trace
 from si_model.threads import Work, cores
-from si_model.verdict.judging import judge
+from si_model.verdict.judging import Goal, judge
 from si_model.verdict.value import Verdict
 
 log = logging.getLogger(__name__)
@@ -88,7 +87,7 @@ def run_case(
 
 def _by_the_run_alone(case: Case, column: Column, tolerance: float | None, run: Trace) -> Verdict:
     """No verdict where that would take an eigenvalue problem, for the atmosphere's own growth."""
-    if case.wind.blows or adjustment.least_stability(column) <= adjustment.MARGINS[-1]:
+    if case.wind.blows or adjustment.may_convect(column):
         return Verdict(case, tolerance or TOLERANCE, (), run)
     return judge(case, tolerance, Work(), Goal.LARGEST, 0, run)
 

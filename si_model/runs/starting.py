@@ -8,21 +8,24 @@ from si_model.errors import InputError
 from si_model.model import initial
 from si_model.model.slice import Slice
 from si_model.stability import analytic
-from si_model.stability.flat import FlatGround, Goal, fastest_of, log_spaced
-from si_model.stability.terrain import Terrain
+from si_model.stability.flat import FlatRoutes
+from si_model.stability.search import fastest_of, log_spaced
+from si_model.stability.terrain import TerrainRoutes
 from si_model.threads import Work
-from si_model.verdict.judging import judge
+from si_model.verdict.judging import Goal, judge
 
 
 def start(model: Slice, work: Work, count: int = PREDICT) -> None:
     """A `mode` start gives `count` wavenumbers their own leading modes."""
     case, column = model.case, model.column
     if case.run.initial == "mode":
-        if column.ground:
-            _from_the_slices_mode(model, Terrain(case, column, work))
+        if column.terrain:
+            _from_the_slices_mode(model, TerrainRoutes(case, column, work))
         else:
-            _from_each_waves_mode(model, FlatGround(case, column, work), count)
+            _from_each_waves_mode(model, FlatRoutes(case, column, work), count)
     elif case.run.initial == "packet":
+        if lacking := analytic.unmodelled(case):
+            raise InputError(f'run.initial = "packet" needs an analytic mode, and {lacking}; use noise')
         polarisations = [
             analytic.polarisation(case, column, k, case.run.packet_nu) for k in model.wavenumbers
         ]
@@ -33,29 +36,27 @@ def start(model: Slice, work: Work, count: int = PREDICT) -> None:
         initial.noise(model, case, column)
 
 
-def _from_each_waves_mode(model: Slice, ground: FlatGround, count: int) -> None:
-    predicted = judge(model.case, None, ground.work, Goal.LARGEST, max(count, PREDICT)).evidence[0].predicted
-    fastest, system = fastest_of(dict(predicted)), ground.system
+def _from_each_waves_mode(model: Slice, routes: FlatRoutes, count: int) -> None:
+    predicted = judge(model.case, None, routes.work, Goal.LARGEST, max(count, PREDICT)).evidence[0].predicted
+    fastest, system = fastest_of(predicted), routes.system
     states = {
-        index: system.laid_out(
-            ground.eigenvector(index) / system.scale(ground.wavenumbers[index]), model.column.size
-        )
-        for index in list(dict.fromkeys([fastest, *log_spaced(ground.size, count)]))[: max(count, 1)]
+        index: system.laid_out(routes.eigenvector(index) / system.scale(routes.wavenumbers[index]))
+        for index in list(dict.fromkeys([fastest, *log_spaced(routes.size, count)]))[: max(count, 1)]
     }
     initial.modes(model, model.case, model.column, states, fastest)
 
 
-def _from_the_slices_mode(model: Slice, ground: Terrain) -> None:
-    if not (found := ground.leading(grows=True)):
+def _from_the_slices_mode(model: Slice, routes: TerrainRoutes) -> None:
+    if not (found := routes.leading(grows=True)):
         raise InputError('the matrix gives no mode for this slice; set run.initial = "noise"')
-    (factor, vector), coupled = found, ground.coupled
+    (factor, vector), coupled = found, routes.coupled
     if vector is None:  # by inverse iteration
-        shifted = coupled.dense(coupled.advance, ground.time_levels) - factor * (1 + 1e-11j) * np.eye(
-            ground.order
+        shifted = coupled.dense(coupled.advance, routes.time_levels) - factor * (1 + 1e-11j) * np.eye(
+            routes.order
         )
-        vector = np.linalg.solve(shifted, np.random.default_rng(0).standard_normal(ground.order)).real
+        vector = np.linalg.solve(shifted, np.random.default_rng(0).standard_normal(routes.order)).real
     waves = coupled.states(vector / np.linalg.norm(vector)).transpose(2, 0, 1)
-    state = ground.system.laid_out(waves, model.column.size)
+    state = routes.system.laid_out(waves)
     state[..., DIVERGENCE] *= 1j * np.r_[1, model.wavenumbers][:, None, None]
     for index, wave in enumerate(state, -1):
         model.wave(index)[:] = initial.SPEED * wave

@@ -1,1 +1,1 @@
-"""The time schemes: each family as one plain function in `steps`, and each named scheme as coefficients."""
+"""The time schemes. Each family has its own type of step, and one plain function that reads as a formula."""

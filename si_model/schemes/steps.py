@@ -1,20 +1,21 @@
-"""The time steps, written as their formulas are. L* is taken implicitly, and E = Lbar − L* explicitly.
+"""What the families of schemes have in common: an equation, and a step that advances it.
 
 A state is anything that can be added and scaled: a vector, the columns of a matrix, or a whole slice.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
-
-from si_model.schemes.coefficients import Step
-from si_model.schemes.tableaux import Tableau
 
 State = Any
 
 
 class Equation(ABC):
-    """∂X/∂t = E X + L* X, as the operations that a scheme asks of it."""
+    """∂X/∂t = E X + L* X, as the operations that a semi-implicit or Runge–Kutta step asks for.
+
+    L* is taken implicitly, and E = Lbar − L* explicitly.
+    """
 
     @abstractmethod
     def explicit_terms(self, x: State) -> State:
@@ -37,66 +38,50 @@ class Equation(ABC):
         return x
 
     def upstream_tendency(self, x: State) -> State:
-        """Φt x: a tendency at those points."""
+        """Φt x: a tendency at the departure points."""
         return x
 
-
-def semi_implicit(equation: Equation, step: Step, now: State, previous: State) -> State:
-    """X⁺ by leap-frog or a two-time-level scheme, from X⁰ and X⁻.
-
-        first solve:       (I − τ+ L*) X⁺ = Φ Xs + Φt (τ− L* Xs + E Xd) + τ+ E Xm
-        each further one:  (I − τ+ L*) X⁺ = Φ Xs + τ− Φt (L* Xs + E Xs) + τ+ E X⁺(previous solve)
-
-    The paper's scheme is the first line with Φ = Φt = I, τ± = Δt, Xs = X⁻, Xm = X⁰ and Xd = Δt X⁰.
-    """
-    start = weighted(step.start, [now, previous])
-    fetched, implicit = equation.upstream(start), step.tau_minus * equation.implicit_terms(start)
-    explicit = [equation.explicit_terms(x) for x in (now, previous)[: step.explicit_levels]]
-
-    known = fetched + equation.upstream_tendency(implicit + weighted(step.departure, explicit))
-    new = equation.implicit_inverse(known + step.tau_plus * weighted(step.explicit, explicit), step.tau_plus)
-    if step.solves > 1:
-        known = fetched + equation.upstream_tendency(
-            implicit + step.tau_minus * weighted(step.start, explicit)
-        )
-    for _ in range(step.solves - 1):
-        new = equation.implicit_inverse(known + step.tau_plus * equation.explicit_terms(new), step.tau_plus)
-    return new
+    def vertical_advection(self, x: State) -> State:
+        """V x: the part of E x that advects the mean state up and down."""
+        return 0 * x
 
 
-def runge_kutta(equation: Equation, tableau: Tableau, dt: float, now: State) -> State:
-    """X⁺ by an implicit–explicit Runge–Kutta pair.
+@dataclass(frozen=True)
+class Step(ABC):
+    """One time step of any family, with every coefficient that it needs. Times are in seconds."""
 
-    (I − Δt ã_ii L*) X_i = X⁰ + Δt Σ_{j<i} (a_ij E + ã_ij L*) X_j
-                      X⁺ = X⁰ + Δt Σ_j (b_j E + b̃_j L*) X_j
-    """
-    explicit: list[State] = []
-    implicit: list[State] = []
-    for i, (a, a_tilde) in enumerate(zip(tableau.explicit, tableau.implicit, strict=True)):
-        stage = now + dt * (weighted(a, explicit) + weighted(a_tilde, implicit)) if i else now
-        if a_tilde[i]:
-            stage = equation.implicit_inverse(stage, dt * a_tilde[i])
-        explicit.append(equation.explicit_terms(stage))
-        implicit.append(equation.implicit_terms(stage))
-    return now + dt * (
-        weighted(tableau.explicit_weights, explicit) + weighted(tableau.implicit_weights, implicit)
-    )
+    span: float  # s, the time that the step covers: 2 Δt for leap-frog, and Δt for the others
 
+    @abstractmethod
+    def new_state(self, equation: Any, now: State, previous: State) -> State:
+        """X⁺ from X⁰ and X⁻: damped, but not yet filtered."""
 
-def unfiltered_step(equation: Equation, step: Step, now: State, previous: State) -> State:
-    """X⁺ by the step's own family, damped."""
-    if step.tableau:
-        return equation.damped(runge_kutta(equation, step.tableau, step.span, now))
-    return equation.damped(semi_implicit(equation, step, now, previous))
+    @property
+    @abstractmethod
+    def passes(self) -> int:
+        """The number of solves, stages or sound steps, which is a measure of the step's cost."""
 
+    def advance(self, equation: Any, now: State, previous: State) -> tuple[State, State]:
+        """The next X⁰ and X⁻."""
+        return self.new_state(equation, now, previous), now
 
-def whole_step(equation: Equation, step: Step, now: State, previous: State) -> tuple[State, State]:
-    """The next X⁰ and X⁻, after the filter of Asselin (1972), or of Williams (2009) if w is not 1."""
-    new = unfiltered_step(equation, step, now, previous)
-    if not step.asselin:
-        return new, now
-    change = step.asselin * (new - 2 * now + previous)
-    return new - (1 - step.williams) * change, now + step.williams * change
+    @property
+    def time_levels(self) -> int:
+        """2 if X⁻ has a part in X⁺, and otherwise 1."""
+        return 1
+
+    @property
+    def memory(self) -> float:
+        """The factor by which a time filter would multiply X⁻, if X⁰ were zero before and after."""
+        return 0.0
+
+    def lag(self, factor: complex) -> complex:
+        """X⁻ / X⁰ in a mode that each step multiplies by `factor`."""
+        return (1 + self.memory * (factor - 2)) / (factor - self.memory)
+
+    def unfiltered(self, factor: complex) -> complex:
+        """X⁺ / X⁰ in such a mode, before any filter."""
+        return factor
 
 
 def weighted(weights: Sequence[float], states: Sequence[State]) -> State:

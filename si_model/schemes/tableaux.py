@@ -1,4 +1,4 @@
-"""The implicit–explicit Runge–Kutta schemes as coefficients. `steps` has the formula that they go into."""
+"""The Runge–Kutta schemes as coefficients. `runge_kutta` has the formula that they go into."""
 
 from collections.abc import Sequence
 from math import sqrt
@@ -15,6 +15,10 @@ class Tableau(NamedTuple):
     implicit: tuple[Row, ...]
     implicit_weights: Row
 
+    def all_explicit(self) -> "Tableau":
+        """The scheme that takes every term by this one's explicit part."""
+        return self._replace(implicit=self.explicit, implicit_weights=self.explicit_weights)
+
 
 def _pair(explicit: Sequence[Row], implicit: Sequence[Row]) -> Tableau:
     """From each part's rows without their trailing zeros, and last its weights."""
@@ -25,10 +29,29 @@ def _pair(explicit: Sequence[Row], implicit: Sequence[Row]) -> Tableau:
     return Tableau(tuple(a), b, tuple(a_tilde), b_tilde)
 
 
+def _explicit(*rows: Row) -> Tableau:
+    """A scheme that has no implicit part, from its rows and last its weights."""
+    return _pair(rows, rows)
+
+
+MIDPOINT = _explicit((), (1 / 2,), (0, 1))
+EXPLICIT_TABLEAUX = {
+    # Wicker and Skamarock (2002)
+    "rk3": _explicit((), (1 / 3,), (0, 1 / 2), (0, 0, 1)),
+    # The classical scheme
+    "rk4": _explicit((), (1 / 2,), (0, 1 / 2), (0, 0, 1), (1 / 6, 1 / 3, 1 / 3, 1 / 6)),
+    # Kinnmark, Gray and Ullrich, as in CAM-SE
+    "kgu35": _explicit((), (1 / 5,), (0, 1 / 5), (0, 0, 1 / 3), (0, 0, 0, 2 / 3), (1 / 4, 0, 0, 0, 3 / 4)),
+}
+
 _G = 1 - 1 / sqrt(2)  # the diagonal that makes two stages L-stable
-_ARS222, _ARS232, _ARS233 = 1 - 1 / (2 * _G), -2 * sqrt(2) / 3, (3 + sqrt(3)) / 6
+_ARS222 = 1 - 1 / (2 * _G)
+_ARS232 = -2 * sqrt(2) / 3
+_ARS233 = (3 + sqrt(3)) / 6
 _ARS343 = (0, 1.20849664917601, -0.6443631706844692, 0.435866521508459)
-_ARK2, _ARK2_A32 = (1 / sqrt(8), 1 / sqrt(8), _G), (3 + 2 * sqrt(2)) / 6
+_ARK2 = (1 / sqrt(8), 1 / sqrt(8), _G)
+_ARK2_A32 = (3 + 2 * sqrt(2)) / 6
+_SSP333 = (3 + sqrt(3)) / 6
 _SSP433 = 0.24169426078821
 
 TABLEAUX = {
@@ -92,4 +115,15 @@ TABLEAUX = {
             (0, 1 / 6, 1 / 6, 2 / 3),
         ],
     ),
+    # ClimaTimeSteppers.jl
+    "ssp333": _pair(
+        [(), (1,), (1 / 4, 1 / 4), (1 / 6, 1 / 6, 2 / 3)],
+        [
+            (),
+            (1 - _SSP333, _SSP333),
+            ((1 - _SSP333) / 4, (1 - 3 * _SSP333) / 4, _SSP333),
+            (1 / 6, 1 / 6, 2 / 3),
+        ],
+    ),
+    **EXPLICIT_TABLEAUX,
 }

@@ -1,1 +1,1 @@
-"""The routes to Γ. `flat` and `terrain` each know which of them to take over their ground."""
+"""The routes to Γ. A `Routes` object knows which of them to take, over flat ground or over terrain."""

@@ -3,29 +3,29 @@
 import numpy as np
 
 from si_model.arrays import Array
+from si_model.equations.split import SplitWave
 from si_model.equations.wave import Wave
-from si_model.schemes.coefficients import Step
-from si_model.schemes.steps import unfiltered_step, whole_step
+from si_model.schemes.steps import Step
 from si_model.threads import eigvals
 
 
-def amplification(wave: Wave, step: Step) -> Array:
+def amplification(wave: Wave | SplitWave, step: Step) -> Array:
     """The matrix of a whole step: on (X⁰, X⁻), or on X⁰ alone if the scheme does not use X⁻."""
-    levels = 1 + step.uses_previous
-    units = np.split(np.eye(levels * len(wave.actual)), levels)
-    return np.vstack(whole_step(wave, step, units[0], units[-1])[:levels])
+    units = np.split(np.eye(step.time_levels * len(wave.actual)), step.time_levels)
+    return np.vstack(step.advance(wave, units[0], units[-1])[: step.time_levels])
 
 
-def eigenvalues(wave: Wave, step: Step) -> Array:
+def eigenvalues(wave: Wave | SplitWave, step: Step) -> Array:
     """The amplification factors λ."""
     return eigvals(amplification(wave, step))
 
 
-def eigenvector(wave: Wave, step: Step, factor: complex) -> Array:
+def eigenvector(wave: Wave | SplitWave, step: Step, factor: complex) -> Array:
     """(X⁰, X⁻), shape (2, n), of the mode that a step multiplies by `factor`, by inverse iteration."""
     shift = factor * (1 + 1e-11 + 1e-11j)  # off the eigenvalue, so that the matrix is never singular
-    identity, lag = np.eye(len(wave.actual)), step.lag(shift)
-    pencil = unfiltered_step(wave, step, identity, lag * identity) - step.unfiltered(shift) * identity
+    identity = np.eye(len(wave.actual))
+    lag = step.lag(shift)
+    pencil = step.new_state(wave, identity, lag * identity) - step.unfiltered(shift) * identity
     vector = np.linalg.solve(pencil, np.random.default_rng(0).standard_normal(len(identity)))
     return np.array([vector, lag * vector]) / vector[np.abs(vector).argmax()]
 

@@ -9,24 +9,40 @@ from collections.abc import Iterable
 import numpy as np
 
 from si_model.arrays import Array
-from si_model.case import Case, is_semi_lagrangian, variables
-from si_model.case.tables import Scheme
+from si_model.case import SPLIT_EXPLICIT, Case, is_semi_lagrangian, step_of, variables
+from si_model.case.keys import keys_of
 from si_model.column.advection import fetching_factors
 from si_model.column.constants import CP, CP_OVER_CV, CV, GRAVITY, R
+from si_model.column.differences import differences
 from si_model.column.layers import Layers
 from si_model.column.layout import DIVERGENCE, FIELDS, TEMPERATURE, VERTICAL
 from si_model.column.states import Column, HeightColumn, MassColumn
 from si_model.equations.wave import Wave
-from si_model.schemes.coefficients import Step
-from si_model.stability import amplification, polynomials
+from si_model.stability import amplification, coverage, polynomials
 
-RESOLVED_LENGTHS, RESOLVED_NU = 10, 4.0  # a well-resolved wave: grid lengths, and radians per scale height
+# A well-resolved wave: its length in grid lengths, and its ν in radians per scale height.
+RESOLVED_LENGTHS = 10
+RESOLVED_NU = 4.0
+
+
+def unmodelled(case: Case) -> str | None:
+    """What the case has that a continuous mode has no formula for; None if it has nothing of the kind."""
+    if case.scheme.family == SPLIT_EXPLICIT:
+        return "there is no formula for split_explicit"
+    if key := coverage.uncovered(case, coverage.ANALYTIC):
+        return f"there is no formula for {key}"
+    advects_theta = case.grid.coordinate != "gal_chen" and case.equations.system == "euler"
+    if case.wind.blows and case.advection.order % 2 and advects_theta:
+        return "there is no formula for an odd advection.order with the Euler equations in sigma or eta"
+    return None
 
 
 def obstacle(case: Case, column: Column) -> str | None:
-    """Why the case has no analytic modes, with the mend; None if it has."""
-    if column.ground:
+    """Why the case has no analytic modes, and what to do about it; None if it has them."""
+    if column.terrain:
         return "they need flat ground, or the endless slope that `mode` takes"
+    if lacking := unmodelled(case):
+        return f"{lacking}; use `analyse`"
     if np.ptp(column.temperature) > 1e-9:
         return "they need an isothermal atmosphere; set atmosphere.temperature to a number"
     if column.wind is not None and np.ptp(column.wind) > 1e-9:
@@ -50,12 +66,10 @@ def _pressure_factor(case: Case, column: Column) -> float:
 
 def _is_bare(case: Case, column: Column) -> bool:
     """Whether the scheme is centred, with one solve and nothing added, in calm air over flat ground."""
-    scheme = case.scheme
-    if scheme.step.tableau or scheme != Scheme(name=scheme.name, dt=scheme.dt):
+    if case.scheme.family != "semi_implicit" or coverage.uncovered(case, coverage.POLYNOMIALS):
         return False
-    return (
-        not (column.damping or case.terrain.slope or case.wind.blows) and _pressure_factor(case, column) == 1
-    )
+    has_more = column.damping or case.terrain.slope or case.wind.blows
+    return not has_more and _pressure_factor(case, column) == 1
 
 
 def paper_form(case: Case, column: Column) -> str | None:
@@ -76,7 +90,7 @@ def roots(case: Case, column: Column, k: float, nu: float) -> Array:
             form, column.temperature[0], column.reference_temperature[0], case.scheme.dt, k, nu
         )
     else:
-        factors = amplification.eigenvalues(mode_equations(case, column, k, nu), case.scheme.step)
+        factors = amplification.eigenvalues(mode_equations(case, column, k, nu), step_of(case))
     return factors[np.argsort(-np.abs(factors), kind="stable")]
 
 
@@ -93,15 +107,16 @@ def own_growth(case: Case, column: Column, k: float, nu: float) -> float:
 
 
 def gravity_wave_life(case: Case, column: Column) -> float:
-    """The seconds in which the scheme damps a well-resolved gravity wave e-fold; infinite if it does not."""
-    wave = mode_equations(
-        case.replace({"terrain.slope": None, "wind.speed": 0}),
-        column,
-        2 * np.pi / (RESOLVED_LENGTHS * case.grid.dx),
-        RESOLVED_NU,
-    )
+    """The e-folding time in s with which the scheme damps a well-resolved gravity wave.
+
+    It is infinite if the scheme does not damp it, and NaN if there is no formula.
+    """
+    calm = case.replace(dict.fromkeys(keys_of("terrain")) | {"wind.speed": 0})
+    if unmodelled(calm):
+        return np.nan
+    wave = mode_equations(calm, column, 2 * np.pi / (RESOLVED_LENGTHS * case.grid.dx), RESOLVED_NU)
     half_turn = 0.5j * case.scheme.dt * np.abs(np.linalg.eigvals(wave.actual)).min()
-    factors = amplification.eigenvalues(wave, case.scheme.step)
+    factors = amplification.eigenvalues(wave, step_of(calm))
     decay = -np.log(abs(factors[np.abs(factors - (1 + half_turn) / (1 - half_turn)).argmin()]))
     return case.scheme.dt / decay if decay > 1e-10 else np.inf
 
@@ -118,13 +133,14 @@ def long_step_growth(case: Case, column: Column, k: float, nu: float) -> float:
 def polarisation(case: Case, column: Column, k: float, nu: float) -> Array:
     """The fastest root's fields at both time levels, (2, FIELDS), with the larger of u and w at 1 m/s."""
     wave = mode_equations(case, column, k, nu)
-    factors = amplification.eigenvalues(wave, case.scheme.step)
+    factors = amplification.eigenvalues(wave, step_of(case))
     # Among neutral roots take the one nearest 1, a physical wave rather than a computational one.
     factor = min(factors[np.abs(factors) > np.abs(factors).max() - 1e-9], key=lambda root: abs(root - 1))
     fields = np.zeros((2, FIELDS), complex)
-    fields[:, _carried(case)] = amplification.eigenvector(wave, case.scheme.step, factor)
+    fields[:, _carried(case)] = amplification.eigenvector(wave, step_of(case), factor)
+    gradient = differences(case, k).gradient
     w_per_vertical = 1 if isinstance(column, HeightColumn) else R * column.temperature.mean() / GRAVITY / nu
-    return fields / max(abs(fields[0, DIVERGENCE]) / k, abs(fields[0, VERTICAL]) * w_per_vertical)
+    return fields / max(abs(fields[0, DIVERGENCE]) / gradient, abs(fields[0, VERTICAL]) * w_per_vertical)
 
 
 def _carried(case: Case) -> list[int]:
@@ -133,20 +149,23 @@ def _carried(case: Case) -> list[int]:
 
 def mode_equations(case: Case, column: Column, k: float, nu: float) -> Wave:
     """The mode's equations. Damping that varies with height is taken at mid-level, and a wind at its mean."""
-    (actual, reference), step, kept = _symbols(case, column, k, nu), case.scheme.step, None
+    seen = differences(case, k)
+    span = step_of(case).span
+    actual, reference = _symbols(case, column, seen.gradient, nu)
+    kept = None
     if damping := column.damping:
         place = column.size // 2, _carried(case)
-        diffusion = damping.diffusion[place] * (k * case.grid.dx / np.pi) ** case.diffusion.order
-        kept = 1 / (1 + step.span * diffusion) / (1 + step.span * damping.sponge[place])
-    reference = case.scheme.implicit_weight * reference
+        kept = 1 / (1 + span * damping.diffusion[place] * seen.diffusion) / (1 + span * damping.sponge[place])
+    reference = (0 if case.scheme.implicit == "none" else case.scheme.implicit_weight) * reference
     if case.scheme.implicit == "vertical":
         reference[DIVERGENCE] = reference[:, DIVERGENCE] = 0
     if column.wind is None or not case.wind.blows:
         return Wave(actual, reference, kept)
     wind = column.mass @ column.wind
     if not is_semi_lagrangian(case):
-        return Wave(actual - 1j * k * wind * np.eye(len(actual)), reference, kept)
-    on_state, on_tendency = fetching_factors(case, step.span * wind, k)
+        advection = 1j * seen.advection * wind + seen.upwind * abs(wind)
+        return Wave(actual - advection * np.eye(len(actual)), reference, kept)
+    on_state, on_tendency = fetching_factors(case, span * wind, k)
     return Wave(actual, reference, kept, lambda x: on_state * x, lambda x: on_tendency * x)
 
 
@@ -167,10 +186,8 @@ def _symbols(case: Case, column: Column, k: float, nu: float) -> tuple[Array, Ar
     elif case.equations.system == "hydrostatic":
         return _hydrostatic_symbol(t_bar, k, nu), _hydrostatic_symbol(t_star, k, nu)
     else:
-        actual, reference = (
-            _on_slope(_mass_symbol(t_bar, t_bar, k, nu), case, t_bar, k, nu),
-            _mass_symbol(t_star, case.reference.acoustic or t_star, k, nu),
-        )
+        actual = _on_slope(_mass_symbol(t_bar, t_bar, k, nu), case, t_bar, k, nu)
+        reference = _mass_symbol(t_star, case.reference.acoustic or t_star, k, nu)
         scale[1] = 1 if variables(case)[0] == "d" else t_bar / t_star
     return scale[:, None] * actual / scale, reference
 
@@ -227,7 +244,9 @@ def vertical_wavenumbers(column: Column) -> Array:
 
 def stable_range(case: Case, column: Column) -> tuple[float, float] | None:
     """The T̄ (K) for which the scheme is stable at long steps, where a criterion is known."""
-    scheme, t_star, acoustic = case.scheme, float(column.reference_temperature[0]), case.reference.acoustic
+    scheme = case.scheme
+    t_star = float(column.reference_temperature[0])
+    acoustic = case.reference.acoustic
     if not _is_bare(case, column):
         return None
     if case.equations.system == "hydrostatic":
@@ -239,10 +258,3 @@ def stable_range(case: Case, column: Column) -> tuple[float, float] | None:
         known = dict.fromkeys(["two_level_extrapolating", "settls"], (acoustic, t_star))
         return (acoustic / 2, 2 * t_star) if scheme.name == "leapfrog" else known.get(scheme.name)
     return None
-
-
-def explicit_growth(step: Step, turn: float) -> float:
-    """Γ of an oscillation that the scheme takes explicitly, and that turns by `turn` radians in a second."""
-    return float(
-        np.abs(amplification.eigenvalues(Wave(np.array([[1j * turn]]), np.zeros((1, 1))), step)).max()
-    )

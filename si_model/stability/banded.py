@@ -16,12 +16,12 @@ from scipy.linalg.lapack import zgbtrf
 
 from si_model.arrays import Array
 from si_model.equations.wave import Wave
-from si_model.schemes.coefficients import Step
-from si_model.schemes.steps import Equation, unfiltered_step
+from si_model.schemes.steps import Equation, Step
 
 NEUTRAL = 1e-8  # on Γ − 1; the scatter only ever adds growth
-SETTLED, DIGITS = 1e-9, 1e-6  # a correction that is not worth a round: in itself, and relative to Γ − 1
-MOST_ROUNDS = 30
+SETTLED = 1e-9  # a correction that is too small to be worth another round
+DIGITS = 1e-6  # the same, relative to Γ − 1
+MOST_ROUNDS = 30  # a guard against an endless loop
 
 
 def corrected(factors: Array, wave: Wave, step: Step, row: Array) -> Array:
@@ -30,10 +30,12 @@ def corrected(factors: Array, wave: Wave, step: Step, row: Array) -> Array:
     The operators couple only unknowns whose `row` is near. If they are real, the λ come in conjugate pairs,
     and only the upper one of each is corrected and returned.
     """
-    z, lowest = factors.astype(complex), -SETTLED if np.isrealobj(wave.actual) else -np.inf
+    z = factors.astype(complex)
+    lowest = -SETTLED if np.isrealobj(wave.actual) else -np.inf
     if np.abs(z).max() < 1 + NEUTRAL:  # nothing to correct, so the bands need not be built
         return z
-    log_polynomial, far = _log_polynomial(wave, step, row), 4j * np.abs(z).max()
+    log_polynomial = _log_polynomial(wave, step, row)
+    far = 4j * np.abs(z).max()
     log_at_far = log_polynomial(far)
 
     def corrections(places: Array) -> Array:
@@ -96,11 +98,13 @@ def _log_polynomial(wave: Wave, step: Step, row: Array) -> Callable[[complex], c
     In a mode X⁻ = lag · X⁰, and the last unknown, once damped, is μ X⁰. So the equations have the matrix
     P₀ + μ P₁ + lag P₂. Without Williams's filter μ is λ.
     """
-    written = _Constraints(wave, step.solves)
-    unfiltered_step(written, step, *written.unknowns[:2])
-    equations, count = sparse.vstack(written.equations), len(written.equations)
+    written = _Constraints(wave, step.passes)
+    step.new_state(written, *written.unknowns[:2])
+    equations = sparse.vstack(written.equations)
+    count = len(written.equations)
     now, previous, *others, last = (equations @ x.T for x in written.unknowns[: count + 2])
-    closing, none = last if wave.kept is None else last / wave.kept, [0 * other for other in others]
+    closing = last if wave.kept is None else last / wave.kept
+    none = [0 * other for other in others]
     order = np.argsort(np.tile(row, count), kind="stable")
     entries = [
         sparse.hstack([*solves, on_now], "csr")[order][:, order].tocoo()
@@ -116,7 +120,7 @@ def _log_polynomial(wave: Wave, step: Step, row: Array) -> Callable[[complex], c
         matrix = bands[0] + step.unfiltered(factor) * bands[1] + step.lag(factor) * bands[2]
         lu, pivots, _ = zgbtrf(matrix.T, width, width, overwrite_ab=True)
         swaps = np.count_nonzero(pivots != np.arange(pivots.size))
-        poles = step.uses_previous * row.size * np.log(factor - step.memory)  # those of lag
+        poles = (step.time_levels - 1) * row.size * np.log(factor - step.memory)  # those of lag
         return np.log(lu[2 * width]).sum() + 1j * np.pi * swaps + poles
 
     return log_polynomial

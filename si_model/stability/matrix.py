@@ -3,46 +3,53 @@
 import numpy as np
 
 from si_model.arrays import Array
-from si_model.case import Case
-from si_model.case.tables import Sponge
+from si_model.case import Case, step_of
+from si_model.column.states import Column, HeightColumn
 from si_model.equations.system import System
-from si_model.equations.wave import Wave
 from si_model.errors import InputError
-from si_model.schemes.coefficients import Step
-from si_model.schemes.steps import unfiltered_step
-from si_model.stability import amplification
+from si_model.schemes.semi_implicit import semi_implicit_step
+from si_model.schemes.steps import Step
+from si_model.stability import amplification, coverage
 from si_model.threads import eigvals
 
 
 def leading(system: System, step: Step, k: float) -> complex:
     """The eigenvalue λ of largest modulus; Γ = |λ|."""
-    wave = system.wave(k, step.span)
     try:
-        if step.is_plain_leapfrog and system.damping is None and system.flow is None:
-            factors = _reversible_factors(wave, step, len(system.actual.forces))
+        if _is_reversible(step, system.column):
+            factors = _reversible_factors(system, step, k)
         else:
-            factors = amplification.eigenvalues(wave, step)
-        if system.banded:
+            factors = amplification.eigenvalues(system.equation(k), step)
+        if isinstance(system.column, HeightColumn) and not coverage.uncovered(system.case, coverage.BANDED):
             from si_model.stability import banded
 
-            factors = banded.corrected(factors, wave, step, system.row)
-    except np.linalg.LinAlgError as error:
+            factors = banded.corrected(factors, system.wave(k), step, system.row)
+    except np.linalg.LinAlgError:
         raise InputError(
-            f"the amplification matrix cannot be solved in double precision ({error}); "
+            "the amplification matrix cannot be solved in double precision; "
             "shorten scheme.dt, or bring the reference state nearer the atmosphere"
         ) from None
     return complex(factors[np.abs(factors).argmax()])
 
 
-def _reversible_factors(wave: Wave, step: Step, velocities: int) -> Array:
+def _is_reversible(step: Step, column: Column) -> bool:
+    """Whether this is the paper's scheme, centred and unfiltered, with no wind and no damping."""
+    return (
+        step == semi_implicit_step("leapfrog", step.span / 2) and column.wind is None and not column.damping
+    )
+
+
+def _reversible_factors(system: System, step: Step, k: float) -> Array:
     """The λ of centred leap-frog in calm air, from a matrix of half the size.
 
     Turning the velocities round, by a diagonal J of ±1, reverses time. So λ + 1/λ is an eigenvalue of
     J plus the step from X⁰ = I and X⁻ = J.
     """
+    wave = system.wave(k)
     size = len(wave.actual)
+    velocities = len(system.actual.forces)
     reversal = np.diag(np.where(np.arange(size) < velocities, 1.0, -1.0))
-    c = eigvals(unfiltered_step(wave, step, np.eye(size), reversal) + reversal) / 2
+    c = eigvals(step.new_state(wave, np.eye(size), reversal) + reversal) / 2
     # Where V outnumbers U there is a steady state, whose round-off the square root would magnify.
     c[np.argsort(np.abs(c + 1))[: size - 2 * velocities]] = -1
     return amplification.reversible_pairs(c)
@@ -52,7 +59,7 @@ def physical_rate(system: System, k: float) -> float:
     """max Re eig A, in 1/s."""
     if system.flow is None:
         return own_rate(*system.blocks(system.actual, k))
-    return max(float(eigvals(system.tendency(k)).real.max()), 0.0)
+    return max(float(eigvals(system.centred_tendency(k)).real.max()), 0.0)
 
 
 def own_rate(a: Array, b: Array) -> float:
@@ -63,13 +70,8 @@ def own_rate(a: Array, b: Array) -> float:
     return float(np.sqrt(resolved).real.max())
 
 
-def size_of(case: Case, levels: int) -> int:
+def size_of(case: Case, column: Column) -> int:
     """The order of the matrix whose eigenvalues `leading` solves for."""
-    halved = case.scheme.step.is_plain_leapfrog and not (
-        case.wind.blows or case.diffusion.time or case.sponge != Sponge()
-    )
-    return (
-        levels
-        * (4 if case.equations.system == "euler" else 2)
-        * (1 + (case.scheme.step.uses_previous and not halved))
-    )
+    step = step_of(case)
+    fields = 4 if case.equations.system == "euler" else 2
+    return column.size * fields * (1 if _is_reversible(step, column) else step.time_levels)

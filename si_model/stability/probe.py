@@ -15,9 +15,16 @@ from si_model.model.slice import Slice
 from si_model.model.terrain import slice_for
 from si_model.threads import Work
 
-PROBE_STEPS, FIRST_STEPS = 20_000, 20
-USUAL_DEPTH, GREATEST_DEPTH = 5.0, 8.0  # e-folds by which one mode lies below the noise in all of them
-DEAD = 1.25 * GREATEST_DEPTH  # a wave that has lost as many has no mode that lasts
+PROBE_STEPS = 20_000  # more than most forecasts take, so transient growth that matters shows in them
+LEAST_PROBE_STEPS = 2000  # the default length of a run
+PROBE_SEED = 0  # every probe has the same noise, so that a case has one verdict whatever its `run.seed`
+FIRST_STEPS = 20  # in which noise adjusts to the step
+# The e-folds by which one mode lies below the noise in all of them: usually, and at the most.
+USUAL_DEPTH = 5.0
+GREATEST_DEPTH = 8.0
+DEAD = 1.25 * GREATEST_DEPTH  # a wave that has lost this many e-folds has no mode that lasts
+CLEAR_GROWTH = 40.0  # e-folds, after which one mode has taken over and its Γ can be measured
+RISING = 1.5  # a factor that is beyond the beating of neutral waves
 
 
 class Trace(NamedTuple):
@@ -31,24 +38,22 @@ class Trace(NamedTuple):
     stride: int
     gammas: Array  # as measured
     adjustment: Array  # ln of the amplification in the first steps, which is no growth
-    energy: Array | None  # over terrain, each point's share at the end, (L, nx)
+    energy: Array | None  # over terrain, the fraction at each point at the end, (L, nx)
 
     @classmethod
     def of(cls, model: Slice, indices: Sequence[int] | None = None) -> "Trace":
-        sizes, column = model.log_sizes.copy(), model.column
-        early = sizes[: math.ceil(FIRST_STEPS / model.stride) + 1].max(axis=0) - sizes[0]
-        # In σ and η the explicit terms amplify unbalanced noise once, by up to the fastest sound wave's ω Δt.
-        turn = (
-            math.pi
-            * fastest_sound(column)
-            * model.case.scheme.dt
-            / min(column.depth.min(), model.case.grid.dx)
-        )
-        early = np.minimum(early, math.log1p(turn) * isinstance(column, MassColumn))
+        sizes = model.log_sizes.copy()
+        column = model.column
+        adjustment = np.zeros(sizes.shape[1])
+        if isinstance(column, MassColumn):
+            # The explicit terms amplify unbalanced noise once, by up to the fastest sound wave's ω Δt.
+            shortest = min(column.depth.min(), model.case.grid.dx)
+            turn = math.pi * fastest_sound(column) * model.case.scheme.dt / shortest
+            early = sizes[: math.ceil(FIRST_STEPS / model.stride) + 1].max(axis=0) - sizes[0]
+            adjustment = np.minimum(early, math.log1p(turn))
         waves = indices or range(sizes.shape[1])
-        return cls(
-            waves, sizes, model.stride, model.growth()[: len(waves)], early, fields.energy_shares(model)
-        )
+        gammas = model.growth()[: len(waves)]
+        return cls(waves, sizes, model.stride, gammas, adjustment, fields.energy_fractions(model))
 
     @property
     def steps(self) -> int:
@@ -67,7 +72,8 @@ class Trace(NamedTuple):
         places = [self.indices.index(index) for index in later.indices]
         sizes = np.pad(self.log_sizes, [(0, len(later.log_sizes) - len(self.log_sizes)), (0, 0)], "edge")
         gammas = self.gammas.copy()
-        sizes[:, places], gammas[places] = later.log_sizes, later.gammas
+        sizes[:, places] = later.log_sizes
+        gammas[places] = later.gammas
         return self._replace(log_sizes=sizes, gammas=gammas, energy=later.energy)
 
     def excess(self, limit: float) -> Array:
@@ -79,12 +85,12 @@ class Trace(NamedTuple):
         """The largest `excess` of any wave, beyond its first adjustment."""
         return float((self.excess(limit) - self.adjustment).max())
 
-    def gain(self, limit: float, share: float) -> Array:
-        """How much the last `share` of the run added to each wave's largest `excess`. Beats add nothing."""
+    def gain(self, limit: float, fraction: float) -> Array:
+        """What the last `fraction` of the run added to each wave's largest `excess`. Beats add nothing."""
         excess = self.excess(limit)
-        return excess.max(axis=0) - excess[: math.ceil(len(excess) * (1 - share))].max(axis=0)
+        return excess.max(axis=0) - excess[: math.ceil(len(excess) * (1 - fraction))].max(axis=0)
 
-    def is_rising(self, limit: float, by: float = 1.5) -> bool:
+    def is_rising(self, limit: float, by: float = RISING) -> bool:
         """Whether the second half of the run took some wave that factor past its earlier peak."""
         return bool(self.gain(limit, 1 / 2).max() > math.log(by))
 
@@ -101,15 +107,17 @@ def probe(
     steps: int,
     enough: Callable[[Trace], bool],
     work: Work,
+    seed: int = PROBE_SEED,
 ) -> Trace:
     """The trace of some wavenumbers over `steps`, or until they have shown `enough`."""
-    key = "probe", case, tuple(indices), steps
+    key = "probe", case, tuple(indices), steps, seed
     if (known := work.results.get(key)) and (known.steps >= steps or enough(known)):
         return known
-    model, held = slice_for(case, column, threads=work.threads, steps=steps, only=indices), indices
-    initial.noise(model, case, column)
+    model = slice_for(case, column, threads=work.threads, steps=steps, only=indices)
+    held = indices
+    initial.noise(model, case, column, seed=seed)
     trace: Trace | None = None
-    look = 100.0
+    look = 100.0  # the step at which the trace is next looked at; a look costs as much as some tens of steps
     while True:
         stop = min(model.stride * max(round(look / model.stride), 4), steps)
         while model.steps_done < stop:

@@ -12,69 +12,74 @@ from si_model.column.adjustment import buoyant_rate
 from si_model.column.states import Column
 from si_model.equations.coupled import Coupled
 from si_model.stability import matrix
-from si_model.stability.flat import FlatGround, Goal, Mode, per_step
-from si_model.stability.probe import PROBE_STEPS, USUAL_DEPTH, Trace
+from si_model.stability.flat import FlatRoutes
+from si_model.stability.probe import CLEAR_GROWTH, LEAST_PROBE_STEPS, USUAL_DEPTH, Trace
+from si_model.stability.routes import Effort, Mode, Routes, per_step
+from si_model.stability.search import Search
 from si_model.threads import Work, eigvals
 
-DENSE, ALWAYS_DENSE = 3000, 1000  # unknowns up to which a dense solve is made, and is the first choice
-KRYLOV_POINTS, KRYLOV_STEPS = 30_000, 4000  # the most levels × columns, and steps
-CLEAR = 1.001  # the least Γ of a mode that a Krylov method tells from the neutral ones
+DENSE = 3000  # the most unknowns in a dense solve, which then takes about ten seconds
+ALWAYS_DENSE = 1000  # up to which that is quicker than a Krylov method
+KRYLOV_POINTS = 30_000  # the most levels × columns that NumPy can step often enough within a minute
+KRYLOV_STEPS = 4000  # after which the Krylov method is given up
+CLEAR = 1.001  # the least Γ of a mode that the Krylov method can tell from the neutral modes
 
 
-def ground_for(case: Case, column: Column, work: Work) -> FlatGround:
-    return (Terrain if column.ground else FlatGround)(case, column, work)
+def routes_for(case: Case, column: Column, work: Work) -> Routes:
+    return TerrainRoutes(case, column, work) if column.terrain else FlatRoutes(case, column, work)
 
 
-class Terrain(FlatGround):
-    """The routes to Γ of a whole slice, whose index is 0. Runs decide where no matrix serves."""
+class TerrainRoutes(Routes):
+    """The whole slice counts as one wave, whose index is 0. Runs decide where no matrix can."""
 
-    usual_tolerance, least_tolerance, settled, runs_decide = 5e-4, 5e-5, 40.0, True
+    usual_tolerance = 5e-4  # a run of 10 000 steps resolves it
+    least_tolerance = 5e-5  # and this takes 100 000
+    settled = CLEAR_GROWTH
+    runs_decide = True
+    effort = Effort(resolution=0.01, stride=5)
 
     def __init__(self, case: Case, column: Column, work: Work) -> None:
         super().__init__(case, column, work)
-        assert column.ground
-        self.ground, self.time_levels = column.ground, 1 + case.scheme.step.uses_previous
+        assert column.terrain
+        self.terrain = column.terrain
+        self.time_levels = self.step.time_levels
         self.order = self.time_levels * (4 * column.size + 1) * (case.grid.nx + 1)
-        self.probed, self.resolution, self.stride = [0], 0.01, 5
+        self.probed = [0]
 
     @functools.cached_property
     def coupled(self) -> Coupled:
-        return Coupled(self.case, self.ground, self.system)
+        return Coupled(self.case, self.terrain, self.system)
 
     def wavelength(self, index: int) -> None:
         return None
 
     def probe_steps(self, tolerance: float) -> int:
-        return max(1000 * math.ceil(USUAL_DEPTH / tolerance / 1000), PROBE_STEPS // 10)
+        return max(1000 * math.ceil(USUAL_DEPTH / tolerance / 1000), LEAST_PROBE_STEPS)
 
-    def search(
-        self,
-        count: int,
-        traces: Sequence[Trace],
-        grows: bool,
-        goal: Goal,
-        limit: Callable[[int, float], float],
-    ) -> dict[int, float]:
-        if (
-            goal is Goal.FINDING
-            and self.order > ALWAYS_DENSE
-            and (grows or traces[0].ceilings()[0] <= limit(0, 1))
-        ):
-            return {}
-        return {0: abs(found[0])} if (found := self.leading(grows)) else {}
+    def search(self, count: int, trace: Trace, grows: bool, deciding: float | None) -> Search:
+        search = Search(self.gammas, candidates=[])
+        run_decides = deciding is not None and (grows or trace.ceilings()[0] <= deciding)
+        if not (run_decides and self.order > ALWAYS_DENSE) and self.leading(grows):
+            search.solve([0])
+        return search
 
-    def suspects(self, trace: Trace | None, near: int | None) -> list[int]:
-        return []
+    def suspects(self, trace: Trace | None, near: int | None) -> dict[int, float]:
+        return {}
+
+    def gammas(self, indices: Sequence[int]) -> list[float]:
+        """The Γ that `leading` has found, for each index."""
+        factor, _ = next(filter(None, self.work.results["slice", self.case].values()))
+        return [abs(factor)] * len(indices)
 
     def rates(self, indices: Sequence[int]) -> list[float]:
-        """Convection in any column. Lbar's own growth over steep ground is the grid's error."""
-        return [max(*super().rates(self.usual), buoyant_rate(self.column))] * len(indices)
+        """Convection in any column. Lbar's own growth over steep ground is an error of the grid."""
+        return [max(*self.flat_rates(self.usual), buoyant_rate(self.column))] * len(indices)
 
     def spectrum(self, route: str, indices: Sequence[int]) -> Array:
         """The physical route gives Lbar's own growth here."""
         gamma = math.nan
         if route == "matrix" and indices:
-            gamma = abs(next(filter(None, self.work.results["slice", self.case].values()))[0])
+            gamma = self.gammas([0])[0]
         elif route == "physical" and indices and self.order <= DENSE * self.time_levels:
             gamma = self.work.solved(("Lbar", self.case), self._own_growth, [0], self.column.size)[0]
         return np.full(self.size, gamma)
@@ -82,26 +87,30 @@ class Terrain(FlatGround):
     def locate(self, index: int, trace: Trace, by_matrix: bool) -> Mode:
         """From the state in which a run ended."""
         assert trace.energy is not None
-        along, heights = trace.energy.sum(axis=0), self.ground.above[:, ::2].ravel()
-        place = int((np.roll(along, 1) + 2 * along + np.roll(along, -1)).argmax())  # the waves' nodes apart
+        along = trace.energy.sum(axis=0)
+        heights = self.terrain.above[:, ::2].ravel()
+        place = int((np.roll(along, 1) + 2 * along + np.roll(along, -1)).argmax())  # smoothed over the nodes
         order = np.argsort(heights)
         tenths = order[np.searchsorted(np.cumsum(trace.energy.ravel()[order]), [0.1, 0.5, 0.9])]
         return Mode(
             trace.energy,
             heights[tenths],
             x=place * self.case.grid.dx,
-            slope=abs(self.ground.slope[2 * place]),
+            slope=abs(self.terrain.slope[2 * place]),
         )
 
     def leading(self, grows: bool) -> tuple[complex, Array | None] | None:
         """The largest λ, with its vector if that came with it; None where no method serves."""
-        by_krylov = (
-            grows and self.order > ALWAYS_DENSE and self.column.size * self.case.grid.nx <= KRYLOV_POINTS
-        )
-        for method in [Terrain._by_krylov] * by_krylov + [Terrain._densely] * (self.order <= DENSE):
-            if found := self.work.solved(
+        methods: list[Callable[[TerrainRoutes], tuple[complex, Array | None] | None]] = []
+        if grows and self.order > ALWAYS_DENSE and self.column.size * self.case.grid.nx <= KRYLOV_POINTS:
+            methods.append(TerrainRoutes._by_krylov)
+        if self.order <= DENSE:
+            methods.append(TerrainRoutes._densely)
+        for method in methods:
+            (found,) = self.work.solved(
                 ("slice", self.case), lambda solve: solve(self), [method], self.column.size
-            )[0]:
+            )
+            if found:
                 return found
         return None
 
@@ -119,7 +128,9 @@ class Terrain(FlatGround):
             self.work.check()
             return self.coupled.vectors(states)
 
-        noise, basis, power = np.random.default_rng(0).standard_normal(self.order), 60, 4
+        noise = np.random.default_rng(0).standard_normal(self.order)
+        basis = 60  # vectors
+        power = 4  # steps in each product, which spreads the eigenvalues apart
         operator = LinearOperator((self.order, self.order), stepped, dtype=float)
         try:
             values, vectors = eigs(
@@ -131,10 +142,7 @@ class Terrain(FlatGround):
         return (gamma, vectors[:, np.abs(values).argmax()].real) if gamma > CLEAR else None
 
     def _own_growth(self, _: int) -> float:
-        operator, speeds = (
-            self.coupled.dense(self.coupled.actual),
-            2 * self.column.size * (self.case.grid.nx + 1),
-        )
-        return per_step(
-            matrix.own_rate(operator[:speeds, speeds:], operator[speeds:, :speeds]), self.case.scheme.dt
-        )
+        operator = self.coupled.dense(self.coupled.actual)
+        speeds = 2 * self.column.size * (self.case.grid.nx + 1)
+        rate = matrix.own_rate(operator[:speeds, speeds:], operator[speeds:, :speeds])
+        return per_step(rate, self.case.scheme.dt)

@@ -10,11 +10,10 @@ from si_model.errors import InputError, InputWarning
 from si_model.inputs.preparing import checked_column
 from si_model.model.terrain import slice_for
 from si_model.runs.starting import start
-from si_model.stability.flat import Goal
 from si_model.stability.probe import Trace
 from si_model.sweeps.plan import Point
 from si_model.threads import Work
-from si_model.verdict.judging import judge
+from si_model.verdict.judging import Goal, judge
 from si_model.verdict.wording import headline, words
 
 
@@ -27,6 +26,7 @@ class Outcome(NamedTuple):
     stable: bool = False
     verdict: str = ""
     headline: str = ""
+    tolerance: float = math.nan
 
 
 def evaluate(point: Point) -> Outcome:
@@ -48,10 +48,9 @@ def _evaluate(point: Point) -> Outcome:
         run = Trace.of(model)
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # the sweep gives them once
         verdict = judge(point.case, point.tolerance, work, Goal.LARGEST, point.count, run)
-    own, (matrix, physical) = (
-        verdict.evidence[0],
-        (verdict.spectra[route] for route in ("matrix", "physical")),
-    )
+    own = verdict.evidence[0]
+    matrix = verdict.spectra["matrix"]
+    physical = verdict.spectra["physical"]
     wavenumber = point.case.grid.wavenumbers[np.nanargmax(matrix)] if own.wavelength else math.nan
     return Outcome(
         "",
@@ -62,4 +61,5 @@ def _evaluate(point: Point) -> Outcome:
         verdict.stable,
         words(verdict),
         headline(verdict),
+        verdict.tolerance,
     )

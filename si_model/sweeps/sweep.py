@@ -13,7 +13,6 @@ import xarray as xr
 
 from si_model import interrupts
 from si_model.case import UNITS
-from si_model.case.options import TOLERANCE
 from si_model.errors import InputError, warn
 from si_model.inputs.casefile import is_file
 from si_model.inputs.preparing import checked_column
@@ -21,7 +20,7 @@ from si_model.output import files
 from si_model.output.dataset import ROUTES, described, stamp
 from si_model.progress import progress_bar
 from si_model.stability import estimates
-from si_model.stability.terrain import ground_for
+from si_model.stability.terrain import routes_for
 from si_model.sweeps import workers
 from si_model.sweeps.plan import Plan, Point
 from si_model.sweeps.point import Outcome
@@ -34,8 +33,9 @@ _JOURNAL = "points"
 
 
 def run_plan(plan: Plan, target: Path | None, scheduler: str | None, progress: bool) -> xr.Dataset:
-    base, column = plan.base, checked_column(plan.base)
-    tolerance_of(ground_for(base, column, Work()), plan.tolerance)  # for its warning
+    base = plan.base
+    column = checked_column(base)
+    tolerance = tolerance_of(routes_for(base, column, Work()), plan.tolerance)
     if not scheduler:
         estimates.announce(
             f"Sweeping {plan.size} points",
@@ -69,7 +69,9 @@ def run_plan(plan: Plan, target: Path | None, scheduler: str | None, progress: b
         failures = [outcome.failure for outcome in outcomes.values() if outcome.failure]
         if failures:
             warn(f"{len(failures)} of {plan.size} points failed (see `failure`); one: {failures[0]}")
-        return files.save(_dataset(plan, [outcomes[number] for number in range(plan.size)]), target)
+        return files.save(
+            _dataset(plan, [outcomes[number] for number in range(plan.size)], tolerance), target
+        )
 
 
 def _tasks(plan: Plan, outcomes: dict[int, Outcome]) -> Iterator[tuple[int, Point]]:
@@ -90,7 +92,7 @@ def _read_journal(path: Path) -> dict[int, Outcome]:
             number, *values = json.loads(entry)
             outcomes[number] = Outcome(*values)
         elif line:
-            warn(f"{path.parent}: some points are damaged, and are computed afresh")
+            warn(f"{path.parent}: some points are damaged, and are computed afresh", about_the_answer=False)
     return outcomes
 
 
@@ -102,7 +104,8 @@ def _append(path: Path, batch: list[tuple[int, Outcome]]) -> None:
             journal.writelines(b"\n%d %s" % (zlib.crc32(entry), entry) for entry in entries)
 
 
-def _dataset(plan: Plan, outcomes: list[Outcome]) -> xr.Dataset:
+def _dataset(plan: Plan, outcomes: list[Outcome], tolerance: float) -> xr.Dataset:
+    """`tolerance` is that of the plan's base case. With a forecast length, each step has its own."""
     dims = [key.replace(".", "_") for key in plan.axes]
 
     def mapped(field: str, units: str, long_name: str) -> xr.Variable:
@@ -114,20 +117,21 @@ def _dataset(plan: Plan, outcomes: list[Outcome]) -> xr.Dataset:
             long_name,
         )
 
-    routes = ["matrix", "physical"] + ["measured"] * (plan.measure or plan.base.terrain.is_on)
+    routes = ["matrix", "physical"]
+    if plan.measure or plan.base.terrain.is_on:
+        routes.append("measured")
     variables = {f"gamma_{route}": mapped(route, "1", ROUTES[route]) for route in routes} | {
         "stable": mapped("stable", "", "no growth beyond the physical"),
         "fastest_wavenumber": mapped("wavenumber", "rad m-1", "wavenumber of the largest growth"),
         "verdict": mapped("verdict", "", "the verdict in words"),
         "headline": mapped("headline", "", "its opening words"),
+        "point_tolerance": mapped("tolerance", "1", "growth per step that counts as none"),
         "failure": mapped("failure", "", "why the point has no result; empty if it has one"),
     }
     coordinates = {
         dim: _coordinate(dim, key, plan.axes[key]) for dim, key in zip(dims, plan.axes, strict=True)
     }
-    return xr.Dataset(
-        variables, coordinates, stamp("sweep", plan.base, tolerance=plan.tolerance or TOLERANCE)
-    )
+    return xr.Dataset(variables, coordinates, stamp("sweep", plan.base, tolerance=tolerance))
 
 
 def _coordinate(dim: str, key: str, values: list[Any]) -> xr.Variable:

@@ -2,93 +2,104 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
-from si_model.case import Case
 from si_model.column import adjustment
 from si_model.column.states import build_column
-from si_model.stability.flat import FlatGround, per_step
 from si_model.stability.probe import Trace
-from si_model.stability.terrain import ground_for
+from si_model.stability.routes import Routes, per_step
+from si_model.stability.terrain import routes_for
+from si_model.verdict.thresholds import NO_GROWTH, TRUNCATION, weak_gamma
 from si_model.verdict.value import Adjustment
 
-NO_GROWTH = 1e-8  # 1/s
-WEAK_SECONDS, WEAK_STEPS = 1200.0, 20  # growth is weak if it takes longer than both to e-fold
-
-
-def weak_gamma(dt: float) -> float:
-    """The Γ below which growth is weak."""
-    return math.exp(1 / max(WEAK_SECONDS / dt, WEAK_STEPS))
+_CALM = {"wind.speed": 0}
 
 
 @dataclass(frozen=True)
 class Atmosphere:
-    """One of them. Its own growth is solved for only when the scheme's has to be set against it."""
+    """One atmosphere. Its own growth is solved for only when the scheme's growth has to be set against it."""
 
-    ground: FlatGround
+    routes: Routes
     tolerance: float
-    may_grow: bool = True
+    may_grow: bool = True  # if not, its own growth is taken as none without a solve
     drifts: bool = False  # whether it has neutral, convective or sharply sheared layers
-    original: "Atmosphere | None" = None  # the one that this is made from, without its wind
+    original: "Atmosphere | None" = None  # the atmosphere that this one is adjusted from, without its wind
     adjustment: Adjustment | None = None
 
     def physical(self, *indices: int) -> float:
         """The atmosphere's own Γ: the largest at these wavenumbers."""
-        return per_step(max(self.ground.rates(indices)), self.ground.case.scheme.dt) if self.may_grow else 1.0
+        if not self.may_grow:
+            return 1.0
+        return per_step(max(self.routes.rates(indices)), self.routes.case.scheme.dt)
 
     def limit(self, index: int, gamma: float) -> float:
-        """The Γ that a wave is allowed. The search for allowances ends once `gamma` is within them."""
-        case, limit = self.ground.case, 1 + self.tolerance
-
-        def reproduced(physical: float) -> float:
-            """A scheme has physical growth eˣ only to within its truncation error, which a wind enlarges."""
-            x = math.log(physical)
-            return math.exp(x + (x / 4 if case.wind.blows else min(x * x, x / 4))) * (1 + self.tolerance)
-
+        """The Γ that a wave is allowed. An allowance costs a solve, and is made only if `gamma` needs it."""
+        limit = 1 + self.tolerance
         if gamma > limit:
-            limit = reproduced(self.physical(index))
+            limit = self._reproduced(self.physical(index))
         if gamma > limit and self.drifts:  # the scheme may shift the growth to another wave
-            limit = reproduced(self.physical(index, *self.ground.usual))
-        if self.original and limit < gamma <= weak_gamma(case.scheme.dt) * (1 + self.tolerance):
-            # It is lost beside growth twice as fast: convection, or what limiting the shear has left.
-            outrun = math.sqrt(max(air.physical(*self.ground.usual) for air in (self.original, self)))
-            limit = max(limit, min(outrun, weak_gamma(case.scheme.dt)) * (1 + self.tolerance))
+            limit = self._reproduced(self.physical(index, *self.routes.usual))
+        weak = weak_gamma(self.routes.case.scheme.dt)
+        if self.original and limit < gamma <= weak * (1 + self.tolerance):
+            # Weak growth is lost beside growth twice as fast: convection, or what is left of the shear's.
+            fastest = max(air.physical(*self.routes.usual) for air in (self.original, self))
+            limit = max(limit, min(math.sqrt(fastest), weak) * (1 + self.tolerance))
         return limit
 
-    def amplification(self, trace: Trace, least: float) -> float:
-        """ln of a run's largest amplification beyond the limit's own. Under `least`, only a bound on it."""
-        bound = trace.peak(1 + self.tolerance)
-        return bound if bound < least else trace.peak(self.limit(*trace.fastest))
+    def _reproduced(self, physical: float) -> float:
+        """The Γ that a scheme may make of physical growth eˣ. In calm air its error is of second order."""
+        x = math.log(physical)
+        error = TRUNCATION * x
+        if not self.routes.case.wind.blows:
+            error = min(x * x, error)
+        return math.exp(x + error) * (1 + self.tolerance)
+
+    def is_amplified(self, trace: Trace, e_folds: float) -> bool:
+        """Whether a run has grown by so many e-folds more than the limit allows."""
+        if trace.peak(1 + self.tolerance) < e_folds:  # no allowance has to be solved for
+            return False
+        return trace.peak(self.limit(*trace.fastest)) >= e_folds
 
 
-def atmospheres_of(ground: FlatGround, tolerance: float, predicting: bool = True) -> list[Atmosphere]:
-    """The case's own and, if physical growth could hide the scheme's, the same with that taken out."""
-
-    def changed(case: Case) -> FlatGround:
-        return ground_for(case, build_column(case), ground.work)
-
-    def convects(case: Case) -> bool:
-        return max(changed(case.replace({"wind.speed": 0})).rates(ground.usual)) > NO_GROWTH
-
-    stability, stable, warming = adjustment.least_stability(ground.column), ground, 0.0
-    is_marginal = stability <= adjustment.MARGINS[-1]
-    if is_marginal and (stability <= adjustment.NEUTRAL or convects(ground.case)):
-        for margin in adjustment.MARGINS:
-            changes, warming = adjustment.made_stable(ground.column, margin)
-            if not convects((stable := changed(ground.case.replace(changes))).case):
-                break
+def atmospheres_of(routes: Routes, tolerance: float, predicting: bool = True) -> list[Atmosphere]:
+    """The case's own atmosphere and, if physical growth could hide the scheme's, an adjusted one."""
+    stable, warming = _without_convection(routes)
     changes, slowing = adjustment.shear_limited(stable.column)
-    stable = changed(stable.case.replace(changes)) if changes else stable
+    adjusted = _changed(stable, changes) if changes else stable
+    blows = routes.case.wind.blows
     own = Atmosphere(
-        ground, tolerance, predicting or is_marginal or ground.case.wind.blows, stable is not ground
+        routes,
+        tolerance,
+        may_grow=predicting or blows or adjustment.may_convect(routes.column),
+        drifts=adjusted is not routes,
     )
     if not own.drifts:
         return [own]
-    calm = (
-        replace(own, ground=changed(ground.case.replace({"wind.speed": 0})))
-        if ground.case.wind.blows
-        else own
-    )
+    calm = replace(own, routes=_changed(routes, _CALM)) if blows else own
     return [
         own,
-        replace(own, ground=stable, drifts=False, original=calm, adjustment=Adjustment(warming, slowing)),
+        replace(own, routes=adjusted, drifts=False, original=calm, adjustment=Adjustment(warming, slowing)),
     ]
+
+
+def _without_convection(routes: Routes) -> tuple[Routes, float]:
+    """The case in the nearest column that does not convect, and the largest change of temperature in K."""
+    if not adjustment.may_convect(routes.column):
+        return routes, 0.0
+    if adjustment.least_stability(routes.column) > adjustment.NEUTRAL and not _convects(routes):
+        return routes, 0.0
+    for margin in adjustment.MARGINS:
+        changes, warming = adjustment.made_stable(routes.column, margin)
+        stable = _changed(routes, changes)
+        if not _convects(stable):
+            break
+    return stable, warming
+
+
+def _convects(routes: Routes) -> bool:
+    return max(_changed(routes, _CALM).rates(routes.usual)) > NO_GROWTH
+
+
+def _changed(routes: Routes, changes: dict[str, Any]) -> Routes:
+    case = routes.case.replace(changes)
+    return routes_for(case, build_column(case), routes.work)

@@ -5,20 +5,22 @@ from collections.abc import Mapping
 
 from si_model.case import Case
 from si_model.errors import warn
-from si_model.stability.flat import FlatGround
-from si_model.stability.probe import USUAL_DEPTH, Trace
+from si_model.stability.probe import RISING, USUAL_DEPTH, Trace
+from si_model.stability.routes import Routes
+from si_model.stability.search import failing
+from si_model.verdict import thresholds
 from si_model.verdict.atmospheres import Atmosphere
 from si_model.verdict.value import Finding
 
-BLOW_UP_AMPLIFICATION = math.log(1000)  # which spoils a forecast, with or without a growing mode
 
-
-def tolerance_of(ground: FlatGround, asked: float | None) -> float:
-    """The Γ − 1 that counts as none: the user's or the usual one, or growth too slow for the forecast."""
-    case, least = ground.case, ground.least_tolerance
-    forecast = case.scheme.dt / (case.run.forecast_length or math.inf)
-    tolerance = max(asked or (least if forecast and least else ground.usual_tolerance), forecast)
-    if tolerance < least and asked:
+def tolerance_of(routes: Routes, asked: float | None) -> float:
+    """The Γ − 1 that counts as no growth: the user's, the usual one, or one too slow for the forecast."""
+    least = routes.least_tolerance
+    length = routes.case.run.forecast_length
+    too_slow = routes.case.scheme.dt / length if length else 0.0
+    default = least if length and least else routes.usual_tolerance
+    tolerance = max(asked or default, too_slow)
+    if tolerance < least:
         warn(
             f"a tolerance of {asked:g} cannot be met over terrain, where runs have to resolve it; "
             f"{least:g} is used"
@@ -27,48 +29,58 @@ def tolerance_of(ground: FlatGround, asked: float | None) -> float:
 
 
 def telling_steps(case: Case, tolerance: float) -> int:
-    """The shortest run whose quiet counts as stability.
-
-    Without a forecast length that is a matter of custom.
-    """
-    custom = math.inf if case.run.forecast_length else max(1000, 7200 / case.scheme.dt)
-    return math.ceil(max(min(USUAL_DEPTH / tolerance, custom), 500))
+    """The length of the shortest run that counts as stable if it stays quiet."""
+    steps = USUAL_DEPTH / tolerance
+    if not case.run.forecast_length:
+        steps = min(steps, max(thresholds.QUIET_STEPS, thresholds.QUIET_SECONDS / case.scheme.dt))
+    return math.ceil(max(steps, thresholds.BEATING_STEPS))
 
 
 def is_amplified(atmosphere: Atmosphere, trace: Trace) -> bool:
     """Whether a run alone proves the scheme unstable, whatever the matrix says."""
-    return (
-        not atmosphere.drifts
-        and atmosphere.amplification(trace, BLOW_UP_AMPLIFICATION) >= BLOW_UP_AMPLIFICATION
-    )
+    return not atmosphere.drifts and atmosphere.is_amplified(trace, thresholds.BLOW_UP_AMPLIFICATION)
 
 
 def find(atmosphere: Atmosphere, predicted: Mapping[int, float], trace: Trace) -> Finding:
-    """The finding from the matrix's Γ by wave, of which there may be none, and a run in that atmosphere."""
-    if any(gamma > atmosphere.limit(index, gamma) for index, gamma in predicted.items()):
+    """The finding from the matrix's Γ for some waves, or for none, and from a run in that atmosphere."""
+    if not predicted:
+        return _by_the_run_alone(atmosphere, trace)
+    if failing(predicted, atmosphere.limit):
         return Finding.UNSTABLE
-    if not predicted and (not trace.steps or shows_a_mode(atmosphere, trace)):
-        return Finding.UNSTABLE if trace.steps else Finding.UNDECIDED
-    if trace.steps and is_amplified(atmosphere, trace):
+    return Finding.TRANSIENT if is_amplified(atmosphere, trace) else Finding.STABLE
+
+
+def _by_the_run_alone(atmosphere: Atmosphere, trace: Trace) -> Finding:
+    if not trace.steps:
+        return Finding.UNDECIDED
+    if shows_a_mode(atmosphere, trace):
+        return Finding.UNSTABLE
+    if is_amplified(atmosphere, trace):
         return Finding.TRANSIENT
-    if predicted:
-        return Finding.STABLE
-    limit, telling = (
-        atmosphere.limit(*trace.fastest),
-        telling_steps(atmosphere.ground.case, atmosphere.tolerance),
-    )
-    if trace.steps >= max(USUAL_DEPTH / atmosphere.tolerance, telling):
-        return Finding.UNSTABLE if trace.fastest[1] > limit else Finding.STABLE
-    rising = trace.is_rising(limit, 2.5 if atmosphere.drifts else 1.5)  # a steady drift doubles
-    return Finding.UNDECIDED if rising or trace.steps < telling else Finding.STABLE
+    index, gamma = trace.fastest
+    limit = atmosphere.limit(index, gamma)
+    if trace.steps < telling_steps(atmosphere.routes.case, atmosphere.tolerance):
+        return Finding.UNDECIDED
+    if trace.steps >= USUAL_DEPTH / atmosphere.tolerance:  # the run resolves the tolerance
+        return Finding.UNSTABLE if gamma > limit else Finding.STABLE
+    is_rising = trace.is_rising(limit, thresholds.DRIFT if atmosphere.drifts else RISING)
+    return Finding.UNDECIDED if is_rising else Finding.STABLE
+
+
+def overrules(atmosphere: Atmosphere, predicted: Mapping[int, float], run: Trace) -> bool:
+    """Whether the user's run shows growth that the probe did not, and that no luck of the noise explains."""
+    if not predicted and shows_a_mode(atmosphere, run):
+        return True
+    return not atmosphere.drifts and atmosphere.is_amplified(run, 2 * thresholds.BLOW_UP_AMPLIFICATION)
 
 
 def shows_a_mode(atmosphere: Atmosphere, trace: Trace) -> bool:
-    """Whether a wave has grown steadily past the limit: thirtyfold, and tenfold in the run's second half."""
-    if not trace.is_rising(1 + atmosphere.tolerance, 10):
+    """Whether some wave has grown steadily past the limit, up to the end of the run."""
+    if not trace.is_rising(1 + atmosphere.tolerance, thresholds.MODE_LATE_GROWTH):
         return False
     limit = atmosphere.limit(*trace.fastest)
-    peaks, late = trace.excess(limit).max(axis=0), trace.gain(limit, 1 / 2)
-    return bool(
-        ((late > math.log(10)) & (peaks > math.log(30)) & (trace.gain(limit, 1 / 4) > late / 4)).any()
-    )
+    second_half = trace.gain(limit, 1 / 2)
+    is_large = trace.excess(limit).max(axis=0) > math.log(thresholds.MODE_GROWTH)
+    is_late = second_half > math.log(thresholds.MODE_LATE_GROWTH)
+    goes_on = trace.gain(limit, 1 / 4) > second_half / 4  # at half the rate or more
+    return bool((is_large & is_late & goes_on).any())

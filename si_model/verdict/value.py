@@ -7,14 +7,18 @@ from typing import Any, NamedTuple
 
 from si_model.arrays import Array
 from si_model.case import Case
-from si_model.stability.flat import Mode
 from si_model.stability.probe import Trace
+from si_model.stability.routes import Mode
+from si_model.verdict.thresholds import BLOW_UP_AMPLIFICATION, weak_gamma
 
 
 class Finding(IntEnum):
     """From the mildest to the worst."""
 
-    STABLE, UNDECIDED, TRANSIENT, UNSTABLE = range(4)
+    STABLE = 0
+    UNDECIDED = 1
+    TRANSIENT = 2
+    UNSTABLE = 3
 
 
 class Adjustment(NamedTuple):
@@ -25,11 +29,11 @@ class Adjustment(NamedTuple):
 
 
 class Courant(NamedTuple):
-    """A speed's Courant number, and the scheme's limit on it if that is why the case is unstable."""
+    """A speed's Courant number, and whether that speed is why the case is unstable."""
 
-    speed: float  # m/s
+    speed: float  # m/s; a wind has its sign
     number: float
-    exceeded: float | None
+    is_cause: bool
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,14 @@ class Evidence:
     drifts: bool  # whether even exact solutions grow there
     adjustment: Adjustment | None  # from the case's own atmosphere
 
+    @property
+    def further_growth(self) -> float:
+        """ln of the run's amplification beyond that of the mode, if it would spoil a forecast; else 0."""
+        if self.drifts or self.gamma < self.physical:
+            return 0.0
+        further = self.trace.peak(self.gamma)
+        return further if further >= BLOW_UP_AMPLIFICATION else 0.0
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -60,6 +72,7 @@ class Verdict:
     mode: Mode | None = None  # of `leading`
     wind: Courant | None = None
     sound: Courant | None = None  # where it is explicit in the horizontal
+    vertical_sound: Courant | None = None  # where it is explicit in the vertical too
     damping: tuple[Mapping[str, Any], bool] | None = None  # ordinary damping, and whether it ends weak growth
 
     @property
@@ -71,13 +84,22 @@ class Verdict:
         return self.finding == Finding.STABLE
 
     @property
+    def blows_up(self) -> bool:
+        """Whether the case blows up or is unstable in practice, and does not merely grow weakly."""
+        if self.finding != Finding.UNSTABLE:
+            return self.finding == Finding.TRANSIENT
+        leading = self.leading
+        is_fast = max(leading.gamma, leading.limit) >= weak_gamma(self.case.scheme.dt)
+        return is_fast or leading.further_growth > 0
+
+    @property
     def leading(self) -> Evidence:
         """The evidence that is spoken of: the case's own if all is stable, else the last of the worst."""
         return self.evidence[0] if self.stable else max(reversed(self.evidence), key=lambda one: one.finding)
 
     @property
     def grows(self) -> bool:
-        """Whether a mode is known to grow in the leading atmosphere, be that physical or not."""
+        """Whether a mode is known to grow in the leading atmosphere, physically or not."""
         leading = self.leading if self.evidence else None
         if not leading or not leading.gamma > 1 + self.tolerance:
             return False

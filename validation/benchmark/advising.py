@@ -10,7 +10,7 @@ import si_model
 from si_model import Case
 from si_model.inputs.casefile import to_toml
 from si_model.inputs.preparing import prepare
-from si_model.stability.flat import FlatGround
+from si_model.stability.flat import FlatRoutes
 from si_model.threads import Work
 from validation.benchmark.released import against_release
 from validation.outside import data_file
@@ -84,7 +84,7 @@ def sweep(count: int = 20) -> Iterator[Row]:
             case.replace(dict(zip(vary, values, strict=True))) for values in zip(*vary.values(), strict=True)
         ]
         return [
-            max(map(abs, FlatGround(*prepare(one), Work()).factors(range(case.grid.nx // 2))))
+            max(map(abs, FlatRoutes(*prepare(one), Work()).factors(range(case.grid.nx // 2))))
             for one in cases
         ]
 

@@ -16,8 +16,8 @@ from si_model.column.constants import CP, CP_OVER_CV, CV, GRAVITY, R
 from si_model.column.states import MassColumn
 from si_model.equations.mass import euler
 from si_model.model.kernels.stepping import SOLVES_PER_CHECK
-from si_model.schemes.coefficients import make_step
-from si_model.schemes.steps import Equation, whole_step
+from si_model.schemes.semi_implicit import semi_implicit_step
+from si_model.schemes.steps import Equation
 
 
 class State(NamedTuple):
@@ -114,12 +114,12 @@ class Equations(Equation):
 
 def numpy_stepper(equations: Equations) -> Stepper:
     """The package's own plain step, on those equations."""
-    step = make_step("leapfrog", equations.tau)
+    step = semi_implicit_step("leapfrog", equations.tau)
 
     def advance(pair: Pair, steps: int) -> tuple[Pair, Array]:
         (previous, now), norms = pair, []
         for number in range(1, steps + 1):
-            now, previous = whole_step(equations, step, now, previous)
+            now, previous = step.advance(equations, now, previous)
             if number % SOLVES_PER_CHECK == 0:
                 norms.append(np.log(equations.energy(now)) / 2)
         return (previous, now), np.array(norms)

@@ -36,8 +36,8 @@ REPEATS = 20  # of the peers' work, in one timing
 def _numpy_solves(keys: dict[str, Any]) -> Callable[[], None]:
     """The leanest form: one Lbar and one inverse, for the change from Xm."""
     case, column = prepare(CASE.replace(keys))
-    assert column.ground
-    coupled, tau = Coupled(case, column.ground, build_system(case, column)), case.scheme.step.tau_plus
+    assert column.terrain
+    coupled, tau = Coupled(case, column.terrain, build_system(case, column)), case.scheme.dt / 2
     start, guess = (coupled.states(np.random.default_rng(n).standard_normal(coupled.size))[0] for n in (0, 1))
 
     def work() -> None:

@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 
 import si_model
 from si_model.arrays import Array
+from si_model.case import step_of
 from si_model.equations import build_system
 from si_model.inputs.preparing import prepare, prepare_waves
 from si_model.mountain_waves.slice import mountain_waves
@@ -28,10 +29,10 @@ LIBRARIES = "import numpy, scipy.linalg, numba, xarray, netCDF4, pydantic, typer
 
 def predictions() -> Iterator[Row]:
     case, column = prepare(CASE)
-    system, step, k = build_system(case, column), case.scheme.step, case.grid.wavenumbers[-1]
+    system, step, k = build_system(case, column), step_of(case), case.grid.wavenumbers[-1]
 
     def form() -> Array:
-        return amplification.amplification(system.wave(k, step.span), step)
+        return amplification.amplification(system.wave(k), step)
 
     def plain() -> float:
         return float(np.abs(np.linalg.eigvals(form())).max())

@@ -3,7 +3,7 @@
 import numpy as np
 
 from si_model.arrays import Array
-from si_model.case import Case
+from si_model.case import Case, step_of
 from si_model.column.constants import P00
 from si_model.column.damping import aladin_profile
 from si_model.column.layers import Layers
@@ -106,4 +106,4 @@ def sponge(settings: Settings, case: Case) -> Keys:
     if settings.namelist or not settings.find("LNSPONGE"):
         return {}
     kept = _by_level("RSPONGF", listing.sponge_factors(settings.text), hybrid_levels(case.grid)[0].size - 1)
-    return {"sponge.rates": _short((1 / np.clip(kept, LEAST_KEPT, 1) - 1) / case.scheme.step.span)}
+    return {"sponge.rates": _short((1 / np.clip(kept, LEAST_KEPT, 1) - 1) / step_of(case).span)}

@@ -65,7 +65,10 @@ class Loop:
         except Exception as error:  # damage shows as many kinds of exception
             if self.compiled.signatures:  # it compiled, but there was no room to save it
                 return
-            warn(f"the cache of the compiled model is damaged ({type(error).__name__}), so it is made afresh")
+            warn(
+                f"the cache of the compiled model is damaged ({type(error).__name__}), so it is made afresh",
+                about_the_answer=False,
+            )
             try:
                 for path in self._files("nb[ic]"):
                     path.unlink(missing_ok=True)

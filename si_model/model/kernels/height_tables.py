@@ -1,6 +1,6 @@
 """The coefficients of `height_kernel`, with τ and the choice of variables folded in.
 
-τ and `share` are those of `mass_tables`.
+τ and `fraction` are those of `mass_tables`.
 """
 
 import numpy as np
@@ -12,12 +12,12 @@ from si_model.model.kernels import height_kernel
 from si_model.model.kernels.tables import Tables, records, variable_factors
 
 
-def height_tables(case: Case, column: HeightColumn, tau: float, share: float) -> Tables:
+def height_tables(case: Case, column: HeightColumn, tau: float, fraction: float) -> Tables:
     q_scale = variable_factors(case, column).pressure
     t_centre, t_half = column.temperature, column.interface_temperature
     star_centre, star_half = column.reference_temperature, column.reference_interface_temperature
     t_top, star_top = t_half[:-1], star_half[:-1]
-    horizontal = case.scheme.implicit == "all"  # else D has no part in L*, and `share` is 0
+    horizontal = case.scheme.implicit == "all"  # else D has no part in L*, and `fraction` is 0
     gradient = np.r_[0, -1 / np.diff(column.height)]  # ∂z at the interface above each layer
     squeeze = tau * CP_OVER_CV / column.depth
     sink = tau * GRAVITY / (2 * R)
@@ -37,18 +37,18 @@ def height_tables(case: Case, column: HeightColumn, tau: float, share: float) ->
     explicit = records(
         q_from_top=sink / t_top - squeeze,
         q_from_bottom=sink / t_half[1:] + squeeze,
-        q_scale=share * q_scale,
+        q_scale=fraction * q_scale,
         q_from_top_star=from_top,
         q_from_bottom_star=from_bottom,
-        force=tau * R * (share * t_centre / q_scale - horizontal * star_centre),
-        t_from_w=cooling - share * cooling_bar,
-        t_from_rate=share * R * t_top / (2 * CP),
+        force=tau * R * (fraction * t_centre / q_scale - horizontal * star_centre),
+        t_from_w=cooling - fraction * cooling_bar,
+        t_from_rate=fraction * R * t_top / (2 * CP),
         heating=heating,
     )
     elimination = records(
-        w_from_t=share * tau * GRAVITY / t_top - buoyancy,
-        w_from_above=-tau * R * gradient * (share * t_top / np.r_[1, q_scale[:-1]] - star_top),
-        w_from_below=tau * R * gradient * (share * t_top / q_scale - star_top),
+        w_from_t=fraction * tau * GRAVITY / t_top - buoyancy,
+        w_from_above=-tau * R * gradient * (fraction * t_top / np.r_[1, q_scale[:-1]] - star_top),
+        w_from_below=tau * R * gradient * (fraction * t_top / q_scale - star_top),
         lift_above=lift_above,
         lift_below=lift_below,
         buoyancy=buoyancy,

@@ -8,7 +8,9 @@ from si_model.model.kernels.lanes import Lanes, Slab, broadcast, inlined, swappe
 
 
 @inlined
-def apply(levels: Array, constants: Any, k2: Lanes, ik: Lanes, x: Slab, result: Slab) -> None:
+def apply(
+    levels: Array, constants: Any, k2: Lanes, ik: Lanes, gradient: Lanes, x: Slab, result: Slab
+) -> None:
     """Row l is layer l and the interface above it."""
     q_above = rate_above = broadcast(0.0)
     for l in range(len(levels)):

@@ -1,4 +1,4 @@
-"""The coefficients of `hydrostatic_kernel`. τ and `share` are those of `mass_tables`."""
+"""The coefficients of `hydrostatic_kernel`. τ and `fraction` are those of `mass_tables`."""
 
 import numpy as np
 
@@ -13,11 +13,11 @@ from si_model.model.kernels.tables import Tables, records, variable_factors
 from si_model.model.kernels.tridiagonal import DIAGONAL, LOWER, UPPER
 
 
-def hydrostatic_tables(case: Case, column: MassColumn, tau: float, share: float) -> Tables:
+def hydrostatic_tables(case: Case, column: MassColumn, tau: float, fraction: float) -> Tables:
     bar, star, surface = column.actual, column.reference, variable_factors(case, column).surface
-    top, bottom, total = tau * share * _heating(bar, column.temperature)
+    top, bottom, total = tau * fraction * _heating(bar, column.temperature)
     top_star, bottom_star, total_star = tau * _heating(star, column.reference_temperature)
-    upper, lower, on_q = tau * share * _forces(bar, column.temperature)
+    upper, lower, on_q = tau * fraction * _forces(bar, column.temperature)
     upper_star, lower_star, on_q_star = tau * _forces(star, column.reference_temperature)
     n_star = tau / star.surface_pressure
 
@@ -53,7 +53,7 @@ def hydrostatic_tables(case: Case, column: MassColumn, tau: float, share: float)
     substitution = records(
         per_thickness=per_thickness, t_from_top=top_star, t_from_bottom=bottom_star, t_from_total=total_star
     )
-    constants = records(n=tau * share * surface / column.surface_pressure, n_star=n_star)
+    constants = records(n=tau * fraction * surface / column.surface_pressure, n_star=n_star)
     return Tables(hydrostatic_kernel, (heating, forces, substitution), constants, bands)
 
 

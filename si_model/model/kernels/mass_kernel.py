@@ -102,9 +102,9 @@ def _eliminate_alone(
             integral + c.alpha_star * t + c.own_p_known * p
         )
         integral += c.delta_star * t + c.sum_p_known * p
-        side = c.pressure_star * p + c.top_share * divergence
+        side = c.pressure_star * p + c.top_part * divergence
         eliminated = eliminate(
-            factors, l + 1, side_below + c.inertia_below * w + c.both_shares * divergence - side, eliminated
+            factors, l + 1, side_below + c.inertia_below * w + c.both_parts * divergence - side, eliminated
         )
         work[l, DIVERGENCE], work[l, TEMPERATURE], work[l + 1, ELIMINATED] = divergence, t, eliminated
         w, side_below = w + c.delta_star * known[l, VERTICAL], side
@@ -162,8 +162,8 @@ def _eliminate(
 
         # This layer completes the equation of the interface below it.
         w_known += c.lift_of_below * p
-        side = c.pressure_star * p_known + c.top_share * divergence
-        right_side = side_below + c.inertia_below * w_known + c.both_shares * divergence - side
+        side = c.pressure_star * p_known + c.top_part * divergence
+        right_side = side_below + c.inertia_below * w_known + c.both_parts * divergence - side
         eliminated = eliminate(factors, l + 1, right_side, eliminated)
 
         lift = c.delta_star * start[l, VERTICAL] + c.lift_own * p + c.lift_below * p_below

@@ -1,6 +1,6 @@
 """The coefficients of `mass_kernel` and `vertical_kernel`, with τ and the choice of variables folded in.
 
-τ E is written as τ* (share · Lbar − L*), where τ* = β τ and share = 1/β, or 0 if Lbar is applied apart.
+τ E is written as τ* (fraction · Lbar − L*), where τ* = β τ and fraction = 1/β, or 0 if Lbar is applied apart.
 """
 
 import numpy as np
@@ -14,7 +14,7 @@ from si_model.model.kernels import mass_kernel, vertical_kernel
 from si_model.model.kernels.tables import Factors, Tables, records, variable_factors
 
 
-def mass_tables(case: Case, column: MassColumn, tau: float, share: float) -> Tables:
+def mass_tables(case: Case, column: MassColumn, tau: float, fraction: float) -> Tables:
     factors = variable_factors(case, column)
     star, t_star = column.reference, column.reference_temperature[0]
     same_layers = column.surface_pressure == star.surface_pressure  # then K = I, but perhaps on d
@@ -24,15 +24,15 @@ def mass_tables(case: Case, column: MassColumn, tau: float, share: float) -> Tab
     explicit = records(
         thickness=column.actual.thickness,
         thickness_star=star.thickness,
-        **_temperature_row(column, factors, tau, share),
-        **_pressure_row(column, factors, tau, share),
+        **_temperature_row(column, factors, tau, fraction),
+        **_pressure_row(column, factors, tau, fraction),
     )
     elimination = records(
-        **_divergence_row(column, factors, share),
-        **_vertical_row(column, factors, tau, share, case.reference.acoustic),
+        **_divergence_row(column, factors, fraction),
+        **_vertical_row(column, factors, tau, fraction, case.reference.acoustic),
         pressure_star=star.full,
-        top_share=tau * star.thickness * on_top,
-        both_shares=tau * star.thickness,
+        top_part=tau * star.thickness * on_top,
+        both_parts=tau * star.thickness,
         inertia_below=np.append(inertia[1:], 0),
     )
     substitution = records(
@@ -49,23 +49,37 @@ def mass_tables(case: Case, column: MassColumn, tau: float, share: float) -> Tab
         sound=tau**2 * CP_OVER_CV * R * t_star,
         heating=tau * R * t_star / CV,
         compression=tau * CP_OVER_CV,
-        n=tau * share * factors.surface / column.surface_pressure,
+        n=tau * fraction * factors.surface / column.surface_pressure,
         n_star=tau / star.surface_pressure,
         top_inertia=inertia[0],
-        full=not (share == 1 and same_layers and (factors.vertical == 1).all()),
+        full=not (fraction == 1 and same_layers and (factors.vertical == 1).all()),
     )
     levels = explicit, elimination, substitution
     return Tables(mass_kernel, levels, constants, _helmholtz_bands(star, inertia, on_top, tau))
 
 
-def vertical_tables(case: Case, column: MassColumn, tau: float, share: float) -> Tables:
-    """For a `share` of 0."""
+def vertical_tables(case: Case, column: MassColumn, tau: float, fraction: float) -> Tables:
+    """The tables of `vertical_kernel`, for a `fraction` of 0."""
     lift = -tau * GRAVITY**2 / (R * column.acoustic_temperature) * laplacian_bands(column.reference)
     bands = np.zeros((2, column.size + 1, 3))
     bands[0, :-1] = tau * CP_OVER_CV * lift.T + [0, 1, 0]
     heating = tau * R * column.reference_temperature / CV
     levels = records(lift_above=lift[0], lift_own=lift[1], lift_below=lift[2], heating=heating)
     return Tables(vertical_kernel, (levels, levels, levels), records(compression=tau * CP_OVER_CV), bands)
+
+
+def identity_tables(size: int) -> Tables:
+    """A solve that changes nothing, for a step with no implicit terms. It serves in any coordinate."""
+    bands = np.zeros((2, size + 1, 3))
+    bands[0, :-1, 1] = 1
+    levels = records(lift_above=np.zeros(size), lift_own=0, lift_below=0, heating=0)
+    return Tables(vertical_kernel, (levels, levels, levels), records(compression=0), bands)
+
+
+def surface_force(layers: Layers, temperature: Array) -> Array:
+    """The factor of q in the D row, over k² R."""
+    b = layers.half_response
+    return temperature * b[1:] + np.append(np.cumsum((temperature * np.diff(b))[:0:-1])[::-1], 0)
 
 
 def advection(layers: Layers, temperature: Array) -> tuple[Array, Array, Array]:
@@ -75,9 +89,9 @@ def advection(layers: Layers, temperature: Array) -> tuple[Array, Array, Array]:
     return over, under, -(over * layers.b_half[:-1] + under * layers.b_half[1:])
 
 
-def _temperature_row(column: MassColumn, factors: Factors, tau: float, share: float) -> dict[str, Array]:
+def _temperature_row(column: MassColumn, factors: Factors, tau: float, fraction: float) -> dict[str, Array]:
     """The T row of τ E, on D, d and the sums of Δπ D."""
-    t_bar, t_star = share * column.temperature, column.reference_temperature
+    t_bar, t_star = fraction * column.temperature, column.reference_temperature
     over, under, total = advection(column.actual, tau * t_bar)
     return {
         "t_from_divergence": -tau * R / CV * (t_bar - t_star) + under * column.actual.thickness,
@@ -87,33 +101,33 @@ def _temperature_row(column: MassColumn, factors: Factors, tau: float, share: fl
     }
 
 
-def _pressure_row(column: MassColumn, factors: Factors, tau: float, share: float) -> dict[str, Array]:
+def _pressure_row(column: MassColumn, factors: Factors, tau: float, fraction: float) -> dict[str, Array]:
     """The P row of τ E, on D, d and the sums of Δπ D."""
-    bar, star, carried = column.actual, column.reference, share * factors.pressure
+    bar, star, carried = column.actual, column.reference, fraction * factors.pressure
     return {
         "p_from_divergence": tau * (carried * (bar.alpha - CP_OVER_CV) - (star.alpha - CP_OVER_CV)),
         "p_from_d": -tau * CP_OVER_CV * (carried / factors.vertical - 1),
-        "p_from_total": -tau * share * factors.pressure_from_surface / bar.surface_pressure,
+        "p_from_total": -tau * fraction * factors.pressure_from_surface / bar.surface_pressure,
         "p_from_above": tau * carried / bar.full,
         "p_from_star": -tau / star.full,
     }
 
 
-def _divergence_row(column: MassColumn, factors: Factors, share: float) -> dict[str, Array]:
+def _divergence_row(column: MassColumn, factors: Factors, fraction: float) -> dict[str, Array]:
     """The D row over k² R, of E on Xm and of L* on X•: each layer's own part, and what it adds to G's sum."""
     bar, star = column.actual, column.reference
-    t_bar, t_star = share * column.temperature, column.reference_temperature
+    t_bar, t_star = fraction * column.temperature, column.reference_temperature
     b = bar.half_response
     tp, tq = t_bar / factors.pressure, t_bar * pressure_from_q(factors)  # T̄ P = tp · P + tq · q, as carried
     passed_up = t_bar * np.diff(b) / factors.surface - bar.delta * tq
     from_below = np.append(np.cumsum(passed_up[:0:-1])[::-1], 0)
     return {
         "own_q": t_bar * b[1:] / factors.surface + (1 - bar.alpha) * tq + from_below - t_star,
-        "own_t": share * bar.alpha - star.alpha,
+        "own_t": fraction * bar.alpha - star.alpha,
         "own_p": (1 - bar.alpha) * tp - (1 - star.alpha) * t_star,
         "alpha_star": star.alpha,
         "own_p_known": (1 - star.alpha) * t_star,
-        "sum_t": share * bar.delta - star.delta,
+        "sum_t": fraction * bar.delta - star.delta,
         "sum_p": star.delta * t_star - bar.delta * tp,
         "delta_star": star.delta,
         "sum_p_known": -star.delta * t_star,
@@ -121,14 +135,14 @@ def _divergence_row(column: MassColumn, factors: Factors, share: float) -> dict[
 
 
 def _vertical_row(
-    column: MassColumn, factors: Factors, tau: float, share: float, acoustic: float
+    column: MassColumn, factors: Factors, tau: float, fraction: float, acoustic: float
 ) -> dict[str, Array]:
     """δ* times the d row of τ E, on q and on P in the layer and its neighbours.
 
     The weight of the P above is listed with that layer, where the upward sweep meets it.
     """
     lift = -tau * column.reference.delta * GRAVITY**2 / R
-    bar = laplacian_bands(column.actual) * lift * share * factors.vertical / column.temperature
+    bar = laplacian_bands(column.actual) * lift * fraction * factors.vertical / column.temperature
     star = laplacian_bands(column.reference) * lift / acoustic
     above, own, below = bar * _neighbours(1 / factors.pressure) - star
     on_q = (bar * _neighbours(pressure_from_q(factors))).sum(axis=0)
@@ -147,7 +161,7 @@ def _neighbours(values: Array) -> Array:
 
 def laplacian_bands(layers: Layers) -> Array:
     """The three diagonals of 𝓛, as `_neighbours` orders them."""
-    top = 1 / np.diff(np.r_[0, layers.full])  # F is the jump of π X times this
+    top = 1 / np.diff(np.r_[layers.half[0], layers.full])  # F is the jump of π X times this
     bottom = np.r_[top[1:], 0]
     return np.array([top, -top - bottom, bottom]) * _neighbours(layers.full) / layers.delta
 

@@ -1,4 +1,4 @@
-"""Lbar or L* in σ and η, applied to a state: either system, in a wind or not.
+"""Lbar, L* or V in σ and η, applied to a state: either system, in a wind or not.
 
 `terms_tables` holds the coefficients.
 """
@@ -12,15 +12,20 @@ from si_model.model.kernels.lanes import Lanes, Slab, broadcast, inlined, swappe
 
 
 @inlined
-def apply(levels: Array, constants: Any, k2: Lanes, ik: Lanes, x: Slab, result: Slab) -> None:
+def apply(
+    levels: Array, constants: Any, k2: Lanes, ik: Lanes, gradient: Lanes, x: Slab, result: Slab
+) -> None:
+    """`ik` is that of the terms that hold the wind, and `gradient` that of the divergence."""
     if constants.windy:
-        _sweep(levels, constants, k2, ik, x, result, True)
+        _sweep(levels, constants, k2, ik, gradient, x, result, True)
     else:
-        _sweep(levels, constants, k2, ik, x, result, False)
+        _sweep(levels, constants, k2, ik, gradient, x, result, False)
 
 
 @inlined
-def _sweep(levels: Array, constants: Any, k2: Lanes, ik: Lanes, x: Slab, result: Slab, windy: bool) -> None:
+def _sweep(
+    levels: Array, constants: Any, k2: Lanes, ik: Lanes, gradient: Lanes, x: Slab, result: Slab, windy: bool
+) -> None:
     """Down the column for Σ Δπ D, which waits in the result's D; then up it for all the rest."""
     ground = len(levels)
     total = broadcast(0.0)
@@ -28,7 +33,9 @@ def _sweep(levels: Array, constants: Any, k2: Lanes, ik: Lanes, x: Slab, result:
         result[l, DIVERGENCE] = total
         total += levels[l].thickness * x[l, DIVERGENCE]
     q = x[ground, PRESSURE]
-    q_gradient, push = ik * swapped(q), constants.force * k2
+    q_gradient = ik * swapped(q)
+    q_tilt = gradient * swapped(q)
+    push = constants.force * k2
     result[ground, PRESSURE] = constants.q_from_total * total - constants.surface_wind * q_gradient
 
     integral = p_below = w = z = broadcast(0.0)
@@ -45,9 +52,7 @@ def _sweep(levels: Array, constants: Any, k2: Lanes, ik: Lanes, x: Slab, result:
         if windy:
             w_top, z_top = w + c.w_from_d * d, z + c.z_from_lightness * lightness + c.z_from_q * q
             expansion += ik * swapped(c.shear_top * z_top + c.shear_bottom * z)
-            tilt = (
-                c.tilt_own * divergence + c.tilt_above * above + c.tilt_total * total + c.tilt_q * q_gradient
-            )
+            tilt = c.tilt_own * divergence + c.tilt_above * above + c.tilt_total * total + c.tilt_q * q_tilt
             divergence_rate += ik * swapped(tilt)
             d_rate += ik * swapped(c.lean_top * w_top + c.lean_bottom * w - c.wind * d)
             t_rate = t_rate + c.t_from_gradient * q_gradient - c.wind * (ik * swapped(t))

@@ -14,7 +14,7 @@ class Target(NamedTuple):
     result: Slab  # gets Xs + gain · (Y − Xs), and may be the slab of Xs or of Xm
     gain: float
     damped: bool  # whether `kept` and `williams` act
-    kept: Slab  # the share of that result that the damping leaves
+    kept: Slab  # the fraction of that result that the damping leaves
     filtered: Slab  # X⁰, to be filtered with that result as X⁺, and with what it replaces as X⁻
     asselin: float
     williams: float
@@ -44,14 +44,14 @@ def finish(target: Target, l: int, field: int, y: Lanes) -> None:
 
 
 @inlined
-def damping_factors(rates: Array, share: Lanes, kept: Slab) -> None:
+def damping_factors(rates: Array, fraction: Lanes, kept: Slab) -> None:
     """`rates` (2, L + 1, FIELDS) holds s K of the shortest wave and s r.
 
-    `share` is each lane's part of that K.
+    `fraction` is each lane's part of that K.
     """
     for field in range(FIELDS):
         for l in range(rates.shape[1]):
-            kept[l, field] = 1.0 / ((1.0 + rates[0, l, field] * share) * (1.0 + rates[1, l, field]))
+            kept[l, field] = 1.0 / ((1.0 + rates[0, l, field] * fraction) * (1.0 + rates[1, l, field]))
 
 
 @inlined

@@ -7,8 +7,9 @@ from typing import Any
 
 from si_model.arrays import Array
 from si_model.model.kernels.compiling import Loop
+from si_model.model.kernels.facts import DIFFUSED, K2
 from si_model.model.kernels.lanes import WIDTH, Lanes, broadcast, inlined, slab
-from si_model.model.kernels.operations import DIFFUSED, K2, KEPT, NOW, PREVIOUS, carry_out
+from si_model.model.kernels.operations import KEPT, NOW, PREVIOUS, carry_out
 from si_model.model.kernels.slabs import damping_factors, energy, scale
 
 WORK, EXCHANGE = range(2)  # each thread's scratch slabs
@@ -55,8 +56,10 @@ def _measure(
 
 
 @functools.cache
-def compiled_loop(solver: ModuleType, terms: ModuleType | None, damped: bool) -> Loop:
-    """The loop around one kernel's solve and, for steps that are not fused, one kernel of `terms`.
+def compiled_loop(
+    solver: ModuleType | None, terms: ModuleType | None, sound: ModuleType | None, damped: bool
+) -> Loop:
+    """The loop around one kernel's solve or sound step and, unless it is fused, one kernel of `terms`.
 
     Without `damped` it has no trace of damping or Williams's filter.
     """
@@ -82,18 +85,9 @@ def compiled_loop(solver: ModuleType, terms: ModuleType | None, damped: bool) ->
             for number in range(steps[0], steps[1] + 1):
                 for n in range(setup, instructions.shape[1]) if number > steps[0] else range(setup):
                     carry_out(
-                        solver,
-                        terms,
-                        damped,
-                        instructions[odd, n],
-                        sums[odd],
-                        solving,
-                        applying,
-                        factors,
-                        slabs,
-                        facts,
-                        work,
-                    )
+                        solver, terms, sound, damped, instructions[odd, n], sums[odd], solving, applying,
+                        factors, slabs, facts, work,
+                    )  # fmt: skip
                 if number > steps[0]:
                     odd = 1 - odd
                 elif number > 0:
@@ -101,20 +95,11 @@ def compiled_loop(solver: ModuleType, terms: ModuleType | None, damped: bool) ->
                 sample = sample_of(number, stride, history)
                 if sample >= 0 or number % check == 0:
                     _measure(
-                        weights,
-                        facts[0, K2],
-                        slabs,
-                        odd,
-                        kept,
-                        scratch,
-                        exponents,
-                        history,
-                        sample,
-                        block,
+                        weights, facts[0, K2], slabs, odd, kept, scratch, exponents, history, sample, block,
                         parts,
-                    )
+                    )  # fmt: skip
 
             for level in (NOW, PREVIOUS):
                 scale(rows, slab(state, 2 * block + level), broadcast(1.0), slab(slabs, level ^ odd))
 
-    return Loop(advance, solver, terms, "damped" * damped)
+    return Loop(advance, solver, terms, sound, "damped" if damped else None)

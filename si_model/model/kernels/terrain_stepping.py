@@ -1,6 +1,6 @@
 """The compiled loop over terrain, where Lbar needs all the waves.
 
-Threads share out the levels to evaluate Lbar on the grid, and the waves for the program's other operations,
+The threads divide the levels to evaluate Lbar on the grid, and the waves for the program's other operations,
 which are those of flat ground.
 """
 
@@ -16,14 +16,15 @@ from si_model.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.model.kernels import mass_terms, terrain_kernel
 from si_model.model.kernels.barrier import meet
 from si_model.model.kernels.compiling import Loop
+from si_model.model.kernels.facts import DIFFUSED, FACTS, IK
 from si_model.model.kernels.lanes import WIDTH, broadcast, inlined, slab, swapped
-from si_model.model.kernels.operations import ACTUAL, DIFFUSED, IK, KEPT, NOW, PREVIOUS, carry_out
+from si_model.model.kernels.operations import ACTUAL, KEPT, NOW, PREVIOUS, carry_out
 from si_model.model.kernels.slabs import damping_factors, energy, scale
 from si_model.model.kernels.stepping import EXCHANGE, SOLVES_PER_CHECK, WORK, rescaling, sample_of
 
 # The mean has no imaginary part and no D, so the mean wind is held as the imaginary part of its D.
 # More is known of each lane: the factor from D to u after a swap, 1 if it holds a wave, and its norm's k².
-TO_WIND, HOLDS, NORM_K2, LANE_FACTS = range(IK + 1, IK + 5)
+TO_WIND, HOLDS, NORM_K2, LANE_FACTS = range(FACTS, FACTS + 4)
 
 
 @inlined
@@ -128,7 +129,7 @@ def compiled_loop(solver: ModuleType, transforms: ModuleType) -> Loop:
         exponents: Array, history: Array, stride: int, held: Array, grid: Any, own: Any, counter: Array,
         team: tuple[int, int], steps: tuple[int, int],
     ) -> None:  # fmt: skip
-        """Thread `team[0]` of `team[1]` does its share. `held` has each block's slabs."""
+        """Thread `team[0]` of `team[1]` does its part. `held` has each block's slabs."""
         instructions, sums, setup, _, solves = program
         (thread, threads), rows, odd, scratch = team, len(weights), 0, own[0]
         blocks, work = (
@@ -156,9 +157,8 @@ def compiled_loop(solver: ModuleType, transforms: ModuleType) -> Loop:
                 for block in blocks:  # each does all that it can while it is in the cache
                     for n in range(first, last):
                         carry_out(
-                            solver, mass_terms, True, instructions[odd, n], sums[odd], solving, applying,
-                            state,
-                            held[block], slab(lanes, block), work,
+                            solver, mass_terms, None, True, instructions[odd, n], sums[odd], solving,
+                            applying, state, held[block], slab(lanes, block), work,
                         )  # fmt: skip
                 first = last
             if number > steps[0]:

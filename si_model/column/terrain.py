@@ -15,7 +15,7 @@ WIDTHS = {"ridge": 16, "agnesi": 5, "schaer": 10}  # by default, in grid lengths
 
 
 @dataclass(frozen=True)
-class Ground:
+class TerrainState:
     """Arrays are (2 nx,) at the ground, (L, 2 nx) at full levels, and (L + 1, 2 nx) at half levels."""
 
     height: Array  # h, m
@@ -38,7 +38,7 @@ class Ground:
         return self.layers.heights(self.temperature)[0]
 
 
-def build_ground(case: Case, a: Array, b: Array, lowest_pressure: float) -> Ground:
+def build_terrain(case: Case, a: Array, b: Array, lowest_pressure: float) -> TerrainState:
     height, slope = ground_shape(case)
     profile, b = make_profile(case.atmosphere.temperature), b[:, None]
     surface = pressure_at(height - height.min(), profile, lowest_pressure)
@@ -62,7 +62,7 @@ def build_ground(case: Case, a: Array, b: Array, lowest_pressure: float) -> Grou
     jump = np.vstack([0 * surface, np.diff(temperature, axis=0), 2 * (at_ground - temperature[-1])])
     at_half = np.vstack([temperature[0], (temperature[1:] + temperature[:-1]) / 2, at_ground])
     per_thickness = surface * q_gradient / layers.thickness
-    return Ground(
+    return TerrainState(
         height=height,
         slope=slope,
         layers=layers,
