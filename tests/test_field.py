@@ -16,7 +16,7 @@ from si_model.case import value_of
 from si_model.case.tables import Terrain
 from si_model.inputs.preparing import prepare
 from si_model.inputs.resolving import Files
-from si_model.readers.transects import read_transect
+from si_model.readers.quantities.transects import read_transect
 
 FIELD = Path(__file__).parent / "data" / "field"
 EXPECTED = json.loads((FIELD / "expected.json").read_text())

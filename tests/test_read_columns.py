@@ -10,7 +10,7 @@ import si_model
 from si_model import Case, InputError, InputWarning
 from si_model.case.tables import Terrain
 from si_model.inputs.resolving import Files
-from si_model.readers.transects import read_transect
+from si_model.readers.quantities.transects import read_transect
 
 P, T, U = (
     np.array([1000.0, 850, 500, 250, 100]),

@@ -14,7 +14,7 @@ from si_model.column.constants import CP, CP_OVER_CV, GRAVITY, R
 from si_model.column.layers import Layers
 from si_model.equations import build_system
 from si_model.inputs.preparing import prepare
-from si_model.readers.levels import read_levels
+from si_model.readers.quantities.levels import read_levels
 from validation.outside import data_file
 from validation.table import Row
 

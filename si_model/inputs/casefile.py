@@ -12,7 +12,7 @@ import tomli_w
 from si_model.case import FILE_KEYS, Case, known_key, value_of, with_changes
 from si_model.case.keys import names_file
 from si_model.errors import InputError
-from si_model.readers.text import naming, parse_toml, read_text
+from si_model.readers.tables.text import naming, parse_toml, read_text
 
 
 def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
@@ -36,7 +36,7 @@ def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None 
     with naming(path):
         text = read_text(path)
         if text is None:
-            from si_model.readers.results import read_attributes
+            from si_model.readers.formats.results import read_attributes
 
             text = read_attributes(path).get("case")
             if not isinstance(text, str):

@@ -16,9 +16,9 @@ from si_model.inputs.ifs.marks import marked
 from si_model.inputs.ifs.settings import Settings, shown
 from si_model.inputs.preparing import prepare
 from si_model.inputs.resolving import Files
-from si_model.readers import listing, namelist
-from si_model.readers.levels import read_levels
-from si_model.readers.text import naming, read_text
+from si_model.readers.formats import listing, namelist
+from si_model.readers.quantities.levels import read_levels
+from si_model.readers.tables.text import naming, read_text
 
 # What a namelist may not hold, and how to ask for it.
 _NEEDED = {"grid.levels": "FILE", "grid.dx": "METRES (the grid length)"}

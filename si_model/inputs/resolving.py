@@ -12,11 +12,11 @@ from si_model.case.tables import Atmosphere, Terrain, Wind
 from si_model.case.values import Held, is_object
 from si_model.errors import InputError
 from si_model.inputs.transects import on_slice
-from si_model.readers.levels import read_levels
-from si_model.readers.soundings import as_sounding, find_soundings, pick
-from si_model.readers.text import Source
-from si_model.readers.transects import read_transect
-from si_model.readers.winds import as_winds, find_winds
+from si_model.readers.quantities.levels import read_levels
+from si_model.readers.quantities.soundings import as_sounding, find_soundings, pick
+from si_model.readers.quantities.transects import read_transect
+from si_model.readers.quantities.winds import as_winds, find_winds
+from si_model.readers.tables.text import Source
 
 AIR, WIND = "atmosphere.temperature", "wind.profile"
 _TRANSECT_KEYS = ("from", "to", "distance_units", "height_units", "columns")

@@ -5,7 +5,7 @@ import numpy as np
 from si_model.arrays import Array
 from si_model.case import Case, Heights
 from si_model.errors import InputError, warn
-from si_model.readers.transects import Transect
+from si_model.readers.quantities.transects import Transect
 
 SHORTEST_LENGTHS = 4  # the default shortest wave, in grid lengths
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from si_model.errors import InputError
-from si_model.readers.results import LOCK, SEAL, digest
+from si_model.readers.formats.results import LOCK, SEAL, digest
 from si_model.version import __version__
 
 if TYPE_CHECKING:

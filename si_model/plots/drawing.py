@@ -18,8 +18,8 @@ from si_model.plots.advice import draw_advice
 from si_model.plots.growth import draw_analysis, draw_mode, draw_run
 from si_model.plots.sweep import draw_sweep
 from si_model.plots.waves import draw_waves
-from si_model.readers.results import LOCK, read_attributes
-from si_model.readers.text import naming, read_text
+from si_model.readers.formats.results import LOCK, read_attributes
+from si_model.readers.tables.text import naming, read_text
 
 DRAWERS = {
     "run": draw_run,

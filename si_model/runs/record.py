@@ -18,7 +18,7 @@ from si_model.case import Case, limits
 from si_model.errors import InputError, InputWarning, warn
 from si_model.model.slice import Slice
 from si_model.output import dataset, files
-from si_model.readers.results import LOCK, read_attributes
+from si_model.readers.formats.results import LOCK, read_attributes
 
 log = logging.getLogger(__name__)
 

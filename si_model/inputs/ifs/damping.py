@@ -11,7 +11,7 @@ from si_model.column.levels import hybrid_levels, refuse_crossing
 from si_model.errors import InputError
 from si_model.inputs.ifs.dynamics import Keys, coarsening
 from si_model.inputs.ifs.settings import Settings
-from si_model.readers import listing
+from si_model.readers.formats import listing
 
 # Each field's key, its name in the settings, in its switch for SLHD, and in ECMWF's print.
 FIELDS = [

@@ -4,8 +4,8 @@ import math
 import re
 
 from si_model.errors import InputError
-from si_model.readers import listing
-from si_model.readers.namelist import Namelist
+from si_model.readers.formats import listing
+from si_model.readers.formats.namelist import Namelist
 
 # What the set-up of cycle 49r1 gives a namelist's unset keys, where that depends on nothing else.
 _DEFAULTS = {

@@ -8,13 +8,13 @@ from si_model.arrays import Array
 from si_model.case.tables import Terrain
 from si_model.column.constants import GRAVITY
 from si_model.errors import InputError, warn
-from si_model.readers import gpx, nested, netcdf, orography, sphere
-from si_model.readers.cells import METRES
-from si_model.readers.foreign import offering
-from si_model.readers.identifying import NoTable, UnknownColumns, with_columns
-from si_model.readers.names import OROGRAPHY, TRANSECT, Named, plain
-from si_model.readers.table import find_table
-from si_model.readers.text import Source, naming, read_text
+from si_model.readers.formats import gpx, nested, netcdf, orography, sphere
+from si_model.readers.formats.foreign import offering
+from si_model.readers.tables.cells import METRES
+from si_model.readers.tables.identifying import NoTable, UnknownColumns, with_columns
+from si_model.readers.tables.names import OROGRAPHY, TRANSECT, Named, plain
+from si_model.readers.tables.table import find_table
+from si_model.readers.tables.text import Source, naming, read_text
 
 _PLAIN = "a table with the header 'distance (km),height (m)', and a row for each point"
 _EXAMPLE = 'height = "NAME", latitude = "NAME", longitude = "NAME" } or { height = 2, distance = 1'

@@ -13,11 +13,11 @@ from si_model.arrays import Array
 from si_model.case import limits
 from si_model.case.values import Held
 from si_model.errors import InputError, warn
-from si_model.readers.cells import unit_of
-from si_model.readers.identifying import Field, field
-from si_model.readers.names import KNOWN
-from si_model.readers.results import opened
-from si_model.readers.text import Source
+from si_model.readers.formats.results import opened
+from si_model.readers.tables.cells import unit_of
+from si_model.readers.tables.identifying import Field, field
+from si_model.readers.tables.names import KNOWN
+from si_model.readers.tables.text import Source
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 
 from si_model.case.sources import Columns
 from si_model.errors import InputError
-from si_model.readers.identifying import NoTable, UnknownColumns
-from si_model.readers.text import Source
+from si_model.readers.tables.identifying import NoTable, UnknownColumns
+from si_model.readers.tables.text import Source
 
 _PYTHON = "Python source"
 # Formats that are recognised only so that they are not taken for a damaged table.

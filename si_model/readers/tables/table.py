@@ -12,8 +12,8 @@ import numpy as np
 
 from si_model.case import limits
 from si_model.errors import InputError, warn
-from si_model.readers import cells, rows
-from si_model.readers.identifying import (
+from si_model.readers.tables import cells, rows
+from si_model.readers.tables.identifying import (
     Field,
     Found,
     Given,
@@ -25,9 +25,9 @@ from si_model.readers.identifying import (
     identify,
     listed,
 )
-from si_model.readers.names import KNOWN, Named, Names
-from si_model.readers.rows import SPACES, Cell
-from si_model.readers.text import refuse_size
+from si_model.readers.tables.names import KNOWN, Named, Names
+from si_model.readers.tables.rows import SPACES, Cell
+from si_model.readers.tables.text import refuse_size
 
 _LOOKALIKES = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None, "\f": " "})
 _DECORATION = re.compile(r"[-=_+|:*\s,;\"]*$|\s*%RAW%", re.I)

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from si_model.errors import InputError
-from si_model.readers import cells
-from si_model.readers.identifying import NoTable, UnknownColumns, field, given_in, identify, listed
-from si_model.readers.namelist import Namelist
-from si_model.readers.names import Named, Names
+from si_model.readers.formats.namelist import Namelist
+from si_model.readers.tables import cells
+from si_model.readers.tables.identifying import NoTable, UnknownColumns, field, given_in, identify, listed
+from si_model.readers.tables.names import Named, Names
 
 _BLOCK = re.compile(r"^[ \t]*(\d{1,6})?[ \t]*[!#][ \t]*(hy[ab][im])\b.*$", re.I | re.M)
 

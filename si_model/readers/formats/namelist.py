@@ -13,7 +13,7 @@ from typing import Any
 
 from si_model.case import limits
 from si_model.errors import InputError, warn
-from si_model.readers.text import refuse_size
+from si_model.readers.tables.text import refuse_size
 
 GROUP = re.compile(r"^[ \t]*[&$]([a-z]\w*)", re.I | re.M | re.A)
 _NEXT_ON_LINE = re.compile(r"[ \t]*[&$]([a-z]\w*)", re.I | re.A)

@@ -8,12 +8,12 @@ import numpy as np
 from si_model.arrays import Array
 from si_model.case import limits
 from si_model.errors import InputError, warn
-from si_model.readers import archives, nested, netcdf
-from si_model.readers.foreign import refuse_foreign
-from si_model.readers.identifying import NoTable, UnknownColumns, could_be_pressure, given_in
-from si_model.readers.names import Named, Names
-from si_model.readers.table import find_table
-from si_model.readers.text import Source, read_text
+from si_model.readers.formats import archives, nested, netcdf
+from si_model.readers.formats.foreign import refuse_foreign
+from si_model.readers.tables.identifying import NoTable, UnknownColumns, could_be_pressure, given_in
+from si_model.readers.tables.names import Named, Names
+from si_model.readers.tables.table import find_table
+from si_model.readers.tables.text import Source, read_text
 
 _MISSING = [-9999, -9999.9, -9999.99, -99999, -999, -999.9, -999.99, -8888, -32768, -32767]
 MISSING_VALUE = [*_MISSING, -99, -99.9, -99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999]  # no pressure's

@@ -7,13 +7,13 @@ from si_model.case import Winds, limits
 from si_model.case.tables import Atmosphere, Wind
 from si_model.column import hydrostatic
 from si_model.errors import InputError, warn
-from si_model.readers import soundings
-from si_model.readers.cells import METRES
-from si_model.readers.foreign import offering
-from si_model.readers.identifying import UnknownColumns, with_columns
-from si_model.readers.names import SOUNDING, WIND, Named
-from si_model.readers.profiles import MISSING_VALUE, coordinate, find_profiles, has_level, present
-from si_model.readers.text import Source, naming
+from si_model.readers.formats.foreign import offering
+from si_model.readers.quantities import soundings
+from si_model.readers.quantities.profiles import MISSING_VALUE, coordinate, find_profiles, has_level, present
+from si_model.readers.tables.cells import METRES
+from si_model.readers.tables.identifying import UnknownColumns, with_columns
+from si_model.readers.tables.names import SOUNDING, WIND, Named
+from si_model.readers.tables.text import Source, naming
 
 _PLAIN = "a table with the header 'pressure (hPa),u (m/s),v (m/s)', or with direction and speed"
 _METRES_A_SECOND = {"m/s": 1.0, "kt": 1852 / 3600, "km/h": 1 / 3.6, "mph": 0.44704}

@@ -11,9 +11,9 @@ import numpy as np
 
 from si_model.case import limits
 from si_model.errors import InputError
-from si_model.readers.identifying import NoTable, UnknownColumns, as_named, field, identify, listed
-from si_model.readers.names import Named, Names
-from si_model.readers.text import parse_toml, refuse_size
+from si_model.readers.tables.identifying import NoTable, UnknownColumns, as_named, field, identify, listed
+from si_model.readers.tables.names import Named, Names
+from si_model.readers.tables.text import parse_toml, refuse_size
 
 
 def is_json(text: str) -> bool:

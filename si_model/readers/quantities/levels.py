@@ -10,13 +10,13 @@ from si_model.case import Levels, limits
 from si_model.case.sources import Columns
 from si_model.column.constants import P00
 from si_model.errors import InputError, warn
-from si_model.readers import listing, models, namelist, nested, netcdf
-from si_model.readers.choosing import choose
-from si_model.readers.foreign import offering, refuse_foreign
-from si_model.readers.identifying import UnknownColumns, given_in, with_columns
-from si_model.readers.names import LEVELS, Named, Names
-from si_model.readers.table import find_table
-from si_model.readers.text import Source, naming, read_text
+from si_model.readers.formats import listing, models, namelist, nested, netcdf
+from si_model.readers.formats.foreign import offering, refuse_foreign
+from si_model.readers.tables.choosing import choose
+from si_model.readers.tables.identifying import UnknownColumns, given_in, with_columns
+from si_model.readers.tables.names import LEVELS, Named, Names
+from si_model.readers.tables.table import find_table
+from si_model.readers.tables.text import Source, naming, read_text
 
 _PLAIN = "a table with a row for each half level, under the header 'a (Pa),b', or 'sigma', or 'height (m)'"
 _FACTORS = {"Pa": 1.0, "hPa": 100.0, "m": 1.0, "km": 1000.0}

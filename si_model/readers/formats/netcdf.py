@@ -12,7 +12,8 @@ from si_model.arrays import Array
 from si_model.case import limits
 from si_model.case.values import Held
 from si_model.errors import InputError, warn
-from si_model.readers.identifying import (
+from si_model.readers.formats.variables import Groups, Variable, Variables, groups_of, warn_past_range
+from si_model.readers.tables.identifying import (
     Given,
     NoTable,
     UnknownColumns,
@@ -23,9 +24,8 @@ from si_model.readers.identifying import (
     identify,
     listed,
 )
-from si_model.readers.names import LEVEL, SOUNDING, Named, Names, plain
-from si_model.readers.text import Source
-from si_model.readers.variables import Groups, Variable, Variables, groups_of, warn_past_range
+from si_model.readers.tables.names import LEVEL, SOUNDING, Named, Names, plain
+from si_model.readers.tables.text import Source
 
 
 def _line(variable: Variable) -> Array:

@@ -7,10 +7,10 @@ import numpy as np
 from si_model.arrays import Array
 from si_model.case import limits
 from si_model.errors import InputError
-from si_model.readers import netcdf, sphere
-from si_model.readers.names import Named, Names
-from si_model.readers.text import Source
-from si_model.readers.variables import Variable, Variables, groups_of, warn_past_range
+from si_model.readers.formats import netcdf, sphere
+from si_model.readers.formats.variables import Variable, Variables, groups_of, warn_past_range
+from si_model.readers.tables.names import Named, Names
+from si_model.readers.tables.text import Source
 
 TILE = 256  # cells a side
 SAMPLES = 4  # for each cell that the line crosses

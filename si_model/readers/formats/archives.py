@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from si_model.errors import InputError
-from si_model.readers import cells
-from si_model.readers.identifying import NoTable
-from si_model.readers.names import Named, Names
-from si_model.readers.table import find_table
+from si_model.readers.tables import cells
+from si_model.readers.tables.identifying import NoTable
+from si_model.readers.tables.names import Named, Names
+from si_model.readers.tables.table import find_table
 
 _IGRA = re.compile(r"#([A-Z0-9]{11}) (\d{4}) (\d\d) (\d\d) (\d\d) +\d+ +(\d+)")
 _SPC_HEADER = "pressure[hPa],height,temperature[C],dewpoint,direction,speed"

@@ -6,10 +6,10 @@ from xml.etree import ElementTree
 import numpy as np
 
 from si_model.errors import InputError, warn
-from si_model.readers import cells
-from si_model.readers.identifying import NoTable
-from si_model.readers.names import Named
-from si_model.readers.text import refuse_size
+from si_model.readers.tables import cells
+from si_model.readers.tables.identifying import NoTable
+from si_model.readers.tables.names import Named
+from si_model.readers.tables.text import refuse_size
 
 _DECIMAL = r"\s*[+-]?\d*[.,]?\d+\.?(?:[eE][+-]?\d+)?\s*"
 

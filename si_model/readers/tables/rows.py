@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from si_model.errors import InputError
-from si_model.readers.cells import UNITS, is_number, unit_of
+from si_model.readers.tables.cells import UNITS, is_number, unit_of
 
 DELIMITERS = ("\t", ";", "|", ",")
 SPACES = " "  # as a delimiter: any run of white space

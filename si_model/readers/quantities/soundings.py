@@ -10,12 +10,8 @@ from si_model.case import Sounding, limits
 from si_model.case.tables import Atmosphere, State, Wind
 from si_model.column import hydrostatic
 from si_model.errors import InputError, warn
-from si_model.readers.cells import METRES
-from si_model.readers.choosing import choose
-from si_model.readers.foreign import offering
-from si_model.readers.identifying import NoTable, UnknownColumns, could_be_pressure, with_columns
-from si_model.readers.names import SOUNDING, Named
-from si_model.readers.profiles import (
+from si_model.readers.formats.foreign import offering
+from si_model.readers.quantities.profiles import (
     MISSING_VALUE,
     coordinate,
     find_profiles,
@@ -23,7 +19,11 @@ from si_model.readers.profiles import (
     present,
     warms_upward,
 )
-from si_model.readers.text import Source, naming
+from si_model.readers.tables.cells import METRES
+from si_model.readers.tables.choosing import choose
+from si_model.readers.tables.identifying import NoTable, UnknownColumns, could_be_pressure, with_columns
+from si_model.readers.tables.names import SOUNDING, Named
+from si_model.readers.tables.text import Source, naming
 
 _PLAIN = "a table with the header 'pressure (hPa),temperature (C)', and a row for each level"
 PASCALS = {"Pa": 1.0, "hPa": 100.0, "kPa": 1000.0}

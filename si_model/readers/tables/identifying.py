@@ -12,8 +12,8 @@ import numpy as np
 from si_model.arrays import Array
 from si_model.case.sources import Columns
 from si_model.errors import InputError
-from si_model.readers import cells
-from si_model.readers.names import KNOWN, LEVEL, STANDARD, Named, Names, plain
+from si_model.readers.tables import cells
+from si_model.readers.tables.names import KNOWN, LEVEL, STANDARD, Named, Names, plain
 
 _TELLING_UNITS = {"pressure": ("Pa", "hPa", "kPa"), "temperature": ("K", "C", "F")}
 # Other things that have those units.

@@ -1,0 +1,1 @@
+"""Particular kinds of file, such as netCDF, JSON and namelists. Each gives its numbers as written."""
