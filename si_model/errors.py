@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 _caveats: ContextVar[list[str] | None] = ContextVar("caveats", default=None)
+_is_quiet = ContextVar("is_quiet", default=False)
 
 
 class InputError(ValueError):
@@ -18,6 +19,8 @@ class InputWarning(UserWarning):
 
 def warn(message: str, about_the_answer: bool = True) -> None:
     """Warn now. A warning about the answer, and not about a cache or a checkpoint, is also a caveat."""
+    if _is_quiet.get():
+        return
     if about_the_answer:
         add_caveat(message)
     warnings.warn(message, InputWarning, stacklevel=2)
@@ -33,6 +36,16 @@ def add_caveat(message: str) -> None:
 def caveats() -> list[str]:
     """The caveats of the running command so far."""
     return list(_caveats.get() or [])
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Drop the warnings of this thread, while it only tries something out."""
+    token = _is_quiet.set(True)
+    try:
+        yield
+    finally:
+        _is_quiet.reset(token)
 
 
 @contextmanager

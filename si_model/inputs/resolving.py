@@ -41,7 +41,7 @@ class Files:
         count = len(self._soundings(source, _for_finding(air))) if source and not air.sounding else 1
         if count == 1:
             return [self.read_into(case)]
-        own = [AIR, *[WIND] * (shares_sounding(case) and not case.wind.sounding)]
+        own = [AIR, WIND] if has_one_sounding(case) and not case.wind.sounding else [AIR]
         others = self._contents(case, [key for key in FILE_KEYS if key not in own])
 
         def converted(place: int) -> Case | InputError:
@@ -60,7 +60,13 @@ class Files:
             if source is None:
                 continue
             if key == "grid.levels":
-                changes[key] = self._levels(source, table.levels_units, table.level_set, table.columns)
+                changes[key] = self._levels(
+                    source,
+                    table.levels_units,
+                    table.level_set,
+                    table.columns,
+                    table.top_boundary != "zero_pressure",
+                )
             elif key == "terrain.shape":
                 options = {name: getattr(table, name) for name in _TRANSECT_KEYS}
                 changes[key] = on_slice(self._transect(source, Terrain(**options)), case)
@@ -78,7 +84,7 @@ class Files:
         return changes
 
 
-def shares_sounding(case: Case) -> bool:
+def has_one_sounding(case: Case) -> bool:
     """Whether the wind comes from the atmosphere's own file."""
     source = _source(case, AIR)
     return source is not None and source == _source(case, WIND)
@@ -87,7 +93,7 @@ def shares_sounding(case: Case) -> bool:
 def with_sounding(case: Case, sounding: Any) -> Case:
     """The case in another atmosphere. A wind from the old one's file gives way to the new file's own."""
     is_read = names_file(AIR, sounding) or is_object(sounding)
-    return case.replace({AIR: sounding} | ({WIND: sounding} if is_read and shares_sounding(case) else {}))
+    return case.replace({AIR: sounding} | ({WIND: sounding} if is_read and has_one_sounding(case) else {}))
 
 
 def _for_finding(state: Any) -> Any:
@@ -98,7 +104,7 @@ def _for_finding(state: Any) -> Any:
 def _wind_options(case: Case) -> tuple[Wind, Atmosphere]:
     """How to read the wind's file. In the atmosphere's own, that table's keys hold for the wind too."""
     wind, air = case.wind, case.atmosphere
-    if not shares_sounding(case):
+    if not has_one_sounding(case):
         return wind, Atmosphere(surface_pressure=air.surface_pressure)
     shared = {
         key: getattr(wind, key) or getattr(air, key) for key in ("sounding", "pressure_units", "height_units")

@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
+from si_model.case.tables import EARTH_RADIUS
 from si_model.errors import InputError
 from si_model.inputs.ifs.settings import Settings
 
-EARTH_RADIUS = 6_371_229.0  # m
 MOST_COLUMNS = 256  # a wider slice adds only longer waves
 DAY = 86_400.0
 
@@ -68,6 +68,9 @@ def advection(settings: Settings, length: float) -> Keys:
         "advection.spacing": float(f"{length:.9g}"),
         "advection.orography": "eulerian" if settings.get("RCMSLP0", 1) else "lagrangian",
     }
+    if settings.is_two_level:
+        keys["advection.trajectory"] = "settls" if settings.get("LSETTLSV", 0) else "scheme"
+    keys["advection.iterate_trajectory"] = not settings.get("LPC_CHEAP", 0)
     if settings.is_elastic:
         keys["advection.vertical"] = "w" if settings.get("LGWADV", 1) else "d"
     return keys

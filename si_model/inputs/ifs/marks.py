@@ -1,8 +1,5 @@
 """Marking, in a printed case, the values that the run's file did not give."""
 
-import re
-from collections.abc import Collection
-
 from si_model.inputs.ifs.settings import Settings, shown
 
 # The settings that each key follows from.
@@ -25,6 +22,8 @@ _ORIGINS = {
     "advection.spacing": "NDLON",
     "advection.vertical": "LGWADV",
     "advection.orography": "RCMSLP0",
+    "advection.trajectory": "LSETTLSV",
+    "advection.iterate_trajectory": "LPC_CHEAP",
     "diffusion.time": "RDAMPDIV RRDXTAU RNLGINC NDLON",
     "diffusion.order": "REXPDH",
     "diffusion.profile": "SLEVDH",
@@ -36,16 +35,13 @@ _ORIGINS = {
 _UNKNOWN = {"atmosphere.temperature": "choose your own", "run.forecast_length": "a usual length"}
 
 
-def marked(toml: str, settings: Settings, overridden: Collection[str]) -> str:
-    """The case's text, with a comment after each value that is a default or is not known."""
-    lines, table = [], ""
-    for line in toml.splitlines():
-        table = found[1] if (found := re.fullmatch(r"\[(.*)]", line)) else table
-        key = f"{table}.{line.partition(' = ')[0]}"
-        unset = [name for name in _ORIGINS.get(key, "").split() if name in settings.assumed]
-        remark = f"not known: {_UNKNOWN[key]}" if key in _UNKNOWN else ""
+def remarks(settings: Settings) -> dict[str, str]:
+    """A remark for each key whose value is a default or is not known."""
+    found = {key: f"not known: {what}" for key, what in _UNKNOWN.items()}
+    for key, names in _ORIGINS.items():
+        unset = ", ".join(
+            shown(name, settings.assumed[name]) for name in names.split() if name in settings.assumed
+        )
         if unset:
-            values = ", ".join(shown(name, settings.assumed[name]) for name in unset)
-            remark = f"default: {values}" if settings.namelist else f"not known: {values} is assumed"
-        lines.append(f"{line}  # {remark}" if remark and key not in overridden else line)
-    return "\n".join(lines) + "\n"
+            found[key] = f"default: {unset}" if settings.namelist else f"not known: {unset} is assumed"
+    return found

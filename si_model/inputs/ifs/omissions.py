@@ -31,10 +31,8 @@ def of_the_scheme(settings: Settings, case: Case) -> Iterator[str]:
         changes += [("RHYDR0", 1, "another α in the top layer; 1 is used")]
     if case.scheme.name == "leapfrog" and find("REPS2") not in (None, settings.get("REPS1", 0)):
         changes += [("REPS2", -1, "an uneven time filter; REPS1 is used for both")]
-    if case.scheme.name == "settls":
-        changes += [("VESL", 0, "a momentum equation without SETTLS; SETTLS is used in all")] * bool(
-            case.scheme.off_centring
-        )
+    if case.scheme.name == "settls" and case.scheme.off_centring:
+        changes += [("VESL", 0, "a momentum equation without SETTLS; SETTLS is used in all")]
     if not find("LPC_FULL"):
         changes += [("NSITER", 0, "iterations without LPC_FULL")]
     yield from _differing(settings, changes)
@@ -61,10 +59,17 @@ def others(settings: Settings, case: Case) -> Iterator[str]:
         used += [
             (name, lag, "interpolation that differs by field; NWLAG's is used") for name in ("NTLAG", "NVLAG")
         ]
-        used += [("NWLAG", 3, "another form of the interpolation; that of 3 is used")] * (lag != 2)
-        used += [("RCMSLP0", 1, "a blend of the treatments of orography")] * bool(find("RCMSLP0"))
+        if lag != 2:
+            used += [("NWLAG", 3, "another form of the interpolation; that of 3 is used")]
+        if find("RCMSLP0"):
+            used += [("RCMSLP0", 1, "a blend of the treatments of orography")]
         if case.advection.vertical == "d" and case.equations.vertical == "d4":
             yield "the differencing of X in time (LGWADV = F, NVDVAR = 4), which can hasten growth in shear"
+    if case.equations.vertical == "d4":
+        yield (
+            "the term χ that d4 holds in wind shear; d4 is taken as d over flat ground, which can leave "
+            "weak growth"
+        )
     if elastic and find("NVDVAR") == 5:
         yield "the variable d5 (NVDVAR = 5); d4 is used, which differs from it over terrain only"
     if settings.namelist:
@@ -77,9 +82,7 @@ def others(settings: Settings, case: Case) -> Iterator[str]:
             used += [("NPROFILEHD", 3, "another profile of diffusion; the usual one is used")]
             used += [("NSREFDH", -1, "stronger diffusion of the short waves aloft")]
     yield from _differing(settings, used)
-    yield "rotation, moisture and physics" + ", and orography unless you add [terrain]" * (
-        not case.terrain.is_on
-    )
+    yield "rotation, moisture and physics, and orography unless you add [terrain]"
 
 
 def _differing(settings: Settings, matched: list[tuple[str, int, str]]) -> Iterator[str]:

@@ -5,17 +5,25 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from si_model.errors import InputError
+from si_model.errors import InputError, warn
+from si_model.readers.formats import wrf
 from si_model.readers.formats.namelist import Namelist
+from si_model.readers.formats.wrf_levels import listed_eta, wrf_levels
 from si_model.readers.tables import cells
 from si_model.readers.tables.identifying import NoTable, UnknownColumns, field, given_in, identify, listed
 from si_model.readers.tables.names import Named, Names
 
+_BARE_LIST = re.compile(
+    r"^[ \t]*([a-z]\w*)[ \t]*\n((?:[ \t]*[-+]?\d+\.?\d*(?:[ed][-+]?\d+)?[ \t]*\n){3,})", re.I | re.M | re.A
+)
 _BLOCK = re.compile(r"^[ \t]*(\d{1,6})?[ \t]*[!#][ \t]*(hy[ab][im])\b.*$", re.I | re.M)
 
 
-def from_namelist(text: str, forms: Sequence[Names]) -> Named:
-    """The levels in a namelist. The label names a model whose own vertical scheme is not this one's."""
+def from_namelist(text: str, forms: Sequence[Names], pick: str | None, keeps_top: bool) -> Named:
+    """The levels in a namelist. The label names a model whose own vertical scheme is not this one's.
+
+    `pick` is a WRF domain, and `keeps_top` is whether the case has its top at constant pressure.
+    """
     given = Namelist(text)
 
     def values(name: str, first: int = 1, count: str = "", spare: int = 0) -> np.ndarray:
@@ -27,13 +35,11 @@ def from_namelist(text: str, forms: Sequence[Names]) -> Named:
         return found
 
     if given_in(forms):
-        if not (found := identify([field(name) for name in given.names], forms)):
-            raise UnknownColumns(f"this namelist sets {listed(given.names)}")
-        return Named({quantity: values(given.names[n]) for quantity, n in found.places.items()}, {})
+        return named_lists(given, text, forms)
     if "dvalh" in given or "dvbh" in given:  # declared from 0
         return Named({"a": values("dvalh", 0), "b": values("dvbh", 0)}, {})
-    if "eta_levels" in given:
-        return Named({"sigma": values("eta_levels", count="e_vert")}, {}, label="WRF")
+    if wrf.is_wrf(given):
+        return _of_wrf(wrf.WrfSettings(given), pick, keeps_top)
     if "eta_theta" in given and "z_top_of_model" in given:
         heights = values("eta_theta", 0) * values("z_top_of_model")[0]
         return Named({"height": heights}, {"height": "m"}, label="the Unified Model")
@@ -44,14 +50,57 @@ def from_namelist(text: str, forms: Sequence[Names]) -> Named:
         return Named({"vct": values("vct", count="vctsize")}, {})
     if "hyb" in given or "hyb_h" in given:
         raise NoTable(
-            "this is GEM's namelist, "
-            "whose hyb are the full levels of a hybrid coordinate in the logarithm of "
-            "pressure, and not half levels"
+            "this is GEM's namelist, whose hyb are the full levels of a hybrid coordinate in the logarithm "
+            "of pressure, and not half levels"
         )
+    return named_lists(given, text, [])
+
+
+def named_lists(namelist: Namelist, text: str, forms: Sequence[Names]) -> Named:
+    """The quantities among a namelist's lists, or among the lists under a name between its groups.
+
+    Without any `forms`, it refuses the file by listing them.
+    """
+    between_groups = {
+        found[1]: np.array(cells.numbers(found[2].split(), [0] * len(found[2].split()), ["0.0"]))
+        for found in _BARE_LIST.finditer(text + "\n")
+    }
+    names = [*namelist.lists(), *between_groups]
+    found = identify([field(name) for name in names], forms) if forms else None
+    if found:
+        chosen = {quantity: names[n] for quantity, n in found.places.items()}
+        columns = {
+            quantity: between_groups[name] if name in between_groups else np.array(namelist.values(name))
+            for quantity, name in chosen.items()
+        }
+        return Named(columns, {}, written=chosen)
+    if names:
+        as_written = [next(re.finditer(rf"\b{name}\b", text, re.I))[0] for name in names]
+        raise UnknownColumns(
+            f"the lists in this namelist have names that are not known: {listed(as_written)}", names
+        )
+    model = wrf.other_model(namelist)
     raise NoTable(
-        "this namelist lists no levels (DVALH and DVBH, eta_levels, ETA_THETA with Z_TOP_OF_MODEL, or "
-        "vcoord_d), so the model computes them or reads them elsewhere"
+        f"this {f'{model} ' if model else ''}namelist holds no list of three or more different numbers"
     )
+
+
+def _of_wrf(settings: wrf.WrfSettings, pick: str | None, keeps_top: bool) -> Named:
+    """A list of η with no pressure for its top is taken as σ, unless the case asks for a top."""
+    if pick is not None and not pick.strip().isdecimal():
+        raise InputError(f"grid.level_set = {pick!r} should be the number of a WRF domain")
+    wanted = None if pick is None else int(pick)
+    try:
+        domain = wrf.chosen_domain(settings.domains(wanted), wanted).number
+        eta = listed_eta(settings, domain)
+        if eta is not None and not keeps_top and settings.written("p_top_requested") is None:
+            return Named({"sigma": eta[::-1]}, {}, label="WRF")
+        a, b, notes = wrf_levels(settings, domain)
+    except wrf.Placeholder as error:
+        raise InputError(f"{error}; fill it in") from None
+    if len(notes) > 1 or settings.written("p_top_requested") is None:
+        warn(" ".join(notes).removesuffix(".") or "p_top_requested is unset, so the top is at WRF's 5000 Pa")
+    return Named({"a": a, "b": b}, {"a": "Pa"}, label="WRF")
 
 
 def from_blocks(text: str, forms: Sequence[Names]) -> Named | None:

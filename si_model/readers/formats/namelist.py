@@ -20,10 +20,14 @@ _NEXT_ON_LINE = re.compile(r"[ \t]*[&$]([a-z]\w*)", re.I | re.A)
 _NAME = re.compile(r"(?<![\w%])([a-z]\w*)\s*(?:\([^()=]*\)\s*)?=", re.I | re.A)
 # Within a group: a string or a script's variable, a comment, or what ends the group.
 _TOKEN = re.compile(
-    r"""(?P<text>'[^'\n]*'|"[^"\n]*"|'[^'=]*'|(?<==)[ \t]*\$(?!end\b)[{(]?\w+[})]?)"""
+    r"""(?P<text>'[^'\n]*'|"[^"\n]*"|'[^'=]*')"""
+    r"|(?P<variable>(?<=[=,])[ \t]*\$(?!end\b)[{(]?\w+[})]?)"
     r"|(?P<comment>[!#].*)|(?P<next>^(?=[ \t]*[&$](?!end\b)[a-z]))|/|[&$](?:end\b)?|\Z",
     re.I | re.M,
 )
+_VALUE = re.compile(r"'[^']*'|\{\{[^{}']*\}\}|[^\s,']+")
+# What a list may hold without quotes: a number or a logical, perhaps after a repeat count.
+_BARE = re.compile(r"(?:\d+\*)?(?:[-+.\d][-+.\ded]*|\.[tf]\w*\.?|true|false|t|f)?", re.I)
 
 
 class Namelist:
@@ -43,6 +47,7 @@ class Namelist:
             for name in names:
                 self._groups.setdefault(name, []).append(group)
         self.names = list(self._groups)
+        self.groups = list(self._bodies)
         self._parsed = functools.cache(_parse)
 
     def __contains__(self, name: str) -> bool:
@@ -66,6 +71,30 @@ class Namelist:
         if any(other != last for other in others):
             warn(f"{name.upper()} differs between &{' and &'.join(groups)}; the last is used")
         return last
+
+    def entries(self, name: str) -> list[float | str | None]:
+        """A list as a program would hold it: None where nothing is assigned, and text for what is no number.
+
+        A later assignment overwrites an earlier one value by value. Each is parsed alone, so a template's
+        placeholder spoils no other name.
+        """
+        entries: dict[int, float | str] = {}
+        for group in self._groups[name.lower()] if name in self else []:
+            body = self._bodies[group]
+            heads = list(_NAME.finditer(body))
+            for head, end in zip(heads, [*(head.start() for head in heads[1:]), len(body)], strict=True):
+                if head[1].lower() == name.lower():
+                    entries |= _assigned(name.lower(), head[0], body[head.end() : end])
+        return [entries.get(place) for place in range(1, max(entries, default=0) + 1)]
+
+    def lists(self) -> list[str]:
+        """The names that are given three or more numbers, not all the same."""
+        return [
+            name
+            for name in self.names
+            if len(numbers := [value for value in self.entries(name) if isinstance(value, float)]) >= 3
+            and len(set(numbers)) > 1
+        ]
 
     def _values_in(self, group: str, name: str, first: int) -> list[float]:
         body = self._bodies[group]
@@ -96,6 +125,27 @@ class Namelist:
         ]
 
 
+def _assigned(name: str, head: str, values: str) -> dict[int, float | str]:
+    """What one assignment gives each place of a list, counted from 1."""
+
+    def quoted(value: re.Match[str]) -> str:
+        return value[0] if value[0].startswith("'") or _BARE.fullmatch(value[0]) else f"'{value[0]}'"
+
+    try:
+        parsed = _parse(head + _VALUE.sub(quoted, values), 1, False)
+        given = parsed[name]
+        first = parsed.start_index.get(name, [1])[0] or 1
+    except InputError:
+        raise
+    except Exception:  # f90nml reports bad syntax by many kinds of exception
+        return {1: values.strip(" ,\n")}
+    return {
+        place: float(value) if isinstance(value, int | float) and abs(value) < 1e300 else str(value)
+        for place, value in enumerate(given if isinstance(given, list) else [given], first)
+        if value is not None
+    }
+
+
 def _groups(text: str) -> Iterator[tuple[str, str]]:
     """Each group's name and its body without comments and strings; and the text between, without a name."""
     at = 0
@@ -105,9 +155,13 @@ def _groups(text: str) -> Iterator[tuple[str, str]]:
         if start[1].lower() == "end":
             continue
         for token in _TOKEN.finditer(text, at):
-            parts += [text[at : token.start()], "''" * (token.lastgroup == "text")]
+            parts.append(text[at : token.start()])
             at = token.end()
-            if token.lastgroup not in ("text", "comment"):
+            if token.lastgroup == "text":
+                parts.append("''")
+            elif token.lastgroup == "variable":
+                parts.append(f" '{token[0].strip()}'")
+            elif token.lastgroup != "comment":
                 break
         yield start[1].upper(), "".join(parts)
     yield "", re.sub(r"[!#].*", "", text[at:])

@@ -26,7 +26,8 @@ def is_toml(text: str) -> bool:
 
 def read_sets(text: str, forms: Sequence[Names]) -> list[Named]:
     """Every table that holds one of `forms`, labelled by where it is. A list of records counts as a table."""
-    sets, seen = [], set()
+    sets = []
+    seen: set[str] = set()
     for place, table in _tables(_parse_json(text) if is_json(text) else parse_toml(text)):
         lists = [name for name, values in table.items() if isinstance(values, list)]
         seen.update(lists)
@@ -34,19 +35,20 @@ def read_sets(text: str, forms: Sequence[Names]) -> list[Named]:
         if found := identify(fields, forms):
             values = {}
             for n, name in enumerate(lists):
-                with suppress(*[InputError] * (n not in found.places.values())):
+                try:
                     values[n] = _numbers(name, table[name])
+                except InputError:
+                    if n in found.places.values():
+                        raise
             count = next((value for name, value in table.items() if name.lower() == "nlev"), None)
             size = len(values[next(iter(found.places.values()))])
             if count is not None and str(count) != str(size - 1):
                 raise InputError(f"nlev = {count!r}, but there are {size} half levels")
             sets.append(as_named(fields, values, found)._replace(label=place))
+    if not seen:
+        raise NoTable("its numbers are in no named lists, and in no list of records")
     if not sets:
-        raise (
-            UnknownColumns(f"its lists are named {listed(sorted(seen))}")
-            if seen
-            else NoTable("it holds no named lists")
-        )
+        raise UnknownColumns(f"its lists are named {listed(sorted(seen))}", sorted(seen))
     return sets
 
 
@@ -66,16 +68,32 @@ def _tables(whole: Any) -> Iterator[tuple[str, Mapping[str, Any]]]:
             inner = list(item.items())
         elif not isinstance(item, list) or not item or not all(isinstance(row, Mapping) for row in item):
             continue
-        elif any(isinstance(value, list | Mapping) for value in item[0].values()):
-            inner = [(str(number), row) for number, row in enumerate(item, 1)]
         else:
-            yield place, {name: [row.get(name) for row in item] for name in item[0]}
-            continue
+            records = list(map(_flat, item))
+            yield place, {name: [record.get(name) for record in records] for name in records[0]}
+            inner = [(str(number), row) for number, row in enumerate(item, 1) if _has_lists(row)]
         queue += [
             (f"{place}.{name}".lstrip("."), value)
             for name, value in inner
             if isinstance(value, list | Mapping)
         ]
+
+
+def _has_lists(record: Mapping[str, Any]) -> bool:
+    return any(
+        isinstance(value, list) or (isinstance(value, Mapping) and _has_lists(value))
+        for value in record.values()
+    )
+
+
+def _flat(record: Mapping[str, Any]) -> dict[str, Any]:
+    """A record's single values, with those of the records within it, such as a location's coordinates."""
+    flat = {name: value for name, value in record.items() if not isinstance(value, list | Mapping)}
+    for outer, inner in record.items():
+        for name, value in inner.items() if isinstance(inner, Mapping) else ():
+            if not isinstance(value, list | Mapping):
+                flat[f"{outer}.{name}" if name in flat else name] = value
+    return flat
 
 
 def _numbers(name: str, values: list[Any]) -> Any:

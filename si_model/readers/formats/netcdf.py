@@ -4,6 +4,8 @@ import itertools
 import math
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,8 +26,10 @@ from si_model.readers.tables.identifying import (
     identify,
     listed,
 )
-from si_model.readers.tables.names import LEVEL, SOUNDING, Named, Names, plain
+from si_model.readers.tables.names import HEIGHT, LEVEL, PRESSURE, SOUNDING, Named, Names, plain
 from si_model.readers.tables.text import Source
+
+_ABOVE_SEA = ("zg", "altitude", "alt")
 
 
 def _line(variable: Variable) -> Array:
@@ -62,8 +66,8 @@ def _profile(variables: Variables, forms: Sequence[Names]) -> tuple[Variables, l
         for form in forms:
             named = {quantity: candidates(variables, quantity, names) for quantity, names in form.items()}
             options = dict(named)
-            for quantity in form.keys() & guessing:
-                if not isinstance(form[quantity], Given):
+            for quantity in guessing:
+                if quantity in form and not isinstance(form[quantity], Given):
                     weak = [v for v in named[quantity] if v.field.name in LEVEL and not v.field.unit]
                     strong = [v for v in named[quantity] if v not in weak]
                     plausible = [v for v in weak if (v.values >= 250).any()]  # no level's number
@@ -92,9 +96,9 @@ def _profile(variables: Variables, forms: Sequence[Names]) -> tuple[Variables, l
 
 def nothing_in(groups: Groups) -> UnknownColumns:
     names = dict.fromkeys(name for _, variables in groups for name in variables)
-    return UnknownColumns(
-        f"{'this is WRF output, and ' * _is_wrf(groups)}its variables are {listed(list(names))}"
-    )
+    lists = dict.fromkeys(name for _, variables in groups for name, one in variables.items() if one.size > 1)
+    opening = "this is WRF output, and " if _is_wrf(groups) else ""
+    return UnknownColumns(f"{opening}its variables are {listed(list(names))}", list(lists))
 
 
 def _is_wrf(groups: Groups) -> bool:
@@ -115,16 +119,40 @@ def read_soundings(source: Source, forms: Sequence[Names], lone: str) -> list[Na
                 "and θ is T + 300 K"
             )
         for group, variables in groups:
+            variables = _on_one_axis(variables, forms)
             found, guessed = _profile(variables, forms)
             if found and (identity := tuple(found.values())) not in seen:
                 seen.add(identity)
-                soundings += (one._replace(guessed=guessed) for one in _columns(found, variables, group))
+                soundings += _columns(found, guessed, variables, group)
         if not soundings:
             raise nothing_in(groups)
     return soundings
 
 
-def _columns(found: Variables, variables: Variables, group: str) -> Iterator[Named]:
+def _on_one_axis(variables: Variables, forms: Sequence[Names]) -> Variables:
+    """If each quantity has its own heights, as in DEPHY's files, all are interpolated to one set."""
+    found, _ = _profile(variables, forms)
+    if "height" not in found or len(found["height"].spans) != 1:
+        return variables
+    axis = found["height"]
+    heights = [one for one in candidates(variables, "height", HEIGHT) if len(one.spans) == 1]
+    moved = dict(variables)
+    for name, variable in variables.items():
+        own = next((one for one in heights if one.spans == variable.spans != axis.spans), None)
+        if own and variable not in heights and own.field.unit == axis.field.unit:
+            moved[name] = replace(
+                variable, sizes=axis.sizes, read=partial(_interpolated, variable, own, axis)
+            )
+    return moved
+
+
+def _interpolated(variable: Variable, own: Variable, axis: Variable, index: Any) -> Array:
+    """A profile on its `own` heights, at those of `axis`. It is held constant past its ends."""
+    order = np.argsort(own.values.ravel())
+    return np.interp(axis.values, own.values.ravel()[order], variable.values.ravel()[order])[index]
+
+
+def _columns(found: Variables, guessed: list[str], variables: Variables, group: str) -> Iterator[Named]:
     import xarray as xr
 
     def loaded(variable: Variable) -> Any:
@@ -147,22 +175,17 @@ def _columns(found: Variables, variables: Variables, group: str) -> Iterator[Nam
         if vertical in v.spans <= first.spans and v not in found.values()
     }
     unused = beside if along == "height" else {}
-    if along == "height" and not found.keys() & {
-        "temperature",
-        "theta",
-    }:  # a wind's heights need the air's too
-        air = _profile(beside | {coordinate.name: coordinate}, SOUNDING[2:])[0]
+    if along == "height" and not found.keys() & {"temperature", "theta"}:
+        # A wind's heights need the air's temperature too.
+        air, guessed_air = _profile(beside | {coordinate.name: coordinate}, SOUNDING[2:])
         found = air | found
+        guessed = [*guessed, *guessed_air]
     for variable in found.values():
         warn_past_range(variable, variable.values)
     whole = {name: loaded(v).set_dims(sizes).transpose(*across, vertical) for name, v in found.items()}
     others = {name: loaded(v).set_dims(sizes).transpose(*across, vertical) for name, v in unused.items()}
     # Heights above the ground start from the surface pressure, but those above the sea do not.
-    above_sea = coordinate.field.standard not in ("", "height") or plain(coordinate.name) in (
-        "zg",
-        "altitude",
-        "alt",
-    )
+    above_sea = coordinate.field.standard not in ("", "height") or plain(coordinate.name) in _ABOVE_SEA
     if along == "height" and not above_sea:
         for surface in candidates(variables, "surface", ["ps", "psurf", "surfacepressure"])[:1]:
             if surface.spans <= set(across):
@@ -175,7 +198,10 @@ def _columns(found: Variables, variables: Variables, group: str) -> Iterator[Nam
         )
         columns = {name: np.atleast_1d(values.values[place]) for name, values in whole.items()}
         yield _described(found, columns)._replace(
-            label=label.strip(), unused={name: values.values[place] for name, values in others.items()}
+            label=label.strip(),
+            guessed=guessed,
+            unused={name: values.values[place] for name, values in others.items()},
+            others=list(beside),
         )
 
 
@@ -194,18 +220,44 @@ def _marks(variable: Variable | None, size: int) -> list[str]:
         return [f"{value:g}" for value in variable.values]
 
 
+def ground_heights(variables: Variables, form: Names) -> list[Variable]:
+    """The variables that may be the height of the ground. The height of a pressure level is not."""
+    heights = candidates(variables, "height", form["height"])
+    levels = {height: _pressure_level(height, variables) for height in heights}
+    if heights and all(levels.values()):
+        raise InputError(
+            f"{heights[0].name} is the height or the geopotential of a pressure level "
+            f"({levels[heights[0]]}), and not of the ground; give a file of the orography, or of the "
+            "geopotential at the surface"
+        )
+    return [height for height in heights if not levels[height]]
+
+
+def _pressure_level(height: Variable, variables: Variables) -> str | None:
+    """What shows that a variable lies on a pressure level, if anything does."""
+    if height.field.standard.startswith("surface"):
+        return None
+    for name, one in variables.items():
+        is_coordinate = name in height.sizes or name in height.text("coordinates").split()
+        is_vertical = one.field.name in PRESSURE or "isobaric" in name.lower()
+        if one.size > limits.LEVELS or not (is_coordinate or (is_vertical and not one.sizes)):
+            continue
+        if one.field.unit in ("Pa", "hPa", "kPa") or (is_vertical and (one.values >= 200).any()):
+            return name
+    about = f"{height.field.description} {height.text('GRIB_typeOfLevel')} {height.text('level_desc')}"
+    found = re.search(r"isobaric\w*|pressure levels?|\d+ ?(?:hPa|mb)", about, re.I)
+    return found[0] if found else None
+
+
 def read_transect(source: Source, forms: Sequence[Names]) -> Named:
     """The heights, with every coordinate that lies along them."""
     with groups_of(source, "height") as (groups, _):
         for _, variables in groups:
-            for height in sorted(
-                candidates(variables, "height", forms[0]["height"]), key=lambda v: len(v.spans)
-            ):
+            for height in sorted(ground_heights(variables, forms[0]), key=lambda v: len(v.spans)):
                 if len(height.spans) > 1:
                     raise InputError(
-                        f"{height.name} is a grid; set terrain.from and terrain.to, each [latitude, "
-                        "longitude], "
-                        "to take a line across it"
+                        f"{height.name} is a grid; set terrain.from and terrain.to, each "
+                        "[latitude, longitude], to take a line across it"
                     )
                 beside = {
                     name: v for name, v in variables.items() if v.spans <= height.spans and v is not height

@@ -9,16 +9,18 @@ from si_model.case import limits
 from si_model.errors import InputError
 from si_model.readers.formats import netcdf, sphere
 from si_model.readers.formats.variables import Variable, Variables, groups_of, warn_past_range
+from si_model.readers.tables.identifying import UnknownColumns
 from si_model.readers.tables.names import Named, Names
 from si_model.readers.tables.text import Source
 
 TILE = 256  # cells a side
+SLACK = 1e-5  # degrees; coordinates are often in single precision
+GAP = 20  # times the usual spacing, from which neighbouring points have no grid between them
 SAMPLES = 4  # for each cell that the line crosses
 
 Place = tuple[float, float]
-Locator = Callable[
-    [Array, Array], Array
-]  # latitudes and longitudes to fractional indices (2, n); NaN outside
+# From latitudes and longitudes to fractional indices, (2, n), which are NaN outside the grid.
+Locator = Callable[[Array, Array], Array]
 
 
 def read_line(source: Source, form: Names, start: Place, end: Place) -> Named:
@@ -29,7 +31,9 @@ def read_line(source: Source, form: Names, start: Place, end: Place) -> Named:
         grid = next(filter(None, (_grid(variables, form) for _, variables in groups)), None)
         if grid is None:
             error = netcdf.nothing_in(groups)
-            raise type(error)(f"no height on a grid of latitude and longitude is found: {error}")
+            raise UnknownColumns(
+                f"no height on a grid of latitude and longitude is recognised: {error}", error.candidates
+            )
         height, latitude, longitude, dims = grid
         locate = (_rectilinear if len(latitude.spans) == 1 else _curvilinear)(latitude, longitude, dims)
         cells = (
@@ -66,7 +70,7 @@ def _grid(variables: Variables, form: Names) -> tuple[Variable, Variable, Variab
     def horizontal(variable: Variable) -> set[str]:
         return {dim for dim in variable.spans if "time" not in dim.lower()}
 
-    for height in netcdf.candidates(variables, "height", form["height"]):
+    for height in netcdf.ground_heights(variables, form):
         dims = horizontal(height)
         latitudes, longitudes = (
             [one for one in netcdf.candidates(variables, name, form[name]) if set() < horizontal(one) <= dims]
@@ -113,18 +117,35 @@ def _bilinear(corners: Array, at: Array) -> Array:
 
 
 def _rectilinear(latitude: Variable, longitude: Variable, dims: list[str]) -> Locator:
-    north, east = latitude.values.ravel(), np.unwrap(longitude.values.ravel(), period=360)
-    step = east[-1] - east[-2]
-    if 0 < 360 - np.ptp(east) < 1.5 * abs(step):  # the last cell closes the circle
-        east = np.r_[east, east[0] + 360 * np.sign(step)]
+    """The longitudes may be stored in any rotation, such as 0 to 10 and then 350 to 360."""
+    north = latitude.values.ravel()
+    stored = longitude.values.ravel()
+    east = np.unwrap(stored, period=360)
+    columns = np.lexsort((-np.arange(east.size), east))  # from west to east
+    east = east[columns]
+    if 0 < 360 - np.ptp(east) < 1.5 * max(np.diff(east)[[0, -1]]):  # the last cell closes the circle
+        east = np.r_[east, east[0] + 360]
+        columns = np.r_[columns, columns[0]]
+    # Where the order passes from the last column to the first, the index goes on past the last.
+    onward = np.unwrap(columns, period=stored.size) if stored.size > 2 else columns
+    rows = np.argsort(north)
 
-    def index(values: Array, axis: Array) -> Array:
-        order, slack = np.argsort(axis), 1e-5  # degrees; coordinates are often in single precision
-        inside = (values >= axis.min() - slack) & (values <= axis.max() + slack)
-        return np.where(inside, np.interp(values, axis[order], order), np.nan)
+    def locate(lat: Array, lon: Array) -> Array:
+        west = east[0] - SLACK
+        across = _index((lon - west) % 360 + west, east, onward)
+        return np.array([_index(lat, north[rows], rows), across % stored.size])
 
-    west = east.min() - 1e-5
-    return lambda lat, lon: np.array([index(lat, north), index((lon - west) % 360 + west, east)])
+    return locate
+
+
+def _index(values: Array, axis: Array, indices: Array) -> Array:
+    """Fractional indices along an ascending axis. They are NaN past its ends, and in any gap within it."""
+    widths = np.diff(axis)
+    cell = np.clip(np.searchsorted(axis, values) - 1, 0, widths.size - 1)
+    inside = (values >= axis[0] - SLACK) & (values <= axis[-1] + SLACK)
+    return np.where(
+        inside & (widths[cell] < GAP * np.median(widths)), np.interp(values, axis, indices), np.nan
+    )
 
 
 def _curvilinear(latitude: Variable, longitude: Variable, dims: list[str]) -> Locator:

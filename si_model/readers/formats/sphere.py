@@ -22,6 +22,7 @@ def steps(latitude: Array, longitude: Array) -> Array:
 def great_circle(start: tuple[float, float], end: tuple[float, float], count: int) -> tuple[Array, Array]:
     """The latitudes and longitudes of `count` evenly spaced places, the two ends included."""
     ends = np.array([start, end]).T
-    angle, share = steps(*ends)[0] / RADIUS, np.linspace(0, 1, count)
-    x, y, z = (np.sin(np.c_[1 - share, share] * angle) @ vectors(*ends)).T
+    angle = steps(*ends)[0] / RADIUS
+    fraction = np.linspace(0, 1, count)
+    x, y, z = (np.sin(np.c_[1 - fraction, fraction] * angle) @ vectors(*ends)).T
     return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))

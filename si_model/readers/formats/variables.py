@@ -112,9 +112,9 @@ def warn_past_range(variable: Variable, values: Array) -> None:
     excess = np.maximum(bounds[0] - values, values - bounds[1])
     if count := int((excess > 1e-6 * np.abs(values)).sum()):
         warn(
-            f"{variable.name} has {count} value{'s' * (count > 1)} outside its valid range of "
-            f"{bounds[0]:g} to "
-            f"{bounds[1]:g}, as far as {values.flat[np.nanargmax(excess)]:g}; kept as data, so check the file"
+            f"{variable.name} has {count} {'values' if count > 1 else 'value'} outside its valid range of "
+            f"{bounds[0]:g} to {bounds[1]:g}, "
+            f"as far as {values.flat[np.nanargmax(excess)]:g}; kept as data, so check the file"
         )
 
 

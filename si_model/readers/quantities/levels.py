@@ -6,14 +6,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from si_model.arrays import Array
-from si_model.case import Levels, limits
-from si_model.case.sources import Columns
+from si_model.case import Grid, Levels, limits
+from si_model.case.sources import Columns, LevelColumns
 from si_model.column.constants import P00
+from si_model.column.levels import hybrid_levels, interface_heights, refuse_crossing
 from si_model.errors import InputError, warn
 from si_model.readers.formats import listing, models, namelist, nested, netcdf
-from si_model.readers.formats.foreign import offering, refuse_foreign
+from si_model.readers.formats.foreign import refuse_foreign
+from si_model.readers.quantities.offering import Choice, Offer, offering
 from si_model.readers.tables.choosing import choose
-from si_model.readers.tables.identifying import UnknownColumns, given_in, with_columns
+from si_model.readers.tables.identifying import UnknownColumns, UnknownUnit, given_in, with_columns
 from si_model.readers.tables.names import LEVELS, Named, Names
 from si_model.readers.tables.table import find_table
 from si_model.readers.tables.text import Source, naming, read_text
@@ -23,15 +25,32 @@ _FACTORS = {"Pa": 1.0, "hPa": 100.0, "m": 1.0, "km": 1000.0}
 
 
 def read_levels(
-    path: Source, units: str | None = None, pick: str | None = None, given: Columns | None = None
+    path: Source,
+    units: str | None = None,
+    pick: str | None = None,
+    given: Columns | None = None,
+    keeps_top: bool = False,
 ) -> Levels:
-    """A file's half levels. The options are `grid.levels_units`, `grid.level_set` and `grid.columns`."""
-    with naming(path), offering(path, _PLAIN, "grid.columns", 'a = "NAME", b = "NAME"', given):
-        table = _read(path, pick, with_columns(LEVELS, given))
+    """A file's half levels.
+
+    The options are `grid.levels_units`, `grid.level_set` and `grid.columns`, and whether `grid.top_boundary`
+    keeps a top above zero pressure.
+    """
+
+    def reads(choice: Choice) -> None:
+        _refuse_disorder(read_levels(path, None, pick, LevelColumns.model_validate(choice)))
+
+    offer = Offer(_PLAIN, "grid.columns", [("a", "b"), ("sigma",), ("height",)], reads)
+    with naming(path), offering(path, offer, given):
+        table = _read(path, pick, with_columns(LEVELS, given), keeps_top)
         p0 = _in_pascals(table.columns.pop("p0")[0]) if "p0" in table.columns else None
         _refuse_gaps(table)
         columns, model = _understood(table, units)
-        placed = f"; only the placement of {model}'s levels is used, not its vertical scheme" * bool(model)
+        placed = ""
+        if model and not (model == "WRF" and keeps_top):
+            placed = f"; only the placement of {model}'s levels is used, not its vertical scheme"
+        if given and "height" in columns:
+            columns["height"] = _down_to_the_ground(path, columns["height"], table.written.get("height", ""))
 
         if "sigma" in columns:
             if units or columns["sigma"].max() > 1 + 1e-6:
@@ -41,9 +60,8 @@ def read_levels(
         if name == "a":
             unit = units or _unit_of_a(columns["a"], columns["b"], table.units.get("a"), p0, path)
         else:
-            unit = (
-                units or table.units.get("height") or ("m" if model else _unit_of_height(columns["height"]))
-            )
+            declared = None if _is_subscript(table.units.get("height")) else table.units.get("height")
+            unit = units or declared or ("m" if model else _unit_of_height(columns["height"]))
         if unit not in (("Pa", "hPa", "p0") if name == "a" else ("m", "km")):
             raise InputError(f"{name} cannot be in {unit!r}; correct the file or grid.levels_units")
         factor = _FACTORS.get(unit) or p0 or 1e5
@@ -56,7 +74,37 @@ def read_levels(
         return Levels(**values, source=f"{path.name} ({name} in {shown}{placed})")
 
 
-def _read(path: Source, pick: str | None, forms: Sequence[Names]) -> Named:
+def _is_subscript(unit: str | None) -> bool:
+    """Whether what looked like a unit is an index, as in A(K)."""
+    return str(unit).lower() in ("k", "n", "i")
+
+
+def _down_to_the_ground(path: Source, height: Array, name: str) -> Array:
+    """The heights that the case picks, with the ground added if they leave it out."""
+    if re.match(r"dz|del|thick|depth", name, re.I):
+        raise InputError(
+            f"{name} looks like the layers' thicknesses; add them up, and give the heights from 0"
+        )
+    if height.min() <= 0:
+        return height
+    warn(
+        f"{path.name}: the lowest height is {height.min():g}, so the ground is added at 0; "
+        "the heights should be those of the half levels"
+    )
+    return np.r_[0, height] if height[0] < height[-1] else np.r_[height, 0]
+
+
+def _refuse_disorder(levels: Levels) -> None:
+    """Refuse levels that no coordinate would take."""
+    if levels.height:
+        interface_heights(Grid(coordinate="gal_chen", levels=levels))
+    else:
+        grid = Grid(coordinate="eta", levels=levels)
+        a, b = hybrid_levels(grid)
+        refuse_crossing(grid, a + b * P00, "the standard surface pressure")
+
+
+def _read(path: Source, pick: str | None, forms: Sequence[Names], keeps_top: bool) -> Named:
     text = read_text(path)
     if text is None:
         return netcdf.read_levels(path, forms)
@@ -65,7 +113,7 @@ def _read(path: Source, pick: str | None, forms: Sequence[Names]) -> Named:
             {name: np.array(values) for name, values in listing.read_levels(text).items()}, {"a": "Pa"}
         )
     if namelist.GROUP.search(text) or re.search(r"^\s*(?:vct|eta_levels)\s*=\s*[^\s\[]", text, re.I | re.M):
-        return models.from_namelist(text, forms)
+        return models.from_namelist(text, forms, pick, keeps_top)
     if not given_in(forms) and not nested.is_json(text):
         refuse_foreign(text)
     if nested.is_json(text) or nested.is_toml(text):
@@ -122,7 +170,7 @@ def _refuse_gaps(table: Named) -> None:
         raise InputError(
             "the lists of levels are empty or differ in length; give one value for each half level"
         )
-    if max(lengths) > (limits.LEVELS + 1) * (1 + ("vct" in form)):
+    if max(lengths) > (limits.LEVELS + 1) * (2 if "vct" in form else 1):
         raise InputError(f"{max(lengths) - 1} levels are more than the limit of {limits.LEVELS}")
     for values in used:
         if not np.isfinite(values).all():
@@ -143,7 +191,7 @@ def _name_columns(columns: list[Array], units: str | None) -> dict[str, Array]:
     ends_at_one = [abs(max(values[0], values[-1]) - 1) < 1e-6 and max(values) < 1.001 for values in columns]
     if sorted(ends_at_one) != [False, True]:
         raise UnknownColumns(
-            f"{len(columns)} columns without a header, which are not a and a b that ends at 1"
+            f"{len(columns)} columns without a header, which are not a and a b that ends at 1", [1, 2, 3]
         )
     return {"a": columns[ends_at_one.index(False)], "b": columns[ends_at_one.index(True)]}
 
@@ -153,7 +201,7 @@ def _unit_of_a(a: Array, b: Array, declared: str | None, p0: float | None, path:
     largest = max(map(abs, a))
     if p0 and largest < 1 and (declared is None or largest > 0.01):  # such files often mislabel hyai as Pa
         return "p0"
-    if declared and declared.lower() not in ("k", "n", "i"):  # A(K) is a subscript
+    if declared and not _is_subscript(declared):
         return declared
     if largest == 0 or largest > 1100:
         return "Pa"
@@ -163,7 +211,7 @@ def _unit_of_a(a: Array, b: Array, declared: str | None, p0: float | None, path:
     if largest >= 10 and largest not in (a[0], a[-1]):
         warn(f"{path.name}: a has no unit and peaks at {largest:g}; read as hPa (grid.levels_units)")
         return "hPa"
-    raise InputError(
+    raise UnknownUnit(
         f"a has no unit and peaks at {largest:g}, which is ambiguous; "
         'set grid.levels_units to "Pa", "hPa" or "p0" (a fraction of 100000 Pa)'
     )
@@ -172,7 +220,7 @@ def _unit_of_a(a: Array, b: Array, declared: str | None, p0: float | None, path:
 def _unit_of_height(height: Array) -> str:
     if max(height) > 1100:
         return "m"
-    raise InputError(
+    raise UnknownUnit(
         f"a column without a unit that reaches {max(height):g} is ambiguous; "
         'if it holds heights, set grid.levels_units to "m" or "km"; σ should run from 0 to 1'
     )

@@ -10,7 +10,7 @@ from si_model.case import Sounding, limits
 from si_model.case.tables import Atmosphere, State, Wind
 from si_model.column import hydrostatic
 from si_model.errors import InputError, warn
-from si_model.readers.formats.foreign import offering
+from si_model.readers.quantities.offering import Choice, Offer, offering
 from si_model.readers.quantities.profiles import (
     MISSING_VALUE,
     coordinate,
@@ -21,7 +21,14 @@ from si_model.readers.quantities.profiles import (
 )
 from si_model.readers.tables.cells import METRES
 from si_model.readers.tables.choosing import choose
-from si_model.readers.tables.identifying import NoTable, UnknownColumns, could_be_pressure, with_columns
+from si_model.readers.tables.identifying import (
+    NoTable,
+    UnknownColumns,
+    UnknownUnit,
+    could_be_pressure,
+    listed,
+    with_columns,
+)
 from si_model.readers.tables.names import SOUNDING, Named
 from si_model.readers.tables.text import Source, naming
 
@@ -40,15 +47,19 @@ def read_sounding(path: Source, state: State = _DEFAULTS) -> Sounding:
 def pick(path: Source, found: Sequence[Named], state: State | Wind) -> int:
     """The place of the sounding that the case asks for."""
     with naming(path):
-        more = ", or give the file to advise, which takes them all" * isinstance(state, Atmosphere)
+        more = ", or give the file to advise, which takes them all" if isinstance(state, Atmosphere) else ""
         return choose(
             [one.label for one in found], state.sounding, "soundings", _key(state, "sounding"), more
         )
 
 
 def _offering(path: Source, state: State) -> AbstractContextManager[None]:
-    example = 'pressure = "NAME", temperature = 3'
-    return offering(path, _PLAIN, _key(state, "columns"), example, state.columns)
+    def reads(choice: Choice) -> None:
+        trial = type(state).model_validate({"columns": choice})
+        as_sounding(path, find_soundings(path, trial), 0, trial)
+
+    shapes = [list(form) for form in SOUNDING]
+    return offering(path, Offer(_PLAIN, _key(state, "columns"), shapes, reads), state.columns)
 
 
 def find_soundings(path: Source, state: State) -> list[Named]:
@@ -58,8 +69,10 @@ def find_soundings(path: Source, state: State) -> list[Named]:
 
 def title(path: Source, found: Sequence[Named], place: int) -> str:
     """What to call one of a file's soundings."""
+    if len(found) == 1:
+        return path.name
     label = found[place].label
-    return path.name + (f", sounding {place + 1}" + f" ({label})" * bool(label)) * (len(found) > 1)
+    return f"{path.name}, sounding {place + 1} ({label})" if label else f"{path.name}, sounding {place + 1}"
 
 
 def warn_of_doubts(path: Source, table: Named, used: Sequence[str], state: State | Wind) -> None:
@@ -92,62 +105,91 @@ def warn_of_doubts(path: Source, table: Named, used: Sequence[str], state: State
 
 
 def as_sounding(path: Source, found: list[Named], place: int, state: State) -> Sounding:
-    table, name = found[place], title(path, found, place)
+    name = title(path, found, place)
     with naming(path if len(found) == 1 else name), _offering(path, state):
-        along, thermal = coordinate(table), table.columns.get("temperature", np.empty(0))
-        is_theta = "theta" in table.columns and int(present(thermal, MISSING_VALUE).sum()) < 2
-        wanted = "theta" if is_theta else "temperature"
-        level, t = table.columns[along], table.columns[wanted]
-        rows = np.flatnonzero(has_level(level, along) & present(t, MISSING_VALUE))
-        if np.unique(level[rows]).size < 2:
-            raise InputError(f"fewer than two levels have both a {along} and a temperature")
-        if rows.size > limits.TABLE_ROWS:
-            raise InputError(
-                f"{rows.size} rows are more than the limit of {limits.TABLE_ROWS} in a sounding; thin it"
-            )
-        level, t = level[rows], t[rows]
+        pascals, kelvins, notes = in_si_units(path, found[place], state)
+    return Sounding(
+        pressure=pascals.tolist(), temperature=kelvins.tolist(), source=f"{name} ({', '.join(notes)})"
+    )
 
-        def refuse(wrong: Array, values: Array, complaint: str) -> None:
-            if wrong.any():
-                raise InputError(
-                    f"{table.place(rows[wrong.argmax()])}: {values[wrong.argmax()]:g} {complaint}"
-                )
 
-        if along == "pressure":
-            unit = pressure_unit(level, table.units.get(along), state)
-        else:
-            unit = height_unit(level, table.units.get(along), state)
-        t_unit = state.temperature_units or _temperature_unit(t, _declared(table, wanted), state)
-        kelvins, mend = t * _KELVINS[t_unit][0] + _KELVINS[t_unit][1], _key(state, "temperature_units")
-        refuse(kelvins < 1, t, f"{t_unit} is at or below absolute zero; correct it, or set {mend}")
-        notes = [("θ in " * is_theta) + (t_unit if t_unit == "K" else f"°{t_unit}")]
-        if along == "pressure":
-            pascals, notes = level * PASCALS[unit], [unit, *notes]
-            refuse(pascals <= 0, level, f"{unit} is not a pressure above zero; correct it")
-        else:
-            pascals, origin = _from_heights(level * METRES[unit], kelvins, is_theta, table, state)
-            notes = [f"height in {unit}", *notes, f"made hydrostatic from {origin}"]
-            refuse(
-                pascals <= 0,
-                level,
-                f"{unit} is above the top of such an atmosphere; remove the rows from there on",
-            )
-        if wanted in table.guessed and warms_upward(pascals, kelvins):
-            raise UnknownColumns(f"{table.written[wanted]!r} has the unit of a temperature, but looks like θ")
-        if is_theta:
-            kelvins = hydrostatic.temperature_of(kelvins, pascals)
-            notes[1] += " turned into T"
-        coldest, warmest = (1, 10_000) if state.temperature_units else (80, 400)
+def thermal_rows(table: Named) -> tuple[str, Array]:
+    """Whether the temperature or θ is used, and the rows that have both it and a level."""
+    along = coordinate(table)
+    temperatures = int(present(table.columns.get("temperature", np.empty(0)), MISSING_VALUE).sum())
+    wanted = "theta" if "theta" in table.columns and temperatures < 2 else "temperature"
+    has_both = has_level(table.columns[along], along) & present(table.columns[wanted], MISSING_VALUE)
+    return wanted, np.flatnonzero(has_both)
+
+
+def in_si_units(path: Source, table: Named, state: State) -> tuple[Array, Array, list[str]]:
+    """The pressure in Pa and the temperature in K at the `thermal_rows`, and how they were read."""
+    along = coordinate(table)
+    wanted, rows = thermal_rows(table)
+    is_theta = wanted == "theta"
+    level = table.columns[along][rows]
+    t = table.columns[wanted][rows]
+    if np.unique(level).size < 2:
+        lack = f"fewer than two rows have both a {along} and a value of {table.written.get(wanted, wanted)!r}"
+        if table.others:
+            every = [*table.written.values(), *table.others]
+            raise UnknownColumns(f"{lack}; the other columns are {listed(table.others)}", every)
+        raise InputError(lack)
+    if rows.size > limits.TABLE_ROWS:
+        raise InputError(
+            f"{rows.size} rows are more than the limit of {limits.TABLE_ROWS} in a sounding; thin it"
+        )
+
+    def refuse(wrong: Array, values: Array, complaint: str) -> None:
+        if wrong.any():
+            raise InputError(f"{table.place(rows[wrong.argmax()])}: {values[wrong.argmax()]:g} {complaint}")
+
+    unit = (pressure_unit if along == "pressure" else height_unit)(level, table.units.get(along), state)
+    t_unit = state.temperature_units or _temperature_unit(t, _declared(table, wanted), state)
+    factor, offset = _KELVINS[t_unit]
+    kelvins = factor * t + offset
+    remedy = f"correct it, or set {_key(state, 'temperature_units')}"
+    refuse(kelvins < 1, t, f"{t_unit} is at or below absolute zero; {remedy}")
+    shown = t_unit if t_unit == "K" else f"°{t_unit}"
+    if is_theta:
+        shown = f"θ in {shown} turned into T"
+    if along == "pressure":
+        pascals = level * PASCALS[unit]
+        notes = [unit, shown]
+        refuse(pascals <= 0, level, f"{unit} is not a pressure above zero; correct it")
+    else:
+        pascals, origin = _from_heights(level * METRES[unit], kelvins, is_theta, table, state)
+        notes = [f"height in {unit}", shown, f"made hydrostatic from {origin}"]
         refuse(
-            (kelvins < coldest)
-            | (kelvins > np.where(pascals < 1, 10_000, warmest)),  # the thermosphere is hot
-            t,
-            f"{t_unit} {'gives' if is_theta else 'is'} no air temperature; correct it, or set {mend}",
+            pascals <= 0,
+            level,
+            f"{unit} is above the top of such an atmosphere; remove the rows from there on",
         )
-        warn_of_doubts(path, table, (along, wanted), state)
-        return Sounding(
-            pressure=pascals.tolist(), temperature=kelvins.tolist(), source=f"{name} ({', '.join(notes)})"
+
+    if is_theta:
+        kelvins = hydrostatic.temperature_of(kelvins, pascals)
+    elif warms_upward(pascals, kelvins):
+        _doubt_theta(path, table, state)
+    coldest, warmest = (1, 10_000) if state.temperature_units else (80, 400)
+    is_wrong = (kelvins < coldest) | (
+        kelvins > np.where(pascals < 1, 10_000, warmest)
+    )  # the thermosphere is hot
+    refuse(is_wrong, t, f"{t_unit} {'gives' if is_theta else 'is'} no air temperature; {remedy}")
+    warn_of_doubts(path, table, (along, wanted), state)
+    return pascals, kelvins, notes
+
+
+def _doubt_theta(path: Source, table: Named, state: State) -> None:
+    """A temperature that rises through the troposphere is refused if only its unit said that it is one."""
+    name = table.written.get("temperature", "temperature")
+    if "temperature" in table.guessed:
+        raise UnknownColumns(
+            f"{name!r} has the unit of a temperature, but looks like θ", list(table.written.values())
         )
+    warn(
+        f"{path.name}: {name!r} is read as the temperature, but it rises with height as θ does; "
+        f"if it is θ, name it as theta in {_key(state, 'columns')}"
+    )
 
 
 def _from_heights(
@@ -155,21 +197,24 @@ def _from_heights(
 ) -> tuple[Array, str]:
     """The pressures, and their start: the case's surface pressure, the file's, or the standard one."""
     order = np.argsort(height, kind="stable")
-    z, values, given = height[order], kelvins[order], table.columns.get("surface", [np.nan])[0]
+    z = height[order]
+    values = kelvins[order]
+    given = table.columns.get("surface", [np.nan])[0]
     ground = z[0]
     if state.surface_pressure:
-        surface, origin = state.surface_pressure, _key(state, "surface_pressure")
+        surface = state.surface_pressure
+        origin = _key(state, "surface_pressure")
     elif np.isfinite(given):
-        surface, origin, ground = given * (100 if given < 2000 else 1), "the file's", 0
+        surface = given * (100 if given < 2000 else 1)
+        origin = "the file's"
+        ground = 0
         if not 2.5e4 <= surface <= 1.2e5:
             raise InputError(
                 f"{given:g} is no surface pressure; correct it, or set {_key(state, 'surface_pressure')}"
             )
     else:
-        surface, origin = (
-            hydrostatic.standard_pressure(z[:1])[0],
-            f"the standard atmosphere's at {ground:g} m",
-        )
+        surface = hydrostatic.standard_pressure(z[:1])[0]
+        origin = f"the standard atmosphere's at {ground:g} m"
     pascals = hydrostatic.pressures(np.r_[ground, z], np.r_[values[0], values], is_theta, surface)[1:]
     return pascals[np.argsort(order)], f"{surface / 100:.6g} hPa, {origin}"
 
@@ -203,7 +248,7 @@ def height_unit(z: Array, declared: str | None, state: State | Wind) -> str:
         return declared or "m"
     if declared:
         raise NoTable(f"the height is in {declared!r}")
-    raise InputError(
+    raise UnknownUnit(
         f'the height reaches {z.max():g} and {_said(declared)}; set {_key(state, "height_units")} to "m", '
         f'"km" or "ft"'
     )

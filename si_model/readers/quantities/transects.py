@@ -1,5 +1,7 @@
 """Files of heights along a line of real ground."""
 
+import re
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -9,15 +11,16 @@ from si_model.case.tables import Terrain
 from si_model.column.constants import GRAVITY
 from si_model.errors import InputError, warn
 from si_model.readers.formats import gpx, nested, netcdf, orography, sphere
-from si_model.readers.formats.foreign import offering
+from si_model.readers.quantities.offering import Choice, Offer, offering
 from si_model.readers.tables.cells import METRES
-from si_model.readers.tables.identifying import NoTable, UnknownColumns, with_columns
+from si_model.readers.tables.identifying import NoTable, UnknownColumns, UnknownUnit, with_columns
 from si_model.readers.tables.names import OROGRAPHY, TRANSECT, Named, plain
 from si_model.readers.tables.table import find_table
-from si_model.readers.tables.text import Source, naming, read_text
+from si_model.readers.tables.text import Source, converting, naming, read_text
 
 _PLAIN = "a table with the header 'distance (km),height (m)', and a row for each point"
-_EXAMPLE = 'height = "NAME", latitude = "NAME", longitude = "NAME" } or { height = 2, distance = 1'
+_ON_THE_GLOBE = ("height", "latitude", "longitude")
+_ESRI_GRID = re.compile(r"\s*n(?:cols|rows)\s+\d+\s+n(?:cols|rows)\s", re.I)
 _DEFAULTS = Terrain()
 
 
@@ -29,7 +32,13 @@ class Transect(NamedTuple):
 
 def read_transect(path: Source, terrain: Terrain = _DEFAULTS) -> Transect:
     """The keys of `terrain` override whatever the file says or suggests."""
-    with naming(path), offering(path, _PLAIN, "terrain.columns", _EXAMPLE, terrain.columns):
+    ends = {key: getattr(terrain, key) for key in ("from", "to")}
+
+    def reads(choice: Choice) -> None:
+        read_transect(path, Terrain(columns=choice, **ends))
+
+    shapes = [_ON_THE_GLOBE] if any(ends.values()) else [("distance", "height"), _ON_THE_GLOBE]
+    with naming(path), offering(path, Offer(_PLAIN, "terrain.columns", shapes, reads), terrain.columns):
         table = _read(path, terrain)
         along = _coordinates(table)
         height, sizes = table.columns["height"], [table.columns[name].size for name in along]
@@ -64,7 +73,13 @@ def read_transect(path: Source, terrain: Terrain = _DEFAULTS) -> Transect:
 
 
 def _read(path: Source, terrain: Terrain) -> Named:
-    text, forms = read_text(path), with_columns(TRANSECT, terrain.columns)
+    text = read_text(path)
+    forms = with_columns(TRANSECT, terrain.columns)
+    if isinstance(path, Path) and _ESRI_GRID.match(text or ""):
+        raise InputError(
+            f"this is an Esri ASCII grid, which is not read; {converting(path)}. If it has no .prj file "
+            "beside it, give gdalwarp its projection too, with -s_srs EPSG:CODE"
+        )
     ends = [getattr(terrain, key) for key in ("from", "to")]
     if any(ends):
         if text is not None or not all(ends):
@@ -82,7 +97,7 @@ def _read(path: Source, terrain: Terrain) -> Named:
     if "height" in table.columns:
         return table
     if len(table.columns) != 2:
-        raise UnknownColumns(f"{len(table.columns)} columns, and no header that names them")
+        raise UnknownColumns(f"{len(table.columns)} columns, and no header that names them", [1, 2, 3])
     return table._replace(columns={"distance": table.columns["0"], "height": table.columns["1"]})
 
 
@@ -143,7 +158,7 @@ def _along_track(table: Named, along: list[str], height: Array, terrain: Terrain
     unit = "degrees" if along[0] == "longitude" else terrain.distance_units or table.units.get("x")
     if unit is None and on_globe:
         if np.abs(np.diff(height)).sum() < 1000 * steps.sum():  # the ground would not be sheer in km
-            raise InputError('x and y have no unit; set terrain.distance_units to "degrees", "km" or "m"')
+            raise UnknownUnit('x and y have no unit; set terrain.distance_units to "degrees", "km" or "m"')
         unit = "degrees"
     if unit == "degrees":
         if not on_globe:
@@ -186,5 +201,5 @@ def _distance_unit(table: Named, steps: Array, height: Array) -> str | None:
 def _unit(quantity: str, unit: str | None) -> str:
     if unit not in METRES:
         fault = f"is in {unit!r}" if unit else "has no unit, and its size leaves it unclear"
-        raise InputError(f'the {quantity} {fault}; set terrain.{quantity}_units to "m", "km" or "ft"')
+        raise UnknownUnit(f'the {quantity} {fault}; set terrain.{quantity}_units to "m", "km" or "ft"')
     return unit

@@ -7,11 +7,11 @@ from si_model.case import Winds, limits
 from si_model.case.tables import Atmosphere, Wind
 from si_model.column import hydrostatic
 from si_model.errors import InputError, warn
-from si_model.readers.formats.foreign import offering
 from si_model.readers.quantities import soundings
+from si_model.readers.quantities.offering import Choice, Offer, offering
 from si_model.readers.quantities.profiles import MISSING_VALUE, coordinate, find_profiles, has_level, present
 from si_model.readers.tables.cells import METRES
-from si_model.readers.tables.identifying import UnknownColumns, with_columns
+from si_model.readers.tables.identifying import NoTable, UnknownColumns, with_columns
 from si_model.readers.tables.names import SOUNDING, WIND, Named
 from si_model.readers.tables.text import Source, naming
 
@@ -29,22 +29,26 @@ def find_winds(path: Source, wind: Wind, air: Atmosphere) -> list[Named]:
         if "height" in own
         for form in with_columns(SOUNDING[2:], air.columns)
     ]
-    with (
-        naming(path),
-        offering(path, _PLAIN, "wind.columns", 'pressure = 1, u = "NAME", v = "NAME"', wind.columns),
-    ):
+
+    def reads(choice: Choice) -> None:
+        trial = Wind.model_validate({"columns": choice})
+        as_winds(path, find_winds(path, trial, Atmosphere()), 0, trial, Atmosphere())
+
+    shapes = [("pressure", "u"), ("height", "u")]
+    with naming(path), offering(path, Offer(_PLAIN, "wind.columns", shapes, reads), wind.columns):
         try:
             found = find_profiles(path, [*forms, *thermal], "speed")
-            if not found[0].columns.keys() & {"u", "speed"}:
-                raise UnknownColumns("it has no header")
         except UnknownColumns as error:
-            raise UnknownColumns(f"no wind is found: {error}") from None
+            raise UnknownColumns(f"no wind is recognised: {error}", error.candidates) from None
+        if not found[0].columns.keys() & {"u", "speed"}:
+            raise NoTable("its two columns have no header, and look like pressure and temperature")
     return found
 
 
 def as_winds(path: Source, found: list[Named], place: int, wind: Wind, air: Atmosphere) -> Winds:
     """Taken along `wind.direction` row by row. Rows without a wind are skipped."""
-    table, name = found[place], soundings.title(path, found, place)
+    table = found[place]
+    name = soundings.title(path, found, place)
     with naming(path if len(found) == 1 else name):
         along = coordinate(table)
         u, v, unit = _components(path, table, wind)
@@ -64,13 +68,20 @@ def as_winds(path: Source, found: list[Named], place: int, wind: Wind, air: Atmo
             )
         pascals, origin = _pressures(path, table, along, rows, wind, air)
     soundings.warn_of_doubts(path, table, [along], wind)
-    bearing, whose = wind.direction, "as wind.direction says"
-    if bearing is None:
-        bearing, whose = np.degrees(np.arctan2(u[fastest], v[fastest])), "where its fastest row blows to"
+    own_bearing = np.degrees(np.arctan2(u[fastest], v[fastest]))
+    bearing = own_bearing if wind.direction is None else wind.direction
+    whose = "where its fastest row blows to" if wind.direction is None else "as wind.direction says"
     angle = np.radians(bearing)
+    along_slice = np.clip(u * np.sin(angle) + v * np.cos(angle), -speed, speed)
+    if np.abs(along_slice).max() < speed[fastest] / 2:
+        warn(
+            f"{name}: the wind blows mostly across the slice, so only {np.abs(along_slice).max():.1f} m/s "
+            f"of its {speed[fastest]:.3g} m/s is used. Its fastest row blows to the bearing "
+            f"{own_bearing % 360:.0f}°; set wind.direction to that, or remove the key"
+        )
     return Winds(
         pressure=pascals.tolist(),
-        wind=np.clip(u * np.sin(angle) + v * np.cos(angle), -speed, speed).tolist(),
+        wind=along_slice.tolist(),
         source=f"{name} ({origin}, {unit}), along the bearing {round(bearing, 1) % 360:.4g}°, {whose}",
     )
 
@@ -97,8 +108,7 @@ def _components(path: Source, table: Named, wind: Wind) -> tuple[Array, Array, s
     if not second:
         warn(
             f"{path.name}: no {'v' if first == 'u' else 'direction'} is found beside {written!r}, "
-            "which is taken "
-            "as a wind to the east; if the file has one, name it in wind.columns"
+            "which is taken as a wind to the east; if the file has one, name it in wind.columns"
         )
         return factor * values, 0 * values, unit
     direction = np.where(values == 0, 0, columns["direction"])
@@ -127,15 +137,31 @@ def _pressures(
         return levels[rows] * soundings.PASCALS[unit], unit
     unit = soundings.height_unit(levels[every], declared, wind)
     metres = levels * METRES[unit]
-    for quantity in table.columns.keys() & {"temperature", "theta"}:
-        known = every & present(table.columns[quantity], MISSING_VALUE)
-        if np.unique(metres[known]).size > 1:
-            columns = {
-                name: table.columns[name] for name in table.columns.keys() & {along, quantity, "surface"}
-            }
-            own = table._replace(columns=columns, guessed=(), unused={})
-            sounding = soundings.as_sounding(path, [own], 0, air.model_copy(update={"height_units": unit}))
-            order = np.argsort(metres[known])
-            logarithm = np.interp(metres[rows], metres[known][order], np.log(sounding.pressure)[order])
-            return np.exp(logarithm), f"height in {unit}"
-    return hydrostatic.standard_pressure(metres[rows]), f"height in {unit} in the standard atmosphere"
+    known = _air_pressures(path, table, air.model_copy(update={"height_units": unit}))
+    if known is None:
+        return hydrostatic.standard_pressure(metres[rows]), f"height in {unit} in the standard atmosphere"
+    places, pascals = known
+    order = np.argsort(metres[places])
+    heights = metres[places][order]
+    # Past the ends of the temperature, the pressure falls as in the standard atmosphere.
+    within = np.clip(metres[rows], heights[0], heights[-1])
+    beyond = hydrostatic.standard_pressure(metres[rows]) / hydrostatic.standard_pressure(within)
+    return np.exp(np.interp(within, heights, np.log(pascals[order]))) * beyond, f"height in {unit}"
+
+
+def _air_pressures(path: Source, table: Named, air: Atmosphere) -> tuple[Array, Array] | None:
+    """The rows that have a temperature, and the pressures that the atmosphere's reader gives them."""
+    if not table.columns.keys() & {"temperature", "theta"}:
+        return None
+    columns = {name: values for name, values in table.columns.items() if name != "pressure"}
+    own = table._replace(
+        columns=columns, guessed=[name for name in table.guessed if name != "pressure"], unused={}
+    )
+    _, rows = soundings.thermal_rows(own)
+    if np.unique(columns["height"][rows]).size < 2:
+        return None
+    try:
+        return rows, soundings.in_si_units(path, own, air)[0]
+    except UnknownColumns as error:
+        warn(f"{path.name}: {error}, so the wind's heights are placed in the standard atmosphere")
+        return None

@@ -37,6 +37,8 @@ UNITS = {
 }
 METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048}
 _UNIT_OF = {spelling: unit for unit, spellings in UNITS.items() for spelling in spellings}
+# A unit of length, followed by what the height is measured from.
+_DATUM = re.compile(r"^(m|met(?:er|re)s?|km|ft|feet)(?:a?msl|asl|agl|(?:above|over|relativeto)\w+)$")
 _FILLERS = ("in", "deg", "degree", "degrees")
 
 
@@ -58,25 +60,21 @@ def with_plain_minus(text: str) -> str:
     return _TRAILING_MINUS.sub(r"-\1", _DASH.sub("-", text))
 
 
-def numbers(cells: Sequence[str], lines: Sequence[int], others: Sequence[str]) -> list[float]:
-    """A column's values, NaN where missing.
-
-    Whether 1,250 has a decimal comma is settled by the column's other cells or, failing that, by `others`.
-    """
-    marks = _decimal_marks(cells) or _decimal_marks(others)
+def numbers(
+    cells: Sequence[str], lines: Sequence[int], others: Sequence[str], comma_separated: bool = False
+) -> list[float]:
+    """A column's values, NaN where missing. `others` are cells from the rest of its table."""
+    for cell, line in zip(cells, lines, strict=True):
+        if not is_missing(cell) and not is_number(cell):
+            raise InputError(f"line {line}: {cell[:40]!r} is not a number; correct it")
+    decimal = _decimal_mark(cells, lines, others, comma_separated)
     values = []
     for cell, line in zip(cells, lines, strict=True):
         if is_missing(cell):
             values.append(math.nan)
             continue
-        if not is_number(cell):
-            raise InputError(f"line {line}: {cell[:40]!r} is not a number; correct it")
-        plain, grouped = _PLAIN.fullmatch(cell), _GROUPED.fullmatch(cell)
-        if plain and grouped and len(marks) == 2:
-            raise InputError(
-                f"line {line}: {cell!r} is ambiguous among both decimal points and commas; use one"
-            )
-        if grouped and (not plain or (marks and grouped[1] not in marks)):
+        grouped = _GROUPED.fullmatch(cell)
+        if grouped and (grouped[1] != decimal or not _PLAIN.fullmatch(cell)):
             cell = cell.replace(grouped[1], "")
         values.append(float(cell.replace(",", ".").lower().replace("d", "e")))
         if math.isinf(values[-1]):
@@ -84,12 +82,45 @@ def numbers(cells: Sequence[str], lines: Sequence[int], others: Sequence[str]) -
     return values
 
 
+def _decimal_mark(
+    cells: Sequence[str], lines: Sequence[int], others: Sequence[str], comma_separated: bool
+) -> str:
+    """The column's decimal mark, which settles whether 1,250 and 1.250 are above a thousand.
+
+    The column's own cells are asked first, and then the `others`. If neither tells, it is not guessed at.
+    """
+    doubtful = [n for n, cell in enumerate(cells) if _GROUPED.fullmatch(cell) and _PLAIN.fullmatch(cell)]
+    if not doubtful:
+        return "."
+    first = cells[doubtful[0]]
+    whole = [abs(int(cell)) for cell in cells if re.fullmatch(r"[+-]?\d{1,9}", cell, re.A)]
+    # In a column that separates its thousands, the other whole numbers are in the hundreds at most.
+    has_hundreds = 100 <= max(whole, default=0) < 1000
+    marks = _decimal_marks(cells)
+    if not marks and "," in first and has_hundreds:
+        marks = {"."} if comma_separated else _decimal_marks(others) - {","}
+    elif not marks:
+        marks = _decimal_marks(others)
+    if not marks and "." in first and (comma_separated or not has_hundreds):
+        return "."
+    if len(marks) != 1:
+        raise InputError(
+            f"line {lines[doubtful[0]]}: {first!r} is ambiguous, since it may be {first.replace(',', '.')} "
+            f"or {re.sub('[.,]', '', first)}; write the numbers with decimal points, and without thousands "
+            "separators"
+        )
+    return marks.pop()
+
+
 def _decimal_marks(cells: Sequence[str]) -> set[str]:
-    marks = set()
+    """The decimal marks of the cells that can be read in one way only."""
+    marks: set[str] = set()
     for cell in cells:
-        plain, grouped = _PLAIN.fullmatch(cell), _GROUPED.fullmatch(cell)
-        if bool(plain) != bool(grouped):
-            marks |= {mark for mark in ".," if mark in cell and not (grouped and mark == grouped[1])}
+        grouped = _GROUPED.fullmatch(cell)
+        if grouped and not _PLAIN.fullmatch(cell):
+            marks |= {",": {"."}, ".": {","}}.get(grouped[1], {*cell} & {*".,"})
+        elif not grouped and _PLAIN.fullmatch(cell):
+            marks |= {*cell} & {*".,"}
     return marks
 
 
@@ -107,7 +138,7 @@ def words(text: str) -> list[str]:
 
 def unit_of(text: str) -> str | None:
     """The standard name of a unit, the text itself if it is unknown, or None if there is none."""
-    joined = "".join(words(text))
+    joined = _DATUM.sub(r"\1", "".join(words(text)))
     return None if joined in ("", "1", "none", "dimensionless") else _UNIT_OF.get(joined, text.strip())
 
 

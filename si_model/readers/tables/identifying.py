@@ -30,6 +30,14 @@ class NoTable(InputError):
 class UnknownColumns(NoTable):
     """The file may hold the numbers, under names that are not known."""
 
+    def __init__(self, message: str, candidates: Sequence[str | int] = ()) -> None:
+        super().__init__(message)
+        self.candidates = candidates  # the names or the numbers of the columns
+
+
+class UnknownUnit(InputError):
+    """The numbers are there, and a key has to say their unit."""
+
 
 class Given(tuple[str | int]):
     """In the place of a quantity's known names, the one column that the case gives."""
@@ -47,6 +55,9 @@ class Field(NamedTuple):
 
 def field(written: str, unit: str | None = None, standard: str = "", description: str = "") -> Field:
     name, own = cells.name_and_unit(written)
+    if not re.fullmatch(r"[a-z0-9_]*(?: \w+_\w+)?", standard):  # free text, which is none of CF's names
+        standard, description = "", description or standard
+    standard = standard.partition("_for_")[0]  # DEPHY's height_for_theta is a height
     return Field(written, name, unit or own, standard, description)
 
 
@@ -77,7 +88,7 @@ def by_name(fields: Sequence[Field], quantity: str, names: Sequence[str | int]) 
         rank = ranks.get(plain(one.written), ranks.get(one.name))
         if one.standard in STANDARD.get(quantity, ()):
             found.append((0, len(ranks) if rank is None else rank, False, n))
-        elif one.unit in ("s", "min") or (one.standard and not _may_disagree(one, quantity)):
+        elif one.unit in ("s", "min") or (one.standard and not _may_disagree(one, quantity, names)):
             continue
         elif rank is not None:
             found.append((1, rank, plain(one.written) not in ranks, n))
@@ -86,15 +97,17 @@ def by_name(fields: Sequence[Field], quantity: str, names: Sequence[str | int]) 
     return [n for *_, n in sorted(found)]
 
 
-def _may_disagree(one: Field, quantity: str) -> bool:
+def _may_disagree(one: Field, quantity: str, names: Sequence[str | int]) -> bool:
     """Whether a name counts in spite of another standard name."""
-    return quantity not in STANDARD or (quantity == "height" and one.unit == "m2/s2")
+    is_geopotential = quantity == "height" and one.unit == "m2/s2"
+    return quantity not in STANDARD or is_geopotential or plain(one.standard) in names
 
 
 def _as_given(fields: Sequence[Field], given: str | int) -> list[int]:
     if isinstance(given, int):
         return [given - 1] if given <= len(fields) else []
-    text, short = given.strip(), "".join(cells.words(given))
+    text = given.strip()
+    short = "".join(cells.words(given))
     return (
         [n for n, one in enumerate(fields) if one.written == text]
         or [n for n, one in enumerate(fields) if one.written.casefold() == text.casefold()]
@@ -145,8 +158,8 @@ def identify(fields: Sequence[Field], forms: Sequence[Names]) -> Found | None:
     }
     guesses = {
         quantity: places
-        for quantity in lacking.keys() - fixed
-        if lacking[quantity] and len(places := by_unit(fields, quantity)) == 1
+        for quantity in lacking
+        if quantity not in fixed and lacking[quantity] and len(places := by_unit(fields, quantity)) == 1
     }
     with_guesses = [{quantity: guesses.get(quantity, form[quantity]) for quantity in form} for form in named]
     complete = [form for form in with_guesses if all(form.values())]
@@ -173,8 +186,10 @@ def as_named(fields: Sequence[Field], values: Mapping[int, Array], found: Found)
         written={quantity: fields[n].written for quantity, n in places.items()},
         guessed=found.guessed,
         unused={fields[n].written: column for n, column in values.items() if n not in places.values()},
+        others=[one.written for n, one in enumerate(fields) if n not in found.places.values()],
     )
 
 
 def listed(names: Sequence[str], most: int = 40) -> str:
-    return (", ".join(name[:40] for name in names[:most]) or "none") + ", …" * (len(names) > most)
+    shown = [name[:40] for name in names[:most]]
+    return ", ".join([*shown, "…"] if len(names) > most else shown) or "none"

@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 from si_model.arrays import Array
 
-Names = Mapping[
-    str, Sequence[str | int]
-]  # a form: the quantities that a file has to name, each with its names
+# A form: the quantities that a file has to name, each with its names.
+Names = Mapping[str, Sequence[str | int]]
 
 LEVEL = ["level", "lev"]  # a pressure, or only the level's number
 PRESSURE = (
@@ -20,7 +19,7 @@ TEMPERATURE = (
     "temperature airtemperature temp ta tmp tmpc tmpk tempc tempk tdry temperaturehl "
     "temperaturefl temperatur t tair airtemp airt tabs tt ttt tk tc tem tmpf tempf tdb tenv tamb tempr tmpr"
 ).split()
-THETA = "potentialtemperature airpotentialtemperature theta thta pottemp tpot th".split()
+THETA = "potentialtemperature airpotentialtemperature pottemperature theta thta pottemp tpot th".split()
 HEIGHT = (
     "height geopotentialheight altitude alt hght hgt z zh zg gph altagl heightagl heightmsl "
     "zhta zhtheta elevation hoehe"
@@ -107,6 +106,7 @@ class Named(NamedTuple):
     written: Mapping[str, str] = MappingProxyType({})  # each quantity's name in the file
     guessed: Sequence[str] = ()  # the quantities that were known by their units alone
     unused: Mapping[str, Array] = MappingProxyType({})  # by name; kept only where no pressure is named
+    others: Sequence[str] = ()  # the names of all the columns that are not used
 
     def place(self, row: int) -> str:
         return f"line {self.lines[row]}" if len(self.lines) else f"value {row + 1}"

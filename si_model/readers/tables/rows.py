@@ -33,6 +33,11 @@ def split(line: str, delimiter: str) -> list[Cell]:
     return cells
 
 
+def has_unit(row: Sequence[Cell]) -> bool:
+    """Whether any cell is a known unit, as in a row of units."""
+    return any(unit_of(cell.text) in UNITS for cell in row)
+
+
 def _matches(pattern: str, line: str) -> list[Cell]:
     return [Cell(found[0].strip("\"'"), *found.span()) for found in re.finditer(pattern, line.expandtabs())]
 

@@ -1,18 +1,14 @@
-"""Finding the one table in a text, among titles, rules, comments and footers."""
+"""Reading the table in a text: by its header if it has one, and otherwise as bare columns."""
 
-import bisect
-import html
 import itertools
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from si_model.case import limits
 from si_model.errors import InputError, warn
-from si_model.readers.tables import cells, rows
+from si_model.readers.tables import cells, headers, rows
 from si_model.readers.tables.identifying import (
     Field,
     Found,
@@ -25,21 +21,34 @@ from si_model.readers.tables.identifying import (
     identify,
     listed,
 )
-from si_model.readers.tables.names import KNOWN, Named, Names
+from si_model.readers.tables.lines import (
+    Line,
+    Rows,
+    damaged_rows,
+    data_rows,
+    lines_of,
+    separate_tables,
+    starts_data,
+    without_count,
+)
+from si_model.readers.tables.names import Named, Names
 from si_model.readers.tables.rows import SPACES, Cell
-from si_model.readers.tables.text import refuse_size
 
-_LOOKALIKES = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None, "\f": " "})
-_DECORATION = re.compile(r"[-=_+|:*\s,;\"]*$|\s*%RAW%", re.I)
-_COMMENT = re.compile(rf"\s*(?!{cells.SPREADSHEET_ERROR})(?:[#!%]|//(?!/))", re.I)
-_REMARK = re.compile(rf"\s(?!{cells.SPREADSHEET_ERROR})[#!].*", re.I)
-_PROSE = re.compile(r"[^,;\t:=]*[a-z\])] ?[:=]|\W*(?:total|sum|mean|average)\b", re.I)
-_HEADER_SEARCH = 500  # lines
+_HEADER_SEARCH = 500  # the lines within which the rows have to start
+_MOST_TABLES = 200  # that are looked at in one text
 
 
-class Line(NamedTuple):
-    number: int
-    text: str
+class _Layout(NamedTuple):
+    """Where a table lies in its text."""
+
+    above: list[Line]  # the last few lines before the rows, among which any header is
+    rows: Rows
+    delimiter: str
+    interruption: Line | None  # a line of words with further rows after it
+
+    @property
+    def width(self) -> int:
+        return max(map(len, self.rows.values()), default=1)
 
 
 def find_table(text: str, forms: Sequence[Names], gaps_are_last: bool = False) -> Named:
@@ -48,250 +57,142 @@ def find_table(text: str, forms: Sequence[Names], gaps_are_last: bool = False) -
     `gaps_are_last` takes a short row whose cells do not line up to lack its last cells. That is safe only
     where a shifted value cannot pass the checks that follow.
     """
-    lines = _lines(text)
-    one_column = _takes_one_column(forms)
+    lines = lines_of(text)
+    try:
+        return _read(lines, forms, gaps_are_last)
+    except InputError:
+        tables = separate_tables(lines)[:_MOST_TABLES]
+        if len(tables) < 2 or not _has_other_tables(tables):
+            raise
+    return _one_of_several(tables, forms, gaps_are_last)
+
+
+def _has_other_tables(tables: list[list[Line]]) -> bool:
+    """Whether the parts are more than one table's pages, which repeat their heading."""
+    headings = [{line.text.strip() for line in table if not line.is_numeric} for table in tables]
+    return not any(earlier & later for earlier, later in itertools.pairwise(headings))
+
+
+def _one_of_several(tables: list[list[Line]], forms: Sequence[Names], gaps_are_last: bool) -> Named:
+    """The one table whose header names a form. Columns that are given by number are those of the longest."""
+    by_number = bool(_numbered(forms))
+    longest = max(tables, key=lambda table: sum(line.is_numeric for line in table))
+    found = []
+    for table in [longest] if by_number else tables:
+        layout = _layout(table, forms)
+        if by_number or headers.find_header(layout.above, layout.width, forms, layout.delimiter):
+            found.append(_read(table, forms, gaps_are_last))
+    if len(found) == 1:
+        lines = found[0].lines
+        warn(f"the file holds {len(tables)} tables, and the one in lines {lines[0]} to {lines[-1]} is read")
+        return found[0]
+    layouts = [_layout(table, forms) for table in tables]
+    titles = [" ".join(layout.above[-1].text.split()) for layout in layouts if layout.above]
+    names = [cell.text for title in titles for cell in rows.split(title, SPACES)]
+    raise UnknownColumns(
+        f"it holds {len(tables)} tables, and {len(found)} of them have known names; they stand under "
+        f"{listed([repr(title) for title in titles])}",
+        [*range(1, _layout(longest, forms).width + 1), *names],
+    )
+
+
+def _read(lines: list[Line], forms: Sequence[Names], gaps_are_last: bool) -> Named:
+    layout = _layout(lines, forms)
+    found = headers.find_header(layout.above, layout.width, forms, layout.delimiter)
+    if found is None:
+        return _read_bare(layout, forms, gaps_are_last)
+    place, header = found
+    _refuse_interruption(layout)
+    data = dict(layout.rows)
+    if not _numbered(forms):  # a header by number may be any line, so it does not show where the rows start
+        data = damaged_rows(layout.above[place + 1 :], layout.delimiter) | data
+    try:
+        table = rows.align(header.cells, data, layout.delimiter, gaps_are_last)
+    except InputError:
+        if {len(row) for row in data.values()} != {layout.width} or len(header.cells) <= layout.width:
+            raise
+        raise UnknownColumns(
+            f"the header has {len(header.cells)} words for {layout.width} columns: "
+            f"{listed([cell.text for cell in header.cells])}",
+            range(1, layout.width + 1),
+        ) from None
+    return _convert(table, list(data), header.fields, header.found, layout.delimiter)
+
+
+def _read_bare(layout: _Layout, forms: Sequence[Names], gaps_are_last: bool) -> Named:
+    """A table without a known header. Its columns are named by their places, unless the case numbers them."""
+    numbered = _numbered(forms)
+    if not numbered:
+        headers.refuse_other_header(layout.above, layout.delimiter, layout.width, forms)
+    _refuse_interruption(layout)
+    layout = layout._replace(rows=without_count(layout.rows))
+    width = layout.width
+    fields = [field(f"column {n + 1}") for n in range(width)]
+    places = {str(n): n for n in range(width)}
+    found = identify(fields, numbered) if given_in(forms) else Found(places, places, [])
+    if not found or (width > 3 and len(layout.rows) > 1 and not numbered):
+        raise UnknownColumns(
+            f"line {min(layout.rows)}: {width} columns, and no header that names them", range(1, width + 1)
+        )
+    for number, row in layout.rows.items():
+        if len(row) != width and layout.delimiter == SPACES:
+            raise NoTable(f"line {number}: {len(row)} cells in a table of {width} columns without a header")
+    table = rows.align([Cell("")] * width, layout.rows, ",", gaps_are_last)
+    return _convert(table, list(layout.rows), fields, found, layout.delimiter)
+
+
+def _numbered(forms: Sequence[Names]) -> list[Names]:
+    """The forms whose every column the case gives by number."""
+
+    def is_number(names: Sequence[str | int]) -> bool:
+        return isinstance(names, Given) and isinstance(names[0], int)
+
+    return [form for form in forms if all(map(is_number, form.values()))]
+
+
+def _layout(lines: list[Line], forms: Sequence[Names]) -> _Layout:
     first = _first_row(lines, forms)
     above = [line for line in lines[:first] if len(line.text) < 2000][-3:]
-    body = [_without_remark(line) for line in lines[first:] if not _COMMENT.match(line.text)]
-    repeats = {line.text.strip() for line in lines[:first]}  # a header may be repeated on each page
-    pages = [line.number for line in lines[first:] if line.text.strip() in repeats]
-    body = [line for line in body if line.text.strip() not in repeats]
+    heading = {line.text.strip() for line in lines[:first]}  # which may come again on each page
+    pages = [line.number for line in lines[first:] if line.text.strip() in heading]
+    body = [line.without_remark() for line in lines[first:] if not line.is_comment]
+    body = [line for line in body if line.text.strip() not in heading]
 
-    sample = list(itertools.islice((line.text for line in body if _is_numeric(line.text)), 30)) or [
-        lines[first].text
-    ]
-    heading = [_uncommented(line.text) for line in above]
-    delimiter = rows.find_delimiter(sample, one_column and not any("," in text for text in heading[-1:]))
-    data, interruption = _data_rows(body, delimiter, pages)
-    width = max(map(len, data.values()), default=1)
-    headers = [
-        (at, *found)
-        for at in reversed(range(len(heading)))
-        if (found := _find_header(heading[at], width, forms, heading[at + 1 :], delimiter))
-    ]
-    if headers:
-        at, header, fields, places = min(headers, key=lambda one: _doubt(one[2], one[3]))
-        _refuse_interruption(interruption)
-        data = _damaged_rows(above[at + 1 :], delimiter) | data
-        return _convert(rows.align(header, data, delimiter, gaps_are_last), list(data), fields, places)
-
-    numbered = [form for form in forms if all(map(_is_number, form.values()))]
-    if not numbered:
-        _refuse_other_header(above, heading, delimiter, width, given_in(forms))
-    _refuse_interruption(interruption)
-    data = _without_count(data)
-    width = max(map(len, data.values()), default=1)
-    fields = [field(f"column {n + 1}") for n in range(width)]
-    bare = {str(n): n for n in range(width)}
-    positions = identify(fields, numbered) if given_in(forms) else Found(bare, bare, [])
-    if not positions or (width > 3 and len(data) > 1 and not numbered):
-        raise UnknownColumns(f"line {body[0].number}: {width} columns, and no header that names them")
-    if len({len(row) for row in data.values()}) > 1 and delimiter == SPACES:
-        number, row = next((number, row) for number, row in data.items() if len(row) != width)
-        raise NoTable(f"line {number}: {len(row)} cells in a table of {width} columns without a header")
-    return _convert(rows.align([Cell("")] * width, data, ",", gaps_are_last), list(data), fields, positions)
-
-
-def _uncommented(text: str) -> str:
-    """With spaces in the place of a comment's opening mark."""
-    end = mark.end() if (mark := _COMMENT.match(text)) else 0
-    return " " * end + text[end:]
-
-
-def _is_number(names: Sequence[str | int]) -> bool:
-    return isinstance(names, Given) and isinstance(names[0], int)
-
-
-def _doubt(fields: list[Field], found: Found) -> tuple[int, int]:
-    """Least for the likeliest header: it needs no guess, and is not a mere row of units."""
-    only_units = any(cells.unit_of(fields[n].written) in cells.UNITS for n in found.places.values())
-    return len(found.places.keys() & found.guessed), only_units
-
-
-def _takes_one_column(forms: Sequence[Names]) -> bool:
-    return any(len(form) == 1 for form in forms)
-
-
-def _refuse_other_header(
-    above: list[Line], heading: list[str], delimiter: str, width: int, given: list[str | int]
-) -> None:
-    """Values are never guessed at under a line that says what they are, be it a comment."""
-    for line, text in reversed(list(zip(above, heading, strict=True))):
-        fitting = [[cell.text for cell in split] for split in rows.header_splits(text) if len(split) == width]
-        parsed = [cells.name_and_unit(cell) for split in fitting for cell in split]
-        is_last, is_comment = line is above[-1], bool(_COMMENT.match(line.text))
-        names = [word for word in cells.words(text) if word in KNOWN and len(word) > 1]
-        if (
-            any(name in KNOWN or unit in cells.UNITS for name, unit in parsed)
-            or (
-                len(names) >= min(width, 2)
-                and not re.search(r"\d", text)
-                and set(names) - {"pressure", "temperature", "sigma", "level"}
-            )
-            or (is_last and not is_comment and width > 1 and len(rows.split(text, delimiter)) == width)
-            or (given and fitting)
-        ):
-            seen = fitting[0] if fitting else text.split()
-            if line is not above[0] and any(cells.unit_of(cell) in cells.UNITS for cell in seen):
-                line = above[above.index(line) - 1]  # that was the row of units
-                seen = [cell.text for cell in rows.split(line.text, delimiter)]
-            raise UnknownColumns(f"line {line.number}: the header names other columns: {listed(seen)}")
-        if is_last and is_comment and width > 1 and len(rows.split(text, delimiter)) == width:
-            warn(
-                f"line {line.number}, {text.strip()[:40]!r}, is not a known header, so the "
-                "columns are told by their values"
-            )
-
-
-def _refuse_interruption(line: Line | None) -> None:
-    if line:
-        raise NoTable(f"line {line.number}: {line.text.strip()[:40]!r} interrupts the table")
-
-
-def _without_count(data: dict[int, list[Cell]]) -> dict[int, list[Cell]]:
-    """Fortran programs put a line of counts first: of the rows or the layers, and perhaps of the columns."""
-    first, *rest = data
-    texts = [cell.text for cell in data[first]]
-    counts = [int(text) for text in texts if text.isascii() and text.isdigit() and len(text) < 7]
-    if len(counts) < len(texts) or 0 in counts or max(counts, default=0) not in (len(rest), len(rest) - 1):
-        return data
-    has_decimals = any("." in cell.text for number in rest for cell in data[number])
-    return {number: data[number] for number in rest} if has_decimals else data
-
-
-def _lines(text: str) -> list[Line]:
-    refuse_size(len(text))
-    if re.search(r"<pre\b", text, re.I):  # a saved page: keep its preformatted parts, on their own lines
-        parts = re.split(r"</?pre\b[^<>]*>", text, flags=re.I)
-        kept = [part if n % 2 else "\n" * part.count("\n") for n, part in enumerate(parts)]
-        text = html.unescape(re.sub(r"<[^<>\n]*>", "", "".join(kept)))
-    texts = cells.with_plain_minus(text.translate(_LOOKALIKES)).split("\n")
-    lines = [Line(n, line.rstrip(" ")) for n, line in enumerate(texts, 1) if line.strip()]
-    if len(lines) > limits.FILE_ROWS or max((len(line.text) for line in lines), default=0) > 100_000:
-        raise InputError(f"past the limit of {limits.FILE_ROWS} rows of 100000 characters; thin the table")
-    return [line for line in lines if not _DECORATION.match(line.text) or line.text.strip() == "-"]
-
-
-def _without_remark(line: Line) -> Line:
-    return Line(line.number, _REMARK.sub("", line.text))
-
-
-def _is_numeric(text: str) -> bool:
-    """Whether a line is mostly numbers, however it is delimited."""
-    tokens = re.findall(r"[^\s,;|\"']+", _REMARK.sub("", text[:2000]))
-    numbers = sum(map(cells.is_number, tokens))
-    words = sum(cells.is_word(token) and not token[0].isdigit() for token in tokens)
-    return numbers > words and not _PROSE.match(text) and not _COMMENT.match(text)
+    sample = [line.text for line in itertools.islice((line for line in body if line.is_numeric), 30)]
+    may_be_one_column = headers.takes_one_column(forms) and not (above and "," in above[-1].text)
+    delimiter = rows.find_delimiter(sample or [lines[first].text], may_be_one_column)
+    data, interruption = data_rows(body, delimiter, pages)
+    return _Layout(above, data, delimiter, interruption)
 
 
 def _first_row(lines: list[Line], forms: Sequence[Names]) -> int:
-    places = range(min(len(lines), _HEADER_SEARCH))
+    for n in range(min(len(lines), _HEADER_SEARCH)):
+        if starts_data(lines, n):
+            return n
     # In a table that is mostly text, only the header shows where the rows start.
-    headed = (
-        n + 1
-        for n in places[:20]
-        if n + 1 < len(lines)
-        and re.search(r"\d", lines[n + 1].text)
-        and _find_header(lines[n].text[:2000], 2, forms, [], SPACES)
-    )
-    for n in itertools.chain((n for n in places if _starts_data(lines, n)), headed):
-        return n
-    raise NoTable(
-        f"no table of numbers, in text that begins {lines[0].text.strip()[:40]!r}"
-        if lines
-        else "no table of numbers"
-    )
+    for n, (line, following) in enumerate(itertools.pairwise(lines[:21]), 1):
+        if re.search(r"\d", following.text) and headers.read_header(line.text[:2000], 2, forms, [], SPACES):
+            return n
+    beginning = f", in text that begins {lines[0].text.strip()[:40]!r}" if lines else ""
+    raise NoTable(f"no table of numbers was recognised{beginning}")
 
 
-def _damaged_rows(lines: list[Line], delimiter: str) -> dict[int, list[Cell]]:
-    """Of the lines between a header and the first sound row, those that were meant as rows."""
-    split = {line.number: rows.split(line.text, delimiter) for line in lines if not _COMMENT.match(line.text)}
-    return {
-        number: row
-        for number, row in split.items()
-        if not any(cells.unit_of(cell.text) in cells.UNITS for cell in row)
-        and any(
-            re.search(r"\d\W*$", cell.text)
-            or (cell.text != "-" and cell.text and cells.is_missing(cell.text))
-            for cell in row
-        )
-    }
+def _refuse_interruption(layout: _Layout) -> None:
+    if line := layout.interruption:
+        raise NoTable(f"line {line.number}: {line.text.strip()[:40]!r} interrupts the table")
 
 
-def _starts_data(lines: list[Line], n: int) -> bool:
-    """A title may be mostly numbers too, but a header then comes between it and the next such line."""
-    following = [line for line in lines[n + 1 : n + 9] if not _COMMENT.match(line.text)][:1]
-    return _is_numeric(lines[n].text) and all(
-        _is_numeric(line.text) or re.match(r"\W*(?:\d|nan|inf)", line.text, re.I) for line in following
-    )
-
-
-def _data_rows(
-    body: list[Line], delimiter: str, pages: list[int]
-) -> tuple[dict[int, list[Cell]], Line | None]:
-    """The rows by line number, and any line that interrupts them.
-
-    Text may follow the table, or a page of it: `pages` are the lines where its heading comes again.
-    """
-    data: dict[int, list[Cell]] = {}
-    usual_words, width, text = None, 0, None
-    for line in body:
-        row = rows.split(line.text, delimiter)
-        words = sum(cells.is_word(cell.text) for cell in row)
-        usual_words = words if usual_words is None else usual_words
-        values = sum(bool(cell.text) for cell in row) - words
-        if text and bisect.bisect(pages, line.number) > bisect.bisect(pages, text.number):
-            text = None if words <= usual_words and values else text
-        damaged = not text and len(row) == width and cells.is_number(row[0].text)
-        wordy = not values or words > usual_words + max(1, values - 1) or _PROSE.match(line.text)
-        if data and wordy and not damaged:
-            text = text or line
-        elif not text:
-            data[line.number], width = row, max(width, len(row))
-        elif sum(cells.is_number(cell.text) for cell in row) >= min(2, width) and (
-            words <= usual_words or cells.is_number(row[0].text)
-        ):
-            return data, text
-    return data, None
-
-
-def _find_header(
-    text: str, width: int, forms: Sequence[Names], below: list[str], delimiter: str
-) -> tuple[list[Cell], list[Field], Found] | None:
-    """The header's cells, and the places of the quantities. A split as wide as the rows is preferred."""
-    by_number = any(isinstance(column, int) for column in given_in(forms))  # any line would pass
-    readings = []
-    for header in rows.header_splits(text):
-        if len(header) < width or (
-            len(header) > width and (by_number or (width == 1 and _takes_one_column(forms)))
-        ):
-            continue
-        units = _units(header, below, delimiter)
-        fields = [field(cell.text, unit) for cell, unit in zip(header, units, strict=True)]
-        if found := identify(fields, forms):
-            readings.append((header, fields, found))
-    return min(readings, key=lambda one: (_doubt(one[1], one[2])[0], len(one[0]) != width), default=None)
-
-
-def _units(header: list[Cell], below: list[str], delimiter: str) -> list[str | None]:
-    """Each column's unit, from its header or from a row of units under it."""
-    units = [cells.name_and_unit(cell.text)[1] for cell in header]
-    for line in below:
-        row = rows.split(line, delimiter)
-        if any(cells.unit_of(cell.text) in cells.UNITS for cell in row):
-            in_order = delimiter != SPACES or len(row) == len(header)
-            texts = [cell.text for cell in row] if in_order else rows.place(row, header) or []
-            for n, text in enumerate(texts[: len(header)]):
-                units[n] = units[n] or cells.unit_of(text)
-    return units
-
-
-def _convert(table: list[list[str]], lines: list[int], fields: list[Field], found: Found) -> Named:
-    """The columns as numbers. A damaged one is left out, unless the first form needs it."""
+def _convert(
+    table: list[list[str]], lines: list[int], fields: list[Field], found: Found, delimiter: str
+) -> Named:
+    """The columns as numbers. A damaged column is left out, unless the first form needs it."""
     others = [text for row in table[:200] for text in row]
     has_pressure = "pressure" in found.places and "pressure" not in found.guessed
     values = {}
     for n in sorted(set(found.every.values())) if has_pressure else range(len(fields)):
-        with suppress(*[InputError] * (n not in found.places.values())):
-            values[n] = np.array(cells.numbers([row[n] for row in table], lines, others))
+        try:
+            values[n] = np.array(cells.numbers([row[n] for row in table], lines, others, delimiter == ","))
+        except InputError:
+            if n in found.places.values():
+                raise
     return as_named(fields, values, found)._replace(lines=lines)

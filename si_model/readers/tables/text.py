@@ -30,7 +30,8 @@ def naming(path: Source | str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        error.args = (f"{path}: {error}",)
+        raise
 
 
 def read_text(path: Source) -> str | None:
@@ -43,11 +44,7 @@ def read_text(path: Source) -> str | None:
             if data.startswith(_NETCDF):
                 return None
             if data.startswith(_TIFF):
-                raise InputError(
-                    "this is a TIFF image, which is not read; "
-                    "convert a GeoTIFF with `gdalwarp -t_srs EPSG:4326 "
-                    f"-of netCDF {shlex.quote(path.name)} ground.nc`, and set terrain.from and terrain.to"
-                )
+                raise InputError(f"this is a TIFF image, which is not read; {converting(path)}")
             data += file.read(limits.TEXT_BYTES)
     except InputError:
         raise
@@ -60,6 +57,19 @@ def read_text(path: Source) -> str | None:
     if not text.strip():
         raise InputError("the file is empty")
     return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def converting(path: Path) -> str:
+    """How to turn a raster into a netCDF grid.
+
+    Without these options GDAL converts feet to metres but keeps the label, fills the corners with zeros, and
+    makes steps in the ground.
+    """
+    options = "-t_srs EPSG:4326 -novshift -dstnodata -9999 -ot Float32 -r bilinear -overwrite -of netCDF"
+    return (
+        f"convert it with `gdalwarp {options} {shlex.quote(str(path))} ground.nc`, "
+        "and set terrain.from and terrain.to"
+    )
 
 
 def refuse_size(size: int, limit: int = limits.TABLE_BYTES) -> None:

@@ -1,0 +1,1 @@
+"""The settings of WRF. docs/wrf.md has their meanings."""
