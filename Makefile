@@ -2,6 +2,8 @@
 # DATA=FOLDER gives the tests, the validation and the benchmark their public files.
 PYTHON ?= python3
 BIN := .venv/bin
+# Without cached bytecode, every command that a test starts would compile its libraries afresh.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test test-lowest lint validate benchmark experiments clean
 

@@ -20,6 +20,7 @@ CASE = si_model.Case(
     diffusion={"time": 2000},
     run={"forecast_length": 10 * 86_400},
 )
+IMPLICIT = [name for name, tableau in TABLEAUX.items() if np.any(tableau.implicit)]
 TEMPEST = {
     "ars222": 160,
     "ssp222": 160,
@@ -34,7 +35,7 @@ TEMPEST = {
 
 
 def experiment(small: bool) -> xr.Dataset:
-    names = ["ars232", "ars343"] if small else list(TABLEAUX)
+    names = ["ars232", "ars343"] if small else IMPLICIT
     cases = [CASE.replace({"scheme.name": name, "grid.nx": 4 if small else 64}) for name in names]
     steps = np.array([si_model.advise(case, only="scheme.dt").longest_stable_dt.item() for case in cases])
     solves = [np.count_nonzero(np.diag(TABLEAUX[name].implicit)) for name in names]
@@ -51,9 +52,9 @@ def experiment(small: bool) -> xr.Dataset:
 
 def draw(figure: Figure, result: xr.Dataset) -> None:
     whole, each = figure.subplots(1, 2, sharey=True)
-    for axes, ours, share in ((whole, result.longest_step, 1), (each, result.per_solve, result.solves)):
+    for axes, ours, solves in ((whole, result.longest_step, 1), (each, result.per_solve, result.solves)):
         axes.barh(result.scheme.values, ours, label="si-model")
-        axes.plot(result.tempest / share, result.scheme.values, "ko", label="Tempest")
+        axes.plot(result.tempest / solves, result.scheme.values, "ko", label="Tempest")
     whole.set(xlabel="longest stable step (s)")
     each.set(xlabel="that step for each implicit solve (s)")
     whole.legend(loc="lower right")

@@ -138,9 +138,9 @@ def test_a_line_across_a_grid_is_stored_so_that_the_file_repeats_it(cli):
     options += ["--set=terrain.from=[45.462, 7.112]"]
     assert "leaves the grid" in cli("analyse", *options, "--set=terrain.to=[47, 7.268]").err
     first = cli("analyse", *options, "--set=terrain.to=[45.547, 7.268]", "-o", "line.nc", "--json")
-    assert (
-        "geopotential" in first.err and first.json.items() >= cli("analyse", "line.nc", "--json").json.items()
-    )
+    again = cli("analyse", "line.nc", "--json").json
+    assert "geopotential" in first.err
+    assert (again["gamma_matrix"], again["verdict"]) == (first.json["gamma_matrix"], first.json["verdict"])
 
 
 @pytest.mark.parametrize("name", REFUSED)

@@ -32,9 +32,11 @@ def assert_gives_what_is_expected(cli, path, entry):
     assert default.run.forecast_length == entry.get("forecast_length", default.run.forecast_length)
     for number, expected in enumerate(entry["domains"], 1):
         case = from_toml(cli("import", path, "--domain", number).out, {})
-        assert {key: value_of(case, key) for key in expected if "." in key} == pytest.approx(
-            {key: value for key, value in expected.items() if "." in key}, rel=2e-5
-        )
+        for key, value in expected.items():
+            if "." in key:
+                assert value_of(case, key) == (
+                    value if isinstance(value, str) else pytest.approx(value, rel=2e-5)
+                ), key
         assert case.scheme.sound_steps == expected.get("scheme.sound_steps")
         assert (case.sponge.rates or [None])[0] == expected.get("sponge_top")
         a, b = np.array([case.grid.levels.a, case.grid.levels.b])

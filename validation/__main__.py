@@ -15,12 +15,15 @@ from validation import (
     reference,
     terrain,
     windows,
+    wrf,
 )
 from validation.outside import with_options
 from validation.table import show
 
 SECTIONS = {
     "reference": reference.values,
+    "reference-grids": reference.every_wave,
+    "wrf": wrf.checks,
     "discrete": discrete.checks,
     "packets": accuracy.packets,
     "isothermal": claims.isothermal,
@@ -33,6 +36,7 @@ SECTIONS = {
     "terrain": terrain.checks,
     "windows": windows.compared,
     "wavenumbers": windows.wavenumbers,
+    "split-limits": windows.blow_up_limits,
     "reference-waves": reference.waves,
     "agnesi": mountains.drags,
     "schaer": mountains.schaer,
@@ -43,6 +47,7 @@ SECTIONS = {
     "arome": listings.arome,
     "arpege": listings.arpege,
     "listings": listings.verdicts,
+    "wrf-namelists": wrf.real_namelists,
     "real-input": reference.real_input,
 }
 

@@ -109,7 +109,8 @@ def dispersion() -> Iterator[Row]:
     for name, (coarse, fine) in errors.items():
         yield Row(f"{name}: error in frequency at 80 levels", fine, most=1e-3)
         yield Row("  order in Δz and Δt together", np.log2(coarse / fine), 1.8, 2.2)
-    for size in (80, 160):
-        yield Row(
-            f"regular σ, whose top layers never thin, Lamb wave: error at {size} levels", error(lamb, size)
-        )
+    coarse, fine = error(lamb, 80), error(lamb, 160)
+    yield Row("regular σ, Lamb wave: error at 160 levels", fine, most=1e-3)
+    yield Row(
+        "  its top layers never thin, so it does not converge: order", np.log2(coarse / fine), -0.5, 0.5
+    )

@@ -64,11 +64,13 @@ def weak_growth() -> Iterator[Row]:
     """What is left with d, where the paper calls it stable."""
     key = "reference.temperature"
     warm = np.arange(220, 440, 5)
-    yield Row(
-        "weak growth left for T* from 220 to 435 K: largest Γ − 1", max(_growth({key: t}) for t in warm)
-    )
-    yield Row("  the same over 32 wavenumbers", max(_growth({key: t, "grid.nx": 64}) for t in warm[::2]))
-    yield Row("  at Δt = 10 000 s: the least Γ − 1 there", min(_growth(LONG_STEP | {key: t}) for t in warm))
+    most = 5e-3  # the growth that `realistic` takes as the onset of the paper's instability
+    shortest = max(_growth({key: t}) for t in warm)
+    yield Row("T* from 220 to 435 K: the largest Γ − 1, which is weak but not zero", shortest, 1e-6, most)
+    every = max(_growth({key: t, "grid.nx": 64}) for t in warm[::2])
+    yield Row("  the same over 32 wavenumbers", every, 1e-6, most)
+    long_step = min(_growth(LONG_STEP | {key: t}) for t in warm)
+    yield Row("  at Δt = 10 000 s no T* there is stable: the least Γ − 1", long_step, least=1e-6)
 
 
 def realistic() -> Iterator[Row]:

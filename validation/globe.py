@@ -168,18 +168,15 @@ def in_wind() -> Iterator[Row]:
     for name, changes in cases.items():
         yield _compared(name, BASE.replace(changes), 1e-7)
     # Dinosaur's SETTLS also moves air in the vertical, and along curved paths. Isothermal air and a harmonic
-    # that is short beside the planet leave the formula that we share; the last row shows what those two add.
-    settls = BASE.replace({"scheme.name": "settls", "reference.temperature": 200, "wind.speed": 60})
-    flat = settls.replace({"atmosphere.temperature": 280, "grid.levels": 4})
-    for name, case, globe, most in (
-        (
-            "SETTLS, T* = 230 K, 30 m/s",
-            flat.replace({"reference.temperature": 230, "wind.speed": 30}),
-            LARGE,
-            3e-3,
-        ),
-        ("SETTLS, T* = 200 K, 60 m/s", flat, LARGE, 3e-3),
-        ("that with a lapse rate, and n = 5", settls, SMALL, np.inf),
-    ):
-        spacing = 2 * case.grid.dx * globe.order / globe.longitudes
-        yield _compared(name, case.replace({"advection.spacing": spacing}), most, globe)
+    # that is short beside the planet leave the formula that we share.
+    settls = BASE.replace(
+        {
+            "scheme.name": "settls",
+            "atmosphere.temperature": 280,
+            "grid.levels": 4,
+            "advection.spacing": 2 * BASE.grid.dx * LARGE.order / LARGE.longitudes,
+        }
+    )
+    for kelvin, speed in ((230, 30), (200, 60)):
+        case = settls.replace({"reference.temperature": kelvin, "wind.speed": speed})
+        yield _compared(f"SETTLS, T* = {kelvin} K, {speed} m/s", case, 3e-3, LARGE)

@@ -1,4 +1,8 @@
-"""Against the values in reference_values.json, which a separate dense-matrix program computed."""
+"""Against the values in reference_values.json, made by a separate dense implementation of our formulas.
+
+They show that the code solves the formulas that docs/equations.md gives. They do not show that those formulas
+describe anyone's model; wrf.py, globe.py and blow_up.py do that.
+"""
 
 import json
 import subprocess
@@ -57,6 +61,21 @@ def values() -> Iterator[Row]:
             for case, entry in _entries(group, with_files=False)
         ]
         yield Row(f"{group}: analytic, worst of {len(errors)}", np.max(errors), most=1e-6)
+
+
+def _every_wave(group: str, with_files: bool) -> Iterator[Row]:
+    errors: dict[str, list[float]] = {"matrix": [], "measured": []}
+    for case, entry in _entries(group, with_files):
+        run = si_model.run(case, predict="all")
+        for route, found in errors.items():
+            found.extend(np.abs(run[f"gamma_{route}"].values / entry["gammas"] - 1))
+    for route, most in (("matrix", 1e-6), ("measured", 3e-4)):
+        yield Row(f"{group}: {route}, worst of {len(errors[route])} waves", np.max(errors[route]), most=most)
+
+
+def every_wave() -> Iterator[Row]:
+    for group in ("trajectory", "explicit", "staggered", "split_explicit"):
+        yield from _every_wave(group, with_files=False)
 
 
 def waves() -> Iterator[Row]:

@@ -46,7 +46,7 @@ def random_case(seed: int) -> Case:
 
 
 def _just_outside(end: float, side: int, resolution: float) -> float:
-    """By the search's stated resolution: a share of the value, or a unit in its fourth digit."""
+    """By the search's stated resolution: a fraction of the value, or a unit in its fourth digit."""
     unit = 10.0 ** (math.floor(math.log10(end * (1 + side * 1e-9))) - 3)
     return end + side * max(resolution * end, unit)
 
@@ -81,7 +81,9 @@ def compared(seeds: range = range(CASES + DEEP)) -> Iterator[Row]:
             sum(found[kind]),
             most=0,
         )
-    yield Row(f"of {len(found['between'])} random points inside windows, unstable", sum(found["between"]))
+    yield Row(
+        f"of {len(found['between'])} random points inside windows, unstable", sum(found["between"]), most=0
+    )
 
 
 def windy_case(seed: int) -> Case:
@@ -111,7 +113,62 @@ def wavenumbers(seeds: range = range(CASES)) -> Iterator[Row]:
         sum(bool(few.stable) != bool(every.stable) for few, every in pairs),
         most=0,
     )
-    shares = [np.log(few.gamma_matrix.max()) / np.log(every.gamma_matrix.max()) for few, every in unstable]
+    fractions = [np.log(few.gamma_matrix.max()) / np.log(every.gamma_matrix.max()) for few, every in unstable]
     yield Row(
-        "the least share of the largest growth rate that the default finds", float(min(shares)), least=0.99
+        "the least fraction of the largest growth rate that the default finds",
+        float(min(fractions)),
+        least=0.99,
     )
+
+
+def split_explicit_case(seed: int) -> Case:
+    random = np.random.default_rng([seed, 2])
+    dx = round(float(np.exp(random.uniform(np.log(500), np.log(30_000)))))
+    keys = {
+        "grid.horizontal": "staggered",
+        "grid.diagonal": bool(random.integers(2)),
+        "grid.levels": int(random.integers(8, 21)),
+        "grid.dx": dx,
+        "grid.nx": int(random.choice([24, 48, 64])),
+        "atmosphere.temperature": "us1976",
+        "scheme.name": "split_explicit",
+        "scheme.dt": round(dx * random.uniform(0.002, 0.005), 2),
+        "scheme.sound_steps": [None, 4, 6, 8][random.integers(4)],
+        "scheme.off_centring": random.choice([0.1, 0.2, 0.5]),
+        "scheme.divergence_damping": random.choice([0.05, 0.1, 0.2]),
+        "advection.order": int(random.choice([3, 4, 5, 5, 6])),
+        "wind.profile": str(random.choice(["jet", "jet", "uniform"])),
+        "wind.speed": round(random.uniform(20, 90)),
+        "run.forecast_length": 86_400,
+    }
+    return Case().replace(keys)
+
+
+def _swept_limit(case: Case) -> float:
+    """What `dt_limit_blow_up` means, by a verdict on every wave at each step of 1% from the case's own."""
+
+    def blows_up(dt: float) -> bool:
+        verdict = si_model.analyse(case.replace({"scheme.dt": dt}), predict="all").verdict
+        return verdict.startswith(("Unstable (blow-up", "Unstable in practice"))
+
+    dt = case.scheme.dt
+    while blows_up(dt):
+        dt /= 1.01
+    while not blows_up(1.01 * dt):
+        dt *= 1.01
+    return dt
+
+
+def blow_up_limits(seeds: range = range(20)) -> Iterator[Row]:
+    """Split-explicit steps grow in narrow bands of Δt, which the search must not step over."""
+    errors = []
+    for seed in seeds:
+        case = split_explicit_case(seed)
+        advised = si_model.advise(case, only="scheme.dt").dt_limit_blow_up.item()
+        errors.append(abs(advised / _swept_limit(case) - 1))
+    yield Row(
+        f"of {len(errors)} cases, dt_limit_blow_up is more than 5% from a sweep in steps of 1%",
+        sum(not error <= 0.05 for error in errors),
+        most=0,
+    )
+    yield Row("the largest relative difference", np.max(errors))

@@ -24,12 +24,14 @@ SECTIONS = {
     "terrain-scaling": terrain.scaling,
     "release": stepping.against_the_release,
     "wind": stepping.wind,
+    "split-explicit": stepping.split_explicit,
     "stages": stepping.stages,
     "waves": waiting.waves,
     "grid": waiting.grid_line,
     "shared": terrain.shared,
     "advice": advising.against_the_release,
     "advice-wind": advising.in_wind,
+    "advice-wrf": advising.for_wrf,
     "sweep": advising.sweep,
 }
 

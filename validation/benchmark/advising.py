@@ -2,17 +2,19 @@
 
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 import si_model
 from si_model import Case
-from si_model.inputs.casefile import to_toml
+from si_model.inputs.casefile import examples, from_toml, to_toml
 from si_model.inputs.preparing import prepare
 from si_model.stability.flat import FlatRoutes
 from si_model.threads import Work
 from validation.benchmark.released import against_release
+from validation.benchmark.timing import race
 from validation.outside import data_file
 from validation.table import Row
 
@@ -34,6 +36,15 @@ def _b() -> Case:
     return _case("levels/ifs_137.csv", name="two_level_extrapolating")
 
 
+def _c() -> Case:
+    return Case(
+        grid={"coordinate": "eta", "levels": data_file("levels/harmonie_65.toml"), "dx": 2000, "nx": 64},
+        atmosphere={"temperature": "us1976"},
+        reference={"temperature": 350, "acoustic_temperature": 100},
+        scheme={"name": "two_level_extrapolating", "dt": 60},
+    )
+
+
 def _timed(work: Callable[..., Any], *arguments: Any) -> tuple[float, Any]:
     began = time.perf_counter()
     result = work(*arguments)
@@ -41,7 +52,7 @@ def _timed(work: Callable[..., Any], *arguments: Any) -> tuple[float, Any]:
 
 
 def against_the_release() -> Iterator[Row]:
-    for name, case in (("A", _a()), ("B", _b())):
+    for name, case in (("A", _a()), ("B", _b()), ("C", _c())):
         set_up = (
             f"import si_model, tomllib; case = si_model.Case(**tomllib.loads({to_toml(case)!r}))\n"
             "for e_folding in (None, 100):  # so that nothing is compiled while timing\n"
@@ -68,6 +79,25 @@ def in_wind() -> Iterator[Row]:
         f"A in a jet of 50 m/s: {in_jet:.0f} s, over calm air's", 2 * in_jet / (before + between), most=5
     )
     yield Row(f"A in its sounding's wind: {in_own:.0f} s, over calm air's", 2 * in_own / (between + after))
+
+
+def for_wrf() -> Iterator[Row]:
+    """The search for the step's limits in `init wrf`, against SETTLS on the same levels in the same jet."""
+    wrf = from_toml(examples()["wrf"], {})
+    settls = Case(
+        grid={"coordinate": "eta", "levels": wrf.grid.levels, "dx": wrf.grid.dx},
+        atmosphere=wrf.atmosphere,
+        wind=wrf.wind,
+        run=wrf.run,
+        reference={"temperature": 350, "acoustic_temperature": 100},
+        scheme={"name": "settls", "dt": wrf.scheme.dt},
+    )
+    cases = {"wrf": wrf, "settls": settls}
+    seconds = race(
+        {name: partial(si_model.advise, case, only="scheme.dt") for name, case in cases.items()}, 3
+    )
+    what = f"init wrf: {seconds['wrf']:.1f} s, over {seconds['settls']:.1f} s for settls"
+    yield Row(what, seconds["wrf"] / seconds["settls"], most=2)
 
 
 def sweep(count: int = 20) -> Iterator[Row]:

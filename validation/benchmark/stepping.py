@@ -158,14 +158,30 @@ def wind() -> Iterator[Row]:
     yield Row("ten times the levels: times the time", 5 * seconds["deep"] / seconds["jet"], most=13)
 
 
+def split_explicit() -> Iterator[Row]:
+    jet = {
+        "scheme.name": "split_explicit",
+        "scheme.dt": 10,
+        "scheme.sound_steps": 4,
+        "grid.horizontal": "staggered",
+        "wind.profile": "jet",
+        "wind.speed": 50,
+        "run.steps": STEPS // 10,
+    }
+    deep = jet | {"grid.levels": 10 * LEVELS}
+    seconds = race({"leap-frog": whole_run({}), "jet": whole_run(jet), "deep": whole_run(deep)}, 5)
+    cost = 10 * seconds["jet"] / seconds["leap-frog"]
+    yield Row("a split-explicit step with four sound steps in a jet, over leap-frog at rest", cost, most=25)
+    yield Row("ten times the levels: times the time", seconds["deep"] / seconds["jet"], 8, 13)
+
+
 def stages() -> Iterator[Row]:
     schemes = {name: {"scheme.name": name} for name in ("two_level", "sil3", "ars343", "ssp332")}
     seconds = race({name: whole_run(keys) for name, keys in schemes.items()}, 5)
     for name in list(schemes)[1:]:
-        a, b, a_tilde, _ = TABLEAUX[name]
-        count = max(np.count_nonzero(np.diag(a_tilde)), np.any([*a, b], axis=0).sum())  # solves, or uses of E
-        ratio = seconds[name] / count / seconds["two_level"]
-        yield Row(f"{name}: each of its {count} stages, over a two-level solve", ratio, most=2)
+        solves = np.count_nonzero(np.diag(TABLEAUX[name].implicit))
+        ratio = seconds[name] / solves / seconds["two_level"]
+        yield Row(f"{name}: each of its {solves} implicit stages, over a two-level solve", ratio, most=2)
     if not find_spec("dinosaur"):
         raise Unavailable('Dinosaur is not installed: pip install ".[benchmark]"')
     case, column = prepare(CASE.replace(schemes["sil3"]))

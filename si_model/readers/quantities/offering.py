@@ -14,7 +14,7 @@ from si_model.readers.formats.foreign import PYTHON, foreign
 from si_model.readers.tables.identifying import NoTable, UnknownColumns, UnknownUnit
 from si_model.readers.tables.text import Source
 
-MOST_TRIES = 400  # of values of `columns`; each reads the file again
+MOST_TRIES = 1500  # of values of `columns`; each reads the file again
 TRIED_BYTES = 2_000_000  # so a large file gets fewer
 
 _is_trying = ContextVar("is_trying", default=False)

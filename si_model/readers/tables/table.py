@@ -90,8 +90,8 @@ def _one_of_several(tables: list[list[Line]], forms: Sequence[Names], gaps_are_l
     titles = [" ".join(layout.above[-1].text.split()) for layout in layouts if layout.above]
     names = [cell.text for title in titles for cell in rows.split(title, SPACES)]
     raise UnknownColumns(
-        f"it holds {len(tables)} tables, and {len(found)} of them have known names; they stand under "
-        f"{listed([repr(title) for title in titles])}",
+        f"it holds {len(tables)} tables, and {len(found) or 'none'} of them have known names; they stand "
+        f"under {listed([repr(title) for title in titles])}",
         [*range(1, _layout(longest, forms).width + 1), *names],
     )
 

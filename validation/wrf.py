@@ -1,0 +1,109 @@
+"""Against 60 runs of WRF 4.3.3 itself. docs/validation.md says how they were made.
+
+`python -m validation.wrf PICTURE.png` draws the predicted growth against the growth in WRF.
+"""
+
+import json
+import sys
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+
+import si_model
+from si_model import Case
+from si_model.inputs.casefile import from_toml
+from validation.outside import data_file
+from validation.table import Row
+
+FILES = {"slice": "wrf_runs.json", "three dimensions": "wrf_runs_3d.json"}
+QUIET = 1.007  # a run that grows more slowly than this may not rise tenfold above its noise before it ends
+CRASH = 1.5  # a run has to grow faster than this to crash within ten steps
+
+
+class Run(NamedTuple):
+    outcome: str  # quiet, grew or crashed
+    predicted: float  # Γ of the fastest wave
+    measured: float  # Γ in WRF, if the run grew
+    same_wave: float  # the predicted Γ of the wave that WRF's figure is for
+
+
+def runs(name: str) -> list[Run]:
+    found = []
+    for entry in json.loads(Path(__file__).with_name(name).read_text()):
+        gammas = si_model.analyse(Case().replace(entry["case"]), predict="all").gamma_matrix.values
+        same_wave = gammas[entry["wave"] - 1] if "wave" in entry else gammas.max()
+        found.append(Run(entry["outcome"], gammas.max(), entry.get("gamma", np.nan), same_wave))
+    return found
+
+
+def checks() -> Iterator[Row]:
+    for label, name in FILES.items():
+        found = runs(name)
+        quiet, grew, crashed = (
+            [run for run in found if run.outcome == outcome] for outcome in ("quiet", "grew", "crashed")
+        )
+        yield Row(
+            f"{label}: largest Γ − 1 of {len(quiet)} quiet runs",
+            max(run.predicted for run in quiet) - 1,
+            most=QUIET - 1,
+        )
+        yield Row(
+            f"  least Γ − 1 of {len(grew)} that grew", min(run.predicted for run in grew) - 1, least=QUIET - 1
+        )
+        yield Row(
+            f"  least Γ of {len(crashed)} that crashed", min(run.predicted for run in crashed), least=CRASH
+        )
+        rates = np.log([run.measured for run in grew])
+        errors = np.abs(np.log([run.same_wave for run in grew]) - rates)
+        yield Row("  median error in ln Γ, as a fraction of WRF's", float(np.median(errors / rates)))
+        yield Row("  largest error in ln Γ, as a fraction of WRF's", np.max(errors / rates))
+        if label == "slice":  # in three dimensions WRF's fastest wave may be oblique to the slice
+            yield Row(
+                "  largest error in ln Γ, over 0.002 + 20%", np.max(errors / (0.002 + 0.2 * rates)), most=1
+            )
+
+
+def real_namelists() -> Iterator[Row]:
+    """The longest step without a blow-up, for each public namelist that gives the pressure of its top."""
+    for name in json.loads(data_file("wrf/expected.json").read_text()):
+        path = data_file(f"wrf/{name}")
+        if "p_top_requested" not in path.read_text().lower():
+            continue
+        case = from_toml(si_model.import_listing(path), {})
+        limit = si_model.advise(case, only="scheme.dt").dt_limit_blow_up.item()
+        yield Row(
+            f"{name}: dt_limit_blow_up over its step of {case.scheme.dt:g} s", limit / case.scheme.dt, least=1
+        )
+
+
+def draw(path: str) -> None:
+    figure = Figure(figsize=(10, 4.6), layout="constrained")
+    growth, outcomes = figure.subplots(1, 2, width_ratios=[1, 1.1])
+    floor = 1e-4
+    rows = ["quiet", "grew", "crashed"]
+    for (label, name), marker, offset in zip(FILES.items(), "os", (-0.1, 0.1), strict=True):
+        found = runs(name)
+        grew = [run for run in found if run.outcome == "grew"]
+        growth.loglog(*np.log([(run.measured, run.same_wave) for run in grew]).T, marker, label=label)
+        rates = np.maximum(np.log([run.predicted for run in found]), floor)
+        outcomes.semilogx(rates, [rows.index(run.outcome) + offset for run in found], marker, alpha=0.6)
+    growth.axline((0.01, 0.01), (1, 1), color="grey", linewidth=0.8, zorder=0)
+    growth.set(xlabel="ln Γ measured in WRF", ylabel="ln Γ predicted", title="The runs that grew")
+    growth.legend()
+    outcomes.axvline(np.log(QUIET), color="grey", linewidth=0.8, zorder=0)
+    outcomes.set_yticks(range(len(rows)), [f"WRF {row}".replace("quiet", "was quiet") for row in rows])
+    outcomes.set(
+        xlabel=f"ln Γ predicted (less than {floor:g} is drawn at {floor:g})",
+        title=f"All runs; the line is at Γ = {QUIET}",
+    )
+    figure.suptitle("si-model against 60 runs of WRF 4.3.3")
+    figure.savefig(path, dpi=100)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", si_model.InputWarning)
+    draw(sys.argv[1])
