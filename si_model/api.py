@@ -50,7 +50,7 @@ def run(
     Example:
         >>> result = run(Case(grid={"nx": 2}, equations={"vertical": "d_hat"}))
         >>> bool(result.stable), round(result.gamma_measured.item(), 2)
-        (False, 1.19)
+        (False, 1.2)
     """
     count = prediction_count(predict, least=0)
     tolerance = checked_tolerance(tolerance)

@@ -3,12 +3,14 @@
 import json
 
 import numpy as np
+import xarray as xr
 from hypothesis import strategies as st
 
 from si_model import Case
 from si_model.schemes.coefficients import SCHEMES
-from si_model.schemes.tableaux import TABLEAUX
+from si_model.schemes.tableaux import EXPLICIT_TABLEAUX, TABLEAUX
 
+IMPLICIT_TABLEAUX = [name for name in TABLEAUX if name not in EXPLICIT_TABLEAUX]
 CONVECTIVE = {"pressure": [100_000, 80_000, 20_000, 100], "temperature": [310, 275, 220, 220]}
 
 
@@ -31,13 +33,13 @@ def log_uniform(low, high):
 def half_levels(draw, coordinate):
     size = draw(st.integers(2, 16))
     steps = np.cumsum([0, *draw(st.lists(log_uniform(1, 30), min_size=size, max_size=size))])
-    share = steps / steps[-1]
+    fraction = steps / steps[-1]
     if coordinate == "gal_chen":
-        return {"height": 25000 * share}
+        return {"height": 25000 * fraction}
     if coordinate == "sigma":
-        return {"sigma": share}
-    b = share ** draw(st.floats(1, 1.6))
-    return {"a": 101325 * (share - b), "b": b}
+        return {"sigma": fraction}
+    b = fraction ** draw(st.floats(1, 1.6))
+    return {"a": 101325 * (fraction - b), "b": b}
 
 
 @st.composite
@@ -75,7 +77,9 @@ def tableaux(draw):
     entries = st.lists(
         st.sampled_from([0, 0.25, 0.4, 1, 0.7]), min_size=size * (size + 1), max_size=size * (size + 1)
     )
-    explicit, implicit = (np.reshape(draw(entries), (size + 1, size)) for _ in range(2))
+    explicit, implicit = (np.array(draw(entries), float).reshape(size + 1, size) for _ in range(2))
+    for weights in (explicit[-1], implicit[-1]):
+        weights[-1] = 1 - weights[:-1].sum()
     return {
         "explicit": np.tril(explicit[:-1] - 0.25, -1),
         "explicit_weights": explicit[-1],
@@ -106,6 +110,10 @@ def winds(draw, keys):
         wind["advection__spacing"] = keys["grid__dx"] * draw(st.sampled_from([1, 0.5]))
         if keys["grid__coordinate"] != "gal_chen" and keys.get("equations__system") != "hydrostatic":
             wind["advection__vertical"] = draw(st.sampled_from(["w", "d"]))
+        if keys["grid__coordinate"] != "gal_chen":
+            wind["advection__iterate_trajectory"] = draw(st.booleans())
+            if keys["scheme__name"] != "leapfrog":
+                wind["advection__trajectory"] = draw(st.sampled_from(["scheme", "settls"]))
     return wind
 
 
@@ -133,7 +141,7 @@ def cases(draw, coordinate, damped=True, windy=False, **fixed):
     } | fixed
     if keys["scheme__name"] == "runge_kutta":
         del fixed["scheme__name"], keys["scheme__iterations"], keys["scheme__off_centring"]
-        keys["scheme__name"] = draw(st.none() | st.sampled_from(list(TABLEAUX)))
+        keys["scheme__name"] = draw(st.none() | st.sampled_from(IMPLICIT_TABLEAUX))
         keys["scheme__tableau"] = None if keys["scheme__name"] else draw(tableaux())
     if windy:
         keys |= draw(winds(keys))
@@ -157,3 +165,52 @@ def cases(draw, coordinate, damped=True, windy=False, **fixed):
         ):
             keys["reference__acoustic_temperature"] = draw(st.none() | st.floats(50, 400))
     return case_with(**keys | fixed)
+
+
+@st.composite
+def grid_point_cases(draw):
+    """Any scheme on the staggered grid, with any part of it implicit."""
+    name = draw(st.sampled_from(["split_explicit"] * 4 + [*SCHEMES, "ssp333", *EXPLICIT_TABLEAUX]))
+    coordinate = draw(st.sampled_from(["sigma", "eta"] + ["gal_chen"] * (name != "split_explicit")))
+    dx = draw(log_uniform(500, 50_000))
+    keys = {
+        "grid__coordinate": coordinate,
+        "grid__levels": (size := draw(st.integers(2, 12))),
+        "grid__dx": dx,
+        "grid__nx": 6,
+        "grid__horizontal": "staggered",
+        "grid__diagonal": draw(st.booleans()),
+        "atmosphere__temperature": draw(soundings() | st.just("us1976")),
+        "scheme__name": name,
+        "scheme__dt": dx * draw(log_uniform(0.0005, 0.01)),
+        "advection__method": "eulerian",
+        "advection__order": draw(st.integers(1, 6)),
+        "wind__profile": draw(st.sampled_from(["jet", "uniform"])),
+        "wind__speed": draw(st.sampled_from([0, 40, -13])),
+    } | draw(damping(size))
+    if name == "split_explicit":
+        keys |= {
+            "scheme__stages": draw(st.sampled_from([2, 3])),
+            "scheme__sound_steps": draw(st.sampled_from([None, 2, 4, 8])),
+            "scheme__off_centring": draw(st.sampled_from([0, 0.1, 0.5])),
+            "scheme__divergence_damping": draw(st.sampled_from([0, 0.1])),
+            "scheme__external_damping": draw(st.sampled_from([0, 0.01])),
+        }
+        if any(key.startswith("sponge") for key in keys) and draw(st.booleans()):
+            keys["sponge__acts_on"] = "w"
+    elif name not in EXPLICIT_TABLEAUX:
+        keys["scheme__implicit"] = draw(st.sampled_from(["all", "vertical", "none"]))
+    if coordinate != "gal_chen" and keys.get("scheme__implicit") != "all" and draw(st.booleans()):
+        b = np.linspace(0, 1, size + 1)
+        keys["grid__coordinate"] = "eta"
+        keys["grid__levels"] = {"a": 5000 * (1 - b), "b": b}
+        keys["grid__top_boundary"] = "constant_pressure"
+    return case_with(**keys)
+
+
+def assert_same(found, expected):
+    """The model's numbers are the same to the bit. LAPACK's depend on the thread and on memory alignment."""
+    exact = [name for name in expected.data_vars if "time" in expected[name].dims or name == "gamma_measured"]
+    xr.testing.assert_equal(found[exact], expected[exact])
+    xr.testing.assert_allclose(found, expected, rtol=1e-7, atol=1e-9)
+    assert found.attrs.get("verdict") == expected.attrs.get("verdict")

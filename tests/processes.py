@@ -13,6 +13,16 @@ from si_model.inputs.casefile import to_toml
 
 COMMAND = [sys.executable, "-m", "si_model"]
 RUN = ["run", "case.toml", "-o", "out.nc"]
+# The same command line with a checkpoint at once, and a pause after each so that a short run can be caught.
+_EAGER = """
+import time
+from si_model.cli import main
+from si_model.runs import record
+record.CHECKPOINT_SECONDS = 0
+save = record.DiskRecord.checkpoint
+record.DiskRecord.checkpoint = lambda *given, **named: (save(*given, **named), time.sleep(0.2))
+main()
+"""
 
 
 @contextlib.contextmanager
@@ -41,7 +51,7 @@ def wait_until(condition, process):
 def cut_off(folder, number, case):
     """Signal a run once it has a checkpoint. Returns its exit status and what it said."""
     (folder / "case.toml").write_text(to_toml(case))
-    with started([*COMMAND, *RUN], folder) as process:
+    with started([sys.executable, "-c", _EAGER, *RUN], folder) as process:
         wait_until(lambda: any(folder.glob("*.resume/checkpoint")), process)
         os.kill(process.pid, number)
         process.wait(60)

@@ -21,13 +21,18 @@ def test_the_window_for_several_soundings_is_what_they_share(cli, tmp_path):
     for kelvin in (220, 280):
         (tmp_path / f"{kelvin}.csv").write_text(f"p [hPa],T [K]\n1000,{kelvin}\n1,{kelvin}\n")
     settings = ["--set", "scheme.dt=10000", "--set", "grid.nx=4", "--set", "grid.levels=16"]
+    settings += ["--only", "reference.temperature"]
     advice = cli("advise", "--soundings", "220.csv", "280.csv", *settings, "--json").json
     assert np.array(advice["reference_temperature_windows"]) == pytest.approx(np.array([[140, 440]]), abs=1)
 
 
-def test_every_window_is_found_and_ends_where_the_verdict_changes():
+@pytest.fixture(scope="module")
+def advice():
+    return si_model.advise(case_with(**SMALL))
+
+
+def test_every_window_is_found_and_ends_where_the_verdict_changes(advice):
     case = case_with(**SMALL)
-    advice = si_model.advise(case)
     windows = advice.reference_temperature_windows.values
     assert len(windows) > 1
     for low, high in windows:
@@ -37,11 +42,10 @@ def test_every_window_is_found_and_ends_where_the_verdict_changes():
     assert is_stable(case, "scheme.dt", longest) and not is_stable(case, "scheme.dt", 1.01 * longest)
 
 
-def test_a_looser_tolerance_gives_a_wider_window():
-    tight, loose = (
-        si_model.advise(case_with(**SMALL), tolerance=tolerance).reference_temperature_windows.values
-        for tolerance in (1e-6, 1e-2)
-    )
+def test_a_looser_tolerance_gives_a_wider_window(advice):
+    tight = advice.reference_temperature_windows.values
+    loosely = si_model.advise(case_with(**SMALL), tolerance=1e-2, only="reference.temperature")
+    loose = loosely.reference_temperature_windows.values
     assert len(loose) == 1 and np.ptp(loose) > np.diff(tight).sum()
 
 
@@ -68,12 +72,12 @@ def test_physical_growth_is_not_held_against_the_scheme():
 
 
 def test_advice_leads_with_the_window_around_the_users_own_step(cli):
-    settings = settings_of(**SMALL, scheme__dt=60)
-    result, text = cli("advise", *settings, "--json").json, cli("advise", *settings).out
+    finished = cli("advise", *settings_of(**SMALL, scheme__dt=60), "--only", "scheme.dt", "--json")
+    result = finished.json
     ((low, high),) = (ends for ends in result["dt_windows"] if ends[0] <= 60 <= ends[1])
-    assert text.index(f"scheme.dt = 60 s is stable from {low:g} to {high:g} s") < text.index("every stable")
+    assert result["dt_limit"] == high and f"Nothing grows from {low:g} up to {high:g} s" in finished.err
     assert result["longest_stable_dt"] == result["dt_windows"][0][1] < low
-    assert "to spare" in text and "Longest" not in text
+    assert "longest" not in finished.err.lower()
 
 
 def test_the_diffusion_offered_is_the_weakest_and_its_cost_is_given(cli):
@@ -92,7 +96,9 @@ def test_advice_on_a_file_of_many_soundings_holds_for_them_all(cli, tmp_path):
     kelvins = [*np.linspace(235, 265, 38), 220, 280]
     (tmp_path / "year.txt").write_text(igra(np.outer(np.roll(kelvins, 17) - 273.15, np.ones(5))))
     settings = settings_of(**SMALL, scheme__dt=10_000)
-    finished = cli("advise", "--soundings", "year.txt", *settings, "--json")
+    finished = cli(
+        "advise", "--soundings", "year.txt", *settings, "--only", "reference.temperature", "--json"
+    )
     assert "40 soundings" in finished.err
     windows = np.array(finished.json["reference_temperature_windows"])
     assert windows == pytest.approx(np.array([[140, 440]]), abs=1)
@@ -127,7 +133,7 @@ def test_the_verdict_comes_before_any_search_and_only_one_key_is_searched(cli):
     finished = cli("advise", *settings_of(**SMALL), "--only", "reference.temperature", "--json")
     assert [key for key in finished.json if key.endswith("windows")] == ["reference_temperature_windows"]
     assert not finished.json["cures"] and "reference.temperature is stable from" in finished.err
-    assert "choose from reference.temperature" in cli("advise", "--only", "wind.speed").err
+    assert "choose from scheme.dt, reference.temperature" in cli("advise", "--only", "wind.speed").err
 
 
 def test_a_run_that_cannot_tell_confirms_no_cure(cli):

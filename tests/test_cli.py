@@ -60,7 +60,7 @@ def test_mode_gives_eight_roots(cli):
         (["sweep", "--vary", "scheme.dt=-1,-2"], "scheme.dt"),
         (["advise", "--soundings", "one.txt", "two.txt"], "one.txt"),
         (["plot", "good.toml"], "not a netCDF file"),
-        (["import", "good.toml"], "not an ARPEGE"),
+        (["import", "good.toml"], "not a namelist or a listing"),
         (["init", "nonsense"], "choose from"),
     ],
     ids=str,

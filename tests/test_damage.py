@@ -11,13 +11,13 @@ from pathlib import Path
 import netCDF4
 import pytest
 import xarray as xr
-from cases import case_with
+from cases import assert_same, case_with
 from processes import COMMAND, RUN, cut_off
 
 import si_model
 from si_model.model.kernels.compiling import Loop
 
-LONG = case_with(grid__nx=16, equations__vertical="d_hat", run__steps=3_000_000, run__snapshots=40)
+LONG = case_with(grid__nx=16, equations__vertical="d_hat", run__steps=100_000, run__snapshots=40)
 DAMAGES = {
     "cut": lambda content: content[: len(content) // 2],
     "zeroed": lambda content: content[: len(content) // 2].ljust(len(content), b"\0"),
@@ -97,7 +97,7 @@ def test_a_damaged_checkpoint_starts_the_run_afresh(cli, tmp_path, killed, name,
     shutil.copytree(killed[0], tmp_path, dirs_exist_ok=True)
     damage(next(tmp_path.glob(f"*.resume/{name}")), how)
     assert "starts afresh" in cli(*RUN).err
-    xr.testing.assert_identical(xr.load_dataset(tmp_path / "out.nc"), killed[1])
+    assert_same(xr.load_dataset(tmp_path / "out.nc"), killed[1])
 
 
 def test_a_cache_cut_short_is_compiled_afresh_once(tmp_path):

@@ -1,5 +1,6 @@
 """The README's and the manual's commands and snippets, as written, on small stand-ins for users' files."""
 
+import doctest
 import re
 import shlex
 import shutil
@@ -104,6 +105,16 @@ def test_a_page_runs_as_written(cli, tmp_path, page):
         processes = [process for server in servers for process in (server, *server.children(recursive=True))]
         listening = {c.laddr.ip for p in processes for c in p.net_connections() if c.status == "LISTEN"}
         assert listening == ({"127.0.0.1"} if servers else set())
+
+
+@pytest.mark.parametrize("name", [name for name in si_model.__all__ if not name.startswith(("_", "Input"))])
+def test_a_public_name_has_an_example_that_works(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {name: getattr(si_model, name) for name in si_model.__all__} | {"Path": Path}
+    runner = doctest.DocTestRunner()
+    for example in doctest.DocTestFinder().find(names[name], name, globs=names):
+        runner.run(example)
+    assert runner.tries and not runner.failures
 
 
 def test_make_run(cli, tmp_path):

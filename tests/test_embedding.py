@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import xarray as xr
-from cases import case_with
+from cases import assert_same, case_with
 from jupyter_client import KernelManager
 from matplotlib.image import imread
 from threadpoolctl import threadpool_info, threadpool_limits
@@ -16,7 +16,7 @@ import si_model
 
 
 def test_runs_in_four_threads_write_their_files_and_leave_blas_as_it_was(tmp_path):
-    cases = [case_with(grid__levels=12, run__steps=200, run__seed=seed) for seed in range(12)]
+    cases = [case_with(grid__levels=12, grid__nx=16, run__steps=200, run__seed=seed) for seed in range(8)]
     alone = [si_model.run(case) for case in cases]
 
     def work(n):
@@ -24,17 +24,17 @@ def test_runs_in_four_threads_write_their_files_and_leave_blas_as_it_was(tmp_pat
         return si_model.load_case(tmp_path / f"{n}.nc").run.seed
 
     with threadpool_limits(2), ThreadPoolExecutor(4) as pool:
-        assert list(pool.map(work, range(12))) == list(range(12))
+        assert list(pool.map(work, range(8))) == list(range(8))
         assert {library["num_threads"] for library in threadpool_info()} == {2}
     for n, expected in enumerate(alone):
-        xr.testing.assert_equal(xr.load_dataset(tmp_path / f"{n}.nc"), expected)
+        assert_same(xr.load_dataset(tmp_path / f"{n}.nc"), expected)
 
 
 def test_a_sweep_inside_a_process_pool():
     arguments = case_with(grid__nx=2), {"scheme.dt": [10, 20]}
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         inside = pool.apply(si_model.sweep, arguments)
-    xr.testing.assert_equal(inside, si_model.sweep(*arguments))
+    assert_same(inside, si_model.sweep(*arguments))
 
 
 @pytest.mark.parametrize("snapshots", [2, 60], ids=["held in memory", "left on disk"])

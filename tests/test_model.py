@@ -91,11 +91,13 @@ def test_a_state_past_the_range_of_a_double_survives_the_round_trip():
 def test_a_bad_state_is_refused_and_changes_nothing():
     model = si_model.Model(case_with(grid__levels=6, grid__nx=8))
     state = model.state
-    for bad in (state.drop_vars("surface"), state.isel(level=slice(3)), state * np.nan, np.zeros(3)):
+    for bad in (state.drop_vars("surface"), state.isel(level=slice(3)), np.zeros(3)):
         with pytest.raises(InputError):
             model.state = bad
     with pytest.raises(InputError, match="whole number"):
         model.step(-1)
+    with pytest.raises(si_model.InputError, match="holds NaN"):
+        model.state = state * np.nan
     xr.testing.assert_identical(model.state, state)
     with pytest.warns(InputWarning, match="horizontal mean"):
         model.state = state.assign(temperature=xr.DataArray(np.ones(8), dims="x"))

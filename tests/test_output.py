@@ -6,7 +6,7 @@ import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
-from cases import case_with, settings_of
+from cases import assert_same, case_with, settings_of
 
 import si_model
 from si_model import InputError
@@ -34,7 +34,7 @@ def test_the_file_is_the_dataset(tmp_path, snapshots):
     case = case_with(run__snapshots=snapshots, run__steps=30, grid__nx=6)
     si_model.run(case, tmp_path / "run.nc").close()
     written = xr.load_dataset(tmp_path / "run.nc")
-    xr.testing.assert_equal(written, si_model.run(case))
+    assert_same(written, si_model.run(case))
     assert written.sizes.get("time", 0) == min(snapshots, 31)
     assert [file.name for file in tmp_path.iterdir()] == ["run.nc"]
     if snapshots:
@@ -81,7 +81,7 @@ def test_a_run_is_repeated_from_its_file_alone(tmp_path):
     first = si_model.run(case, tmp_path / "first.nc").load()
     levels.unlink()
     sounding.unlink()
-    xr.testing.assert_equal(si_model.run(tmp_path / "first.nc"), first)
+    assert_same(si_model.run(tmp_path / "first.nc"), first)
     assert sounding.name in si_model.load_case(tmp_path / "first.nc").atmosphere.temperature.source
 
 

@@ -9,14 +9,14 @@ import tracemalloc
 
 import pytest
 import xarray as xr
-from cases import case_with
+from cases import assert_same, case_with
 from processes import COMMAND, RUN, checkpointed, cut_off, started, wait_until
 
 import si_model
 from si_model import InputError
 
-# Some seconds of stepping on one thread, with growth that needs rescaling.
-LONG = case_with(grid__nx=16, equations__vertical="d_hat", run__steps=5_000_000, run__snapshots=40)
+# Growth that needs rescaling.
+LONG = case_with(grid__nx=16, equations__vertical="d_hat", run__steps=100_000, run__snapshots=40)
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +26,7 @@ def undisturbed():
 
 def assert_resumes(cli, folder, undisturbed):
     assert "Resuming from the checkpoint" in cli(*RUN).err
-    xr.testing.assert_identical(xr.load_dataset(folder / "out.nc"), undisturbed)
+    assert_same(xr.load_dataset(folder / "out.nc"), undisturbed)
     assert sorted(file.name for file in folder.iterdir()) == ["case.toml", "out.nc"]
 
 
@@ -49,8 +49,13 @@ def test_an_existing_output_survives_and_the_run_resumes(cli, tmp_path, undistur
     assert_resumes(cli, tmp_path, undisturbed)
 
 
-def test_a_run_over_terrain_resumes_too(cli, tmp_path):
-    case = case_with(grid__levels=6, grid__nx=8, terrain__slope=0.5, run__steps=350_000)
+@pytest.mark.parametrize(
+    "keys",
+    [{"terrain__slope": 0.5}, {"scheme__name": "split_explicit", "wind__speed": 30}],
+    ids=["terrain", "split-explicit"],
+)
+def test_other_kinds_of_run_resume_too(cli, tmp_path, keys):
+    case = case_with(grid__levels=6, grid__nx=8, run__steps=4000, run__snapshots=40, **keys)
     cut_off(tmp_path, signal.SIGKILL, case)
     assert_resumes(cli, tmp_path, si_model.run(case))
 

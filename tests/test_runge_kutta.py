@@ -9,10 +9,14 @@ from cases import case_with, settings_of
 from scipy.linalg import expm
 
 import si_model
-from si_model import InputWarning
-from si_model.schemes.tableaux import TABLEAUX
+from si_model import InputError
+from si_model.schemes.tableaux import EXPLICIT_TABLEAUX, TABLEAUX
 
-ORDERS = dict.fromkeys(TABLEAUX, 2) | dict.fromkeys(["ars233", "ars343", "ars443", "ssp433"], 3)
+ORDERS = (
+    dict.fromkeys(TABLEAUX, 2)
+    | dict.fromkeys(["ars233", "ars343", "ars443", "ssp433", "ssp333", "rk3", "kgu35"], 3)
+    | {"rk4": 4}
+)
 TRAPEZOID = {
     "explicit": [[0, 0], [1, 0]],
     "explicit_weights": [0.5, 0.5],
@@ -31,13 +35,20 @@ HEVI = {
 
 @pytest.mark.parametrize("name", TABLEAUX)
 def test_the_order_conditions_hold_to_the_schemes_order_and_no_further(name):
+    """Wicker and Skamarock's rk3 is of third order for linear equations alone."""
     a, b, a_tilde, b_tilde = map(np.array, TABLEAUX[name])
+    if name in EXPLICIT_TABLEAUX:
+        a_tilde, b_tilde = a, b
     errors = {1: [], 2: [], 3: []}
     for weights, one, other in itertools.product([b, b_tilde], [a, a_tilde], [a, a_tilde]):
         errors[1] += [weights.sum() - 1]
         errors[2] += [weights @ one.sum(1) - 1 / 2]
         errors[3] += [weights @ (one.sum(1) * other.sum(1)) - 1 / 3, weights @ one @ other.sum(1) - 1 / 6]
-    assert [np.abs(errors[order]).max() < 1e-12 for order in errors] == [True, True, ORDERS[name] == 3]
+    assert [np.abs(errors[order]).max() < 1e-12 for order in errors] == [
+        True,
+        True,
+        ORDERS[name] >= 3 and name != "rk3",
+    ]
 
 
 @pytest.mark.parametrize("name", TABLEAUX)
@@ -65,8 +76,8 @@ def test_ones_own_tableau_is_stored_and_is_the_scheme_that_it_spells(cli, tmp_pa
         assert own.gamma_matrix.values == pytest.approx(iterated.gamma_matrix.values)
 
 
-def test_weights_that_do_not_sum_to_one_get_a_warning():
-    with pytest.warns(InputWarning, match="implicit_weights sum to 0.9"):
+def test_weights_that_do_not_sum_to_one_are_refused():
+    with pytest.raises(InputError, match=r'implicit_weights that sum to 0\.9.*implicit = "none"'):
         si_model.Model(case_with(scheme__tableau=TRAPEZOID | {"implicit_weights": [0.5, 0.4]}))
 
 

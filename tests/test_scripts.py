@@ -11,7 +11,7 @@ from cases import case_with
 
 import si_model
 from si_model.inputs.preparing import prepare
-from validation import accuracy, claims, listings, reference, terrain, windows
+from validation import accuracy, claims, listings, reference, terrain, windows, wrf
 from validation.benchmark import peers, stepping
 from validation.discrete import noisy_model
 from validation.table import Row, show
@@ -41,9 +41,12 @@ def test_an_experiment_measures_what_it_predicts(tmp_path, script):
         assert result.steepest.values == pytest.approx(result.published.values)
     else:
         predicted = result.get("gamma_matrix", result.get("gamma_analytic"))
-        # Of the growth, Γ − 1; the rest is what a run of a few thousand steps cannot resolve.
-        assert not (np.abs(result.gamma_measured - predicted) > 0.05 * np.abs(predicted - 1) + 1e-3).any()
-        assert (result.gamma_measured + predicted).notnull().any()
+        predicted, measured = (
+            gamma.values.ravel() for gamma in xr.broadcast(predicted, result.gamma_measured)
+        )
+        grows = predicted > 1.005  # a run of a few thousand steps resolves no slower growth
+        assert grows.any() and measured[grows] - 1 == pytest.approx(predicted[grows] - 1, rel=0.05)
+        assert not (np.abs(measured - predicted)[~grows] > 1e-3).any()
     assert si_model.plot(tmp_path / f"{script.stem}.nc").axes
 
 
@@ -69,7 +72,9 @@ def test_each_treatment_of_orography_resonates_at_its_own_step(tmp_path):
         claims.realistic,
         claims.gal_chen,
         reference.values,
+        reference.every_wave,
         reference.waves,
+        wrf.checks,
         terrain.checks,
         lambda: windows.compared(range(1)),
     ],

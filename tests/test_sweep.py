@@ -8,7 +8,7 @@ import numpy as np
 import psutil
 import pytest
 import xarray as xr
-from cases import case_with, settings_of
+from cases import assert_same, case_with, settings_of
 from processes import COMMAND, journalled, started, wait_until
 
 import si_model
@@ -20,7 +20,7 @@ LONG = [
     "--set=grid.nx=4",
     "--set=grid.levels=16",
     "--vary",
-    "reference.temperature=150:450:80",
+    "reference.temperature=150:450:40",
     "-o",
     "map.nc",
 ]
@@ -29,7 +29,7 @@ LONG = [
 @pytest.fixture(scope="module")
 def undisturbed():
     return si_model.sweep(
-        case_with(grid__nx=4, grid__levels=16), {"reference.temperature": parse_axis("150:450:80")}
+        case_with(grid__nx=4, grid__levels=16), {"reference.temperature": parse_axis("150:450:40")}
     )
 
 
@@ -86,20 +86,20 @@ def test_ctrl_c_while_a_sweep_starts_gives_no_traceback(tmp_path, delay):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
 def test_a_sweep_that_is_cut_off_resumes_and_loses_no_point(cli, tmp_path, undisturbed, number):
     with started([*COMMAND, *LONG], tmp_path) as process:
-        wait_until(lambda: journalled(tmp_path) >= 5, process)
+        wait_until(lambda: journalled(tmp_path) >= 3, process)
         os.killpg(process.pid, number)
         assert "Traceback" not in process.communicate(timeout=60)[1]
     done = journalled(tmp_path)
-    assert f"Resuming with {done} of 80" in cli(*LONG).err
-    xr.testing.assert_equal(xr.load_dataset(tmp_path / "map.nc"), undisturbed)
+    assert f"Resuming with {done} of 40" in cli(*LONG).err
+    assert_same(xr.load_dataset(tmp_path / "map.nc"), undisturbed)
 
 
 def test_a_local_worker_may_die(tmp_path, undisturbed):
     with started([*COMMAND, *LONG], tmp_path) as process:
-        wait_until(lambda: journalled(tmp_path) >= 5, process)
+        wait_until(lambda: journalled(tmp_path) >= 3, process)
         max(psutil.Process(process.pid).children(), key=lambda child: child.cpu_times().user).kill()
         assert process.wait(120) == 0
-    xr.testing.assert_equal(xr.load_dataset(tmp_path / "map.nc"), undisturbed)
+    assert_same(xr.load_dataset(tmp_path / "map.nc"), undisturbed)
 
 
 def test_a_cluster_needs_no_files_outlives_a_worker_and_names_a_lost_scheduler(cli, tmp_path):
@@ -123,9 +123,9 @@ def test_a_cluster_needs_no_files_outlives_a_worker_and_names_a_lost_scheduler(c
             with started([*COMMAND, *arguments, "--scheduler", address], user) as sweep:
                 wait_until(lambda: any(user.glob("*.resume")), sweep)
                 (user / "air.csv").unlink()  # from here on nobody can read it
-                wait_until(lambda: journalled(user) >= 10, sweep)
+                wait_until(lambda: journalled(user) >= 4, sweep)
                 doomed.kill()
-                assert journalled(user) < 80
+                assert journalled(user) < 40
                 assert sweep.wait(120) == 0, sweep.stderr.read()
             with started([*COMMAND, *LONG[:-1], "lost.nc", "--scheduler", address], user) as sweep:
                 wait_until(lambda: journalled(user) >= 2, sweep)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from cases import case_with, cases, settings_of
+from cases import assert_same, case_with, cases, settings_of
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
@@ -66,7 +66,7 @@ def test_a_run_measures_the_matrix_and_says_where_the_mode_lives(cli, tmp_path):
     lower = run.mode_energy_map.where(run.height - run.terrain_height < result["mode_height"])
     assert lower.sum() == pytest.approx(0.5, abs=0.05)
     assert (run.height[-1] > run.terrain_height).all()
-    xr.testing.assert_equal(si_model.run(tmp_path / "c.nc"), run)
+    assert_same(si_model.run(tmp_path / "c.nc"), run)
 
 
 def test_a_run_from_the_mode_grows_at_once():

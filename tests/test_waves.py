@@ -92,7 +92,8 @@ def test_an_unstable_scheme_is_said_never_to_reach_its_wave(cli):
 @pytest.mark.parametrize(
     ("keys", "status", "said"),
     [
-        ({}, 0, None),
+        ({"terrain__width": 1000}, 0, None),
+        ({}, 0, "ends on the flanks"),
         ({"sponge__bottom": None, "sponge__time": None}, 0, "no sponge"),
         ({"terrain__height": 1000}, 0, "N h/U is 0."),
         ({"wind__profile": {"pressure": [1e5, 2e4], "wind": [20, -20]}}, 0, "critical level"),
@@ -100,7 +101,7 @@ def test_an_unstable_scheme_is_said_never_to_reach_its_wave(cli):
         ({"terrain__shape": None, "terrain__height": None}, 2, "add [terrain]"),
         ({"grid__coordinate": "gal_chen", "reference__acoustic_temperature": None}, 2, "sigma or eta"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_warnings_and_refusals(cli, keys, status, said):
     finished = cli("waves", *settings_of(**{key: value for key, value in (HILL | keys).items() if value}))

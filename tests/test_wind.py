@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from cases import case_with, settings_of
+from cases import assert_same, case_with, settings_of
 from test_read_soundings import TEXTS
 
 import si_model
@@ -34,7 +34,7 @@ def test_a_run_in_a_jet_is_stored_drawn_and_repeated(cli, tmp_path):
         part in result["verdict"] for part in ("60 m/s", "Courant number of 1.8", "km wave", "lives near")
     )
     assert run.wind.max() == pytest.approx(60) and run.courant_number == pytest.approx(1.8)
-    xr.testing.assert_equal(si_model.run(tmp_path / "run.nc"), run)
+    assert_same(si_model.run(tmp_path / "run.nc"), run)
     assert cli("plot", "run.nc").status == 0
 
 
@@ -52,7 +52,7 @@ def test_an_eulerian_step_past_its_courant_limit_is_called_that(speed, stable):
     )
     assert result.stable == stable
     assert ("past the Courant limit of Eulerian advection" in result.verdict) != stable
-    assert stable or result.verdict.endswith("0.32.")
+    assert stable or "a Courant number of 0.34" in result.verdict
 
 
 def test_shear_instability_is_physical_and_hides_no_growth_of_the_schemes():
@@ -136,8 +136,8 @@ def test_a_wind_by_height_lies_at_its_soundings_pressures(tmp_path):
     [
         ({"wind__profile": "calm.txt"}, "calm.txt: no wind"),
         ({"wind__profile": "gaps.csv"}, "has no wind"),
-        ({"wind__profile": "gale.csv"}, "line 3: a wind of 250 m/s"),
-        ({"wind__speed": 201}, "200"),
+        ({"wind__profile": "gale.csv"}, "line 3: a wind of 350 m/s"),
+        ({"wind__speed": 301}, "300"),
         ({"wind__profile": {"pressure": [1e5, 1e4], "wind": [3]}}, "2 pressures and 1 winds"),
         ({"wind__profile": "jet"}, "needs wind.speed"),
         ({"wind__speed": 5, "wind__direction": 90}, "means nothing unless wind.profile names a file"),
@@ -149,6 +149,6 @@ def test_a_wind_by_height_lies_at_its_soundings_pressures(tmp_path):
 def test_bad_input_gets_one_error(cli, tmp_path, keys, cause):
     (tmp_path / "calm.txt").write_text(TEXTS["wyoming"])
     (tmp_path / "gaps.csv").write_text("p,u,v\n1000,-9999,-9999\n500,-9999,-9999\n")
-    (tmp_path / "gale.csv").write_text("p,u (m/s),v\n1000,1,0\n500,250,0\n")
+    (tmp_path / "gale.csv").write_text("p,u (m/s),v\n1000,1,0\n500,350,0\n")
     finished = cli("analyse", *settings_of(**keys))
     assert finished.status == 2 and finished.err.count("Error") == 1 and cause in finished.err

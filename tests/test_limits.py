@@ -1,0 +1,89 @@
+"""The two limits on the step and on the wind."""
+
+import numpy as np
+import pytest
+from cases import case_with, settings_of
+
+import si_model
+
+pytestmark = pytest.mark.filterwarnings("ignore::si_model.InputWarning")
+
+SMALL = {"grid__levels": 6, "grid__nx": 4}
+RK4 = {
+    "explicit": [[0, 0, 0, 0], [0.5, 0, 0, 0], [0, 0.5, 0, 0], [0, 0, 1, 0]],
+    "explicit_weights": [1 / 6, 1 / 3, 1 / 3, 1 / 6],
+}
+SPLIT = SMALL | {
+    "scheme__name": "split_explicit",
+    "scheme__dt": 8,
+    "atmosphere__temperature": "us1976",
+    "run__forecast_length": 86_400,
+}
+
+
+def opening(keys, **changes):
+    return si_model.analyse(case_with(**keys | changes), predict="all").verdict.partition(":")[0]
+
+
+def advised(cli, keys, only="scheme.dt"):
+    finished = cli("advise", *settings_of(**keys), "--only", only, "--json")
+    return finished.json, " ".join(finished.err.split())
+
+
+def test_weak_growth_ends_the_first_limit_and_not_the_second(cli):
+    keys = SMALL | {
+        "equations__system": "hydrostatic",
+        "grid__dx": 200_000,
+        "scheme__dt": 1200,
+        "scheme__asselin": 0.01,
+        "wind__speed": 30,
+        "reference__temperature": 140,
+    }
+    result, said = advised(cli, keys)
+    grows, blows_up = result["dt_limit"], result["dt_limit_blow_up"]
+    assert [opening(keys, scheme__dt=dt) for dt in (grows, blows_up, 1.01 * blows_up)] == [
+        "Stable",
+        "Unstable (weak growth)",
+        "Unstable (blow-up)",
+    ]
+    assert f"Nothing grows up to {grows:g} s" in said and f"Nothing blows up up to {blows_up:g} s" in said
+    assert "longest stable" not in said
+
+
+def test_the_end_of_the_scan_is_no_limit(cli):
+    result, said = advised(cli, SMALL | {"atmosphere__temperature": 300})
+    assert result["dt_limit"] is result["dt_limit_blow_up"] is None
+    assert result["longest_stable_dt"] == result["dt_windows"][0][1] and "no limit was found" in said
+
+
+def test_the_scan_goes_low_enough_to_find_a_window(cli):
+    tableau = RK4 | {name.replace("ex", "im"): value for name, value in RK4.items()}
+    keys = SMALL | {
+        "grid__levels": 12,
+        "grid__dx": 153_700,
+        "scheme__implicit": "vertical",
+        "scheme__dt": 300,
+    }
+    result, _ = advised(cli, keys | {"scheme__tableau": tableau})
+    assert 1 < result["dt_limit"] < 20
+    assert opening(keys, scheme__tableau=tableau, scheme__dt=result["dt_limit"]) == "Stable"
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"), [({"scheme__sound_steps": 4}, "sound"), ({"wind__speed": 120}, "the wind")]
+)
+def test_a_split_explicit_limit_has_a_cause_and_an_updraught(cli, keys, cause):
+    result, said = advised(cli, SPLIT | keys)
+    limit = result["dt_limit_blow_up"]
+    assert "blow-up" not in opening(SPLIT | keys, scheme__dt=limit)
+    assert "blow-up" in opening(SPLIT | keys, scheme__dt=1.01 * limit)
+    assert f"comes from {cause}" in said and f"{limit:g} s (it carries updraughts up to" in said
+
+
+def test_a_negative_wind_keeps_its_sign_in_the_limits_and_the_picture(cli, tmp_path):
+    """With T̄ = T*, leap-frog's limit is k U Δt = 1: here 31.8 m/s."""
+    keys = SMALL | {"atmosphere__temperature": 300, "wind__speed": -15}
+    result, said = advised(cli, keys, "wind.speed")
+    assert abs(result["wind_speed_limit"]) == pytest.approx(100 / np.pi, abs=0.2)
+    assert "Now wind.speed is -15 m/s" in said and "up to -31" in said
+    assert "-15 m/s" in si_model.analyse(case_with(**keys)).verdict
