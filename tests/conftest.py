@@ -12,6 +12,9 @@ from hypothesis.internal.conjecture import providers
 
 from si_model.cli import main
 
+# The tests run one to a core, where the threads of BLAS only wait for one another. NumPy is not loaded yet.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
@@ -27,6 +30,15 @@ def data():
         pytest.skip("needs the folder of public files, in SI_MODEL_DATA")
     os.environ["SI_MODEL_DATA"] = os.path.abspath(folder)
     return Path(folder).absolute()
+
+
+@pytest.fixture(autouse=True)
+def sweeps_without_workers(request, monkeypatch):
+    """Starting workers takes seconds, so only the tests that are about them do it."""
+    from si_model.sweeps import workers
+
+    if not request.node.get_closest_marker("workers"):
+        monkeypatch.setattr(workers, "on_local_cores", lambda tasks, size: workers.in_this_process(tasks))
 
 
 class Finished(NamedTuple):

@@ -52,7 +52,7 @@ def cut_off(folder, number, case):
     """Signal a run once it has a checkpoint. Returns its exit status and what it said."""
     (folder / "case.toml").write_text(to_toml(case))
     with started([sys.executable, "-c", _EAGER, *RUN], folder) as process:
-        wait_until(lambda: any(folder.glob("*.resume/checkpoint")), process)
+        wait_until(lambda: checkpointed(folder), process)
         os.kill(process.pid, number)
         process.wait(60)
         return process.returncode, process.stderr.read()

@@ -53,8 +53,3 @@ def test_ones_own_scheme(cli, tmp_path):
     assert named["longest_stable_dt"] == pytest.approx(
         int(re.search(r"`ars343` \| 3 \| 3 \| (\d+)", text)[1]), abs=1
     )
-
-
-def test_the_mountain_wave(cli, tmp_path):
-    (tmp_path / "schaer.toml").write_text(cli("init", "schaer").out)
-    assert_quotes(page("waves", tmp_path), "The scheme's drag", cli("waves", "schaer.toml").out)

@@ -24,9 +24,10 @@ def test_the_files_pass_the_cf_checker(tmp_path):
     si_model.run(windy := case.replace({"wind.speed": 20}), tmp_path / "wind.nc")
     hill = {"terrain.slope": 0.01, "sponge.bottom": 9000, "sponge.time": 100}
     si_model.waves(windy.replace(hill), tmp_path / "waves.nc")
+    si_model.run(windy.replace({"scheme.name": "split_explicit", "scheme.dt": 10}), tmp_path / "staggered.nc")
     checker = Path(sys.executable).with_name("compliance-checker")
     checked = subprocess.run([checker, "-t", "cf:1.8", *tmp_path.iterdir()], capture_output=True, text=True)
-    assert checked.returncode == 0 and checked.stdout.count("All tests passed") == 6, checked.stdout
+    assert checked.returncode == 0 and checked.stdout.count("All tests passed") == 7, checked.stdout
 
 
 @pytest.mark.parametrize("snapshots", [0, 1, 4, 50])

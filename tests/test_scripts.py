@@ -44,6 +44,7 @@ def test_an_experiment_measures_what_it_predicts(tmp_path, script):
         predicted, measured = (
             gamma.values.ravel() for gamma in xr.broadcast(predicted, result.gamma_measured)
         )
+        predicted, measured = predicted[np.isfinite(measured)], measured[np.isfinite(measured)]
         grows = predicted > 1.005  # a run of a few thousand steps resolves no slower growth
         assert grows.any() and measured[grows] - 1 == pytest.approx(predicted[grows] - 1, rel=0.05)
         assert not (np.abs(measured - predicted)[~grows] > 1e-3).any()

@@ -33,6 +33,7 @@ def undisturbed():
     )
 
 
+@pytest.mark.workers
 def test_a_labelled_map_of_the_largest_gamma(cli, tmp_path):
     axes = ["--vary", "reference.temperature=200:300:3", "--vary", "equations.vertical=d,d_hat"]
     assert cli("sweep", *axes, "--measure", "--set", "run.steps=20000", "-o", "map.nc").status == 0
@@ -44,6 +45,7 @@ def test_a_labelled_map_of_the_largest_gamma(cli, tmp_path):
     assert cli("plot", "map.nc").status == 0
 
 
+@pytest.mark.workers
 def test_a_point_that_fails_is_marked_and_the_rest_go_on(tmp_path):
     vary = {"grid.coordinate": ["sigma", "gal_chen"], "equations.vertical": ["d", "w"]}
     with pytest.warns(InputWarning, match="1 of 4 points failed"):

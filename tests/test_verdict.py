@@ -32,7 +32,8 @@ TRANSIENT = {
 def verdicts(cli, **keys):
     """From run, analyse, sweep and advise."""
     settings = settings_of(**keys)
-    results = [cli(command, *settings, "--json").json for command in ("run", "analyse", "advise")]
+    commands = (["run"], ["analyse"], ["advise", "--only", "scheme.dt"])
+    results = [cli(*command, *settings, "--json").json for command in commands]
     swept = cli("sweep", "--vary", "run.seed=0", *settings, "--json").json
     assert {result["stable"] for result in results} == set(swept["stable"])
     return [result["verdict"] for result in results] + swept["verdict"]

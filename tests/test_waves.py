@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from cases import case_with, settings_of
+from test_doc_figures import assert_quotes, page
 
 import si_model
 from si_model.case import step_of
@@ -37,6 +38,8 @@ def test_an_example_runs_as_it_is_and_is_drawn_from_its_file(cli, tmp_path, name
     # Below the sponge the waves carry the drag upward.
     assert -waves.momentum_flux_exact[-15:-3].values == pytest.approx(result["drag_exact"], rel=0.08)
     assert name != "agnesi" or result["drag_exact"] == pytest.approx(0.4283, rel=0.02)  # π ρ N U h²/4
+    if name == "schaer":
+        assert_quotes(page("waves", tmp_path), "The scheme's drag", result["summary"])
     titles = [axes.get_title() for axes in si_model.plot(tmp_path / "c.nc").axes]
     assert f"the exact wave: drag {result['drag_exact']:.4g} N/m" in titles
 

@@ -16,6 +16,9 @@ from matplotlib.figure import Figure
 import si_model
 from si_model import Case
 from si_model.inputs.casefile import from_toml
+from si_model.inputs.preparing import prepare
+from si_model.stability.flat import FlatRoutes
+from si_model.threads import Work
 from validation.outside import data_file
 from validation.table import Row
 
@@ -34,7 +37,8 @@ class Run(NamedTuple):
 def runs(name: str) -> list[Run]:
     found = []
     for entry in json.loads(Path(__file__).with_name(name).read_text()):
-        gammas = si_model.analyse(Case().replace(entry["case"]), predict="all").gamma_matrix.values
+        routes = FlatRoutes(*prepare(Case().replace(entry["case"])), Work())
+        gammas = np.array(routes.gammas(range(routes.size)))
         same_wave = gammas[entry["wave"] - 1] if "wave" in entry else gammas.max()
         found.append(Run(entry["outcome"], gammas.max(), entry.get("gamma", np.nan), same_wave))
     return found

@@ -44,13 +44,17 @@ def _as_finished(
         yield [(*flying.pop(future), future) for future in wait(flying, _POLL, FIRST_COMPLETED).done]
 
 
+def in_this_process(tasks: Tasks) -> Results:
+    with ThreadPoolExecutor(1) as pool:
+        for batch in _as_finished(lambda point: pool.submit(evaluate, point), tasks, lambda: 1):
+            yield [(number, future.result()) for number, _, future in batch]
+
+
 def on_local_cores(tasks: Tasks, size: int) -> Results:
     """A process that dies takes its pool with it. The points then in flight are tried again, each alone."""
     workers = min(cores(), size)
     if multiprocessing.current_process().daemon:  # a worker of the caller's own pool may not start processes
-        with ThreadPoolExecutor(1) as pool:
-            for batch in _as_finished(lambda point: pool.submit(evaluate, point), tasks, lambda: 1):
-                yield [(number, future.result()) for number, _, future in batch]
+        yield from in_this_process(tasks)
         return
     while True:
         suspects: list[tuple[int, Point]] = []
