@@ -75,7 +75,10 @@ def test_advice_leads_with_the_window_around_the_users_own_step(cli):
     finished = cli("advise", *settings_of(**SMALL, scheme__dt=60), "--only", "scheme.dt", "--json")
     result = finished.json
     ((low, high),) = (ends for ends in result["dt_windows"] if ends[0] <= 60 <= ends[1])
-    assert result["dt_limit"] == high and f"Nothing grows from {low:g} up to {high:g} s" in finished.err
+    assert (
+        result["dt_limit"] == high
+        and f"Nothing grows at steps from {low:g} s up to {high:g} s" in finished.err
+    )
     assert result["longest_stable_dt"] == result["dt_windows"][0][1] < low
     assert "longest" not in finished.err.lower()
 

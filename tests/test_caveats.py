@@ -72,3 +72,9 @@ def test_a_newline_in_a_value_stays_in_its_row(cli, tmp_path):
         "atmosphere.temperature=two\nlines.csv,250",
     ).out
     assert any("two" in line and "lines.csv" in line for line in table.splitlines())
+
+
+def test_d4_in_shear_names_the_term_that_is_left_out():
+    case = case_with(grid__levels=4, grid__nx=2, equations__vertical="d4", wind__speed=20)
+    assert "χ" in si_model.analyse(case.replace({"wind.profile": "jet"})).caveats
+    assert "χ" not in si_model.analyse(case).attrs.get("caveats", "")

@@ -46,7 +46,8 @@ def test_weak_growth_ends_the_first_limit_and_not_the_second(cli):
         "Unstable (weak growth)",
         "Unstable (blow-up)",
     ]
-    assert f"Nothing grows up to {grows:g} s" in said and f"Nothing blows up up to {blows_up:g} s" in said
+    assert f"Nothing grows at steps up to {grows:g} s" in said
+    assert f"Nothing blows up at steps up to {blows_up:g} s" in said
     assert "longest stable" not in said
 
 

@@ -20,13 +20,13 @@ _TRUST = (
 )
 _CAUSES = {
     "wind": "The blow-up comes from the wind: in calm air, a step just past the limit does not blow up.",
-    "sound": "The blow-up comes from sound: a step just past the limit blows up in calm air too.",
+    "sound": "The blow-up comes from sound: a step just past the limit blows up without any wind.",
 }
 
 
 def step_limits(result: xr.Dataset, case: Case) -> str:
     name = setting_name(case, "scheme.dt")
-    lines = [f"  {line}" for line in _pair(result, "dt", lambda dt: _step(result, case, dt))]
+    lines = [f"  {line}" for line in _pair(result, "dt", "at steps", lambda dt: _step(result, case, dt))]
     opening = f"How long a step? Now {name} is {_step(result, case, case.scheme.dt)}."
     remarks = []
     if math.isfinite(earlier := float(result.dt_earlier_blow_up)):
@@ -49,34 +49,34 @@ def wind_limits(result: xr.Dataset, case: Case) -> str:
         return f"{math.copysign(size, own) + 0:g} m/s"
 
     lines = [f"How strong a wind, at this step? Now wind.speed is {own:g} m/s."]
-    lines += [f"  {line}" for line in _pair(result, "wind_speed", speed)]
+    lines += [f"  {line}" for line in _pair(result, "wind_speed", "in winds", speed)]
     if math.isfinite(earlier := float(result.wind_speed_earlier_blow_up)):
         lines.append(f"But a weaker wind, of {speed(earlier)}, blows up too.")
     return "\n".join(lines) + "\n"
 
 
-def _pair(result: xr.Dataset, name: str, shown: Callable[[float], str]) -> Iterator[str]:
-    """Up to where nothing grows, and up to where nothing blows up."""
+def _pair(result: xr.Dataset, name: str, values: str, shown: Callable[[float], str]) -> Iterator[str]:
+    """Up to where nothing grows, and up to where nothing blows up. `values` is "at steps" or "in winds"."""
     own = abs(float(result[f"{name}_own"]))
     lowest, highest = result[f"{name}_scanned"].values[[0, -1]]
+
+    def up_to(end: float) -> str:
+        if end == highest:
+            return f"up to the end of the scan, {shown(end)}, so no limit was found"
+        return f"up to {shown(end)}"
+
     windows = [(low, high) for low, high in result[f"{name}_windows"].values if low <= own]
-    if not windows:
-        yield f"Something grows at every value scanned, from {shown(lowest)} up to the case's own."
-    else:
+    if windows:
         low, high = windows[-1]
-        start = "" if low == lowest else f"from {low:g} "
-        yield f"Nothing grows {start}{_up_to(high, highest, shown)}."
+        start = "" if low == lowest else f"from {shown(low).partition(' (')[0]} "
+        yield f"Nothing grows {values} {start}{up_to(high)}."
+    else:
+        yield f"Something grows at every value scanned, from {shown(lowest)} up to the case's own."
     end = float(result[f"{name}_without_blow_up"])
     if math.isnan(end):
-        yield "It blows up at every value scanned, up to the case's own."
+        yield "The case blows up at every value scanned, up to its own."
     else:
-        yield f"Nothing blows up {_up_to(end, highest, shown)}."
-
-
-def _up_to(end: float, highest: float, shown: Callable[[float], str]) -> str:
-    if end == highest:
-        return f"as far as the scan goes, which is {shown(end)}, so no limit was found"
-    return f"up to {shown(end)}"
+        yield f"Nothing blows up {values} {up_to(end)}."
 
 
 def _step(result: xr.Dataset, case: Case, dt: float) -> str:

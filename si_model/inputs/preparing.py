@@ -55,6 +55,11 @@ def prepare(case: CaseLike | None) -> tuple[Case, Column]:
         _warn_of_a_lower_hill(case, column.terrain.height)
     if case.origin.model == "wrf":
         add_caveat(WRF_CAVEAT)
+    if case.equations.vertical == "d4" and column.wind is not None and np.ptp(column.wind):
+        add_caveat(
+            "in wind shear a real model's d4 holds a term, χ, that is left out here. That can leave weak "
+            "growth which the real model does not have"
+        )
     if not case.scheme.has_reference and any(is_set(case, key) for key in keys_of("reference")):
         log.info("The [reference] table is ignored, since this scheme takes no term about a reference state.")
     levels = case.grid.levels

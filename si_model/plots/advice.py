@@ -57,10 +57,10 @@ def _setting(axes: Axes, advice: xr.Dataset, key: str) -> None:
         logarithmic(axes)
     units = values.units.replace(" s-1", "/s")
     axes.set(yticks=[], ylim=(-1, 1), ylabel=f"{symbol} ({units})")
-    for suffix, what, style in (("limit", "grows", "C0--"), ("limit_blow_up", "blows up", "k:")):
+    for suffix, what, style in (("limit", "growth", "C0--"), ("limit_blow_up", "blow-up", "k:")):
         limit = sign * float(advice.get(f"{name}_{suffix}", np.nan))
         if np.isfinite(limit):
-            axes.plot([limit, limit], [-1, 1], style, label=f"nothing {what} up to {limit:g} {units}")
+            axes.plot([limit, limit], [-1, 1], style, label=f"no {what} up to {limit:g} {units}")
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="lower left", bbox_to_anchor=(0, 0.97), ncols=2, frameon=False, borderaxespad=0)
 

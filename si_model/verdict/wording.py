@@ -207,7 +207,7 @@ def _which_air(verdict: Verdict) -> Iterator[str]:
     last = verdict.evidence[-1]
     if verdict.leading.adjustment:
         fastest = max(own.predicted.values(), default=own.gamma)
-        yield f"The adjusted air is {_adjustment(last)}, so that physical growth cannot hide the scheme's."
+        yield f"The adjusted air has {_adjustment(last)}, so that physical growth cannot hide the scheme's."
         yield f"In the air as given, which the table of Γ shows, the fastest wave has Γ = {fastest:.7g},"
         yield f"and the atmosphere's own growth is Γ = {own.physical:.7g}."
         return
