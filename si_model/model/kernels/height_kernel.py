@@ -1,7 +1,7 @@
 """One implicit solve in the Gal-Chen coordinate, with the same contract as `mass_kernel`.
 
-The Helmholtz unknown is w at the inner interfaces. `height_tables` holds the coefficients; row l has those
-of layer l and of the interface above it.
+Eliminating D, q and T leaves a tridiagonal problem for w at the inner interfaces. `height_tables` holds the
+coefficients; row l has those of layer l and of the interface above it.
 """
 
 from typing import Any

@@ -1,9 +1,21 @@
-"""One implicit solve of the Euler equations in σ or η. docs/equations.md derives it; `mass_tables` holds the
-coefficients.
+"""One implicit solve of the Euler equations in σ or η. `mass_tables` holds the coefficients.
 
 Given Xs (`start`) and Xm (`guess`), it solves (I − τ L*) Y = X• = Xs + τ E Xm, and hands Y to
-`target`. The Helmholtz unknown is W = Σ δ* d, summed from the ground up to each interface: the vertical
-velocity, up to a constant.
+`target`. The symbols are those of docs/equations.md.
+
+Substitute T, P and q into the equation for D, and use C1. With c² = γ R T* and e = 1/(1 + τ² k² c²),
+
+    D = D° + κ (G − γ) d,    κ = τ² k² R T* e,    D° = e { D• + τ k² R [G T• + T* (I − G) P• + T* q•] }
+
+The Helmholtz unknown is W = Σ δ* d, summed from the ground up to each interface: the vertical velocity, up
+to a constant. In a layer, d and G d need only W at its top and bottom. Summing the equation for d in the same
+way undoes the outer difference in 𝓛, and the inner one undoes the sum in S. At each interface that leaves
+
+    m (W − W•) = Δ(π P),     m = R Ta* Δπ/(τ g²),     P = P• + τ [S D − γ (D + d)]
+
+where Δ is the full level below less the one above. This couples only neighbouring W, so the matrix is
+symmetric and tridiagonal. It is M₀ + κ M₁ for two fixed matrices, and is factorised once for each wavenumber.
+D, T, P and q follow by substitution.
 
 `invert` is `solve` where Xm is zero, which a kernel may use to spare work.
 

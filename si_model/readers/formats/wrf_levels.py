@@ -1,4 +1,4 @@
-"""The half levels that WRF would compute from a namelist. docs/wrf.md gives the rules."""
+"""The half levels that WRF would compute from a namelist."""
 
 from typing import NamedTuple
 
