@@ -9,6 +9,7 @@ import numpy as np
 from si_model.arrays import Array
 from si_model.case import SPLIT_EXPLICIT, Case
 from si_model.case.options import TOLERANCE
+from si_model.column.layout import FIELDS
 from si_model.column.states import Column
 from si_model.stability import amplification, analytic, matrix
 from si_model.stability.probe import GREATEST_DEPTH, LEAST_PROBE_STEPS, PROBE_STEPS, Trace, probe
@@ -75,7 +76,7 @@ class FlatRoutes(Routes):
 
     def search(self, count: int, trace: Trace, grows: bool, deciding: float | None) -> Search:
         has_seen_the_fastest = grows and len(trace.indices) == self.size
-        if not has_seen_the_fastest and self.size * self.column.size**3 <= ALL_WAVES:
+        if not has_seen_the_fastest and self._cost_of_all_waves() <= ALL_WAVES:
             count = self.size
         search = Search(
             self.gammas,
@@ -86,6 +87,13 @@ class FlatRoutes(Routes):
         )
         search.solve([trace.fastest[0]])
         return search
+
+    def _cost_of_all_waves(self) -> float:
+        """Wavenumbers × levels³. In calm air, where a search is enough, a second time level counts too."""
+        levels: float = self.column.size
+        if not self.case.wind.blows:
+            levels = max(levels, matrix.size_of(self.case, self.column) / FIELDS)
+        return self.size * levels**3
 
     def suspects(self, trace: Trace | None, near: int | None) -> dict[int, float]:
         """The wave that failed nearby, one that is rising in the run, and some of the usual ones."""
