@@ -45,10 +45,19 @@ def test_the_decision_over_mont_blanc(cli, tmp_path, data):
     assert f"Γ = {finished.json['gamma_measured'][0]:.3f}" in text
 
 
+def test_a_wrf_users_question(cli, tmp_path):
+    text = page("wrf", tmp_path)
+    (tmp_path / "wrf.toml").write_text(cli("init", "wrf").out, "utf-8")
+    printed = cli("advise", "wrf.toml", "--only", "scheme.dt").out
+    for opening in ("How long a step", "  Nothing grows", "  Nothing blows up"):
+        assert_quotes(text, opening, printed)
+
+
 def test_ones_own_scheme(cli, tmp_path):
     text = page("schemes", tmp_path)
-    step = cli("advise", "own.toml", "--only", "scheme.dt", "--json").json["longest_stable_dt"]
-    assert f"longest stable step, {step:.0f} s" in text
+    advice = cli("advise", "own.toml", "--only", "scheme.dt", "--json").json
+    assert f"nothing grows up to {advice['dt_limit']:.0f} s" in text
+    assert f"the blow-up starts at {advice['dt_limit_blow_up']:.0f} s" in text
     named = cli("advise", "own.toml", "--only", "scheme.dt", "--set=scheme.name=ars343", "--json").json
     assert named["longest_stable_dt"] == pytest.approx(
         int(re.search(r"`ars343` \| 3 \| 3 \| (\d+)", text)[1]), abs=1

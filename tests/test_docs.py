@@ -43,6 +43,7 @@ def lay_out(folder):
         "case.toml": examples()["paper"],
         "NODE.001_01": DAMPED,
         "fort.4": NAMELIST,
+        "namelist.input": (ROOT / "tests/data/wrf/short_lists.input").read_text(),
         "levels.csv": table(1),
         "sounding.txt": WYOMING,
         "data/levels/arome_90.toml": TEXTS["toml"],
@@ -67,7 +68,10 @@ def carry_out(words, cli, folder):
     arguments, target = (words[1:-2], words[-1]) if words[-2] == ">" else (words[1:], None)
     if arguments[0] in ("run", "analyse", "sweep", "advise", "waves"):
         arguments += ["--set", "grid.nx=8", "--set", "grid.levels=6", "--tolerance", "0.002"]
-        arguments += ["--set", "grid.nx=32"] * (arguments[0] == "waves")
+        if arguments[0] == "waves":
+            arguments += ["--set", "grid.nx=32"]
+        if arguments[1].endswith(".toml") and "split_explicit" in (folder / arguments[1]).read_text("utf-8"):
+            arguments += ["--set", "sponge.rates=[0.2, 0, 0, 0, 0, 0]"]
     finished = cli(*arguments)
     assert finished.status == 0, (words, finished.err)
     if target:

@@ -54,7 +54,7 @@ def _evaluate(point: Point) -> Outcome:
     wavenumber = point.case.grid.wavenumbers[np.nanargmax(matrix)] if own.wavelength else math.nan
     return Outcome(
         "",
-        np.fmax.reduce(matrix),
+        max(own.predicted.values(), default=math.nan),
         np.fmax.reduce(physical),
         (run or own.trace).fastest[1],
         wavenumber,
