@@ -20,7 +20,7 @@ CASE = si_model.Case(
     diffusion={"time": 2000},
     run={"forecast_length": 10 * 86_400},
 )
-IMPLICIT = [name for name, tableau in TABLEAUX.items() if np.any(tableau.implicit)]
+IMPLICIT = [name for name, tableau in TABLEAUX.items() if np.diag(tableau.implicit).any()]
 TEMPEST = {
     "ars222": 160,
     "ssp222": 160,

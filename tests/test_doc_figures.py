@@ -26,7 +26,7 @@ def test_the_decision_on_reference_temperatures(cli, tmp_path):
     ask = ["advise", ROOT / "experiments/decision.toml", "--soundings", "us1976", "benard2004", "--only", key]
     first = cli(*ask, "--json").json
     assert f"Γ = {first['gamma_matrix']:.2f}" in text
-    assert "{:g} to {:g} K".format(*first["acoustic_temperature_windows"][0]) in text
+    assert "{:g}* to {:g} K".format(*first["acoustic_temperature_windows"][0]) in text
     assert_quotes(text, f"{key} = 100", cli(*ask, "--set=reference.temperature=350", f"--set={key}=100").out)
 
 

@@ -73,4 +73,6 @@ def instructions() -> Iterator[Row]:
         listing = fresh.inspect_asm(fresh.signatures[0])
         kinds = re.findall(r"\bv?(?:fn?m(?:add|sub)\d+|add|sub|mul|div)([ps])d\b", listing)
         yield Row(f"{coordinate}: arithmetic instructions in the compiled loop", len(kinds))
-        yield Row(f"{coordinate}: the fraction that acts on vectors", kinds.count("p") / len(kinds), least=0.95)
+        yield Row(
+            f"{coordinate}: the fraction that acts on vectors", kinds.count("p") / len(kinds), least=0.95
+        )
