@@ -98,6 +98,16 @@ def test_a_listing_pasted_from_a_page_or_a_terminal_loses_no_setting(imported):
     assert imported(text=pasted) == imported(text=DAMPED)
 
 
+def test_any_kind_of_space_separates_a_namelists_values(tmp_path):
+    given = {"grid.levels": 10, "grid.dx": 1300}
+    cases = []
+    with pytest.warns(InputWarning):
+        for space in (" ", "\x85", "\u2003"):
+            (tmp_path / "fort.4").write_text(NAMELIST.replace(", ", f",{space}"), "utf-8")
+            cases.append(import_listing(tmp_path / "fort.4", given))
+    assert cases[0] == cases[1] == cases[2] and "temperature = 350.0" in cases[0]
+
+
 def test_what_is_switched_on_but_does_not_act_is_not_listed(imported):
     assert "Rayleigh" in imported("LELAM", "LRFRIC = T  LELAM")
     assert "Rayleigh" not in imported("LELAM", "LRFRIC = T\n LRFRIC SET TO FALSE\n LELAM")

@@ -5,6 +5,8 @@ import pytest
 from cases import case_with, settings_of
 
 import si_model
+from si_model.advice.scans import scans_of
+from si_model.inputs.preparing import prepare
 
 pytestmark = pytest.mark.filterwarnings("ignore::si_model.InputWarning")
 
@@ -79,6 +81,11 @@ def test_a_split_explicit_limit_has_a_cause_and_an_updraught(cli, keys, cause):
     assert "blow-up" not in opening(SPLIT | keys, scheme__dt=limit)
     assert "blow-up" in opening(SPLIT | keys, scheme__dt=1.01 * limit)
     assert f"comes from {cause}" in said and f"{limit:g} s (it carries updraughts up to" in said
+
+
+def test_a_split_explicit_scan_passes_the_courant_limit_of_a_weak_wind():
+    case, column = prepare(case_with(scheme__name="split_explicit", scheme__dt=5, wind__speed=15))
+    assert 15 * scans_of(case, [column])["scheme.dt"].values[-1] / case.grid.dx == pytest.approx(2, abs=0.01)
 
 
 def test_a_negative_wind_keeps_its_sign_in_the_limits_and_the_picture(cli, tmp_path):

@@ -16,6 +16,8 @@ STEP, SPEED, TEMPERATURE, ACOUSTIC, SLOPE = SCANNED
 
 STEP_RATIO = 1.14  # between neighbouring steps
 BAND_RATIO = 1.025  # the same where a split-explicit scheme grows in narrow bands of Δt
+ORDINARY_WIND = 40.0  # m/s: in calm air, such a scheme's scan is as long as in this wind
+WEAKEST_WIND = 12.0  # m/s: the Courant number of 2 in this wind takes the most sound steps that are allowed
 
 
 class Scan(NamedTuple):
@@ -63,9 +65,9 @@ def _steps(case: Case, column: Column, ratio: float) -> list[float]:
         return ladder(low, high if dt < high else min(2 * dt, 1e7), ratio)
 
     # The bands start near a Courant number of 0.3, and nothing is stable past 2.
-    wind = max(abs(strongest_wind(column)), 40)
+    wind = abs(strongest_wind(column)) or ORDINARY_WIND
     bands = max(min(dx / 250, 0.3 * dx / wind), low)
-    high = max(2 * dt, 2 * dx / wind)
+    high = max(2 * dt, 2 * dx / max(wind, WEAKEST_WIND))
     if case.scheme.sound_steps:
         high = max(high, 1.2 * case.scheme.sound_steps * dx / fastest_sound(column))
     else:

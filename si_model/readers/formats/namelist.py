@@ -182,6 +182,7 @@ def _parse(body: str, first: int, is_strict: bool) -> Any:
     parser.default_start_index = first
     # Compilers let A(0) = … run on into the next elements; f90nml needs the range left open.
     body = re.sub(r"\(\s*([+-]?\d+)\s*\)(?=\s*=)", r"(\1:)", body)
+    body = re.sub(r"[^\S\n]", " ", body)  # f90nml 1.4 never returns from a space that is not ASCII's
     with warnings.catch_warnings(action="error" if is_strict else "ignore"):
         return parser.reads(f"&group\n{body}\n/\n")["group"]
 
