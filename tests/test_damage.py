@@ -52,10 +52,16 @@ def _with_attribute(text):
     return edit
 
 
+def _with_a_variable(path):
+    """Not by xarray: with netCDF4 1.7.2, its append damages any classic file that has records."""
+    with netCDF4.Dataset(path, "a") as file:
+        file.createVariable("mine", "f8", ())[...] = 1
+
+
 EDITS = {
     "a short attribute": _with_attribute("mine"),
     "a long attribute": _with_attribute("mine " * 100),
-    "an appended variable": lambda path: xr.Dataset({"mine": 1.0}).to_netcdf(path, mode="a"),
+    "an appended variable": _with_a_variable,
     "a changed byte": lambda path: damage(path, "flipped"),
 }
 
