@@ -10,11 +10,21 @@ from si_model.errors import InputError, InputWarning
 from si_model.version import __version__
 
 if TYPE_CHECKING:
-    from si_model.api import advise, analyse, matrices, mode, plot, run, sweep, waves
+    from si_model.api import (
+        advise,
+        analyse,
+        matrices,
+        mode,
+        plot,
+        run,
+        sweep,
+        waves,
+    )
     from si_model.case import Case
     from si_model.inputs.casefile import load_case
     from si_model.inputs.importing import import_listing
     from si_model.runs.model import Model
+    from si_model.slopes import effective_slope, slope_growth
 
 __all__ = [
     "Case",
@@ -24,12 +34,14 @@ __all__ = [
     "__version__",
     "advise",
     "analyse",
+    "effective_slope",
     "import_listing",
     "load_case",
     "matrices",
     "mode",
     "plot",
     "run",
+    "slope_growth",
     "sweep",
     "waves",
 ]
@@ -39,6 +51,8 @@ _HOMES = {
     "Model": "runs.model",
     "load_case": "inputs.casefile",
     "import_listing": "inputs.importing",
+    "effective_slope": "slopes",
+    "slope_growth": "slopes",
 }
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from si_model.case import Case, known_key, limits
+from si_model.case import Case, known_changes, limits
 from si_model.case.options import PREDICT, checked_number, checked_tolerance, prediction_count
 from si_model.case.values import is_object
 from si_model.column.layout import FIELDS
@@ -15,7 +15,8 @@ from si_model.errors import InputError, keeping_caveats
 from si_model.inputs.casefile import file_names
 from si_model.inputs.preparing import CaseLike, as_case, prepare, prepare_each, prepare_waves, without_terrain
 from si_model.inputs.resolving import with_sounding
-from si_model.output.files import PathLike, checked_target, save
+from si_model.interrupts import Finished
+from si_model.output.files import PathLike, checked_target, save, save_partial
 from si_model.sweeps.plan import Plan
 
 if TYPE_CHECKING:
@@ -91,7 +92,7 @@ def analyse(
 
     Returns:
         The dataset of `run`, without the fields and the measured growth. With Eulerian advection it also
-        holds `strongest_updraught` (m/s) on `level`.
+        holds `strongest_updraught` (m/s) on `level`, and for a split-explicit scheme `steepest_slope`.
 
     Example:
         >>> analyse(Case(grid={"nx": 2}, atmosphere={"temperature": 120})).attrs["verdict"][:18]
@@ -104,13 +105,14 @@ def analyse(
     target = _target(output, inputs)
 
     from si_model.output.dataset import growth_dataset
+    from si_model.output.slope import with_steepest_slope
     from si_model.output.updraught import with_updraught
-    from si_model.runs.analysing import announce_verdict, judge_with_progress
+    from si_model.runs.analysing import judge_with_progress
     from si_model.threads import Work
 
-    announce_verdict(case, column, count, "`run --predict none` judges by a short run instead.")
     verdict = judge_with_progress(case, count, tolerance, Work(), None, progress)
-    return save(with_updraught(growth_dataset("analysis", column, verdict), case, column), target)
+    result = with_updraught(growth_dataset("analysis", column, verdict), case, column)
+    return save(with_steepest_slope(result, case, column), target)
 
 
 @keeping_caveats()
@@ -238,6 +240,7 @@ def advise(
     output: PathLike | None = None,
     *,
     only: str | None = None,
+    quick: bool = False,
     tolerance: float | None = None,
     progress: bool = False,
     report: Callable[[xr.Dataset], None] | None = None,
@@ -248,8 +251,9 @@ def advise(
         case: a `Case`, or the path of a case file or of a netCDF result. The default is the paper's case.
         soundings: atmospheres that replace the case's own. Each is a file, which may hold many, or the name
             of a profile, or a temperature in K. The advice holds for the worst of them.
-        output: the netCDF file to write.
+        output: the netCDF file to write. After an interrupt, the answers so far are written.
         only: the one dotted key to search. No cures are tried then.
+        quick: whether to stop after the verdict and the step's limits.
         tolerance: the growth per step, Γ − 1, that counts as none. The default is 1e-6, or 5e-4 over terrain.
         progress: whether to show a progress bar on standard error.
         report: a function that is called with the advice so far, each time that a part is found.
@@ -263,10 +267,13 @@ def advise(
         >>> advise(case, only="reference.temperature").reference_temperature_windows.values.round().tolist()
         [[125.0, 500.0]]
     """
-    only = None if only is None else known_key(str(only))
     tolerance = checked_tolerance(tolerance)
     inputs = _inputs(case)
     case = as_case(case)
+    if only is not None:
+        (only,) = known_changes({str(only): None}, case.origin)
+    if quick and only not in (None, "scheme.dt"):
+        raise InputError(f"quick stops after the step's limits, so it cannot search {only}; leave one out")
     given: Any = [] if soundings is None else soundings
     given = [given] if isinstance(given, str | Path) or is_object(given) else list(given)
     cases = [with_sounding(case, sounding) for sounding in given] or [case]
@@ -276,7 +283,12 @@ def advise(
 
     from si_model.advice.advice import give_advice
 
-    return save(give_advice(cases, tolerance, only, progress, report or (lambda _: None)), target)
+    try:
+        return save(give_advice(cases, tolerance, only, quick, progress, report or (lambda _: None)), target)
+    except Finished as stopped:
+        if target:
+            save_partial(stopped.result, target)
+        raise
 
 
 @keeping_caveats()

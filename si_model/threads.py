@@ -1,7 +1,6 @@
 """Many eigenvalue problems at once: one to a core, since LAPACK's own threads gain little on them."""
 
 import functools
-import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -50,8 +49,12 @@ class _OneBlasThread:
 one_blas_thread = _OneBlasThread()
 
 
+@functools.cache
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may use, within any quota of its container."""
+    from loky import cpu_count
+
+    return cpu_count()
 
 
 def threads_for(levels: int) -> int:

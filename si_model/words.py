@@ -1,6 +1,7 @@
 """Numbers as people say them, and text that is safe to print."""
 
 import math
+from decimal import ROUND_FLOOR, Context
 
 
 def duration(seconds: float) -> str:
@@ -19,6 +20,15 @@ def steepness(slope: float) -> str:
 
 def rounded(value: float) -> str:
     return f"{value:.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def rounded_down(value: float, digits: int = 3) -> float:
+    """The value with so many significant digits, and never above it by more than round-off."""
+    return float(Context(digits, ROUND_FLOOR).create_decimal(f"{value:.12g}"))
+
+
+def rounded_up(value: float, digits: int = 3) -> float:
+    return 0 - rounded_down(-value, digits)
 
 
 def printable(text: str) -> str:

@@ -1,7 +1,7 @@
 """Trying a changed case in every air that advice has to hold for."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,18 +10,26 @@ from si_model.case import Case
 from si_model.column.advection import strongest_wind
 from si_model.column.states import Column, build_column
 from si_model.errors import InputError
-from si_model.threads import Work
+from si_model.threads import Item, Result, Work, threaded, threads_for
 from si_model.verdict.judging import Goal, judge
 from si_model.verdict.screening import screen
 from si_model.verdict.value import Verdict
 
 FEW = 8  # up to this many soundings all get the whole verdict
+CALM = {"wind.speed": 0}
+
+Change = Mapping[str, Any]  # new values, by dotted key
+
+
+class Air(NamedTuple):
+    sounding: int
+    is_calm: bool = False  # whether the case's wind is taken away
 
 
 class Failure(NamedTuple):
     """Where a trial was found to fail."""
 
-    sounding: int
+    air: Air
     wave: int | None = None
     is_subtle: bool = False  # whether it took evidence that no screen gathers
 
@@ -53,41 +61,55 @@ class Trials:
             judged = sorted(set(np.argmax(list(map(_traits, columns)), axis=0).tolist()))
         return cls(cases, columns, judged, tolerance, work)
 
-    def changed(self, change: Mapping[str, Any], soundings: list[int]) -> Iterator[tuple[int, Case]]:
-        """Each case in its wind and then in calm air, since the damping of advection can hide growth."""
-        for sounding in dict.fromkeys(soundings):
-            case = self.cases[sounding].replace(change)
-            yield sounding, case
-            if case.wind.blows and "wind.speed" not in change:
-                yield sounding, case.replace({"wind.speed": 0})
+    def each(self, task: Callable[["Trials", Item], Result], items: Sequence[Item]) -> list[Result]:
+        """The task's result for each item. Each core takes one item at a time."""
+        threads = self.work.threads or threads_for(self.columns[0].size)
+        if len(items) == 1:
+            return [task(self, items[0])]
+        alone = replace(self, work=replace(self.work, threads=1))
+        return list(threaded(lambda item: task(alone, item), items, threads, self.work.check))
 
-    def screen(
-        self, change: Mapping[str, Any], thorough: bool, soundings: list[int], wave: int | None
-    ) -> Failure | None:
-        for sounding, case in self.changed(change, soundings):
+    def case(self, change: Change, air: Air) -> Case:
+        return self.cases[air.sounding].replace({**change, **CALM} if air.is_calm else change)
+
+    def airs(self, change: Change, soundings: list[int]) -> list[Air]:
+        """Each sounding in its wind, and then in calm air, since the damping of advection can hide growth."""
+        airs = [Air(sounding) for sounding in dict.fromkeys(soundings)]
+        if self.cases[0].wind.blows and "wind.speed" not in change:
+            airs += [air._replace(is_calm=True) for air in airs]
+        return airs
+
+    def screen(self, change: Change, thorough: bool, airs: list[Air], wave: int | None) -> Failure | None:
+        for air in dict.fromkeys(airs):
+            case = self.case(change, air)
+            look = "passed", case, thorough, wave
+            if look in self.work.results:  # what does not grow does not blow up either
+                continue
             index = screen(case, self.tolerance, self.work, thorough, wave, self.blow_up)
             if index is not None:
-                return Failure(sounding, index)
+                return Failure(air, index)
+            if not self.blow_up:
+                self.work.results[look] = True
         return None
 
     def fails(self, verdict: Verdict) -> bool:
         return verdict.blows_up if self.blow_up else not verdict.stable
 
-    def worst(self, change: Mapping[str, Any]) -> tuple[int, Verdict]:
-        """The first verdict that fails, or else the one of fastest growth; and its sounding.
+    def worst(self, change: Change) -> tuple[Air, Verdict]:
+        """The first verdict that fails, or else the one of fastest growth; and its air.
 
         A sounding beyond the judged ones is judged if its screen fails.
         """
         others = [n for n in range(len(self.cases)) if n not in self.judged]
-        suspect = self.screen(change, True, others, None)
+        airs = self.airs(change, self.judged)
+        if suspect := self.screen(change, True, self.airs(change, others), None):
+            airs.insert(0, suspect.air)
         verdicts = []
-        for sounding, case in self.changed(
-            change, [suspect.sounding, *self.judged] if suspect else self.judged
-        ):
-            verdict = self.verdict(case, Goal.GRADE if self.blow_up else Goal.FINDING)
+        for air in airs:
+            verdict = self.verdict(self.case(change, air), Goal.GRADE if self.blow_up else Goal.FINDING)
             if self.fails(verdict):
-                return sounding, verdict
-            verdicts.append((sounding, verdict))
+                return air, verdict
+            verdicts.append((air, verdict))
         return max(verdicts, key=lambda pair: pair[1].leading.gamma)
 
     def verdict(self, case: Case, goal: Goal) -> Verdict:
@@ -98,29 +120,45 @@ class Trials:
             self.work.results["verdict", case] = goal, verdict
         return verdict
 
+    def failure(self, change: Change, thorough: bool = True, near: Failure | None = None) -> Failure | None:
+        """What a screen finds. It takes calm air only if `near`, a failure nearby, was in calm air."""
+        if near and near.is_subtle:
+            return self.judged_failure(change)
+        airs = [Air(sounding) for sounding in self.judged]
+        try:
+            if near:
+                return self.screen(change, thorough, [near.air, *airs], near.wave)
+            return self.screen(change, thorough, airs, None)
+        except InputError:  # the change makes no case
+            return Failure(airs[0])
+
+    def judged_failure(self, change: Change) -> Failure | None:
+        """What the whole verdict finds, in every air."""
+        try:
+            air, verdict = self.worst(change)
+        except InputError:
+            return Failure(Air(self.judged[0]))
+        if not self.fails(verdict):
+            return None
+        wave = verdict.leading.index
+        return Failure(air, wave, is_subtle=not self.screen(change, True, [air], wave))
+
+    def passes(self, change: Change) -> bool:
+        """Whether the change passes the whole verdict. A screen comes first, since it costs less."""
+        return not self.failure(change) and not self.judged_failure(change)
+
 
 @dataclass(frozen=True)
 class Setting:
-    """The question that a search asks of one key. A value that makes no case is a failure."""
+    """The question that a search asks of one key."""
 
     trials: Trials
     key: str
 
-    def screen(self, value: Any, thorough: bool, near: Failure | None = None) -> Failure | None:
-        if near and near.is_subtle:
-            return self.verdict(value)
-        soundings = [near.sounding, *self.trials.judged] if near else self.trials.judged
-        try:
-            return self.trials.screen({self.key: value}, thorough, soundings, near.wave if near else None)
-        except InputError:
-            return Failure(0)
+    def screens(self, values: Sequence[float], thorough: bool, near: Failure | None = None) -> list[Any]:
+        return self.trials.each(
+            lambda trials, value: trials.failure({self.key: value}, thorough, near), values
+        )
 
-    def verdict(self, value: Any) -> Failure | None:
-        try:
-            sounding, verdict = self.trials.worst({self.key: value})
-        except InputError:
-            return Failure(0)
-        if not self.trials.fails(verdict):
-            return None
-        wave = verdict.leading.index
-        return Failure(sounding, wave, not self.trials.screen({self.key: value}, True, [sounding], wave))
+    def verdict(self, value: float) -> Failure | None:
+        return self.trials.judged_failure({self.key: value})

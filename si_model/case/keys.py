@@ -72,6 +72,11 @@ def is_semi_lagrangian(case: Tables) -> bool:
     return case.scheme.family == "semi_implicit" and case.scheme.name != "leapfrog"
 
 
+def has_assumed_wind(case: Tables) -> bool:
+    """Whether the wind is the jet that `import` assumes for a file that holds no air."""
+    return case.origin.assumed_wind and case.wind.profile == "jet" and case.wind.blows
+
+
 def value_of(case: Tables, key: str) -> Any:
     name, field = key.split(".")
     return getattr(getattr(case, name), field)

@@ -1,10 +1,14 @@
 """The names that settings have in the model from which a case was imported."""
 
+import re
+from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
-from si_model.case.tables import Tables
+from si_model.case.tables import Origin, Tables
+from si_model.errors import InputError
 
-_NAMES = {
+NAMES = {
     "wrf": {
         "scheme.dt": "time_step",
         "scheme.stages": "rk_ord",
@@ -14,7 +18,7 @@ _NAMES = {
         "scheme.external_damping": "emdiv",
         "advection.order": "h_mom_adv_order",
         "advection.vertical_order": "v_mom_adv_order",
-        "diffusion.time": "diff_6th_factor",
+        "diffusion.steps": "diff_6th_factor",
     },
     "ifs": {
         "scheme.dt": "TSTEP",
@@ -25,25 +29,47 @@ _NAMES = {
         "reference.surface_pressure": "SIPR",
     },
 }
+_ADAPTIVE = ("starting_time_step", "max_time_step")  # each is the step of its own domain
 
 
 def setting_name(case: Tables, key: str) -> str:
     """The name of a key in the user's own model, or the key itself if it has none there."""
-    name = _NAMES.get(case.origin.model or "", {}).get(key, key)
     if key == "scheme.dt" and case.origin.domain > 1:
         return f"the step of domain {case.origin.domain}"
-    return name
+    if key == "scheme.dt" and case.origin.adaptive_step:
+        return "the adaptive step"
+    return NAMES.get(case.origin.model or "", {}).get(key, key)
 
 
-def assignment(case: Tables, key: str, value: Any) -> str:
-    """A change as the user would make it, followed by the case's key if that has another name."""
-    name = _NAMES.get(case.origin.model or "", {}).get(key)
-    if name is None:
-        return f"{key} = {value}"
-    if key == "scheme.dt":
-        own = f"{name} = {float(value) * case.origin.step_ratio:.4g}"
-    elif key == "diffusion.time":
-        own = f"diff_6th_opt = 2, {name} = {2 * case.scheme.dt / float(value):.2g}"
-    else:
-        own = f"{name} = {value}"
-    return f"{own} ({key} = {value})"
+def translated(changes: Mapping[str, Any], origin: Origin) -> dict[str, Any]:
+    """The changes, with dotted keys and their values in the place of the model's own names."""
+    keys = {name.lower(): key for key, name in NAMES.get(origin.model or "", {}).items()}
+    if origin.model == "wrf":
+        keys |= dict.fromkeys(_ADAPTIVE, "scheme.dt")
+    result = {}
+    for written, value in changes.items():
+        name = re.sub(rf"\({origin.domain}\)$", "", str(written).strip().lower())
+        if name in keys:
+            result[keys[name]] = _converted(name, value, origin)
+        else:
+            result[written] = value
+        if name == "diff_6th_factor" and result.get("diffusion.steps"):
+            result["diffusion.order"] = 6
+    return result
+
+
+def _converted(name: str, value: Any, origin: Origin) -> Any:
+    """The key's value for a value of the model's own setting."""
+    if value is None or name not in ("time_step", "time_step_sound", "diff_6th_factor"):
+        return value
+    try:
+        number = float(value) if isinstance(value, Real | str) else None
+    except (ValueError, OverflowError):
+        number = None
+    if number is None:
+        raise InputError(f"{name} = {value!r:.60}: should be a number")
+    if name == "time_step":
+        return number / origin.step_ratio
+    if not number:
+        return None
+    return 2 / number if name == "diff_6th_factor" else value

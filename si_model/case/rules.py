@@ -15,12 +15,13 @@ from si_model.case.keys import (
     variables,
 )
 from si_model.case.steps import sound_steps
-from si_model.case.tables import SHAPES, SPLIT_EXPLICIT, WINDS, Tables
+from si_model.case.tables import SHAPES, SPLIT_EXPLICIT, Tables
 from si_model.errors import InputError
 
 Fault = tuple[bool, str, str]  # whether it applies, the key, and what is wrong with it
 
 _SPLIT_KEYS = [
+    "grid.map_factor",
     "scheme.stages",
     "scheme.sound_steps",
     "scheme.divergence_damping",
@@ -58,7 +59,7 @@ def check_complete(case: Tables) -> None:
     """Refuse a setting that waits for another. A sweep may supply that one, so this is checked last."""
     check_terrain(case)
     _refuse(case, _of_the_tableau(case))
-    if case.wind.blows and case.wind.profile in WINDS and case.wind.speed is None:
+    if case.wind.profile == "jet" and case.wind.speed is None and not case.origin.assumed_wind:
         raise InputError(f"wind.profile = {case.wind.profile!r} needs wind.speed, in m/s; set that too")
     if case.wind.blows and case.terrain.is_on:
         raise InputError(
@@ -70,7 +71,10 @@ def check_complete(case: Tables) -> None:
             f"scheme.dt = {case.scheme.dt:g} s at grid.dx = {case.grid.dx:g} m takes {sound_steps(case)} "
             f"sound steps by WRF's rule, past the limit of {limits.SOUND_STEPS}; shorten the step"
         )
-    needs = dict.fromkeys(keys_of("diffusion"), "diffusion.time") | {
+    if not case.diffusion.is_on:
+        complaint = "means nothing without diffusion.time or diffusion.steps; set one of them too"
+        _refuse(case, _unused(case, keys_of("diffusion"), complaint))
+    needs = {
         "scheme.williams": "scheme.asselin",
         "sponge.bottom": "sponge.time",
         "sponge.time": "sponge.bottom",

@@ -38,4 +38,9 @@ def step_of(case: Tables) -> Step:
 
 def sound_steps(case: Tables) -> int:
     """The number of sound steps in a split-explicit step: the case's own, or else by WRF's rule."""
-    return case.scheme.sound_steps or wrf_sound_steps(case.scheme.dt, case.grid.dx)
+    return case.scheme.sound_steps or wrf_sound_steps(case.scheme.dt, nominal_dx(case))
+
+
+def nominal_dx(case: Tables) -> float:
+    """The grid length on the map in m, which is the one that WRF's rules take."""
+    return case.grid.dx * case.grid.map_factor

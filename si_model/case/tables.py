@@ -61,6 +61,7 @@ class Grid(Table):
     truncation: Annotated[int, Field(ge=1, le=1_000_000)] | None = None
     horizontal: Annotated[str, one_of("spectral", "staggered")] = "spectral"
     diagonal: bool = False
+    map_factor: float = Field(default=1.0, ge=1e-3, le=1e3)
     top_boundary: Annotated[str, one_of("zero_pressure", "constant_pressure")] = "zero_pressure"
 
     @model_validator(mode="after")
@@ -219,6 +220,7 @@ class Advection(Table):
 
 class Diffusion(Table):
     time: Seconds | None = None
+    steps: Annotated[float, Field(ge=1e-6, le=1e15)] | None = None
     order: float = Field(default=4.0, ge=0, le=64)
     profile: (
         Annotated[
@@ -231,6 +233,20 @@ class Diffusion(Table):
     vertical: Factors = 1.0
     temperature: Factors = 1.0
     pressure: Factors = 1.0
+
+    @model_validator(mode="after")
+    def _one_time(self) -> Self:
+        if self.time and self.steps:
+            raise ValueError("has both time and steps, which takes its place; keep one")
+        return self
+
+    @property
+    def is_on(self) -> bool:
+        return bool(self.time or self.steps)
+
+    def seconds(self, dt: float) -> float | None:
+        """The e-folding time in s, at a step of `dt` seconds."""
+        return self.steps * dt if self.steps else self.time
 
 
 class Sponge(Table):
@@ -291,11 +307,14 @@ class Run(Table):
 
 
 class Origin(Table):
-    """The model that a case was imported from. It changes no number, only the names in the advice."""
+    """The model that a case was imported from. It gives the answers that model's own names."""
 
     model: Annotated[str, one_of("wrf", "ifs")] | None = None
     domain: int = Field(default=1, ge=1, le=1000)
     step_ratio: float = Field(default=1.0, gt=0, le=1e9)  # the first domain's step over this domain's
+    grid_ratio: Annotated[float, Field(gt=0, le=1e9)] | None = None  # the same for Δx
+    adaptive_step: bool = False
+    assumed_wind: bool = False  # whether the jet is ours, and not the user's
 
 
 class Tables(Table):

@@ -6,9 +6,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from si_model.case.keys import EULERIAN_KEYS, KEYS, LAGRANGIAN_KEYS, keys_of
+from si_model.case.names import translated
 from si_model.case.refusals import explain, unknown
 from si_model.case.rules import check_combination
-from si_model.case.tables import FIXED_IMPLICIT, SPLIT_EXPLICIT, Tables
+from si_model.case.tables import FIXED_IMPLICIT, SPLIT_EXPLICIT, Origin, Tables
 from si_model.case.values import spelling
 from si_model.errors import InputError
 
@@ -20,12 +21,15 @@ _IN_PLACE_OF = {
     "terrain.height": "slope",
     "grid.dx": "truncation",
     "grid.truncation": "dx",
+    "diffusion.time": "steps",
+    "diffusion.steps": "time",
 }
 # A change of a key to one of these values leaves the old values of some other keys with no meaning.
 _OUTDATED: dict[tuple[str, str | None], list[str]] = {
     ("advection.method", "eulerian"): LAGRANGIAN_KEYS,
     ("advection.method", "semi_lagrangian"): EULERIAN_KEYS,
     ("diffusion.time", None): keys_of("diffusion"),
+    ("diffusion.steps", None): keys_of("diffusion"),
     **{("scheme.name", name): ["scheme.implicit"] for name in FIXED_IMPLICIT},
     ("scheme.name", SPLIT_EXPLICIT): ["scheme.implicit", "grid.horizontal"],
 }
@@ -80,15 +84,35 @@ def known_key(written: str) -> str:
     return key
 
 
+def known_changes(changes: Mapping[str, Any], origin: Origin) -> dict[str, Any]:
+    """Changes by their proper dotted keys. An imported case also takes the names of its own model."""
+    return {known_key(key): value for key, value in translated(changes, origin).items()}
+
+
+def _origin_of(tables: Mapping[str, Any]) -> Origin:
+    try:
+        return Origin.model_validate(tables.get(spelling("origin", tables), {}))
+    except ValidationError:  # the case is refused for it later, with the reason
+        return Origin()
+
+
+def _keeps_the_jet(changes: Mapping[str, Any]) -> bool:
+    """Whether a new `wind.profile` is only the assumed jet again, with no speed of the user's."""
+    is_jet = isinstance(changes["wind.profile"], str) and changes["wind.profile"].strip().lower() == "jet"
+    return is_jet and changes.get("wind.speed") is None
+
+
 def with_changes(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """Unvalidated tables with dotted keys replaced, or removed where the value is None."""
-    changes = {known_key(key): value for key, value in changes.items()}
+    changes = known_changes(changes, _origin_of(tables))
     outdated = [
         other
         for key, value in changes.items()
         if value is None or isinstance(value, str)
         for other in _OUTDATED.get((key, value and value.strip().lower()), [])
     ]
+    if "wind.profile" in changes and not _keeps_the_jet(changes):
+        outdated.append("origin.assumed_wind")
     result = dict(tables)
     for dotted, value in [*dict.fromkeys(outdated).items(), *changes.items()]:
         name, key = dotted.split(".")

@@ -11,7 +11,7 @@ import typer
 from typer import Argument, Option
 
 from si_model import api
-from si_model.case import Case, known_key
+from si_model.case import Case
 from si_model.case.options import PREDICT
 from si_model.cli import report
 from si_model.cli.advice import advice, latest
@@ -145,6 +145,7 @@ def advise(
     only: Annotated[
         str | None, Option(metavar="KEY", help="Find this key's windows, and nothing else.")
     ] = None,
+    quick: Annotated[bool, Option("--quick", help="Stop after the verdict and the step's limits.")] = False,
     output: Output = None,
     tolerance: Tolerance = None,
     settings: Settings = None,
@@ -153,12 +154,19 @@ def advise(
     """Find the longest step, the settings at which the case is stable, and any cure."""
     located = [_beside(case, "atmosphere.temperature", name) for name in soundings or []]
 
-    def show(so_far: Any) -> None:
-        print(printable(latest(so_far, loaded)), file=sys.stderr if as_json else sys.stdout, flush=True)
-
     loaded = _load(case, settings, output)
-    result = api.advise(loaded, located, output, only=only, tolerance=tolerance, progress=True, report=show)
-    _answer(result, lambda result: advice(result, loaded), as_json, output)
+    shown: set[Any] = set()
+
+    def show(so_far: Any) -> None:
+        if text := latest(so_far, shown, loaded):
+            gap = "\n" if shown else ""
+            print(gap + printable(text), file=sys.stderr if as_json else sys.stdout, flush=True)
+        shown.update(so_far.variables)
+
+    result = api.advise(
+        loaded, located, output, only=only, quick=quick, tolerance=tolerance, progress=True, report=show
+    )
+    _answer(result, advice, as_json, output)
 
 
 @app.command()
@@ -219,13 +227,15 @@ def import_(
 
 def _pair(flag: str, text: str) -> tuple[str, str]:
     key, equals, value = text.partition("=")
-    if not equals or not value.strip():
+    if not equals or (flag == "--vary" and not value.strip()):
         raise InputError(f"{flag} {text!r} has no value; write {flag} table.key=value")
-    return known_key(key), value
+    return key.strip().lower(), value
 
 
 def _overrides(settings: list[str] | None) -> dict[str, Any]:
-    return {key: parse_value(value) for key, value in (_pair("--set", text) for text in settings or [])}
+    """The values of `--set`. A key with nothing after its sign gets None, which unsets it."""
+    pairs = (_pair("--set", text) for text in settings or [])
+    return {key: parse_value(value) if value.strip() else None for key, value in pairs}
 
 
 def _beside(case: Path | None, key: str, value: Any) -> Any:
@@ -248,14 +258,17 @@ def _answer(
     data, text = reported(result)
     caveats = caveats_of(result)
     notes = [joined(f"Caveat: {caveat}.") for caveat in caveats if not is_on_the_screen(caveat)]
-    _print(Report(data | {"caveats": caveats}, "\n\n".join([text, *notes])), as_json, written)
+    text = "\n\n".join([text, *notes]).removeprefix("\n")
+    _print(Report(data | {"caveats": caveats}, text), as_json, written)
 
 
 def _print(result: Report, as_json: bool, written: str | None = None) -> None:
     if as_json:
         print(json.dumps(result.data | ({"output": written} if written else {}), allow_nan=False))
     else:
-        print(printable("\n".join(filter(None, [result.text, written and f"Wrote {written}"]))))
+        lines = [line for line in (result.text, written and f"Wrote {written}") if line]
+        if lines:
+            print(printable("\n".join(lines)))
 
 
 def _print_case(text: str, as_json: bool) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from si_model.cli.tables import Report, joined, shown, tabulated, values_of
+from si_model.cli.tables import Report, joined, separate_figures, shown, tabulated, values_of
 from si_model.words import kilometres
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ def growth(result: xr.Dataset) -> Report:
     data = values_of(result, "wavenumber", *(f"gamma_{route}" for route in routes), "stable")
     data |= values_of(result, "e_folding_time", "mode_height", "mode_x", "mode_slope")
     data |= values_of(result, "courant_number", "acoustic_courant_number")
-    data |= values_of(result, "updraught_courant", "strongest_updraught")
+    data |= values_of(result, "updraught_courant", "strongest_updraught", "steepest_slope")
     data |= {key: result.attrs[key] for key in ("verdict", "verdict_air", "finding", "tolerance")}
     if not result.decided:
         data["stable"] = None
@@ -58,7 +58,7 @@ def growth(result: xr.Dataset) -> Report:
     settles = "packet" not in columns and result.attrs["finding"] != "transient"
     unsettled = settles and (np.abs(measured / matrix - 1) > 1e-4).any()
     hint = _UNSETTLED if unsettled else ""
-    return Report(data, joined(table, data["verdict"], result.attrs.get("updraught", ""), hint))
+    return Report(data, joined(table, data["verdict"], *separate_figures(result), hint))
 
 
 def mode(result: xr.Dataset) -> Report:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -20,6 +21,11 @@ class Report(NamedTuple):
 
 def caveats_of(result: xr.Dataset) -> list[str]:
     return result.attrs.get("caveats", "").splitlines()
+
+
+def separate_figures(result: xr.Dataset) -> list[str]:
+    """The sentences on the strongest updraught and the steepest slope, which are no part of the verdict."""
+    return [result.attrs[name] for name in ("updraught", "steep_ground") if name in result.attrs]
 
 
 def plain(value: Any) -> Any:
@@ -42,7 +48,13 @@ def tabulated(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
 
 def joined(*parts: str) -> str:
     """Tables as they are, and paragraphs wrapped."""
-    return "\n\n".join(part if "\n" in part else textwrap.fill(part, 100) for part in parts if part)
+    return "\n\n".join(part if "\n" in part else _wrapped(part) for part in parts if part)
+
+
+def _wrapped(paragraph: str) -> str:
+    """A command in backticks is kept on one line, so that it can be pasted."""
+    held = re.sub(r"`[^`]*`", lambda command: command[0].replace(" ", "\xa0"), paragraph)
+    return textwrap.fill(held, 100, break_long_words=False, break_on_hyphens=False).replace("\xa0", " ")
 
 
 def shown(value: float | None, form: str = ".7f") -> str:

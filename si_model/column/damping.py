@@ -30,7 +30,7 @@ def damping_rates(case: Case, height: Array, standard_pressure: Array) -> Dampin
     """None if nothing damps. The arrays hold the full levels, the second over a surface at p00."""
     diffusion, sponge, size = case.diffusion, case.sponge, height.size
     rates = np.zeros((2, size + 1, FIELDS))
-    if diffusion.time:
+    if time := diffusion.seconds(case.scheme.dt):
         if isinstance(diffusion.profile, str):
             profile = aladin_profile(standard_pressure)
         else:
@@ -39,7 +39,7 @@ def damping_rates(case: Case, height: Array, standard_pressure: Array) -> Dampin
             )
         for field, key in enumerate(_FIELD_KEYS):
             factor = _by_level(f"diffusion.{key}", getattr(diffusion, key), size)
-            rates[0, :-1, field] = factor * profile / diffusion.time
+            rates[0, :-1, field] = factor * profile / time
     if sponge.rates is not None:
         rates[1, :-1] = _by_level("sponge.rates", sponge.rates, size)[:, None]
     elif sponge.bottom is not None and sponge.time:

@@ -12,6 +12,8 @@ from si_model.errors import InputError
 
 Profile = Callable[[Array], Array]  # Pa → K
 
+ASSUMED_JET = 80.0  # m/s at 250 hPa: a strong winter jet, since in calm air WRF's step has almost no limit
+
 # U.S. Standard Atmosphere 1976: geopotential height (m) and temperature (K) where the lapse rate changes.
 _US_HEIGHT = np.array([-5000, 0, 11000, 20000, 32000, 47000, 51000, 71000, 84852])
 _US_TEMPERATURE = np.array([320.65, 288.15, 216.65, 216.65, 228.65, 270.65, 270.65, 214.65, 186.946])
@@ -55,6 +57,8 @@ def wind_at(wind: Wind, pressure: Array) -> Array | None:
         shape = _interpolated(wind.profile.pressure, wind.profile.wind)(pressure)
     elif wind.profile == "jet":
         shape = 0.2 + 0.8 * np.exp(-((np.log(pressure / 25_000) / 0.9) ** 2))
+        if wind.speed is None:
+            return ASSUMED_JET * shape
     else:
         shape = np.ones(pressure.size)
     if np.abs(shape).max() > 1e-9:

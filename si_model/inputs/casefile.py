@@ -9,7 +9,7 @@ from typing import Any
 
 import tomli_w
 
-from si_model.case import FILE_KEYS, Case, known_key, value_of, with_changes
+from si_model.case import FILE_KEYS, Case, value_of, with_changes
 from si_model.case.keys import names_file
 from si_model.errors import InputError
 from si_model.readers.tables.text import naming, parse_toml, read_text
@@ -32,7 +32,7 @@ def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None 
         60.0
     """
     path = Path(path)
-    changes = {known_key(key): locate(key, value, path.parent) for key, value in (overrides or {}).items()}
+    changes = {key: locate(key, value, path.parent) for key, value in (overrides or {}).items()}
     with naming(path):
         text = read_text(path)
         if text is None:
@@ -52,7 +52,7 @@ def from_toml(text: str, changes: Mapping[str, Any]) -> Case:
 
 def is_file(key: str, value: Any) -> bool:
     """Whether this value of this key names a file."""
-    return names_file(known_key(key), value)
+    return names_file(key.strip().lower(), value)
 
 
 def file_names(case: Case) -> list[str]:

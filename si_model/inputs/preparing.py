@@ -20,8 +20,8 @@ from si_model.words import kilometres, steepness
 log = logging.getLogger(__name__)
 
 WRF_CAVEAT = (
-    "terrain is left out, and so is convection. Steep ground and strong updraughts end most real WRF runs, "
-    "so a stable verdict here is necessary but not sufficient"
+    "the verdict leaves out terrain and convection, which end most real WRF runs, so a stable verdict here "
+    "is necessary but not sufficient. `si-model check` tests a run's own ground and flow"
 )
 
 CaseLike = Case | str | os.PathLike[str]

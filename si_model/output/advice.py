@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 
 from si_model.case import UNITS, Case, Sounding
-from si_model.case.names import assignment
 from si_model.case.options import SCANNED
+from si_model.case.pasting import assignment
 from si_model.output.dataset import described, stamp, verdict_attributes
 from si_model.verdict.value import Finding, Verdict
 
@@ -43,49 +43,68 @@ def _name(air: Any) -> str:
     return air if isinstance(air, str) else f"{air:g} K"
 
 
-def windows(
-    key: str, values: list[float], own: float | None, found: Sequence[tuple[float, float]], case: Case
-) -> Variables:
+def scanned(key: str, values: list[float], own: float | None, case: Case) -> Variables:
     """The wind is scanned by its size, but the case's own value keeps its sign."""
     name, _ = SCANNED[key]
     units = UNITS.get(key, "1")
     if key == "wind.speed" and case.wind.speed:
         own = case.wind.speed
+    return {
+        f"{name}_scanned": described(f"{name}_scan", values, units, f"values of {key} in the scan"),
+        f"{name}_own": _number(own, units, f"the case's {key}"),
+    }
+
+
+def windows(key: str, lowest: float, found: Sequence[tuple[float, float]]) -> Variables:
+    """`lowest` is the start of the scan."""
+    name, _ = SCANNED[key]
     variables = {
         f"{name}_windows": described(
-            (f"{name}_window", "bound"), np.reshape(found, (-1, 2)), units, f"stable ranges of {key}"
-        ),
-        f"{name}_scanned": described(f"{name}_scan", values, units, f"values of {key} scanned"),
-        f"{name}_own": described((), math.nan if own is None else own, units, f"the case's {key}"),
-    }
-    reach = found[0][1] if found and found[0][0] == values[0] else math.nan
-    if key == "scheme.dt":
-        variables["longest_stable_dt"] = described(
-            (), reach, "s", "step up to which every scanned step is stable"
+            (f"{name}_window", "bound"),
+            np.reshape(found, (-1, 2)),
+            UNITS.get(key, "1"),
+            f"stable ranges of {key}",
         )
+    }
+    reach = found[0][1] if found and found[0][0] == lowest else None
+    if key == "scheme.dt":
+        variables["longest_stable_dt"] = _number(reach, "s", "step up to which every scanned step is stable")
     elif key == "terrain.slope":
-        variables["steepest_slope"] = described((), reach, "1", "slope up to which the case is stable")
+        variables["steepest_slope"] = _number(reach, "1", "slope up to which the case is stable")
     return variables
 
 
-def limits(
-    key: str, highest: float, stable: float | None, blow_up: float | None, earlier: float | None, cause: str
-) -> Variables:
+def limits(key: str, highest: float, stable: float | None, blow_up: float | None, cause: str) -> Variables:
     """`highest` is the end of the scan, which is never a limit. The others are `advice.limits.Limits`."""
     name, _ = SCANNED[key]
-
-    def variable(value: float | None, long_name: str, **more: str) -> xr.Variable:
-        return described((), math.nan if value is None else value, UNITS[key], long_name, **more)
-
+    units = UNITS[key]
     blamed = {"cause": cause} if cause else {}
+    or_the_end = "or the end of the scan if that comes first"
     return {
-        f"{name}_limit": variable(None if stable == highest else stable, f"{key} up to which nothing grows"),
-        f"{name}_limit_blow_up": variable(
-            None if blow_up == highest else blow_up, f"{key} up to which nothing blows up", **blamed
+        f"{name}_limit": _number(
+            None if stable == highest else stable, units, f"{key} up to which nothing grows"
         ),
-        f"{name}_without_blow_up": variable(blow_up, "the same, or the end of the scan if that comes first"),
-        f"{name}_earlier_blow_up": variable(earlier, f"lowest {key} that blows up below that limit"),
+        f"{name}_limit_blow_up": _number(
+            None if blow_up == highest else blow_up, units, f"{key} up to which nothing blows up", **blamed
+        ),
+        f"{name}_without_growth": _number(stable, units, f"{name}_limit, {or_the_end}"),
+        f"{name}_without_blow_up": _number(blow_up, units, f"{name}_limit_blow_up, {or_the_end}"),
     }
+
+
+def below(key: str, blow_up: float | None, sample: float | None, gamma: float | None) -> Variables:
+    """The arguments after the key are `advice.limits.Below`."""
+    name, _ = SCANNED[key]
+    long_name = f"lowest {key} that blows up below {name}_limit_blow_up"
+    variables = {f"{name}_earlier_blow_up": _number(blow_up, UNITS[key], long_name)}
+    if gamma is not None:
+        long_name = "growth per step at the step in the attribute dt, which lies below the case's window"
+        variables["gamma_short_step"] = _number(gamma, "1", long_name, dt=sample)
+    return variables
+
+
+def _number(value: float | None, units: str, long_name: str, **more: Any) -> xr.Variable:
+    return described((), math.nan if value is None else value, units, long_name, **more)
 
 
 def by_slope(gammas: list[float]) -> Variables:
@@ -94,7 +113,7 @@ def by_slope(gammas: list[float]) -> Variables:
 
 def cures(ranked: Sequence[tuple[Any, ...]], run: Verdict | None, case: Case) -> Variables:
     """`run` is the verdict on a run of the first cure."""
-    keys, values, gammas, stable, times, ends_blow_up = map(list, zip(*ranked, strict=True))
+    keys, values, gammas, stable, times, ends_blow_up, has_margin = map(list, zip(*ranked, strict=True))
     variables = {
         "cure_key": described("cure", keys, "", "setting to change"),
         "cure_value": described("cure", list(map(str, values)), "", "its new value"),
@@ -107,6 +126,9 @@ def cures(ranked: Sequence[tuple[Any, ...]], run: Verdict | None, case: Case) ->
         "cure_ends_blow_up": described("cure", ends_blow_up, "", "whether the change ends a blow-up"),
         "cure_gamma": described("cure", gammas, "1", "growth per step after the change"),
         "cure_stable": described("cure", stable, "", "whether the change cures"),
+        "cure_has_margin": described(
+            "cure", has_margin, "", "whether it also cures with 10% more wind and a 10% longer step"
+        ),
         "cure_damping_time": described("cure", times, "s", "e-folding time of a well-resolved gravity wave"),
     }
     if run is None:

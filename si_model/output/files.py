@@ -1,6 +1,7 @@
 """Writing files so that a failure loses nothing: checks first, a folder for work in hand, a rename last."""
 
 import hashlib
+import logging
 import os
 import shutil
 import sys
@@ -17,6 +18,8 @@ from si_model.version import __version__
 
 if TYPE_CHECKING:
     import xarray as xr
+
+log = logging.getLogger(__name__)
 
 PathLike = str | os.PathLike[str]
 
@@ -125,6 +128,17 @@ def write_netcdf(dataset: "xr.Dataset", path: Path) -> None:
             encoding={name: {"_FillValue": None} for name in whole},
             unlimited_dims=["time"] if "time" in dataset.dims else None,
         )
+
+
+def save_partial(dataset: "xr.Dataset", target: Path) -> None:
+    """Write the result of interrupted work, over no file that is there, and say where."""
+    path = target
+    number = 1
+    while path.exists():
+        path = target.with_suffix(f".partial{number if number > 1 else ''}{target.suffix}")
+        number += 1
+    save(dataset, path)
+    log.warning(f"Interrupted. The answers so far are in {path}, marked as partial.")
 
 
 def save(dataset: "xr.Dataset", target: Path | None) -> "xr.Dataset":

@@ -41,9 +41,14 @@ def with_updraught(result: xr.Dataset, case: Case, column: Column) -> xr.Dataset
         words = f"Separately, this scheme is unstable with {order}, in any updraught."
     else:
         words = (
-            f"Separately, a step of {case.scheme.dt:g} s carries an updraught of up to "
+            f"Separately, a step of {case.scheme.dt:.4g} s carries an updraught of up to "
             f"{rounded(strongest[middle])} m/s near {column.height[middle] / 1000:.2g} km, "
             f"and {rounded(strongest[thinnest])} m/s in the thinnest layer, "
-            f"which is {rounded(column.depth[thinnest])} m deep."
+            f"which is {rounded(column.depth[thinnest])} m deep. A longer step carries less."
+        )
+    if case.origin.domain > 1:
+        words += (
+            f" These figures are for domain {case.origin.domain} alone. A coarser domain has a longer step, "
+            "so use `si-model check` to test every domain."
         )
     return result.assign_attrs(updraught=words)

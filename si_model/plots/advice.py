@@ -1,5 +1,6 @@
 """The picture of advice: each setting's stable windows and limits, and the cures."""
 
+import textwrap
 import tomllib
 
 import numpy as np
@@ -19,18 +20,25 @@ def _linear_below(advice: xr.Dataset) -> float:
 
 
 def draw_advice(figure: Figure, advice: xr.Dataset) -> None:
-    scanned = [key for key, (name, _) in SCANNED.items() if f"{name}_windows" in advice]
+    scanned = [key for key, (name, _) in SCANNED.items() if f"{name}_scanned" in advice]
     heights = [3.5 if key == "terrain.slope" else 1.3 for key in scanned]
     cures = advice.sizes.get("cure", 0)
     if cures:
         heights.append(0.45 * cures)
+    opening = "Partial advice. " if advice.attrs.get("status") == "partial" else ""
+    if not heights:
+        figure.set_size_inches(9, 2)
+        figure.suptitle(textwrap.fill(opening + advice.attrs["verdict"], 100), y=0.8, parse_math=False)
+        return
     figure.set_size_inches(9, 1 + 0.75 * sum(heights))
     panels = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
     for axes, key in zip(panels, scanned, strict=False):
         _setting(axes, advice, key)
     if cures:
         _cures(panels[-1], advice)
-    figure.suptitle("Stable windows (blue), values scanned (ticks) and the case as it stands (red)")
+    has_windows = any(str(name).endswith("_windows") for name in advice)
+    first = "Stable windows (blue), the scan (ticks)" if has_windows else "The step's limits"
+    figure.suptitle(f"{opening}{first} and the case as it stands (red)")
 
 
 def _setting(axes: Axes, advice: xr.Dataset, key: str) -> None:
@@ -43,8 +51,9 @@ def _setting(axes: Axes, advice: xr.Dataset, key: str) -> None:
         table, field = key.split(".")
         own = case[table].get(field, case["reference"]["temperature"])
     sign = -1 if own < 0 else 1  # the wind is scanned by its size
-    for low, high in sign * advice[f"{name}_windows"].values:
-        axes.axvspan(low, high, color=STABLE)
+    if f"{name}_windows" in advice:
+        for low, high in sign * advice[f"{name}_windows"].values:
+            axes.axvspan(low, high, color=STABLE)
     axes.axvline(own, color="C3")
     if name == "slope":
         axes.plot(values, advice.slope_gamma - 1, "k.-")

@@ -1,22 +1,14 @@
-"""The verdict of `analyse` and `run`, with a word on how long it will take and a progress bar."""
+"""The verdict of `analyse` and `run`, with a progress bar."""
 
 import itertools
 from dataclasses import replace
 
 from si_model.case import Case
-from si_model.column.states import Column
 from si_model.progress import progress_bar
-from si_model.stability import estimates
 from si_model.stability.probe import Trace
 from si_model.threads import Work
 from si_model.verdict.judging import Goal, judge
 from si_model.verdict.value import Verdict
-
-
-def announce_verdict(case: Case, column: Column, count: int, remedy: str) -> None:
-    estimates.announce(
-        f"Predicting on {column.size} levels", estimates.verdict_seconds(case, column, count), remedy
-    )
 
 
 def judge_with_progress(

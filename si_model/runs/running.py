@@ -20,13 +20,13 @@ from si_model.model import fields
 from si_model.model.slice import Slice
 from si_model.output import dataset, files
 from si_model.progress import progress_bar
-from si_model.runs.analysing import announce_verdict, judge_with_progress
+from si_model.runs.analysing import judge_with_progress
 from si_model.runs.model import Model
 from si_model.runs.record import CHECKPOINT, DiskRecord, MemoryRecord, Record
 from si_model.runs.starting import start
-from si_model.stability import analytic, estimates
+from si_model.stability import analytic
 from si_model.stability.probe import Trace
-from si_model.threads import Work, cores
+from si_model.threads import Work
 from si_model.verdict.judging import Goal, judge
 from si_model.verdict.value import Verdict
 
@@ -39,13 +39,6 @@ def run_case(
     case: Case, column: Column, target: Path | None, count: int, tolerance: float | None, progress: bool
 ) -> xr.Dataset:
     """`api.run` on checked input, with predictions for `count` wavenumbers."""
-    stepping = case.run.steps * estimates.step_seconds(case, column) / min(cores(), max(case.grid.nx // 8, 1))
-    estimates.announce(
-        f"Taking {case.run.steps} steps", stepping, "Fewer run.steps, or a lower grid.nx, take less."
-    )
-    announce_verdict(
-        case, column, count, "--predict none skips that, and so does Ctrl-C once the run is done."
-    )
     with ExitStack() as stack:
         work = Work(check=stack.enter_context(interrupts.deferred()))
         record: Record

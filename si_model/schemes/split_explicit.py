@@ -109,3 +109,8 @@ class SplitExplicitStep(Step):
 def wrf_sound_steps(dt: float, dx: float) -> int:
     """WRF's rule for the number of sound steps, from Δt in seconds and Δx in metres."""
     return max(4, 2 * (math.floor(300 * dt / dx - 0.01) + 1))
+
+
+def wrf_longest_step(count: int, dx: float) -> float:
+    """The step in seconds just below which that rule gives `count` sound steps, and no more."""
+    return (count / 2 + 0.01) * dx / 300 * (1 - 1e-9)

@@ -29,7 +29,7 @@ _WIND_AND_DAMPING = {
     *_listed("wind", "speed profile"),
     *_listed("advection", "method interpolation tendency_interpolation spacing vertical orography"),
     *_listed("advection", "order vertical_order"),
-    *_listed("diffusion", "time order profile divergence vertical temperature pressure"),
+    *_listed("diffusion", "time steps order profile divergence vertical temperature pressure"),
     *_listed("sponge", "rates bottom time"),
 }
 _STEP = {

@@ -39,11 +39,11 @@ class FlatRoutes(Routes):
         most = PROBED_IN_WIND if case.wind.blows else PROBED
         self.probed = list(dict.fromkeys(self.usual + log_spaced(self.size, most)))
         self._is_small = matrix.size_of(case, column) <= SMALL
-        self.effort = (
-            Effort(resolution=0.0, stride=1) if self._is_small else Effort(resolution=0.003, stride=8)
-        )
+        self.effort = Effort(resolution=0.003, stride=8)
         if case.scheme.family == SPLIT_EXPLICIT:
             self.screen_steps = SCREEN_STEPS // SOUND_STEPS
+        elif self._is_small:
+            self.effort = Effort(resolution=0.0, stride=2)
 
     def wavelength(self, index: int) -> float:
         return 2 * math.pi / self.wavenumbers[index]

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from si_model.case import Case, known_key, limits
+from si_model.case import Case, known_changes, limits
 from si_model.errors import InputError
 from si_model.inputs.casefile import file_names, is_file, parse_value
 from si_model.inputs.preparing import prepare
@@ -36,7 +36,7 @@ class Plan:
         count: int,
         tolerance: float | None,
     ) -> None:
-        self.axes = axes = {known_key(key): _axis(known_key(key), values) for key, values in vary.items()}
+        self.axes = axes = dict(_known_axis(case, name, values) for name, values in vary.items())
         if not axes or len(axes) < len(vary):
             raise InputError("a sweep should vary one or more keys, each once")
         self.measure, self.count, self.tolerance = measure, count, tolerance
@@ -72,6 +72,13 @@ class Plan:
             except InputError as error:
                 complaints.append(error)
         raise complaints[0]
+
+
+def _known_axis(case: Case, name: str, given: Iterable[Any]) -> tuple[str, list[Any]]:
+    """A dotted key and its values, from those of the key or of the model's own name for it."""
+    (key,) = known_changes({name: None}, case.origin)
+    values = [known_changes({name: value}, case.origin)[key] for value in _axis(name, given)]
+    return key, _axis(name, values)
 
 
 def _axis(key: str, given: Iterable[Any]) -> list[Any]:

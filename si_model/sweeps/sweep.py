@@ -13,13 +13,13 @@ import xarray as xr
 
 from si_model import interrupts
 from si_model.case import UNITS
-from si_model.errors import InputError, warn
+from si_model.case.keys import has_assumed_wind
+from si_model.errors import InputError, add_caveat, warn
 from si_model.inputs.casefile import is_file
 from si_model.inputs.preparing import checked_column
 from si_model.output import files
 from si_model.output.dataset import ROUTES, described, stamp
 from si_model.progress import progress_bar
-from si_model.stability import estimates
 from si_model.stability.terrain import routes_for
 from si_model.sweeps import workers
 from si_model.sweeps.plan import Plan, Point
@@ -36,12 +36,8 @@ def run_plan(plan: Plan, target: Path | None, scheduler: str | None, progress: b
     base = plan.base
     column = checked_column(base)
     tolerance = tolerance_of(routes_for(base, column, Work()), plan.tolerance)
-    if not scheduler:
-        estimates.announce(
-            f"Sweeping {plan.size} points",
-            plan.size * estimates.verdict_seconds(base, column, plan.count),
-            "Unstable points take less, and so does --predict 8 or --set grid.nx=2.",
-        )
+    if has_assumed_wind(base):  # each point's verdict says so, but the table and the picture do not
+        add_caveat("the wind is an assumed jet, and not your own")
     with ExitStack() as stack:
         check = stack.enter_context(interrupts.deferred())
         journal = None

@@ -39,7 +39,7 @@ class Atmosphere:
             limit = self._reproduced(self.physical(index))
         if gamma > limit and self.drifts:  # the scheme may shift the growth to another wave
             limit = self._reproduced(self.physical(index, *self.routes.usual))
-        weak = weak_gamma(self.routes.case.scheme.dt)
+        weak = weak_gamma(self.routes.case)
         if self.original and limit < gamma <= weak * (1 + self.tolerance):
             # Weak growth is lost beside growth twice as fast: convection, or what is left of the shear's.
             fastest = max(air.physical(*self.routes.usual) for air in (self.original, self))

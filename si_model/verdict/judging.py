@@ -125,10 +125,10 @@ def _predict(
 def _with_ordinary_damping(verdict: Verdict, work: Work, count: int) -> tuple[dict[str, Any], bool] | None:
     """For weak growth: the ordinary damping that the case lacks, and whether the case is stable with it."""
     case = verdict.case
-    if verdict.leading.gamma >= weak_gamma(case.scheme.dt) or case.scheme.family == SPLIT_EXPLICIT:
+    if verdict.leading.gamma >= weak_gamma(case) or case.scheme.family == SPLIT_EXPLICIT:
         return None
     changes: dict[str, Any] = {}
-    if not case.diffusion.time:
+    if not case.diffusion.is_on:
         changes["diffusion.time"] = float(f"{case.grid.dx / ORDINARY_SPEED:.2g}")
         changes["diffusion.profile"] = "aladin"
     if case.scheme.label == "leapfrog" and not case.scheme.asselin:

@@ -18,6 +18,7 @@ def tolerance_of(routes: Routes, asked: float | None) -> float:
     least = routes.least_tolerance
     length = routes.case.run.forecast_length
     too_slow = routes.case.scheme.dt / length if length else 0.0
+    too_slow = min(too_slow, thresholds.weak_gamma(routes.case) - 1)  # no forecast length excuses a blow-up
     default = least if length and least else routes.usual_tolerance
     tolerance = max(asked or default, too_slow)
     if tolerance < least:

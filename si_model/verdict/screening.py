@@ -21,7 +21,7 @@ def screen(
     routes = routes_for(case, checked_column(case), work)
     tolerance = rule.tolerance_of(routes, tolerance)
     if blow_up:
-        tolerance = max(tolerance, weak_gamma(case.scheme.dt) - 1)
+        tolerance = max(tolerance, weak_gamma(case) - 1)
     atmospheres = atmospheres_of(routes, tolerance)
     for atmosphere in atmospheres[-1:] if blow_up else reversed(atmospheres):  # the last one sets the grade
         index = _unstable_wave(atmosphere, thorough, near)

@@ -2,6 +2,8 @@
 
 import math
 
+from si_model.case import SPLIT_EXPLICIT, Case
+
 # The ln of an amplification that spoils a forecast, with or without a growing mode: 1 cm/s becomes 10 m/s.
 BLOW_UP_AMPLIFICATION = math.log(1000)
 
@@ -9,6 +11,8 @@ BLOW_UP_AMPLIFICATION = math.log(1000)
 # model act within that time, and a real atmosphere does not hold one wave for much longer.
 WEAK_SECONDS = 1200.0
 WEAK_STEPS = 20
+# For a split-explicit scheme the bound is this Γ, whatever the step. It was chosen from runs of WRF.
+WEAK_SPLIT_EXPLICIT = 1.006
 
 NEGLIGIBLE_SECONDS = 10 * 86400.0  # an e-folding time that is longer than any weather forecast
 NO_GROWTH = 1e-8  # 1/s: the round-off in the growth rate of stable air
@@ -29,6 +33,8 @@ QUIET_SECONDS = 7200.0
 BEATING_STEPS = 500
 
 
-def weak_gamma(dt: float) -> float:
-    """The Γ below which growth is weak, for a step of `dt` seconds."""
-    return math.exp(1 / max(WEAK_SECONDS / dt, WEAK_STEPS))
+def weak_gamma(case: Case) -> float:
+    """The Γ below which growth is weak, and above which the case blows up."""
+    if case.scheme.family == SPLIT_EXPLICIT:
+        return WEAK_SPLIT_EXPLICIT
+    return math.exp(1 / max(WEAK_SECONDS / case.scheme.dt, WEAK_STEPS))

@@ -89,7 +89,7 @@ class Verdict:
         if self.finding != Finding.UNSTABLE:
             return self.finding == Finding.TRANSIENT
         leading = self.leading
-        is_fast = max(leading.gamma, leading.limit) >= weak_gamma(self.case.scheme.dt)
+        is_fast = max(leading.gamma, leading.limit) >= weak_gamma(self.case)
         return is_fast or leading.further_growth > 0
 
     @property

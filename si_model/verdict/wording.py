@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from si_model.case import SPLIT_EXPLICIT
+from si_model.case.keys import has_assumed_wind
 from si_model.case.options import TOLERANCE
 from si_model.case.steps import sound_steps
 from si_model.stability.probe import USUAL_DEPTH
@@ -104,12 +105,9 @@ def _stable(verdict: Verdict) -> Iterator[str]:
 def _no_growth(verdict: Verdict, own: Evidence) -> Iterator[str]:
     case = verdict.case
     resolution = _resolution(verdict, own)
-    e_folding = duration(case.scheme.dt / resolution)
-    yield f"no wave grows by more than {resolution:.2g} a step, an e-folding time of {e_folding}."
-    if resolution == case.scheme.dt / (case.run.forecast_length or math.inf):
-        yield "That time is the length of the forecast."
+    yield f"no wave grows noticeably in a forecast of {duration(case.scheme.dt / resolution)}."
     if own.gamma > 1 + TOLERANCE and own.predicted:
-        yield f"Within that limit, {_growth(verdict, own)}"
+        yield f"The fastest, {_wave(own)}, has Γ = {own.gamma:.7g}, which is too slow to matter."
     if own.physical > 1 + resolution:
         yield f"The scheme damps the atmosphere's own instability (Γ = {own.physical:.7g})."
     run = verdict.run
@@ -182,6 +180,8 @@ def _with_damping(changes: Mapping[str, Any], cures: bool) -> str:
 def _speeds(verdict: Verdict) -> Iterator[str]:
     is_split = verdict.case.scheme.family == SPLIT_EXPLICIT
     if wind := verdict.wind:
+        if has_assumed_wind(verdict.case):
+            yield "The wind is an assumed jet, and not your own. To replace it, set wind.profile to a file."
         yield f"The wind reaches {wind.speed:.3g} m/s, a Courant number of {wind.number:.3g}."
         if wind.is_cause and is_split:
             yield "The growth comes from the wind, and not from sound alone."

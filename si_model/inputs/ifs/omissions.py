@@ -78,7 +78,7 @@ def others(settings: Settings, case: Case) -> Iterator[str]:
         ]
         if settings.is_ecmwf:
             yield "ECMWF's diffusion, whose rates only a listing prints; see diffusion.time"
-        elif case.diffusion.time:
+        elif case.diffusion.is_on:
             used += [("NPROFILEHD", 3, "another profile of diffusion; the usual one is used")]
             used += [("NSREFDH", -1, "stronger diffusion of the short waves aloft")]
     yield from _differing(settings, used)
