@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from si_model.api import (
         advise,
         analyse,
+        check,
         matrices,
         mode,
         plot,
@@ -34,6 +35,7 @@ __all__ = [
     "__version__",
     "advise",
     "analyse",
+    "check",
     "effective_slope",
     "import_listing",
     "load_case",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -324,11 +325,47 @@ def waves(
     return save(waves_dataset(*prepared, tolerance, progress), target)
 
 
+@keeping_caveats()
+def check(
+    paths: PathLike | Iterable[PathLike] = ".", output: PathLike | None = None, *, progress: bool = False
+) -> xr.Dataset:
+    """Find whether each domain of a WRF run will blow up, where, why, and what to set.
+
+    Args:
+        paths: the run's folder, or a list of folders and files. A file takes the place of the folder's.
+        output: the netCDF file to write.
+        progress: whether to show a progress bar on standard error.
+
+    Returns:
+        `blows_up`, `cause`, `effective_slope`, `slope_limit` and more on `domain`, with NaN where the files
+        do not tell. The attribute `answer` says it in words, and `fixes` holds the changes to the namelist
+        as JSON. docs/output.md lists the rest.
+
+    Example:
+        >>> _ = Path("namelist.input").write_text("&domains time_step = 18, dx = 3000, e_vert = 12 /")
+        >>> check("namelist.input").blows_up.values.tolist()
+        [False]
+    """
+    from si_model.inputs.wrf.folder import find_run
+
+    given = (
+        [paths] if isinstance(paths, str | os.PathLike) or not isinstance(paths, Iterable) else list(paths)
+    )
+    if not all(isinstance(path, str | os.PathLike) for path in given):
+        raise InputError("check takes the path of a folder or of a file, or a list of such paths")
+    run = find_run([Path(path).expanduser() for path in given])
+    target = _target(output, [run.namelist, *run.named, *run.found, *run.logs])
+
+    from si_model.checking.command import check_run
+
+    return save(check_run(run, progress), target)
+
+
 def plot(result: xr.Dataset | PathLike, output: PathLike | None = None) -> Figure:
     """Draw the picture that suits a result.
 
     Args:
-        result: a dataset from `run`, `analyse`, `mode`, `sweep`, `advise` or `waves`, or its file.
+        result: a dataset from `run`, `analyse`, `mode`, `sweep`, `advise`, `waves` or `check`, or its file.
         output: the file to save the picture in. Its name ends in .png, .pdf, .svg, .eps or .jpg.
 
     Returns:

@@ -1,6 +1,7 @@
 """Numbers as people say them, and text that is safe to print."""
 
 import math
+from collections.abc import Sequence
 from decimal import ROUND_FLOOR, Context
 
 
@@ -18,6 +19,11 @@ def steepness(slope: float) -> str:
     return f"{slope:.2f} ({math.degrees(math.atan(slope)):.0f}°)"
 
 
+def safe_steepness(limit: float) -> str:
+    """A limit on the slope, rounded down."""
+    return steepness(math.floor(100 * limit + 1e-9) / 100)
+
+
 def rounded(value: float) -> str:
     return f"{value:.0f}" if value >= 100 else f"{value:.3g}"
 
@@ -29,6 +35,17 @@ def rounded_down(value: float, digits: int = 3) -> float:
 
 def rounded_up(value: float, digits: int = 3) -> float:
     return 0 - rounded_down(-value, digits)
+
+
+def in_a_list(items: Sequence[object]) -> str:
+    """Such as "1, 2 and 3"."""
+    *others, last = map(str, items)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def utf8(text: str) -> str:
+    """The text with ? for any byte of a file's name that is not UTF-8."""
+    return text.encode(errors="replace").decode()
 
 
 def printable(text: str) -> str:

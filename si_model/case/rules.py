@@ -84,6 +84,15 @@ def check_complete(case: Tables) -> None:
         _refuse(case, [(waits, key, f"means nothing without {other}; set that too")])
 
 
+def staggered_refusal(case: Tables, remedy: str) -> str:
+    if case.scheme.family == SPLIT_EXPLICIT:
+        remedy = (
+            "remove [terrain]. `si-model analyse` then gives the steepest slope that this step holds, and "
+            "`si-model check` tests the ground of a WRF run"
+        )
+    return f"terrain and `waves` on the staggered grid are not modelled; {remedy}"
+
+
 def _refuse(case: Tables, faults: Iterable[Fault]) -> None:
     for wrong, key, complaint in faults:
         if wrong:
@@ -257,7 +266,7 @@ def _of_files_and_sponges(case: Tables) -> Iterator[Fault]:
 
 def _of_the_ground(case: Tables) -> Iterator[Fault]:
     if case.grid.horizontal == "staggered":
-        raise InputError("terrain and `waves` on the staggered grid are not modelled; remove [terrain]")
+        raise InputError(staggered_refusal(case, "remove [terrain]"))
     context = "is not supported over terrain"
     yield case.grid.coordinate == "gal_chen", "grid.coordinate", f"{context}; use sigma or eta"
     yield from _unused(case, ["grid.top_boundary"], f"{context}; remove it")

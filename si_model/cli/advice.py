@@ -11,7 +11,7 @@ from si_model.case.names import setting_name
 from si_model.case.options import SCANNED
 from si_model.cli.limits import step_limits, wind_limits
 from si_model.cli.tables import Report, joined, separate_figures, shown, tabulated, values_of
-from si_model.words import duration, rounded_down, rounded_up, steepness
+from si_model.words import duration, rounded_down, rounded_up, safe_steepness
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -134,7 +134,7 @@ def _steepest(result: xr.Dataset) -> str:
     if math.isnan(steepest):
         return "There is no steepest slope: by runs of the model, the case is unstable over flat ground too."
     beyond = result.slope_gamma.values[result.slope_scanned.values > steepest]
-    slope = steepness(math.floor(100 * steepest + 1e-9) / 100)
+    slope = safe_steepness(steepest)
     if not beyond.size:
         return f"By runs of the model, every slope scanned is stable, up to {slope}."
     why = ", past which the levels cross" if math.isnan(beyond[0]) else ""

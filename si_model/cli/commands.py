@@ -15,6 +15,7 @@ from si_model.case import Case
 from si_model.case.options import PREDICT
 from si_model.cli import report
 from si_model.cli.advice import advice, latest
+from si_model.cli.check import checked
 from si_model.cli.process import is_on_the_screen
 from si_model.cli.tables import Report, caveats_of, joined
 from si_model.errors import InputError
@@ -170,6 +171,19 @@ def advise(
 
 
 @app.command()
+def check(
+    paths: Annotated[
+        list[Path] | None,
+        Argument(metavar="[PATH...]", help="A WRF run folder, or files of it. Default: the current folder."),
+    ] = None,
+    output: Output = None,
+    as_json: AsJson = False,
+) -> None:
+    """Tell whether a WRF run will blow up, where, why, and what to set."""
+    _answer(api.check(paths or [], output, progress=True), checked, as_json, output)
+
+
+@app.command()
 def waves(
     case: CasePath = None,
     output: Output = None,
@@ -190,7 +204,7 @@ def plot(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Draw the picture of a run, an analysis, a sweep, advice or waves."""
+    """Draw the picture of a run, an analysis, a sweep, advice, waves or a check."""
     output = output or str(file.parent / f"{file.stem}.png")
     api.plot(file, output)
     _print(Report({}, ""), as_json, output)
@@ -213,7 +227,9 @@ def init(
 def import_(
     listing: Annotated[
         Path,
-        Argument(metavar="FILE", help="WRF's namelist.input, or the NODE file or fort.4 of the IFS family."),
+        Argument(
+            metavar="PATH", help="WRF's namelist or run folder, or the IFS family's NODE file or fort.4."
+        ),
     ],
     domain: Annotated[
         int | None, Option(help="The WRF domain. Default: the one with the most seconds for each km.")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from si_model.arrays import Array
-from si_model.case import Case, Sounding, limits
+from si_model.case import SPLIT_EXPLICIT, Case, Levels, Sounding, limits
 from si_model.case.tables import Reference
 from si_model.column.constants import GRAVITY, P00, R
 from si_model.column.damping import Damping, damping_rates
@@ -100,6 +100,12 @@ def _reference(case: Case) -> Reference:
 
 def _mass_column(case: Case, surface: float, star: Reference) -> MassColumn:
     reference_surface = star.surface_pressure or surface
+    levels = case.grid.levels
+    if case.scheme.family == SPLIT_EXPLICIT and isinstance(levels, Levels) and levels.height:
+        raise InputError(
+            f"{levels.source}: these levels are heights, and split_explicit needs levels of pressure; "
+            "give σ, hybrid a and b, or a WRF namelist"
+        )
     a, b = hybrid_levels(case.grid)
     if case.terrain.is_on and (a.size - 1) * case.grid.nx > limits.TERRAIN_POINTS:
         raise InputError(

@@ -11,8 +11,15 @@ import tomli_w
 
 from si_model.case import FILE_KEYS, Case, value_of, with_changes
 from si_model.case.keys import names_file
-from si_model.errors import InputError
+from si_model.errors import InputError, warn
+from si_model.readers.formats.listing import is_listing
+from si_model.readers.formats.namelist import GROUP
 from si_model.readers.tables.text import naming, parse_toml, read_text
+from si_model.words import utf8
+
+_USE_IMPORT = (
+    "`si-model import PATH > case.toml` makes a case of it, and `si-model check PATH` tests a WRF run"
+)
 
 
 def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Case:
@@ -34,6 +41,8 @@ def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None 
     path = Path(path)
     changes = {key: locate(key, value, path.parent) for key, value in (overrides or {}).items()}
     with naming(path):
+        if os.path.isdir(path):
+            raise InputError(f"this is a folder, and not a case. {_USE_IMPORT}")
         text = read_text(path)
         if text is None:
             from si_model.readers.formats.results import read_attributes
@@ -41,9 +50,44 @@ def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None 
             text = read_attributes(path).get("case")
             if not isinstance(text, str):
                 raise InputError("the file holds no case")
+        _refuse_a_models_file(text)
         case = from_toml(text, changes)
+        _warn_of_an_old_grid(text, case, changes)
     files = {key: value_of(case, key) for key in FILE_KEYS if is_file(key, value_of(case, key))}
     return case.replace({key: _beside(path.parent, name) for key, name in files.items()})
+
+
+def _refuse_a_models_file(text: str) -> None:
+    try:
+        parse_toml(text)
+    except InputError:
+        if GROUP.search(text) or is_listing(text):
+            raise InputError(
+                f"this is a model's namelist or listing, and not a case. {_USE_IMPORT}"
+            ) from None
+        raise
+
+
+def following_the_grid(case: Case, changes: Mapping[str, Any]) -> dict[str, float]:
+    """The values that follow Δx in the IFS family, for changes that alter Δx and leave those values alone."""
+    grid = {key: value for key, value in changes.items() if key in ("grid.dx", "grid.truncation")}
+    ratio = case.replace(grid).grid.dx / case.grid.dx
+    if abs(ratio - 1) < 1e-3:
+        return {}
+    changed = case.replace(changes)
+    left = [key for key in ("advection.spacing", "diffusion.time") if key not in changes]
+    return {key: float(f"{ratio * value_of(case, key):.6g}") for key in left if value_of(changed, key)}
+
+
+def listed(changes: Mapping[str, Any]) -> str:
+    return " and ".join(f"{key} = {value:g}" for key, value in changes.items())
+
+
+def _warn_of_an_old_grid(text: str, case: Case, changes: Mapping[str, Any]) -> None:
+    if case.origin.model != "ifs" or "grid.dx" not in changes:
+        return
+    if scaled := following_the_grid(from_toml(text, {}), changes):
+        warn(f"grid.dx is new, but some settings are for the old grid; to scale them, set {listed(scaled)}")
 
 
 def from_toml(text: str, changes: Mapping[str, Any]) -> Case:
@@ -104,7 +148,7 @@ def to_toml(case: Case, whole: bool = False) -> str:
         tables["grid"].pop("dx", None)
     if "grid" in tables:
         tables["grid"] = tables.pop("grid")  # last, since written-out levels are long
-    return tomli_w.dumps(tables).encode(errors="replace").decode()
+    return utf8(tomli_w.dumps(tables))
 
 
 def examples() -> dict[str, str]:

@@ -6,10 +6,12 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from si_model.case import known_key
+from si_model.case import known_changes
+from si_model.case.tables import Origin
 from si_model.errors import InputError
 from si_model.inputs.ifs.importing import import_ifs
 from si_model.inputs.ifs.settings import Settings
+from si_model.inputs.wrf.folder import Run, find_run
 from si_model.inputs.wrf.importing import import_wrf
 from si_model.readers.formats import listing, namelist, wrf
 from si_model.readers.tables.text import naming, read_text
@@ -21,7 +23,8 @@ def import_listing(
     """Write the case that a namelist or listing of WRF, IFS, ARPEGE, ALADIN or AROME describes.
 
     Args:
-        path: the model's file, which is recognised by its content.
+        path: the model's file, which is recognised by its content. With a WRF run folder, the case has
+            the domain's own levels, air and wind.
         overrides: values for dotted keys, in SI units. They replace the file's values, and supply those
             that it lacks, such as `grid.levels` and `grid.dx` for a namelist of the IFS.
         domain: the number of a WRF domain. The default is the one with the largest Δt/Δx.
@@ -36,33 +39,23 @@ def import_listing(
         True
     """
     path = Path(path)
-    given = {known_key(key): value for key, value in (overrides or {}).items()}
     if domain is not None and (not isinstance(domain, Integral) or isinstance(domain, bool)):
         raise InputError(f"domain = {domain!r} should be a whole number, from 1")
+    if os.path.isdir(path):
+        return import_wrf(find_run([path]), overrides or {}, domain)
     with naming(path):
         text = read_text(path)
         if text is None or not (listing.is_listing(text) or namelist.GROUP.search(text)):
             raise InputError(
-                "this is not a namelist or a listing; give WRF's namelist.input, or the NODE file or fort.4 "
-                "of IFS, ARPEGE, ALADIN or AROME"
+                "this is not a namelist or a listing; give WRF's run folder or its namelist.input, or the "
+                "NODE file or fort.4 of IFS, ARPEGE, ALADIN or AROME"
             )
         settings = Settings(text)
         if settings.namelist:
-            _refuse_related_models(settings.namelist)
+            wrf.refuse_related_models(settings.namelist)
+            settings.namelist.refuse_if_cut()
     if settings.namelist and wrf.is_wrf(settings.namelist):
-        return import_wrf(path, wrf.WrfSettings(settings.namelist), given, domain)
+        return import_wrf(Run(path, wrf.WrfSettings(settings.namelist)), overrides or {}, domain)
     if domain is not None:
         raise InputError(f"{path}: only a WRF namelist has domains, and this is not one; leave out --domain")
-    return import_ifs(path, settings, given)
-
-
-def _refuse_related_models(settings: namelist.Namelist) -> None:
-    if model := wrf.other_model(settings):
-        step = "config_dt" if model == "MPAS" else "dtl"
-        raise InputError(
-            f"this is a namelist of {model}, which is not imported. Its split-explicit step is close to "
-            f"WRF's, so start from `si-model init wrf`, and set scheme.dt to your {step} and grid.dx to "
-            "your grid length"
-        )
-    if "GEOGRID" in settings.groups and not wrf.is_wrf(settings):
-        raise InputError("this is the namelist of WPS, which holds no time step; give WRF's namelist.input")
+    return import_ifs(path, settings, known_changes(overrides or {}, Origin(model="ifs")))

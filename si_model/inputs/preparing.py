@@ -6,10 +6,11 @@ import os
 import numpy as np
 
 from si_model.arrays import Array
-from si_model.case import Case, Heights, Levels, Sounding, limits
+from si_model.case import Case, Heights, Levels, Sounding, Winds, limits
 from si_model.case.keys import is_set, keys_of
-from si_model.case.rules import check_complete, check_terrain
+from si_model.case.rules import check_complete, check_terrain, staggered_refusal
 from si_model.column.constants import P00
+from si_model.column.profiles import wind_at
 from si_model.column.states import Column, MassColumn, build_column
 from si_model.column.terrain import ground_shape
 from si_model.errors import InputError, add_caveat, warn
@@ -19,6 +20,7 @@ from si_model.words import kilometres, steepness
 
 log = logging.getLogger(__name__)
 
+SHORT_FORECAST = 100  # steps
 WRF_CAVEAT = (
     "the verdict leaves out terrain and convection, which end most real WRF runs, so a stable verdict here "
     "is necessary but not sufficient. `si-model check` tests a run's own ground and flow"
@@ -55,6 +57,13 @@ def prepare(case: CaseLike | None) -> tuple[Case, Column]:
         _warn_of_a_lower_hill(case, column.terrain.height)
     if case.origin.model == "wrf":
         add_caveat(WRF_CAVEAT)
+    _warn_of_a_scaled_wind(case, column)
+    length = case.run.forecast_length
+    if length and length < SHORT_FORECAST * case.scheme.dt:
+        warn(
+            f"run.forecast_length = {length:g} s is only {length / case.scheme.dt:.3g} steps; "
+            "it is in seconds, so check that it was not given in hours"
+        )
     if case.equations.vertical == "d4" and column.wind is not None and np.ptp(column.wind):
         add_caveat(
             "in wind shear a real model's d4 holds a term, χ, that is left out here. That can leave weak "
@@ -79,6 +88,19 @@ def prepare(case: CaseLike | None) -> tuple[Case, Column]:
     return case, column
 
 
+def _warn_of_a_scaled_wind(case: Case, column: Column) -> None:
+    profile = case.wind.profile
+    if not isinstance(profile, Winds) or not case.wind.speed or profile.source == "wind.profile":
+        return
+    own = wind_at(case.wind.model_copy(update={"speed": None}), column.pressure)
+    strongest = 0.0 if own is None else float(np.abs(own).max())
+    if abs(abs(case.wind.speed) - strongest) > 0.1 * strongest:
+        warn(
+            f"wind.speed = {case.wind.speed:g} scales the wind of {profile.source}, which is "
+            f"{strongest:.3g} m/s at its strongest; to take that wind as it is, add `--set wind.speed=`"
+        )
+
+
 def _warn_of_a_lower_hill(case: Case, height: Array) -> None:
     """Say why, if the slice holds less of a named hill than its `terrain.height`."""
     asked = abs(case.terrain.height or 0)
@@ -100,7 +122,7 @@ def prepare_waves(case: CaseLike | None) -> tuple[Case, Case, MassColumn, Array]
     case = as_case(case)
     calm = "there is no mountain wave in calm air; set wind.speed, or give wind.profile"
     if case.grid.horizontal == "staggered":
-        raise InputError("terrain and `waves` on the staggered grid are not modelled; use the spectral grid")
+        raise InputError(staggered_refusal(case, "use the spectral grid"))
     if case.grid.coordinate == "gal_chen":
         raise InputError("waves does not take the gal_chen coordinate; set grid.coordinate to sigma or eta")
     if not case.terrain.is_on:

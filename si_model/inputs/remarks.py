@@ -17,7 +17,7 @@ def commented(case: Case, paragraphs: Iterable[str], remarks: Mapping[str, str])
         lines += [f"# {line}" for line in textwrap.wrap(paragraph, 108, subsequent_indent=indent)]
     lines.append("")
     table = ""
-    for line in to_toml(case).splitlines():
+    for line in to_toml(case).rstrip("\n").split("\n"):
         if heading := re.fullmatch(r"\[(.*)]", line):
             table = heading[1]
         remark = remarks.get(f"{table}.{line.partition(' = ')[0]}")

@@ -13,8 +13,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from si_model.errors import InputError
-from si_model.readers.formats.results import LOCK, SEAL, digest
+from si_model.readers.formats.results import LOCK, SEAL, digest, plain_name
 from si_model.version import __version__
+from si_model.words import utf8
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -65,7 +66,9 @@ def refuse_full_disk(target: Path, size: int) -> None:
 @contextmanager
 def replacing(target: Path, folder: Path | None = None, sealed: bool = False) -> Iterator[Path]:
     """Yields a draft's path, in `folder` or beside the target, which it replaces once it is whole on disk."""
-    draft = folder / "draft" if folder else target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.draft")
+    draft = (
+        folder / "draft" if folder else target.with_name(f".{utf8(target.name)}.{uuid.uuid4().hex[:8]}.draft")
+    )
     try:
         with writing(target):
             yield draft
@@ -120,9 +123,9 @@ def write_netcdf(dataset: "xr.Dataset", path: Path) -> None:
     classic = all(size or name == "time" for name, size in dataset.sizes.items())
     # CF allows no fill value on a coordinate, and only growth rates and the like can be missing.
     whole = [name for name, variable in dataset.variables.items() if not variable.isnull().any()]
-    with LOCK:
+    with LOCK, plain_name(path) as name:
         dataset.to_netcdf(
-            path,
+            name,
             format="NETCDF3_64BIT" if classic else "NETCDF4",
             engine="netcdf4",
             encoding={name: {"_FillValue": None} for name in whole},

@@ -9,7 +9,7 @@ from si_model.case.names import setting_name
 from si_model.column.states import Column
 from si_model.output.dataset import described
 from si_model.stability import slope
-from si_model.words import steepness
+from si_model.words import safe_steepness, steepness
 
 FINE_GRID_WORDS = f"At a grid length of {slope.FINE_GRID:g} m or less, WRF sometimes fails on gentler ground."
 
@@ -36,8 +36,7 @@ def _words(steepest: float | None, case: Case) -> str:
     if steepest is None:
         words = f"{opening} every slope that was tried, up to {steepness(slope.STEEPEST)}."
     else:
-        safe = math.floor(100 * steepest + 1e-9) / 100
-        words = f"{opening} slopes up to {steepness(safe)}, and steeper ground blows up."
+        words = f"{opening} slopes up to {safe_steepness(steepest)}, and steeper ground blows up."
     if case.grid.dx <= slope.FINE_GRID:
         words += f" {FINE_GRID_WORDS}"
     return words

@@ -15,10 +15,11 @@ from matplotlib.figure import Figure
 from si_model.errors import InputError
 from si_model.output import files
 from si_model.plots.advice import draw_advice
+from si_model.plots.check import draw_check
 from si_model.plots.growth import draw_analysis, draw_mode, draw_run
 from si_model.plots.sweep import draw_sweep
 from si_model.plots.waves import draw_waves
-from si_model.readers.formats.results import LOCK, read_attributes
+from si_model.readers.formats.results import LOCK, plain_name, read_attributes
 from si_model.readers.tables.text import naming, read_text
 
 DRAWERS = {
@@ -28,6 +29,7 @@ DRAWERS = {
     "sweep": draw_sweep,
     "advice": draw_advice,
     "waves": draw_waves,
+    "check": draw_check,
 }
 FORMATS = ("png", "pdf", "svg", "eps", "jpg", "jpeg")
 
@@ -80,7 +82,7 @@ def _load(path: Path) -> xr.Dataset:
     if read_text(path) is not None:
         raise InputError("not a netCDF file; give one that si-model wrote with -o")
     read_attributes(path)
-    with LOCK, xr.open_dataset(path, decode_times=False) as opened:
+    with LOCK, plain_name(path) as name, xr.open_dataset(name, decode_times=False) as opened:
         return opened.isel(time=slice(-1, None), missing_dims="ignore").load()
 
 

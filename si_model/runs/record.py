@@ -18,7 +18,7 @@ from si_model.case import Case, limits
 from si_model.errors import InputError, InputWarning, warn
 from si_model.model.slice import Slice
 from si_model.output import dataset, files
-from si_model.readers.formats.results import LOCK, read_attributes
+from si_model.readers.formats.results import LOCK, plain_name, read_attributes
 
 log = logging.getLogger(__name__)
 
@@ -165,7 +165,12 @@ class DiskRecord:
         fields = dataset.snapshots(self.case, self.steps[:0], np.empty(0), empty) if self.log_scales else {}
         with files.replacing(path, self._folder, sealed=True) as draft:
             files.write_netcdf(result.assign(fields), draft)
-            with LOCK, netCDF4.Dataset(draft, "a") as file, open(self._spool, "rb") as spool:
+            with (
+                LOCK,
+                plain_name(draft) as plain,
+                netCDF4.Dataset(plain, "a") as file,
+                open(self._spool, "rb") as spool,
+            ):
                 file.set_fill_off()
                 for n, log_scale in enumerate(self.log_scales):
                     file["time"][n] = file["elapsed"][n] = self.steps[n] * self.case.scheme.dt

@@ -79,7 +79,7 @@ class Routes(ABC):
         """The atmosphere's own growth over flat ground, in 1/s. No setting of the scheme changes it."""
         case = self.case
         air = Case(
-            grid=case.grid,
+            grid=case.grid.model_copy(update={"map_factor": 1.0}),
             atmosphere=case.atmosphere,
             wind=case.wind,
             equations={"system": case.equations.system},

@@ -7,6 +7,7 @@ from typing import Any
 from si_model.case import FILE_KEYS, Case
 from si_model.column.levels import hybrid_levels
 from si_model.errors import InputError, warn
+from si_model.inputs.casefile import following_the_grid, listed
 from si_model.inputs.ifs import damping, dynamics, marks, omissions
 from si_model.inputs.ifs.settings import Settings, shown
 from si_model.inputs.preparing import prepare
@@ -35,7 +36,10 @@ def import_ifs(path: Path, settings: Settings, given: dict[str, Any]) -> str:
         own, notes = _own_case(settings, levels, given)
         changed = list(omissions.of_the_scheme(settings, own))
         left_out = list(omissions.others(settings, own))
-    case, _ = prepare(own.replace(given))
+    if scaled := following_the_grid(own, given):
+        notes.append(f"With the new grid.dx, these are scaled in proportion: {listed(scaled)}.")
+        warn(notes[-1].removesuffix("."))
+    case, _ = prepare(own.replace(scaled | given))
     if changed:
         warn(f"the run's scheme differs from this model's in: {'; '.join(changed)}")
     if settings.assumed and settings.namelist:

@@ -42,7 +42,7 @@ def of_the_damping(settings: WrfSettings, domain: int, case: Case) -> Finders:
     """`case` has the domain's step, levels and atmosphere."""
     return {
         "sponge.rates": partial(_sponge_rates, settings, domain, case),
-        "diffusion.time": partial(_diffusion_time, settings, domain, case),
+        "diffusion.steps": partial(_diffusion_steps, settings, domain),
     }
 
 
@@ -56,6 +56,8 @@ def _stages(settings: WrfSettings) -> int:
 
 
 def _sound_steps(settings: WrfSettings, domain: int) -> int | None:
+    if settings.is_adaptive:  # WRF then ignores time_step_sound
+        return None
     count = settings.number("time_step_sound", domain)
     if count % 2 or not 0 <= count <= limits.SOUND_STEPS:
         raise InputError(
@@ -77,11 +79,11 @@ def _sponge_rates(settings: WrfSettings, domain: int, case: Case) -> list[float]
     return [float(f"{value:.7g}") for value in rates]
 
 
-def _diffusion_time(settings: WrfSettings, domain: int, case: Case) -> float | None:
+def _diffusion_steps(settings: WrfSettings, domain: int) -> float | None:
     if not settings.number("diff_6th_opt", domain):
         return None
     factor = settings.number("diff_6th_factor", domain)
-    return 2 * case.scheme.dt / factor if factor > 0 else None
+    return 2 / factor if factor > 0 else None
 
 
 def forecast_length(settings: WrfSettings) -> float | None:

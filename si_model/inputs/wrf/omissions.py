@@ -17,11 +17,20 @@ def left_out(settings: WrfSettings, domain: int) -> Iterator[str]:
 
     if not value("non_hydrostatic"):
         yield "the hydrostatic option (non_hydrostatic = .false.); the Euler equations are used"
-    if value("use_adaptive_time_step", 1):
-        yield (
-            "the adaptive step (use_adaptive_time_step); the case has time_step, and the run's step may be "
-            "longer"
-        )
+    if settings.is_adaptive:
+        yield "the adaptive step (use_adaptive_time_step); the first step is used, and the run's will grow"
+    if value("top_lid"):
+        yield "the rigid lid (top_lid); the top is at constant pressure"
+    if value("polar"):
+        yield "the polar filter (polar)"
+    if value("phi_adv_z") == 2:
+        yield "the other form of the vertical advection of the geopotential (phi_adv_z = 2)"
+    # namelist.output lists stretch_grd, which is on by default, with both of the tops even in a real case.
+    lists_all = all(settings.written(name) is not None for name in ("ztop", "p_top_requested"))
+    if value("stretch_grd", 1) and not lists_all:
+        yield "the stretched levels of an idealised case (stretch_grd)"
+    if value("vert_refine_method") == 1:
+        yield "the vertical refinement of a nest (vert_refine_method = 1)"
     if value("w_damping", 1):
         yield "the damping of strong updraughts (w_damping)"
     if value("zadvect_implicit", 1):
@@ -56,4 +65,6 @@ def accidental_defaults(settings: WrfSettings, count: int) -> Iterator[str]:
 def _acts(settings: WrfSettings, name: str, domain: int) -> bool:
     if name in ("zdamp", "dampcoef"):
         return settings.written("damp_opt") != 0
+    if name == "time_step_sound":
+        return not settings.is_adaptive
     return name != "diff_6th_factor" or bool(settings.written("diff_6th_opt", domain))

@@ -95,11 +95,13 @@ def _of_wrf(settings: wrf.WrfSettings, pick: str | None, keeps_top: bool) -> Nam
         eta = listed_eta(settings, domain)
         if eta is not None and not keeps_top and settings.written("p_top_requested") is None:
             return Named({"sigma": eta[::-1]}, {}, label="WRF")
-        a, b, notes = wrf_levels(settings, domain)
+        a, b, doubt = wrf_levels(settings, domain)
     except wrf.Placeholder as error:
         raise InputError(f"{error}; fill it in") from None
-    if len(notes) > 1 or settings.written("p_top_requested") is None:
-        warn(" ".join(notes).removesuffix(".") or "p_top_requested is unset, so the top is at WRF's 5000 Pa")
+    if doubt:
+        warn(doubt)
+    elif settings.written("p_top_requested") is None:
+        warn("p_top_requested is unset, so the top is at WRF's 5000 Pa")
     return Named({"a": a, "b": b}, {"a": "Pa"}, label="WRF")
 
 

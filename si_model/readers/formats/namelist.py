@@ -37,7 +37,11 @@ class Namelist:
         self._bodies: dict[str, str] = {}
         self._groups: dict[str, list[str]] = {}  # of each name
         self._ignored: dict[str, str] = {}  # where a name is set to no effect
+        self.unfinished: str | None = None  # the group in which the text ends
         for group, body in _groups(text) if GROUP.search(text) else _assignments(text):
+            if body is None:
+                self.unfinished = group
+                continue
             names = dict.fromkeys(name.lower() for name in _NAME.findall(body))
             if not group or group in self._bodies:
                 place = f"in a second &{group}" if group else "outside any group"
@@ -54,6 +58,13 @@ class Namelist:
         if place := self._ignored.pop(name.lower(), None):
             warn(f"{name.upper()} is set {place}, which the model does not read; that value is not used")
         return name.lower() in self._groups
+
+    def refuse_if_cut(self) -> None:
+        if self.unfinished:
+            raise InputError(
+                f"the group &{self.unfinished.lower():.40} has no end, so the file is probably cut short; "
+                "copy it again, or end the group with /"
+            )
 
     def value(self, name: str) -> float | None:
         """A number, or the first of a list; a logical is 1 or 0."""
@@ -146,8 +157,11 @@ def _assigned(name: str, head: str, values: str) -> dict[int, float | str]:
     }
 
 
-def _groups(text: str) -> Iterator[tuple[str, str]]:
-    """Each group's name and its body without comments and strings; and the text between, without a name."""
+def _groups(text: str) -> Iterator[tuple[str, str | None]]:
+    """Each group's name and its body without comments and strings; and the text between, without a name.
+
+    If the text ends inside a group, that group's name comes once more, with None.
+    """
     at = 0
     while start := _NEXT_ON_LINE.match(text, at) or GROUP.search(text, at):
         yield "", re.sub(r"[!#].*", "", text[at : start.start()])
@@ -164,6 +178,8 @@ def _groups(text: str) -> Iterator[tuple[str, str]]:
             elif token.lastgroup != "comment":
                 break
         yield start[1].upper(), "".join(parts)
+        if not token[0] and token.lastgroup != "next":
+            yield start[1].upper(), None
     yield "", re.sub(r"[!#].*", "", text[at:])
 
 

@@ -97,14 +97,22 @@ def _profile(variables: Variables, forms: Sequence[Names]) -> tuple[Variables, l
 def nothing_in(groups: Groups) -> UnknownColumns:
     names = dict.fromkeys(name for _, variables in groups for name in variables)
     lists = dict.fromkeys(name for _, variables in groups for name, one in variables.items() if one.size > 1)
-    opening = "this is WRF output, and " if _is_wrf(groups) else ""
-    return UnknownColumns(f"{opening}its variables are {listed(list(names))}", list(lists))
+    return UnknownColumns(f"its variables are {listed(list(names))}", list(lists))
 
 
-def _is_wrf(groups: Groups) -> bool:
+def _refuse_wrf(groups: Groups) -> None:
+    """WRF's files mean something only beside their namelist, so they have a reader of their own."""
     variables = groups[0][1]
-    return {"P", "PB"} <= variables.keys() or any(
-        "bottom_top" in v.sizes for n, v in variables.items() if n in ("T", "PB")
+    dims = {dim for variable in variables.values() for dim in variable.sizes}
+    if "num_metgrid_levels" in dims:
+        what = "a met_em file of WRF, whose lowest pressure levels may lie under the ground"
+    elif {"P", "PB"} <= variables.keys() or dims & {"bottom_top", "bottom_top_stag"}:
+        what = "a file of WRF, whose P and T are only perturbations, and whose levels need P_TOP"
+    else:
+        return
+    raise InputError(
+        f"this is {what}. Put it in a folder with its namelist.input. Then `si-model import FOLDER` makes a "
+        "case of it, and `si-model check FOLDER` tests the run"
     )
 
 
@@ -113,11 +121,7 @@ def read_soundings(source: Source, forms: Sequence[Names], lone: str) -> list[Na
     soundings: list[Named] = []
     seen = set()
     with groups_of(source, lone) as (groups, _):
-        if _is_wrf(groups) and not given_in(forms):
-            raise NoTable(
-                "this is WRF output, whose P and T are only perturbations: the pressure is P + PB, "
-                "and θ is T + 300 K"
-            )
+        _refuse_wrf(groups)
         for group, variables in groups:
             variables = _on_one_axis(variables, forms)
             found, guessed = _profile(variables, forms)
@@ -277,6 +281,7 @@ def read_levels(source: Source, forms: Sequence[Names]) -> Named:
     """The half levels by name or by CF's formula terms, and `p0` if the file has it."""
     is_sigma = isinstance(source, Held) and np.ndim(source.data) == 1 and source.data.max() <= 1 + 1e-6
     with groups_of(source, "sigma" if is_sigma else "height") as (groups, attributes):
+        _refuse_wrf(groups)
         for _, variables in groups:
             # Only names count: a height by its standard name is seldom that of the half levels.
             lists = [v for v in variables.values() if v.size > 1 or given_in(forms)]

@@ -4,6 +4,7 @@ import functools
 import hashlib
 import mmap
 import os
+import tempfile
 import threading
 import warnings
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ import numpy as np
 
 from si_model.errors import InputError, warn
 from si_model.version import FORMAT_VERSION
+from si_model.words import utf8
 
 LOCK = threading.RLock()  # the netCDF library crashes if two threads are in it, even for different files
 
@@ -25,11 +27,28 @@ _SMALL = 2**20  # bytes
 
 
 @contextmanager
+def plain_name(path: Path) -> Iterator[Path]:
+    """A name for the file that the netCDF library takes as it is.
+
+    The library drops spaces at the start of a name, and refuses one that is not UTF-8. Such a file is
+    reached through a link. One that does not exist yet needs a plain name within its folder.
+    """
+    path = path.absolute()
+    if utf8(str(path)) == str(path):
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        link = Path(folder, "link")
+        link.symlink_to(path if path.exists() else path.parent)
+        yield link if path.exists() else link / path.name
+
+
+@contextmanager
 def opened(path: Path) -> Iterator[Any]:
     import netCDF4
 
     try:
-        with LOCK, netCDF4.Dataset(path) as file:
+        with LOCK, plain_name(path) as name, netCDF4.Dataset(name) as file:
             if file.data_model.startswith("NETCDF3") and _is_cut_short(path, file.data_model):
                 raise InputError("the netCDF file is cut short; copy or write it again")
             yield file

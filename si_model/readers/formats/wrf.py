@@ -14,9 +14,12 @@ DEFAULTS = {
     "rk_ord": 3, "time_step_sound": 0, "epssm": 0.1, "smdiv": 0.1, "emdiv": 0.01,
     "h_mom_adv_order": 5, "v_mom_adv_order": 3, "h_sca_adv_order": 5, "v_sca_adv_order": 3,
     "damp_opt": 3, "zdamp": 5000, "dampcoef": 0.2, "diff_6th_opt": 0, "diff_6th_factor": 0.12,
-    "non_hydrostatic": 1,
+    "non_hydrostatic": 1, "use_adaptive_time_step": 0, "starting_time_step": -1, "max_time_step": -1,
+    "min_time_step": -1, "starting_time_step_den": 0, "max_time_step_den": 0, "min_time_step_den": 0,
 }  # fmt: skip
 MOST_DOMAINS = 100
+LARGEST_RATIO = 1000  # of a nest to its parent
+ADAPTIVE_START = 4.0  # s for each km, where starting_time_step is unset
 
 
 class Placeholder(InputError):
@@ -40,6 +43,18 @@ def other_model(namelist: Namelist) -> str | None:
     if any(name.startswith("config_") for name in namelist.names):
         return "MPAS"
     return "CM1" if {"PARAM0", "PARAM1"} & {*namelist.groups} else None
+
+
+def refuse_related_models(settings: Namelist) -> None:
+    if model := other_model(settings):
+        step = "config_dt" if model == "MPAS" else "dtl"
+        raise InputError(
+            f"this is a namelist of {model}, which is not imported. Its split-explicit step is close to "
+            f"WRF's, so start from `si-model init wrf`, and set scheme.dt to your {step} and grid.dx to "
+            "your grid length"
+        )
+    if "GEOGRID" in settings.groups and not is_wrf(settings):
+        raise InputError("this is the namelist of WPS, which holds no time step; give WRF's namelist.input")
 
 
 class WrfSettings:
@@ -95,11 +110,40 @@ class WrfSettings:
                     "correct it"
                 )
             line.append(int(parent))
-        return Domain(
-            number,
-            math.prod(self.positive("parent_grid_ratio", nest) for nest in line[:-1]),
-            math.prod(self.positive("parent_time_step_ratio", nest) for nest in line[:-1]),
-        )
+        grid_ratio = math.prod(self._ratio("parent_grid_ratio", nest) for nest in line[:-1])
+        if number > 1 and self.is_adaptive:
+            own = self._adaptive_step(number, grid_ratio)
+            return Domain(number, grid_ratio, self._adaptive_step(1, 1) / own)
+        step_ratio = math.prod(self._ratio("parent_time_step_ratio", nest) for nest in line[:-1])
+        return Domain(number, grid_ratio, step_ratio)
+
+    def _ratio(self, name: str, domain: int) -> float:
+        ratio = self.number(name, domain)
+        if not 1 <= ratio <= LARGEST_RATIO:
+            raise InputError(f"{name} = {ratio:g} should be from 1 to {LARGEST_RATIO}; correct it")
+        return ratio
+
+    @property
+    def is_adaptive(self) -> bool:
+        return self.written("use_adaptive_time_step") == 1
+
+    @property
+    def is_idealised(self) -> bool:
+        is_real = any(self.written(name) is not None for name in ("p_top_requested", "num_metgrid_levels"))
+        return self.written("ztop") is not None and not is_real
+
+    def adaptive_seconds(self, name: str, domain: int) -> float | None:
+        """A setting of the adaptive step over its denominator, in s; None if it is unset."""
+        if self.number(name, domain) == -1:
+            return None
+        return self.positive(name, domain) / max(self.number(f"{name}_den", domain), 1)
+
+    def _adaptive_step(self, domain: int, grid_ratio: float) -> float:
+        """The step in s with which an adaptive run starts."""
+        start = self.adaptive_seconds("starting_time_step", domain)
+        if start is None:
+            start = ADAPTIVE_START * self.dx(Domain(domain, grid_ratio, 1)) / 1000
+        return min(start, self.adaptive_seconds("max_time_step", domain) or math.inf)
 
     def dx(self, domain: Domain) -> float:
         """In m. A nest's follows from the ratios, whatever `dx` lists."""
@@ -108,7 +152,9 @@ class WrfSettings:
         return (dy if 0 < dy < dx else dx) / domain.grid_ratio
 
     def dt(self, domain: Domain) -> float:
-        """In s."""
+        """In s. With an adaptive step, it is the first one."""
+        if self.is_adaptive:
+            return self._adaptive_step(domain.number, domain.grid_ratio)
         dt = self.number("time_step")
         if numerator := self.number("time_step_fract_num"):
             dt += numerator / self.positive("time_step_fract_den")

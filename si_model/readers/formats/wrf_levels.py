@@ -13,6 +13,7 @@ from si_model.readers.formats.wrf import Placeholder, WrfSettings
 
 BASE_PRESSURE = 1e5  # Pa
 SCALE_HEIGHT = 287 * 290 / 9.81  # m, with WRF's own constants
+OLDER_ETA = (1.0, 0.993, 0.983, 0.970, 0.954, 0.934, 0.909, 0.880)  # the lowest half levels before WRF 4
 
 
 class WrfLevels(NamedTuple):
@@ -20,21 +21,21 @@ class WrfLevels(NamedTuple):
 
     a: Array  # Pa
     b: Array
-    notes: list[str]  # what was assumed, as sentences
+    doubt: str = ""  # why these may not be the run's own levels
 
 
 def wrf_levels(settings: WrfSettings, domain: int) -> WrfLevels:
     eta = listed_eta(settings, domain)
-    if settings.written("p_top_requested") is None and settings.written("ztop") is not None:
+    if settings.is_idealised:
         return _idealised(settings, domain, eta)
     top = settings.number("p_top_requested")
     if not 0 <= top < 0.9 * BASE_PRESSURE or (eta is None and top == 0):
         raise InputError(f"p_top_requested = {top:g} should be above 0 and below 90000 Pa; correct it")
-    notes: list[str] = []
+    doubt = ""
     if eta is None:
-        eta, notes = _automatic_eta(settings, _count(settings, domain) - 1, top)
+        eta, doubt = _automatic_eta(settings, _count(settings, domain) - 1, top)
     b = _hybrid_b(settings, eta)
-    return WrfLevels(top * (1 - b) + (eta - b) * (BASE_PRESSURE - top), b, notes)
+    return WrfLevels(top * (1 - b) + (eta - b) * (BASE_PRESSURE - top), b, doubt)
 
 
 def _count(settings: WrfSettings, domain: int) -> int:
@@ -53,8 +54,8 @@ def listed_eta(settings: WrfSettings, domain: int) -> Array | None:
     if settings.written("vert_refine_method", domain) == 2:  # the domains' lists follow one another
         first = sum(_count(settings, earlier) for earlier in range(1, domain))
     own = [value for value in entries[first : first + count] if value not in (None, -1)]
-    if text := next((value for value in own if isinstance(value, str)), None):
-        raise Placeholder(f"eta_levels holds {text[:40]}, which is not a number")
+    if texts := [value for value in own if isinstance(value, str)]:
+        raise Placeholder(f"eta_levels holds {texts[0][:40] or 'text in quotes'}, which is not a number")
     if len(own) < count:
         raise InputError(
             f"e_vert = {count}, but eta_levels has {len(own)} values for domain {domain}; correct one"
@@ -74,8 +75,34 @@ def listed_eta(settings: WrfSettings, domain: int) -> Array | None:
     return np.r_[0, eta[1:-1], 1]
 
 
-def _automatic_eta(settings: WrfSettings, layers: int, top: float) -> tuple[Array, list[str]]:
-    """Layers that deepen upward until they would pass an even part of what is left, and then even ones."""
+def _automatic_eta(settings: WrfSettings, layers: int, top: float) -> tuple[Array, str]:
+    """η, ascending, where the namelist lists none; and any doubt about it."""
+    older = "the levels follow the rule of older releases, which is only approximated here"
+    if settings.written("auto_levels_opt") == 1:
+        return _older_eta(layers, top), f"with auto_levels_opt = 1, {older}"
+    eta = _stretched_eta(settings, layers, top)
+    if eta is None:
+        return _older_eta(layers, top), f"WRF 4 would stop with only {layers} layers, so {older}"
+    return eta, ""
+
+
+def _older_eta(layers: int, top: float) -> Array:
+    """Seven fixed layers, and above them layers of even depth in the standard atmosphere."""
+    fixed = np.array(OLDER_ETA if layers > len(OLDER_ETA) else OLDER_ETA[:1])
+    heights = np.linspace(0, 100_000, 2001)
+    log_pressures = np.log(standard_pressure(heights))
+    ends = np.log([top + fixed[-1] * (BASE_PRESSURE - top), top])
+    low, high = np.interp(-ends, -log_pressures, heights)
+    even = np.linspace(low, high, layers + 2 - fixed.size)[1:-1]
+    pressures = np.exp(np.interp(even, heights, log_pressures))
+    return np.r_[fixed, (pressures - top) / (BASE_PRESSURE - top), 0][::-1]
+
+
+def _stretched_eta(settings: WrfSettings, layers: int, top: float) -> Array | None:
+    """The rule of WRF 4, or None where WRF would stop.
+
+    Layers deepen upward until they would pass an even part of what is left, and the rest are even.
+    """
     lid = SCALE_HEIGHT * np.log(BASE_PRESSURE / top)
     depth, low, high, deepest = map(settings.positive, ("dzbot", "dzstretch_s", "dzstretch_u", "max_dz"))
     if depth >= lid:
@@ -88,20 +115,11 @@ def _automatic_eta(settings: WrfSettings, layers: int, top: float) -> tuple[Arra
         if depth > even or left == 1:
             break
         heights.append(heights[-1] + depth)
+    if depth <= even or even > 1.5 * deepest:
+        return None
     z = np.r_[heights, heights[-1] + even * np.arange(1, left + 1)]
     eta = (BASE_PRESSURE * np.exp(-z / SCALE_HEIGHT) - top) / (BASE_PRESSURE - top)
-
-    notes = ["The levels follow the automatic rule of WRF 4. Older releases space them otherwise."]
-    if settings.written("auto_levels_opt") == 1:
-        notes.append(
-            "So does auto_levels_opt = 1, which this file sets, so these levels differ from the run's."
-        )
-    elif depth <= even or even > 1.5 * deepest:
-        notes.append(
-            f"WRF 4 would stop, since {layers} layers are too few to reach the top by that rule. "
-            "The rule is used as far as it goes, and the remaining layers are even."
-        )
-    return np.r_[0, eta[-2::-1]], notes
+    return np.r_[0, eta[-2::-1]]
 
 
 def _hybrid_b(settings: WrfSettings, eta: Array) -> Array:
@@ -125,8 +143,8 @@ def _idealised(settings: WrfSettings, domain: int, eta: Array | None) -> WrfLeve
     if eta is None:
         eta = (pressure - pressure[0]) / (P00 - pressure[0])
         spacing = "layers of even depth"
-    note = (
-        "This is an idealised case, whose levels depend on a program that the namelist does not hold. "
-        f"It is given {spacing} up to ztop = {lid:g} m in us1976, with B = η."
+    doubt = (
+        "this is an idealised case, whose levels depend on a program that the namelist does not hold. "
+        f"It is given {spacing} up to ztop = {lid:g} m in us1976, with B = η"
     )
-    return WrfLevels(pressure[0] * (1 - eta), eta, [note])
+    return WrfLevels(pressure[0] * (1 - eta), eta, doubt)

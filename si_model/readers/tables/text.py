@@ -1,6 +1,7 @@
 """Opening users' files and decoding them, for every reader."""
 
 import codecs
+import re
 import shlex
 import tomllib
 from collections.abc import Iterator
@@ -34,6 +35,10 @@ def naming(path: Source | str) -> Iterator[None]:
         raise
 
 
+def is_netcdf(start: bytes) -> bool:
+    return start.startswith(_NETCDF)
+
+
 def read_text(path: Source) -> str | None:
     """The file's text with `\\n` line ends, or None if it is netCDF or an object."""
     if isinstance(path, Held):
@@ -41,7 +46,7 @@ def read_text(path: Source) -> str | None:
     try:
         with open(path, "rb") as file:
             data = file.read(8)
-            if data.startswith(_NETCDF):
+            if is_netcdf(data):
                 return None
             if data.startswith(_TIFF):
                 raise InputError(f"this is a TIFF image, which is not read; {converting(path)}")
@@ -52,6 +57,8 @@ def read_text(path: Source) -> str | None:
         raise InputError(f"cannot read it ({getattr(error, 'strerror', error)}); check the path") from None
     refuse_size(len(data), limits.TEXT_BYTES)
     text = _decode(data).rstrip("\0\x1a")
+    if re.match(r"\s*&\w+\s", text):  # Fortran pads the strings of a namelist that it writes with NUL
+        text = re.sub(r"""(["'])[^"']*\1""", lambda string: string[0].replace("\0", " "), text)
     if "\0" in text or data.startswith((b"PK\x03\x04", b"\x1f\x8b")):
         raise InputError("neither text nor netCDF; unpack it, or save a spreadsheet as CSV")
     if not text.strip():

@@ -1,0 +1,1 @@
+"""Whether each domain of a WRF run will blow up, where, why, and what to set."""
