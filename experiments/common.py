@@ -25,6 +25,30 @@ def as_sweep(like: xr.Dataset, axes: Mapping[str, tuple[Any, str]], values: Mapp
     )
 
 
+def paper_axes(figure: Figure, titles: list[str], xlabel: str) -> Any:
+    """Panels that share their scale of growth rates, labelled in the paper's words."""
+    panels = figure.subplots(1, len(titles), sharex=True, sharey=True, squeeze=False)[0]
+    for axes, title in zip(panels, titles, strict=True):
+        axes.set(title=title, xlabel=xlabel)
+    panels[0].set_ylabel("growth rate Γ, per time step")
+    return panels
+
+
+def curve(axes: Any, x: xr.DataArray, predicted: Any, measured: Any, label: str, **line: Any) -> None:
+    """A predicted growth rate as a line, and the model's own as circles on it."""
+    (drawn,) = axes.plot(x, predicted, label=label, **line)
+    axes.plot(x, measured, "o", color=drawn.get_color(), fillstyle="none", markersize=4)
+
+
+def with_profile(axes: Any) -> None:
+    """The realistic thermal profile, with its pressure on the right axis, as the paper draws it."""
+    column = si_model.analyse(si_model.Case(grid={"nx": 2, "levels": 60}))
+    right = axes.twinx()
+    right.plot(column.actual_temperature, column.actual_pressure / 100, "k:")
+    right.set(ylim=(1013.25, 0), ylabel="pressure of the thermal profile (hPa)")
+    axes.plot([], [], "k:", label="thermal profile (right axis)")
+
+
 def main(
     experiment: Callable[[bool], xr.Dataset],
     script: str,

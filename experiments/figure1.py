@@ -5,7 +5,8 @@ The points are wave packets of that mode in the model. The long-step limit is ru
 
 import numpy as np
 import xarray as xr
-from common import main
+from common import curve, main, paper_axes
+from matplotlib.figure import Figure
 
 import si_model
 
@@ -70,5 +71,22 @@ def experiment(small: bool) -> xr.Dataset:
     )
 
 
+def draw(figure: Figure, result: xr.Dataset) -> None:
+    titles = {"long": "asymptotic growth rate (Δt → ∞)", "20 s": "practical growth rate (Δt = 20 s)"}
+    panels = paper_axes(figure, list(titles.values()), "nonlinearity parameter α = (T̄ − T*)/T*")
+    for axes, step in zip(panels, titles, strict=True):
+        for name, label in (("d", "variable $d$"), ("d_hat", r"variable $\hat d$")):
+            one = result.sel(step=step, variable=name)
+            curve(axes, one.alpha, one.gamma_analytic, one.gamma_measured, label)
+        axes.plot(one.alpha, one.gamma_as_printed, "C1:", label=r"$\hat d$, by the equation as it is printed")
+        axes.plot([], [], "ko", fillstyle="none", markersize=4, label="wave packets in the model")
+    panels[0].set_yscale("log")
+    panels[0].yaxis.set_major_formatter("{x:g}")
+    panels[0].set_yticks([1, 2, 3, 5, 10, 20])
+    panels[0].minorticks_off()
+    panels[1].legend()
+
+
 if __name__ == "__main__":
-    main(experiment, __file__, "Bénard et al. (2004), Figure 1: isothermal states, the shortest mode")
+    title = "Bénard et al. (2004), Figure 1: analytic growth rates for Δx = 2000 m and Δz = 100 m"
+    main(experiment, __file__, title, draw)

@@ -2,7 +2,8 @@
 
 import numpy as np
 import xarray as xr
-from common import main
+from common import curve, main, paper_axes, with_profile
+from matplotlib.figure import Figure
 
 import si_model
 
@@ -23,5 +24,25 @@ def experiment(small: bool) -> xr.Dataset:
     return xr.concat(sweeps, xr.DataArray(list(CHOICES), dims="choice"))
 
 
+def draw(figure: Figure, result: xr.Dataset) -> None:
+    titles = {
+        "P_hat in σ": r"variable $\hat{\mathcal{P}}$, σ coordinate",
+        "P in η": r"variable $\mathcal{P}$, η coordinate",
+        "P in σ": r"variable $\mathcal{P}$, σ coordinate, as in Figure 2",
+    }
+    panels = paper_axes(figure, list(titles.values()), "reference temperature T* (K)")
+    for axes, choice in zip(panels, titles, strict=True):
+        for pressure, width in ((121325, 2.5), (81325, 1)):
+            one = result.sel(choice=choice, reference_surface_pressure=pressure)
+            label = rf"$\pi_s^*$ = {pressure / 100:g} hPa"
+            curve(axes, one.reference_temperature, one.gamma_matrix, one.gamma_measured, label, lw=width)
+        axes.plot([], [], "ko", fillstyle="none", markersize=4, label="measured in the model")
+    with_profile(panels[2])
+    panels[2].legend(loc="upper right", fontsize=8)
+
+
 if __name__ == "__main__":
-    main(experiment, __file__, "Bénard et al. (2004), Figure 3: the actual surface pressure is 101325 Pa")
+    title = (
+        "Bénard et al. (2004), Figure 3: numerical growth rates on 30 levels, with the ground at 1013.25 hPa"
+    )
+    main(experiment, __file__, title, draw)

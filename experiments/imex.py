@@ -16,7 +16,7 @@ CASE = si_model.Case(
     grid={"levels": 15, "dx": 153_700},
     atmosphere={"temperature": "us1976"},
     reference={"temperature": "us1976"},
-    scheme={"implicit": "vertical"},
+    scheme={"implicit": "vertical", "dt": 80},
     diffusion={"time": 2000},
     run={"forecast_length": 10 * 86_400},
 )
@@ -35,9 +35,9 @@ TEMPEST = {
 
 
 def experiment(small: bool) -> xr.Dataset:
-    names = ["ars232", "ars343"] if small else IMPLICIT
-    cases = [CASE.replace({"scheme.name": name, "grid.nx": 4 if small else 64}) for name in names]
-    steps = np.array([si_model.advise(case, only="scheme.dt").longest_stable_dt.item() for case in cases])
+    names = list(TEMPEST) if small else IMPLICIT
+    cases = [CASE.replace({"scheme.name": name, "grid.nx": 16 if small else 64}) for name in names]
+    steps = np.array([si_model.advise(case, quick=True).dt_limit.item() for case in cases])
     solves = [np.count_nonzero(np.diag(TABLEAUX[name].implicit)) for name in names]
     columns = {
         "longest_step": steps,

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from si_model.case import Case, known_changes, limits
-from si_model.case.options import PREDICT, checked_number, checked_tolerance, prediction_count
+from si_model.case.options import PREDICT, checked_number, checked_tolerance, each_checked, prediction_count
 from si_model.case.values import is_object
 from si_model.column.layout import FIELDS
 from si_model.errors import InputError, keeping_caveats
@@ -23,6 +24,7 @@ from si_model.sweeps.plan import Plan
 if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
+    from numpy.typing import ArrayLike
 
 
 @keeping_caveats()
@@ -145,17 +147,19 @@ def matrices(case: CaseLike | None = None, k: float | None = None) -> xr.Dataset
 
 
 @keeping_caveats()
-def mode(case: CaseLike | None = None, *, k: float, nu: float) -> xr.Dataset:
+def mode(case: CaseLike | None = None, *, k: ArrayLike, nu: ArrayLike | None = None) -> xr.Dataset:
     """Find the analytic roots λ of one mode that is continuous in space, in an isothermal case.
 
     Args:
         case: a `Case`, or the path of a case file or of a netCDF result. Its `terrain.slope` is taken as an
             endless uniform slope.
-        k: the horizontal wavenumber, in rad/m.
-        nu: the vertical wavenumber, in radians per scale height.
+        k: the horizontal wavenumber in rad/m, or an array of them.
+        nu: the vertical wavenumber in radians per scale height, or an array of them. The default is the
+            fastest mode that the levels hold, which is the one that gives `gamma_analytic`.
 
     Returns:
-        `roots`, largest first, each as its real and imaginary part; and `gamma`, the largest |λ|.
+        `roots`, largest first, each as its real and imaginary part; `gamma`, the largest |λ|; and `nu`.
+        A list of `k` and a list of `nu` become two dimensions of those names.
 
     Example:
         >>> case = Case(atmosphere={"temperature": 225}, equations={"vertical": "d_hat"})
@@ -163,8 +167,9 @@ def mode(case: CaseLike | None = None, *, k: float, nu: float) -> xr.Dataset:
         1.145
     """
     case = as_case(case)
-    k = _checked_wavenumber(case, k)
-    nu = checked_number("nu", nu, -1e6, 1e6)
+    k = each_checked("k", k, partial(_checked_wavenumber, case))
+    if nu is not None:
+        nu = each_checked("nu", nu, lambda one: checked_number("nu", one, -1e6, 1e6))
     terrain = case.terrain
     if terrain.is_on and case.wind.blows:
         raise InputError(
@@ -180,17 +185,9 @@ def mode(case: CaseLike | None = None, *, k: float, nu: float) -> xr.Dataset:
     if obstacle := analytic.obstacle(case, column):
         raise InputError(f"this case has no analytic modes: {obstacle}")
 
-    from si_model.output.dataset import mode_dataset
+    from si_model.runs.modes import modes_dataset
 
-    return mode_dataset(
-        case,
-        k,
-        nu,
-        analytic.roots(case, column, k, nu),
-        analytic.own_growth(case, column, k, nu),
-        analytic.long_step_growth(case, column, k, nu),
-        analytic.stable_range(case, column),
-    )
+    return modes_dataset(case, column, k, nu)
 
 
 @keeping_caveats()

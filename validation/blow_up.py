@@ -79,7 +79,7 @@ def _survives(case: Case, truncation: int) -> Callable[[float], bool]:
 
 
 def limits() -> Iterator[Row]:
-    """The ratios have no target. Dinosaur's limit is bisected to 3%, from a quarter to twice ours."""
+    """Dinosaur's limit is bisected to 3%. The bounds were set around the ratios, to guard what is claimed."""
     require_dinosaur()
     schemes: list[dict[str, Any]] = [{"name": "sil3"}, {"name": "leapfrog", "asselin": 0.05}]
     for scheme, truncation, days in itertools.product(schemes, (21, 42), DAYS):
@@ -91,4 +91,9 @@ def limits() -> Iterator[Row]:
             low, high = (middle, high) if survives(middle) else (low, middle)
         theirs = math.sqrt(low * high) if ours / 4 < low and high < 2 * ours else math.nan
         what = f"{scheme['name']}, T{truncation}, {days} days"
-        yield Row(f"{what}: Dinosaur's {theirs / 3600:.2f} h, over our {ours / 3600:.2f} h", theirs / ours)
+        yield Row(
+            f"{what}: Dinosaur's {theirs / 3600:.2f} h, over our {ours / 3600:.2f} h",
+            theirs / ours,
+            0.45,
+            0.9,
+        )

@@ -10,11 +10,8 @@ import numpy as np
 import si_model
 from si_model import Case
 from si_model.arrays import Array
-from si_model.column.constants import CP, CP_OVER_CV, GRAVITY, R
-from si_model.column.layers import Layers
 from si_model.equations import build_system
 from si_model.inputs.preparing import prepare
-from si_model.readers.quantities.levels import read_levels
 from validation.outside import data_file
 from validation.table import Row
 
@@ -40,23 +37,21 @@ def _against_printed(name: str, matrix: Array) -> float:
 
 
 def arome() -> Iterator[Row]:
-    """The run had T* = 350 K, Ta* = 100 K, πs* = 90000 Pa, and τ = (1 + VESL) Δt / 2 = 31.5 s."""
-    path = _listing("arome_41")
-    text, levels = path.read_text("latin-1"), read_levels(path)
-    layers = Layers.at(np.array(levels.a), np.array(levels.b), 90000)
+    """The run prints the eigenvalues of the operator that is left when d is eliminated from its solve."""
+    case, column = prepare(imported("arome_41"))
+    text = _listing("arome_41").read_text("latin-1")
     printed = np.array(re.findall(r"JLEV = \d+ SITLAF = (\S+)", text), float)
-    yield Row(
-        f"{printed.size} full levels against SITLAF", np.abs(layers.full / printed - 1).max(), most=1e-7
-    )
+    error = np.abs(column.reference_pressure / printed - 1).max()
+    yield Row(f"{printed.size} full levels against SITLAF", error, most=1e-7)
 
-    t_star, ratio, tau, identity = 350, 3.5, 31.5, np.eye(printed.size)
-    sound2, buoyancy2, height = CP_OVER_CV * R * t_star, GRAVITY**2 / (CP * t_star), R * t_star / GRAVITY
-    laplacian, q = layers.laplacian(), np.r_[0, (layers.delta - 2 * layers.alpha)[1:]]
-    b = sound2 * np.linalg.solve(
-        identity - tau**2 * sound2 * ratio * laplacian / height**2,
-        identity + tau**2 * buoyancy2 * ratio * (identity + laplacian * q),
+    reference = build_system(case, column).reference
+    squared = reference.forces @ reference.responses  # L* applied twice to (D, d), at k = 1
+    (dd, dv), (vd, vv) = (np.hsplit(rows, 2) for rows in np.vsplit(squared, 2))
+    tau = (1 + case.scheme.off_centring) * case.scheme.dt / 2
+    left = -(dd + tau**2 * dv @ np.linalg.solve(np.eye(column.size) - tau**2 * vv, vd))
+    yield Row(
+        f"{len(left)} eigenvalues, printed to five digits", _against_printed("arome_41", left), most=5e-5
     )
-    yield Row(f"{len(b)} eigenvalues, printed to five digits", _against_printed("arome_41", b), most=5e-5)
 
 
 def arpege() -> Iterator[Row]:

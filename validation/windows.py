@@ -7,14 +7,16 @@ import numpy as np
 
 import si_model
 from si_model import Case
+from si_model.advice.scans import search_along
+from si_model.advice.search import Precision
+from si_model.advice.trials import Trials
 from si_model.case.options import SCANNED
-from si_model.inputs.preparing import prepare
-from si_model.stability.terrain import routes_for
 from si_model.threads import Work
 from validation.table import Row
 
 CASES, POINTS = 30, 4  # random points in each window
 DEEP = 6  # further cases, on so many levels that the scan is thinned
+WINDY = SPLIT = 8  # further cases in wind, and split-explicit ones
 
 
 def random_case(seed: int) -> Case:
@@ -45,39 +47,63 @@ def random_case(seed: int) -> Case:
     return Case().replace(keys)
 
 
-def _just_outside(end: float, side: int, resolution: float) -> float:
-    """By the search's stated resolution: a fraction of the value, or a unit in its fourth digit."""
-    unit = 10.0 ** (math.floor(math.log10(end * (1 + side * 1e-9))) - 3)
-    return end + side * max(resolution * end, unit)
+def _just_outside(end: float, side: int, precision: Precision) -> float:
+    """By the search's stated precision: a fraction of the value, or a unit in its last digit."""
+    unit = 10.0 ** (math.floor(math.log10(end * (1 + side * 1e-9))) + 1 - precision.digits)
+    return end + side * max(precision.resolution * max(end, precision.floor), unit)
 
 
-def compared(seeds: range = range(CASES + DEEP)) -> Iterator[Row]:
+def in_calm_air() -> Iterator[Row]:
+    return compared([random_case(seed) for seed in range(CASES + DEEP)])
+
+
+def in_wind() -> Iterator[Row]:
+    return compared([windy_case(seed).replace({"grid.nx": 32}) for seed in range(WINDY)])
+
+
+def split_explicit() -> Iterator[Row]:
+    return compared([split_explicit_case(seed) for seed in range(SPLIT)])
+
+
+def _is_stable(case: Case, change: dict[str, object], in_calm_too: bool) -> bool:
+    changed = case.replace(change)
+    airs = [changed, changed.replace({"wind.speed": 0})] if in_calm_too and case.wind.blows else [changed]
+    return all(si_model.analyse(air).stable for air in airs)
+
+
+def compared(cases: list[Case]) -> Iterator[Row]:
+    """The ends of a window and the cures hold in calm air too. The points between are for the wind alone."""
     found: dict[str, list[bool]] = {"inside": [], "outside": [], "cases": [], "between": []}
-    for seed in seeds:
-        case, random = random_case(seed), np.random.default_rng(seed)
-        advice, resolution = si_model.advise(case), routes_for(*prepare(case), Work()).effort.resolution
+    for seed, case in enumerate(cases):
+        random = np.random.default_rng(seed)
+        advice = si_model.advise(case)
+        trials = Trials.of([case], None, Work())
         claims: list[tuple[str, dict[str, object], bool]] = [("cases", {}, bool(advice.stable))]
         if "cure_key" in advice:
             cures = zip(*(advice[f"cure_{name}"].values for name in ("key", "value", "stable")), strict=True)
             claims += [("cases", {key: value}, stable) for key, value, stable in cures]
         for key, (name, _) in SCANNED.items():
             for low, high in advice[f"{name}_windows"].values if f"{name}_windows" in advice else []:
+                precision = search_along(trials, key, [low, high]).precision
                 for end, side in ((low, -1), (high, 1)):
                     claims.append(("inside", {key: end}, True))
                     if end not in advice[f"{name}_scanned"].values[[0, -1]]:
-                        claims.append(("outside", {key: _just_outside(end, side, resolution)}, False))
-                claims += [
-                    ("between", {key: value}, True) for value in low * (high / low) ** random.random(POINTS)
-                ]
+                        claims.append(("outside", {key: _just_outside(end, side, precision)}, False))
+                fractions = random.random(POINTS)
+                inside = low * (high / low) ** fractions if low else high * fractions
+                claims += [("between", {key: value}, True) for value in inside]
         for kind, change, stable in claims:
-            found[kind].append(bool(si_model.analyse(case.replace(change)).stable) != stable)
+            in_calm_too = bool(change) and kind != "between" and "wind.speed" not in change
+            found[kind].append(_is_stable(case, change, in_calm_too) != stable)
+            if found[kind][-1]:
+                print(f"  case {seed} disagrees at {change}, among the {kind}")
     for kind, what in (
         ("inside", "ends of windows"),
         ("outside", "values just outside them"),
         ("cases", "cases and cures"),
     ):
         yield Row(
-            f"{len(seeds)} cases: of {len(found[kind])} {what}, judged otherwise by analyse",
+            f"{len(cases)} cases: of {len(found[kind])} {what}, judged otherwise by analyse",
             sum(found[kind]),
             most=0,
         )
@@ -145,13 +171,13 @@ def split_explicit_case(seed: int) -> Case:
 
 
 def _swept_limit(case: Case) -> float:
-    """What `dt_limit_blow_up` means, by a verdict on every wave at each step of 1% from the case's own."""
+    """What `dt_limit_blow_up` means, by a verdict on every wave at each step of 1%, from 2 s for each km."""
 
     def blows_up(dt: float) -> bool:
         verdict = si_model.analyse(case.replace({"scheme.dt": dt}), predict="all").verdict
         return verdict.startswith(("Unstable (blow-up", "Unstable in practice"))
 
-    dt = case.scheme.dt
+    dt = case.grid.dx / 500
     while blows_up(dt):
         dt /= 1.01
     while not blows_up(1.01 * dt):
@@ -164,11 +190,11 @@ def blow_up_limits(seeds: range = range(20)) -> Iterator[Row]:
     errors = []
     for seed in seeds:
         case = split_explicit_case(seed)
-        advised = si_model.advise(case, only="scheme.dt").dt_limit_blow_up.item()
+        advised = si_model.advise(case, quick=True).dt_limit_blow_up.item()
         errors.append(abs(advised / _swept_limit(case) - 1))
     yield Row(
         f"of {len(errors)} cases, dt_limit_blow_up is more than 5% from a sweep in steps of 1%",
         sum(not error <= 0.05 for error in errors),
         most=0,
     )
-    yield Row("the largest relative difference", np.max(errors))
+    yield Row("the largest relative difference", np.max(errors), most=0.05)

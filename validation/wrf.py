@@ -1,4 +1,4 @@
-"""Against 60 runs of WRF 4.3.3 itself. docs/validation.md says how they were made.
+"""Against runs of WRF 4.3.3 over flat ground. docs/validation.md says how they were made.
 
 `python -m validation.wrf PICTURE.png` draws the predicted growth against the growth in WRF.
 """
@@ -25,6 +25,8 @@ from validation.table import Row
 FILES = {"slice": "wrf_runs.json", "three dimensions": "wrf_runs_3d.json"}
 QUIET = 1.007  # a run that grows more slowly than this may not rise tenfold above its noise before it ends
 CRASH = 1.5  # a run has to grow faster than this to crash within ten steps
+# Bounds on the median and the largest error. They were set just above the errors, to guard what is claimed.
+ERRORS = {"slice": (0.06, 0.13), "three dimensions": (0.11, 0.3)}
 
 
 class Run(NamedTuple):
@@ -63,12 +65,29 @@ def checks() -> Iterator[Row]:
         )
         rates = np.log([run.measured for run in grew])
         errors = np.abs(np.log([run.same_wave for run in grew]) - rates)
-        yield Row("  median error in ln Γ, as a fraction of WRF's", float(np.median(errors / rates)))
-        yield Row("  largest error in ln Γ, as a fraction of WRF's", np.max(errors / rates))
+        median, largest = ERRORS[label]
+        yield Row(
+            "  median error in ln Γ, as a fraction of WRF's", float(np.median(errors / rates)), most=median
+        )
+        yield Row("  largest error in ln Γ, as a fraction of WRF's", np.max(errors / rates), most=largest)
         if label == "slice":  # in three dimensions WRF's fastest wave may be oblique to the slice
             yield Row(
                 "  largest error in ln Γ, over 0.002 + 20%", np.max(errors / (0.002 + 0.2 * rates)), most=1
             )
+
+
+def graded() -> Iterator[Row]:
+    """The verdict's own words, on runs that were drawn after its bound was fixed."""
+    entries = json.loads(Path(__file__).with_name("wrf_runs_graded.json").read_text())
+    said: dict[str, list[bool]] = {"blew up": [], "held": []}
+    for entry in entries:
+        verdict = si_model.analyse(Case().replace(entry["case"])).attrs["verdict"]
+        said[entry["outcome"]].append(verdict.startswith(("Unstable (blow-up)", "Unstable in practice")))
+    blew_up, held = said.values()
+    yield Row(
+        f"of {len(blew_up)} runs that blew up, the verdict calls a blow-up", sum(blew_up), len(blew_up)
+    )
+    yield Row(f"of {len(held)} runs that held, it calls a blow-up", sum(held), most=0)
 
 
 def real_namelists() -> Iterator[Row]:
@@ -78,7 +97,7 @@ def real_namelists() -> Iterator[Row]:
         if "p_top_requested" not in path.read_text().lower():
             continue
         case = from_toml(si_model.import_listing(path), {})
-        limit = si_model.advise(case, only="scheme.dt").dt_limit_blow_up.item()
+        limit = si_model.advise(case, quick=True).dt_limit_blow_up.item()
         yield Row(
             f"{name}: dt_limit_blow_up over its step of {case.scheme.dt:g} s", limit / case.scheme.dt, least=1
         )

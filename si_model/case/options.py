@@ -1,8 +1,13 @@
 """Arguments that several commands take. Checking them needs nothing heavy."""
 
 import math
+from collections.abc import Callable
 from numbers import Integral, Real
+from typing import Any
 
+import numpy as np
+
+from si_model.arrays import Array
 from si_model.errors import InputError
 
 TOLERANCE = 1e-6  # on Γ − 1; a neutral scheme's round-off reaches 1e-7
@@ -32,6 +37,14 @@ def checked_number(name: str, value: float, low: float, high: float) -> float:
     if not isinstance(value, Real) or not math.isfinite(value) or not low <= value <= high:
         raise InputError(f"{name} = {value!r} should be a number from {low:g} to {high:g}")
     return float(value)
+
+
+def each_checked(name: str, values: Any, check: Callable[[Any], float]) -> Array:
+    """A number or an array of numbers, each of which has passed the check."""
+    array = np.array(values, object)
+    if not array.size:
+        raise InputError(f"{name} is empty; give a number, or a list of them")
+    return np.reshape([check(value) for value in array.flat], array.shape)
 
 
 def checked_tolerance(tolerance: float | None) -> float | None:

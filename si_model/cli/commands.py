@@ -102,8 +102,11 @@ def analyse(
 @app.command()
 def mode(
     k: Annotated[float, Option(help="The horizontal wavenumber, in rad/m.")],
-    nu: Annotated[float, Option(help="The vertical wavenumber, in radians per scale height.")],
     case: CasePath = None,
+    nu: Annotated[
+        float | None,
+        Option(help="The vertical wavenumber, in radians per scale height. Default: the fastest mode's."),
+    ] = None,
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:

@@ -24,59 +24,73 @@ _OF_WAVES = (
 
 def growth(result: xr.Dataset) -> Report:
     routes = ["measured", "matrix", "analytic", "physical", "packet"]
-    data = values_of(result, "wavenumber", *(f"gamma_{route}" for route in routes), "stable")
+    data = values_of(result, "wavenumber", *(f"gamma_{route}" for route in routes), "nu_analytic", "stable")
     data |= values_of(result, "e_folding_time", "mode_height", "mode_x", "mode_slope")
     data |= values_of(result, "courant_number", "acoustic_courant_number")
     data |= values_of(result, "updraught_courant", "strongest_updraught", "steepest_slope")
     data |= {key: result.attrs[key] for key in ("verdict", "verdict_air", "finding", "tolerance")}
     if not result.decided:
         data["stable"] = None
-    columns = {route: result[f"gamma_{route}"].values for route in routes if f"gamma_{route}" in result}
-    measured, matrix = columns["measured"], columns["matrix"]
-    rows = np.flatnonzero(~np.isnan(matrix))
-    if not rows.size:
-        rows = np.sort(np.argsort(-measured)[:8])
-    if over_terrain := "terrain_height" in result:
-        rows = rows[:1]
-        del columns["physical"], columns["analytic"]  # Lbar's own growth there excuses nothing
-    differences = {"measured − matrix": measured - matrix}
-    if np.isnan(measured).all():
-        del columns["measured"]
-        differences = {} if over_terrain else {"matrix − analytic": matrix - columns["analytic"]}
-    lengths = 2 * np.pi / result.wavenumber.values
-    table = tabulated(
-        ["wavelength", *(f"Γ {route}" for route in columns), *differences],
-        [
-            [
-                "all, coupled" if over_terrain else kilometres(lengths[n]),
-                *(shown(values[n]) for values in columns.values()),
-                *(shown(values[n], "+.1e") for values in differences.values()),
-            ]
-            for n in rows
-        ],
+    measured = result.gamma_measured.values
+    matrix = result.gamma_matrix.values
+    settles = "gamma_packet" not in result and result.attrs["finding"] != "transient"
+    is_unsettled = settles and (np.abs(measured / matrix - 1) > 1e-4).any()
+    hint = _UNSETTLED if is_unsettled else ""
+    return Report(
+        data, joined(data["verdict"], *separate_figures(result), _growth_table(result, routes), hint)
     )
-    settles = "packet" not in columns and result.attrs["finding"] != "transient"
-    unsettled = settles and (np.abs(measured / matrix - 1) > 1e-4).any()
-    hint = _UNSETTLED if unsettled else ""
-    return Report(data, joined(table, data["verdict"], *separate_figures(result), hint))
+
+
+def _growth_table(result: xr.Dataset, routes: list[str]) -> str:
+    """A row for each wave that was predicted, or else for the fastest. A column with no value is left out."""
+    gammas = {route: result[f"gamma_{route}"].values for route in routes if f"gamma_{route}" in result}
+    rows = np.flatnonzero(~np.isnan(gammas["matrix"]))
+    if not rows.size:
+        rows = np.sort(np.argsort(-gammas["measured"])[:8])
+    names = [kilometres(2 * np.pi / k) for k in result.wavenumber.values[rows]]
+    if "terrain_height" in result:
+        rows = rows[:1]
+        names = ["all, coupled"]
+        del gammas["physical"]  # Lbar's own growth there excuses nothing
+
+    columns = {f"Γ {route}": (values, ".7f") for route, values in gammas.items()}
+    columns["ν analytic"] = result.nu_analytic.values, ".5g"
+    if np.isnan(gammas["measured"]).all():
+        columns["matrix − analytic"] = gammas["matrix"] - gammas["analytic"], "+.1e"
+    else:
+        columns["measured − matrix"] = gammas["measured"] - gammas["matrix"], "+.1e"
+    filled = {
+        title: [shown(value, form) for value in values[rows]]
+        for title, (values, form) in columns.items()
+        if not np.isnan(values[rows]).all()
+    }
+    if not filled:
+        return ""
+    return tabulated(["wavelength", *filled], list(zip(names, *filled.values(), strict=True)))
 
 
 def mode(result: xr.Dataset) -> Report:
-    data = values_of(result, "gamma", "gamma_physical", "roots", "gamma_long_step", "stable_temperatures")
+    data = values_of(
+        result, "gamma", "nu", "gamma_physical", "roots", "gamma_long_step", "stable_temperatures"
+    )
     roots = [complex(*pair) for pair in data["roots"]]
     table = tabulated(
         ["λ", "|λ|"], [[f"{root.real:+.7f} {root.imag:+.7f}i", shown(abs(root))] for root in roots]
     )
-    text = f"Γ = {shown(data['gamma'])}."
+    text = f"The mode with ν = {data['nu']:.5g} grows by Γ = {shown(data['gamma'])} a step."
     if data["gamma_physical"] > 1 + 1e-9:
         text += f" The wave itself grows by {shown(data['gamma_physical'])}, as it climbs into thinner air."
     if data["gamma_long_step"] is not None:
-        text += f" As Δt grows it tends to {shown(data['gamma_long_step'])}."
+        text += f" As Δt grows, Γ tends to {shown(data['gamma_long_step'])}."
     low, high = data["stable_temperatures"]
-    if low is not None and low <= high:
-        span = f"of {low:g} K alone" if low == high else f"from {low:g} to {high:g} K"
-        text += f" At long steps the scheme is stable for actual temperatures {span}."
-    return Report(data, joined(table, text))
+    if low is not None and low == high:
+        text += (
+            f" At long steps, this scheme is unstable unless the atmosphere has exactly the reference "
+            f"temperature, {low:g} K."
+        )
+    elif low is not None and low < high:
+        text += f" At long steps, this scheme is stable in any isothermal air from {low:g} to {high:g} K."
+    return Report(data, joined(text, table))
 
 
 def sweep(result: xr.Dataset) -> Report:

@@ -25,9 +25,10 @@ from si_model.model.kernels.operations import (
 )
 from si_model.model.program import Program, Sum
 from si_model.schemes.runge_kutta import RungeKuttaStep
-from si_model.schemes.semi_implicit import SemiImplicitStep, Trajectory
+from si_model.schemes.semi_implicit import SemiImplicitStep
 from si_model.schemes.split_explicit import SplitExplicitStep
 from si_model.schemes.steps import Step
+from si_model.schemes.trajectory import Trajectory
 
 SMALL_DIAGONAL = 0.01  # below which a stage's L* X is not taken from its solve, since that divides by it
 _STATES = (NOW, PREVIOUS)
@@ -98,7 +99,7 @@ def _semi_lagrangian(program: Program, step: SemiImplicitStep) -> None:
             program.once_only()
     explicit_terms(NOW, TERMS_NOW)
     lifting = [ZERO, ZERO]
-    if step.trajectory or step.fixed_trajectory:
+    if step.first_correction or step.later_correction:
         lifting[: step.time_levels] = [
             program.apply(LIFTING, state, program.slab()) for state in _STATES[: step.time_levels]
         ]
@@ -106,15 +107,13 @@ def _semi_lagrangian(program: Program, step: SemiImplicitStep) -> None:
     if start != NOW:
         program.apply(REFERENCE, start, implicit)
 
-    first = step.first_correction(step.trajectory) if step.trajectory else None
-    fetch(_on(_TERMS, step.departure), _on(_TERMS, step.explicit), first, known)
+    fetch(_on(_TERMS, step.departure), _on(_TERMS, step.explicit), step.first_correction, known)
     if step.solves > 1:
-        later = step.later_correction(step.fixed_trajectory) if step.fixed_trajectory else None
-        fetch(_on(_TERMS, step.start, step.tau_minus), {}, later, fetched)
+        fetch(_on(_TERMS, step.start, step.tau_minus), {}, step.later_correction, fetched)
     for _ in range(step.solves - 1):  # τ+ L* X⁺ is X⁺ less the right side of its solve
         program.apply(ACTUAL, program.solve(tau, known, ZERO, new), tendency)
         right_side = {fetched: 1, tendency: tau, new: -1, known: 1}
-        if step.fixed_trajectory:
+        if step.later_correction:
             right_side[program.apply(LIFTING, new, lifting[0])] = -tau
         program.sum(right_side, known)
     _last_solve(program, step, known, ZERO, ZERO, 1)

@@ -69,6 +69,13 @@ def growth_dataset(kind: str, column: Column, verdict: Verdict) -> xr.Dataset:
     for route, long_name in ROUTES.items():
         gammas = np.full(case.grid.nx // 2, spectra.get(route, np.nan))
         variables[f"gamma_{route}"] = described("wavenumber", gammas, "1", long_name)
+    nus = np.full(case.grid.nx // 2, spectra.get("nu", np.nan))
+    variables["nu_analytic"] = described(
+        "wavenumber",
+        nus,
+        "1",
+        "vertical wavenumber of the fastest analytic mode, in radians per scale height",
+    )
     shape = (column.size, case.grid.nx if column.terrain else 1)
     energy = mode.energy.reshape(shape) if mode else np.full(shape, np.nan)
     e_folding = case.scheme.dt / np.log(verdict.leading.gamma) if verdict.grows else np.nan
@@ -132,29 +139,6 @@ def column_variables(case: Case, column: Column) -> dict[str, xr.Variable]:
     if column.wind is not None:
         variables["wind"] = described("level", column.wind, "m s-1", "steady wind along the slice")
     return variables | (_terrain(case, column, column.terrain, variables["level"]) if column.terrain else {})
-
-
-def mode_dataset(
-    case: Case,
-    k: float,
-    nu: float,
-    roots: Array,
-    own: float,
-    long_step: float,
-    stable: tuple[float, float] | None,
-) -> xr.Dataset:
-    variables = {
-        "gamma": described((), abs(roots[0]), "1", "growth per step of the mode"),
-        "gamma_physical": described((), own, "1", ROUTES["physical"]),
-        "roots": described(
-            ("root", "part"), np.c_[roots.real, roots.imag], "1", "real and imaginary parts of each root"
-        ),
-        "gamma_long_step": described((), long_step, "1", "growth per step in the limit of long steps"),
-        "stable_temperatures": described(
-            "bound", list(stable or [np.nan] * 2), "K", "actual temperatures that are stable at long steps"
-        ),
-    }
-    return xr.Dataset(variables, attrs=stamp("mode", case, k=k, nu=nu))
 
 
 def history(log_amplitude: Array, stride: int) -> dict[str, xr.Variable]:

@@ -26,15 +26,18 @@ def draw_check(figure: Figure, result: xr.Dataset) -> None:
     columns = min(len(numbers), ACROSS)
     rows = math.ceil(len(numbers) / columns)
     width = max(4.2 * columns, 6.5)
-    figure.set_size_inches(width, 0.7 + (3.4 if columns > 1 else 4.2) * rows)
-    figure.suptitle(textwrap.fill(answer, int(12.5 * width)))
+    figure.set_size_inches(width, 1.0 + (3.1 if columns > 1 else 4.2) * rows)
+    figure.suptitle(textwrap.fill(answer, int(11.5 * width)) + "\n", fontweight="bold", fontsize=9.5)
+    grid = figure.add_gridspec(rows + 1, columns, height_ratios=[*[1] * rows, 0.04])
     legend: dict[str, Any] = {}
-    for place, number in enumerate(numbers, 1):
-        axes = figure.add_subplot(rows, columns, place)
+    for place, number in enumerate(numbers):
+        axes = figure.add_subplot(grid[divmod(place, columns)])
         _map(axes, result, number)
         handles, labels = axes.get_legend_handles_labels()
         legend |= dict(zip(labels, handles, strict=True))
-    figure.legend(list(legend.values()), list(legend), loc="outside lower center", ncols=3, frameon=False)
+    below = figure.add_subplot(grid[rows, :])
+    below.set_axis_off()
+    below.legend(list(legend.values()), list(legend), loc="center", ncols=3, frameon=False)
 
 
 def _map(axes: Axes, result: xr.Dataset, number: int) -> None:

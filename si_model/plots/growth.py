@@ -76,12 +76,12 @@ def draw_mode(figure: Figure, mode: xr.Dataset) -> None:
     figure.set_size_inches(5, 5)
     axes, circle = figure.subplots(), np.exp(2j * np.pi * np.linspace(0, 1, 200))
     axes.plot(circle.real, circle.imag, color="0.6")
-    axes.plot(*mode.roots.values.T, "o")
+    axes.plot(*mode.roots.values.reshape(-1, 2).T, "o")
     axes.set(
         aspect="equal",
         xlabel="Re λ",
         ylabel="Im λ",
-        title=f"Roots and the unit circle: Γ = {float(mode.gamma):.7g}",
+        title=f"Roots and the unit circle: Γ = {float(mode.gamma.max()):.7g}",
     )
 
 

@@ -69,7 +69,21 @@ def draw_sweep(figure: Figure, sweep: xr.Dataset) -> None:
             _curves(axes, panel, *inside)
             if number == 0:
                 axes.legend(fontsize=8)
+    if not is_map:
+        _share_the_scale(figure.axes)
     figure.suptitle(title.strip())
+
+
+def _share_the_scale(panels: list[Axes]) -> None:
+    """One range of Γ for all the panels, so that weak growth cannot look like a blow-up."""
+    low = min(axes.get_ylim()[0] for axes in panels)
+    high = max(axes.get_ylim()[1] for axes in panels)
+    for axes in panels:
+        if high > 20:
+            axes.set_ylim(0.6, 1.3 * high)
+            logarithmic(axes, "y")
+        else:
+            axes.set_ylim(low - 0.08 * max(high - low, 1e-4), max(high, low + 1e-4))
 
 
 def _label(coordinate: xr.DataArray) -> str:
@@ -139,12 +153,6 @@ def _curves(axes: Axes, panel: xr.Dataset, along: str, series: str | None = None
     axes.plot([], [], "ks-", linewidth=2, markersize=2, label="stable (strip below)")
     if not is_named and _is_geometric(x):
         logarithmic(axes)
-    low, high = axes.get_ylim()
-    if high > 20:
-        axes.set_ylim(0.6, 1.3 * high)
-        logarithmic(axes, "y")
-    else:
-        axes.set_ylim(low - 0.08 * max(high - low, 1e-4), max(high, low + 1e-4))
     if is_named:
         axes.margins(x=0.2)
     axes.set(xlabel=_label(panel[along]), ylabel="growth per step Γ")

@@ -94,7 +94,7 @@ def _dataset(model: Slice, verdict: Verdict) -> xr.Dataset:
         "steps_done": np.int32(model.steps_done),
     }
     if case.run.initial == "packet" and not analytic.obstacle(case, column):
-        rates = [analytic.growth(case, column, k, [case.run.packet_nu]) for k in model.wavenumbers]
+        rates = [analytic.fastest_mode(case, column, k, [case.run.packet_nu])[0] for k in model.wavenumbers]
         result["gamma_packet"] = dataset.described(
             "wavenumber", rates, "1", "analytic growth per step of the packet's mode"
         )

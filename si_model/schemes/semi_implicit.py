@@ -1,57 +1,43 @@
 """The semi-implicit family: leap-frog, which is the paper's scheme, and the two-time-level schemes."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from si_model.schemes.coefficients import SCHEMES
 from si_model.schemes.steps import Equation, State, Step, weighted
-
-Pair = tuple[float, float]  # the weights of (X⁰, X⁻)
+from si_model.schemes.trajectory import Pair, Trajectory, corrected, iterated_terms
 
 
 def semi_implicit(equation: Equation, step: "SemiImplicitStep", now: State, previous: State) -> State:
-    """X⁺ from X⁰ and X⁻.
+    """X⁺ from X⁰ and X⁻. The paper's scheme, with E = Lbar − L*, is
+
+        (I − Δt L*) X⁺ = X⁻ + Δt L* X⁻ + 2 Δt E X⁰
+
+    That is the first line below, with Φ = Φt = I, τ± = Δt, Xs = X⁻, Xm = X⁰ and Xd = Δt X⁰.
 
         first solve:       (I − τ+ L*) X⁺ = Φ Xs + Φt (τ− L* Xs + E Xd) + τ+ E Xm
         each further one:  (I − τ+ L*) X⁺ = Φ Xs + τ− Φt (L* Xs + E Xs) + τ+ E X⁺(previous solve)
-
-    The paper's scheme is the first line with Φ = Φt = I, τ± = Δt, Xs = X⁻, Xm = X⁰ and Xd = Δt X⁰.
     """
-    start = weighted(step.start, [now, previous])
-    fetched = equation.upstream(start)
-    implicit = step.tau_minus * equation.implicit_terms(start)
-    explicit = [equation.explicit_terms(x) for x in (now, previous)[: step.explicit_levels]]
+    phi = equation.upstream
+    phi_t = equation.upstream_tendency
+    xs = weighted(step.start, [now, previous])
+    phi_xs = phi(xs)
+    l_xs = equation.implicit_terms(xs)
+    e = [equation.explicit_terms(x) for x in (now, previous)[: step.explicit_levels]]
+    e_xd = weighted(step.departure, e)
+    e_xm = weighted(step.explicit, e)
 
-    known = fetched + equation.upstream_tendency(implicit + weighted(step.departure, explicit))
-    known = known + step.tau_plus * weighted(step.explicit, explicit)
-    if step.trajectory:
-        known = known + _on_trajectory(equation, step.first_correction(step.trajectory), now, previous)
+    known = phi_xs + phi_t(step.tau_minus * l_xs + e_xd) + step.tau_plus * e_xm
+    known = corrected(known, equation, step.first_correction, now, previous)
     new = equation.implicit_inverse(known, step.tau_plus)
     if step.solves == 1:
         return new
 
-    known = fetched + equation.upstream_tendency(implicit + step.tau_minus * weighted(step.start, explicit))
-    if step.fixed_trajectory:
-        known = known + _on_trajectory(equation, step.later_correction(step.fixed_trajectory), now, previous)
+    known = phi_xs + step.tau_minus * phi_t(l_xs + weighted(step.start, e))
+    known = corrected(known, equation, step.later_correction, now, previous)
     for _ in range(step.solves - 1):
-        terms = equation.explicit_terms(new)
-        if step.fixed_trajectory:
-            terms = terms - equation.vertical_advection(new)
-        new = equation.implicit_inverse(known + step.tau_plus * terms, step.tau_plus)
+        e_new = iterated_terms(equation, step.later_correction, new)
+        new = equation.implicit_inverse(known + step.tau_plus * e_new, step.tau_plus)
     return new
-
-
-class Trajectory(NamedTuple):
-    """A time scheme for the vertical advection V: V (arrival · X) + Φt V (departure · X), in seconds."""
-
-    arrival: Pair
-    departure: Pair
-
-
-def _on_trajectory(equation: Equation, weights: Trajectory, now: State, previous: State) -> State:
-    advection = [equation.vertical_advection(x) for x in (now, previous)]
-    at_departure = equation.upstream_tendency(weighted(weights.departure, advection))
-    return weighted(weights.arrival, advection) + at_departure
 
 
 @dataclass(frozen=True)
@@ -63,8 +49,8 @@ class SemiImplicitStep(Step):
     solves: int
     asselin: float
     williams: float
-    trajectory: Trajectory | None = None  # how the first solve takes V, if not as the rest of E
-    fixed_trajectory: Trajectory | None = None  # how the further solves take V, if they do not iterate on it
+    first_correction: Trajectory | None = None  # for a trajectory with its own time scheme
+    later_correction: Trajectory | None = None  # for one that the further solves do not iterate on
 
     def new_state(self, equation: Equation, now: State, previous: State) -> State:
         return equation.damped(semi_implicit(equation, self, now, previous))
@@ -87,7 +73,7 @@ class SemiImplicitStep(Step):
 
     @property
     def time_levels(self) -> int:
-        return 2 if self.start[1] or self.explicit_levels == 2 or self.trajectory else 1
+        return 2 if self.start[1] or self.explicit_levels == 2 or self.first_correction else 1
 
     @property
     def explicit_levels(self) -> int:
@@ -101,20 +87,6 @@ class SemiImplicitStep(Step):
     def unfiltered(self, factor: complex) -> complex:
         loss = self.asselin * (1 - self.williams)
         return (factor + loss * (self.lag(factor) - 2)) / (1 - loss) if loss else factor
-
-    def first_correction(self, wanted: Trajectory) -> Trajectory:
-        """What the first solve has to add, so that V is taken as `wanted` and not as a part of E."""
-        return Trajectory(
-            _less(wanted.arrival, self.tau_plus, self.explicit), _less(wanted.departure, 1, self.departure)
-        )
-
-    def later_correction(self, wanted: Trajectory) -> Trajectory:
-        """The same for a further solve, apart from the V X⁺ that it has to take out."""
-        return Trajectory(wanted.arrival, _less(wanted.departure, self.tau_minus, self.start))
-
-
-def _less(pair: Pair, factor: float, other: Pair) -> Pair:
-    return pair[0] - factor * other[0], pair[1] - factor * other[1]
 
 
 def semi_implicit_step(
@@ -134,10 +106,9 @@ def semi_implicit_step(
     tau_minus = span * (1 - off_centring) / 2
     now, previous = stencil.explicit
     departure = (tau_minus * now + stencil.trend * dt, tau_minus * previous - stencil.trend * dt)
-    if settls_trajectory:
-        trajectory = Trajectory(arrival=(dt / 2, 0.0), departure=(dt, -dt / 2))
-    else:
-        trajectory = Trajectory(arrival=(tau_plus * now, tau_plus * previous), departure=departure)
+    in_the_first_solve = Trajectory((tau_plus * now, tau_plus * previous), departure)
+    in_later_solves = Trajectory((0.0, 0.0), (tau_minus * stencil.start[0], tau_minus * stencil.start[1]))
+    wanted = Trajectory((dt / 2, 0.0), (dt, -dt / 2)) if settls_trajectory else in_the_first_solve
     return SemiImplicitStep(
         span=span,
         tau_plus=tau_plus,
@@ -147,6 +118,6 @@ def semi_implicit_step(
         solves=iterations,
         asselin=float(asselin),
         williams=float(williams),
-        trajectory=trajectory if settls_trajectory else None,
-        fixed_trajectory=None if iterate_trajectory or iterations == 1 else trajectory,
+        first_correction=wanted.less(in_the_first_solve) if settls_trajectory else None,
+        later_correction=None if iterate_trajectory or iterations == 1 else wanted.less(in_later_solves),
     )

@@ -94,10 +94,11 @@ def roots(case: Case, column: Column, k: float, nu: float) -> Array:
     return factors[np.argsort(-np.abs(factors), kind="stable")]
 
 
-def growth(case: Case, column: Column, k: float, nus: Iterable[float]) -> float:
-    """The largest Γ among the modes `nus`."""
+def fastest_mode(case: Case, column: Column, k: float, nus: Iterable[float]) -> tuple[float, float]:
+    """The largest Γ among the modes `nus`, and the ν that has it."""
     signs = (1, -1) if case.wind.blows else (1,)  # a wind tells a wave that climbs from one that sinks
-    return max(abs(roots(case, column, k, sign * nu)[0]) for nu in nus for sign in signs)
+    signed = [float(sign * nu) for nu in nus for sign in signs]
+    return max((abs(roots(case, column, k, nu)[0]), nu) for nu in signed)
 
 
 def own_growth(case: Case, column: Column, k: float, nu: float) -> float:

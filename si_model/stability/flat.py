@@ -119,12 +119,11 @@ class FlatRoutes(Routes):
         elif indices and not analytic.obstacle(self.case, self.column):
             nus = analytic.vertical_wavenumbers(self.column)
 
-            def growth(index: int) -> float:
-                return analytic.growth(self.case, self.column, self.wavenumbers[index], nus)
+            def fastest(index: int) -> tuple[float, float]:
+                return analytic.fastest_mode(self.case, self.column, self.wavenumbers[index], nus)
 
-            values[list(indices)] = self.work.solved(
-                ("analytic", self.case), growth, indices, self.column.size
-            )
+            modes = self.work.solved(("analytic", self.case), fastest, indices, self.column.size)
+            values[list(indices)] = [nu if route == "nu" else gamma for gamma, nu in modes]
         return values
 
     def eigenvector(self, index: int) -> Array:

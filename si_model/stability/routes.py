@@ -125,7 +125,7 @@ class Routes(ABC):
 
     @abstractmethod
     def spectrum(self, route: str, indices: Sequence[int]) -> Array:
-        """Γ at all the wavenumbers by the route matrix, analytic or physical; NaN but at `indices`."""
+        """Γ by the route matrix, analytic or physical, or the analytic mode's nu. NaN but at `indices`."""
 
     @abstractmethod
     def locate(self, index: int, trace: Trace, by_matrix: bool) -> Mode | None:

@@ -41,7 +41,7 @@ def _chosen(routes: Routes, own: Evidence, count: int) -> list[int]:
 
 def _whole_spectra(routes: Routes, own: Evidence, count: int) -> dict[str, Array]:
     chosen = _chosen(routes, own, count)
-    spectra = {route: routes.spectrum(route, chosen) for route in ("matrix", "analytic")}
+    spectra = {route: routes.spectrum(route, chosen) for route in ("matrix", "analytic", "nu")}
     if not chosen and own.drifts:  # a run alone is set against the longest and the shortest wave
         chosen = log_spaced(routes.size, 2)
     return spectra | {"physical": routes.spectrum("physical", chosen)}

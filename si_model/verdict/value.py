@@ -68,7 +68,7 @@ class Verdict:
     tolerance: float
     evidence: tuple[Evidence, ...]  # the case's own atmosphere first
     run: Trace | None = None  # the user's
-    spectra: Mapping[str, Array] = field(default_factory=dict)  # Γ on the wavenumbers, by route
+    spectra: Mapping[str, Array] = field(default_factory=dict)  # Γ by route, and nu, on the wavenumbers
     mode: Mode | None = None  # of `leading`
     wind: Courant | None = None
     sound: Courant | None = None  # where it is explicit in the horizontal
