@@ -80,11 +80,8 @@ def draw(figure: Figure, result: xr.Dataset) -> None:
             curve(axes, one.alpha, one.gamma_analytic, one.gamma_measured, label)
         axes.plot(one.alpha, one.gamma_as_printed, "C1:", label=r"$\hat d$, by the equation as it is printed")
         axes.plot([], [], "ko", fillstyle="none", markersize=4, label="wave packets in the model")
-    panels[0].set_yscale("log")
-    panels[0].yaxis.set_major_formatter("{x:g}")
-    panels[0].set_yticks([1, 2, 3, 5, 10, 20])
-    panels[0].minorticks_off()
-    panels[1].legend()
+    panels[0].set_ylim(0.9, 3)
+    panels[1].legend(loc="upper right")
 
 
 if __name__ == "__main__":

@@ -32,10 +32,12 @@ def draw(figure: Figure, result: xr.Dataset) -> None:
         axes.plot([], [], "ko", fillstyle="none", markersize=4, label="measured in the model")
     with_profile(panels[1])
     panels[1].legend(loc="upper right")
-    weak = result.gamma_matrix.sel(equations_vertical="d").max().item()
+    weak = (
+        result.gamma_matrix.sel(equations_vertical="d", reference_temperature=slice(220, None)).max().item()
+    )
     figure.supxlabel(
-        f"With $d$, Γ stays under {math.ceil(1000 * weak) / 1000}. That weak growth remains because an "
-        "isothermal reference cannot match a temperature that varies with height.",
+        f"With $d$ and T* above 220 K, Γ is under {math.ceil(1000 * weak) / 1000}. That weak growth remains "
+        "because an isothermal reference cannot match a temperature that varies with height.",
         fontsize=9,
     )
 

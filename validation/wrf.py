@@ -84,9 +84,7 @@ def graded() -> Iterator[Row]:
         verdict = si_model.analyse(Case().replace(entry["case"])).attrs["verdict"]
         said[entry["outcome"]].append(verdict.startswith(("Unstable (blow-up)", "Unstable in practice")))
     blew_up, held = said.values()
-    yield Row(
-        f"of {len(blew_up)} runs that blew up, the verdict calls a blow-up", sum(blew_up), len(blew_up)
-    )
+    yield Row(f"of {len(blew_up)} runs that blew up, the verdict calls a blow-up", sum(blew_up), len(blew_up))
     yield Row(f"of {len(held)} runs that held, it calls a blow-up", sum(held), most=0)
 
 

@@ -13,7 +13,7 @@ from si_model.case.steps import nominal_dx, sound_steps
 from si_model.checking.findings import Findings
 from si_model.column.states import build_column
 from si_model.stability import slope
-from si_model.threads import threaded
+from si_model.threads import cores, threaded
 
 EPSSM, SOUND_STEPS = "scheme.off_centring", "scheme.sound_steps"
 AIMED_COURANT = 1.2  # as WRF's own adaptive step has it
@@ -44,19 +44,17 @@ def find_fixes(domains: list[Findings], with_storms: list[bool]) -> list[Fix]:
 def _at_these_steps(domains: list[Findings], steps: list[Change]) -> list[Fix]:
     """The fix by epssm and the fix by sound steps; or, if neither holds alone, the two combined."""
 
-    def by(*keys: str) -> Fix | None:
-        changes = []
-        pairs = list(zip(domains, steps, strict=True))
-        for change in threaded(lambda pair: _cure(*pair, keys), pairs, len(pairs)):
-            if change is None:
-                return None
-            changes.append(change)
-        return Fix(changes)
+    def by(*ways: tuple[str, ...]) -> list[Fix]:
+        tasks = [(domain, step, keys) for keys in ways for domain, step in zip(domains, steps, strict=True)]
+        cures = list(threaded(lambda task: _cure(*task), tasks, cores()))
+        fixes = []
+        for first in range(0, len(cures), len(domains)):
+            fix = Fix([cure for cure in cures[first : first + len(domains)] if cure is not None])
+            if len(fix.changes) == len(domains) and fix not in fixes:  # a shorter step may be enough alone
+                fixes.append(fix)
+        return fixes
 
-    fixes = [fix for fix in (by(EPSSM), by(SOUND_STEPS)) if fix]
-    if len(fixes) == 2 and fixes[0] == fixes[1]:  # the shorter step is enough
-        return fixes[:1]
-    return fixes or list(filter(None, [by(SOUND_STEPS, EPSSM)]))
+    return by((EPSSM,), (SOUND_STEPS,)) or by((SOUND_STEPS, EPSSM))
 
 
 def _cure(domain: Findings, step: Change, keys: tuple[str, ...]) -> Change | None:

@@ -16,7 +16,8 @@ def screen(
 ) -> int | None:
     """The index of a wave that is unstable or, with `blow_up`, of one that blows up. None proves nothing.
 
-    A short run is made. If `thorough`, the most likely waves are also solved, and `near` is among them.
+    A short run is made. If `thorough`, the most likely waves are also solved, and `near` is among them. In
+    wind, growth has narrow peaks, so a thorough run takes every wave.
     """
     routes = routes_for(case, checked_column(case), work)
     tolerance = rule.tolerance_of(routes, tolerance)
@@ -24,13 +25,13 @@ def screen(
         tolerance = max(tolerance, weak_gamma(case) - 1)
     atmospheres = atmospheres_of(routes, tolerance)
     for atmosphere in atmospheres[-1:] if blow_up else reversed(atmospheres):  # the last one sets the grade
-        index = _unstable_wave(atmosphere, thorough, near)
+        index = _unstable_wave(atmosphere, thorough, near, every_wave=thorough and case.wind.blows)
         if index is not None:
             return index
     return None
 
 
-def _unstable_wave(atmosphere: Atmosphere, thorough: bool, near: int | None) -> int | None:
+def _unstable_wave(atmosphere: Atmosphere, thorough: bool, near: int | None, every_wave: bool) -> int | None:
     routes = atmosphere.routes
     least = 1 + atmosphere.tolerance
     runs_to_the_end = thorough and routes.runs_decide
@@ -42,7 +43,8 @@ def _unstable_wave(atmosphere: Atmosphere, thorough: bool, near: int | None) -> 
 
     trace = None
     if not atmosphere.drifts:  # where exact solutions grow too, a short run proves nothing
-        trace = routes.screening_probe(routes.probe_steps(atmosphere.tolerance), enough)
+        probe = routes.probe if every_wave else routes.screening_probe
+        trace = probe(routes.probe_steps(atmosphere.tolerance), enough)
         if rule.is_amplified(atmosphere, trace):
             return trace.fastest[0]
         if runs_to_the_end and rule.find(atmosphere, {}, trace) > Finding.UNDECIDED:

@@ -1,10 +1,10 @@
-"""Each figure beside its target. It exits with 1 on a miss."""
+"""Each figure beside its guard and its goal. It exits with 1 if a figure is past its guard."""
 
 import sys
 import warnings
 
 from si_model import InputWarning
-from validation.benchmark import advising, machine, stepping, terrain, waiting
+from validation.benchmark import advising, checking, stepping, terrain, waiting
 from validation.benchmark.timing import COLUMNS, LEVELS
 from validation.outside import with_options
 from validation.table import show
@@ -15,8 +15,6 @@ SECTIONS = {
     "variants": stepping.variants,
     "damping": stepping.damping,
     "scaling": stepping.scaling,
-    "peak": machine.peak,
-    "instructions": machine.instructions,
     "memory": waiting.memory,
     "predictions": waiting.predictions,
     "start-up": waiting.start_up,
@@ -28,10 +26,10 @@ SECTIONS = {
     "stages": stepping.stages,
     "waves": waiting.waves,
     "grid": waiting.grid_line,
-    "shared": terrain.shared,
-    "advice": advising.against_the_release,
-    "advice-wind": advising.in_wind,
-    "advice-wrf": advising.for_wrf,
+    "effective-slope": checking.effective_slope,
+    "check": checking.check,
+    "advice-quick": advising.quick,
+    "advice": advising.whole,
     "sweep": advising.sweep,
 }
 

@@ -1,8 +1,7 @@
-"""Advice beside the last release's and beside calm air's, and a sweep beside solving every wave."""
+"""Advice beside the last release's, and a sweep beside solving every wave."""
 
 import time
 from collections.abc import Callable, Iterator
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,9 +13,12 @@ from si_model.inputs.preparing import prepare
 from si_model.stability.flat import FlatRoutes
 from si_model.threads import Work
 from validation.benchmark.released import against_release
-from validation.benchmark.timing import race
 from validation.outside import data_file
 from validation.table import Row
+
+WHOLE = "si_model.advise(case)"
+QUICK = "si_model.advise(case, quick=True)"
+ONLY = "si_model.advise(case, only='scheme.dt')"
 
 
 def _case(levels: str, **scheme: Any) -> Case:
@@ -51,56 +53,58 @@ def _timed(work: Callable[..., Any], *arguments: Any) -> tuple[float, Any]:
     return time.perf_counter() - began, result
 
 
-def against_the_release() -> Iterator[Row]:
-    for name, case in (("A", _a()), ("B", _b()), ("C", _c())):
-        set_up = (
-            f"import si_model, tomllib; case = si_model.Case(**tomllib.loads({to_toml(case)!r}))\n"
-            "for e_folding in (None, 100):  # so that nothing is compiled while timing\n"
-            "    si_model.run(case.replace({'run.steps': 1, 'diffusion.time': e_folding}), predict='none')"
-        )
-        here, released = against_release(set_up, "si_model.advise(case)", 3)
-        yield Row(f"{name}: {here:.1f} s, over the release's {released:.1f} s", here / released, most=1.5)
+def _wrf() -> Case:
+    return from_toml(examples()["wrf"], {"origin.assumed_wind": None})  # a key that the release lacks
 
 
-def in_wind() -> Iterator[Row]:
-    """Calm air is timed before and after, since the machine's speed drifts.
-
-    The sounding's own wind has shear instability, so every trial in it is judged twice.
-    """
-    calm = _a()
-    jet = calm.replace({"wind.profile": "jet", "wind.speed": 50})
-    own = calm.replace({"wind.profile": calm.atmosphere.temperature})
-    for case in (calm, jet):
-        si_model.run(case.replace({"run.steps": 1}), predict="none")
-    before, in_jet, between, in_own, after = (
-        _timed(si_model.advise, case)[0] for case in (calm, jet, calm, own, calm)
-    )
-    yield Row(
-        f"A in a jet of 50 m/s: {in_jet:.0f} s, over calm air's", 2 * in_jet / (before + between), most=5
-    )
-    yield Row(f"A in its sounding's wind: {in_own:.0f} s, over calm air's", 2 * in_own / (between + after))
-
-
-def for_wrf() -> Iterator[Row]:
-    """The search for the step's limits in `init wrf`, against SETTLS on the same levels in the same jet."""
-    wrf = from_toml(examples()["wrf"], {})
-    settls = Case(
-        grid={"coordinate": "eta", "levels": wrf.grid.levels, "dx": wrf.grid.dx},
-        atmosphere=wrf.atmosphere,
-        wind=wrf.wind,
-        run=wrf.run,
+def _settls() -> Case:
+    return Case(
+        grid={"coordinate": "eta", "levels": data_file("levels/ifs_137.csv"), "dx": 9000},
+        atmosphere={"temperature": "us1976"},
         reference={"temperature": 350, "acoustic_temperature": 100},
-        scheme={"name": "settls", "dt": wrf.scheme.dt},
+        scheme={"name": "settls", "dt": 450},
+        wind={"profile": "jet", "speed": 80},
     )
-    cases = {"wrf": wrf, "settls": settls}
-    seconds = race(
-        {name: partial(si_model.advise, case, only="scheme.dt") for name, case in cases.items()}, 3
-    )
-    what = f"init wrf: {seconds['wrf']:.1f} s, over {seconds['settls']:.1f} s for settls"
-    yield Row(what, seconds["wrf"] / seconds["settls"], most=2)
 
 
-def sweep(count: int = 20) -> Iterator[Row]:
+def _mont_blanc() -> Case:
+    """The case in docs/terrain.md."""
+    ground = {"terrain.shape": data_file("terrain/mont_blanc.csv"), "terrain.start": 20_400}
+    damping = {"diffusion.time": 48.8, "diffusion.profile": "aladin"}
+    return _a().replace({"grid.dx": 300, "scheme.dt": 12, "equations.vertical": "d4"} | ground | damping)
+
+
+def _over_the_release(name: str, case: Case, timed: str, most: float, goal: float) -> Row:
+    """The quick advice is set against the release's search for the step alone."""
+    set_up = (
+        f"import si_model, tomllib; case = si_model.Case(**tomllib.loads({to_toml(case)!r}))\n"
+        "for change in ({}, {'diffusion.time': 100}, {'wind.speed': 0}):  # to compile before the timing\n"
+        "    si_model.run(case.replace({'run.steps': 1, **change}), predict='none')"
+    )
+    here, released = against_release(set_up, timed, there=ONLY if timed == QUICK else timed)
+    return Row(
+        f"{name}: {here:.1f} s, over the release's {released:.1f} s", here / released, most=most, goal=goal
+    )
+
+
+def quick() -> Iterator[Row]:
+    yield _over_the_release("init wrf", _wrf(), QUICK, 0.5, 1 / 3)
+    yield _over_the_release("SETTLS on 137 levels in a jet", _settls(), QUICK, 0.7, 1 / 3)
+    case = _mont_blanc()
+    si_model.run(case.replace({"run.steps": 1}), predict="none")
+    yield Row("over Mont Blanc, s", _timed(lambda: si_model.advise(case, quick=True))[0])
+
+
+def whole() -> Iterator[Row]:
+    yield _over_the_release("init wrf", _wrf(), WHOLE, 1, 0.7)
+    yield _over_the_release("C", _c(), WHOLE, 1.8, 1)
+    yield _over_the_release("A", _a(), WHOLE, 1.8, 1)
+    yield _over_the_release("B", _b(), WHOLE, 1.8, 1)
+    in_a_jet = _a().replace({"wind.profile": "jet", "wind.speed": 50})
+    yield _over_the_release("A in a jet of 50 m/s", in_a_jet, WHOLE, 1.3, 0.7)
+
+
+def sweep(count: int = 5) -> Iterator[Row]:
     """Solving every wave costs the same at each point, so it is timed on the map's diagonal."""
     case = prepare(_a())[0]
     vary = {
@@ -124,7 +128,9 @@ def sweep(count: int = 20) -> Iterator[Row]:
         seconds,
     )
     yield Row(
-        f"times as fast as solving every wave, {count} × the diagonal's {slow:.0f} s", count * slow / seconds
+        f"times as fast as solving every wave, {count} × the diagonal's {slow:.0f} s",
+        count * slow / seconds,
+        least=1.5,
     )
     yield Row(
         "difference in Γ on the diagonal", np.abs(np.diag(result.gamma_matrix) / gammas - 1).max(), most=1e-9

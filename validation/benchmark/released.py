@@ -1,15 +1,18 @@
-"""Timing the same script in this checkout and in the last release, in turns."""
+"""Timing the same work in this checkout and in the last release."""
 
+import functools
 import statistics
 import subprocess
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from validation.table import Unavailable
 
-RELEASE = "a40f818"
-_ROOT = Path(__file__).parents[2]
+RELEASE = "9bfc094"
+ROOT = Path(__file__).parents[2]
 _SERVE = """
 import sys, time, warnings
 warnings.simplefilter("ignore")
@@ -20,33 +23,42 @@ for line in sys.stdin:
 """
 
 
-def against_release(set_up: str, timed: str, rounds: int) -> tuple[float, float]:
-    """The median seconds of the statement `timed`: here, and in the release."""
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=_ROOT, capture_output=True)
+@functools.cache
+def release_folder() -> Path:
+    """The release's files. They are kept, with their compiled code."""
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
     if archive.returncode:
         raise Unavailable(f"needs a clone that has the commit {RELEASE}")
-    folder = _ROOT / "build" / RELEASE  # kept, with its compiled code
+    folder = ROOT / "build" / RELEASE
     if not folder.exists():
         folder.mkdir(parents=True)
         subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+    return folder
+
+
+@contextmanager
+def _timer(folder: Path) -> Iterator[Any]:
+    """Yields a function that gives the seconds of a statement, in a Python that imports from this folder."""
     pipes: dict[str, Any] = {
         "stdin": subprocess.PIPE,
         "stdout": subprocess.PIPE,
         "stderr": subprocess.DEVNULL,
     }
-    servers = [
-        subprocess.Popen([sys.executable, "-c", _SERVE], cwd=cwd, text=True, **pipes)
-        for cwd in (_ROOT, folder)
-    ]
+    with subprocess.Popen([sys.executable, "-c", _SERVE], cwd=folder, text=True, **pipes) as server:
 
-    def seconds(server: subprocess.Popen[str], statement: str) -> float:
-        assert server.stdin and server.stdout
-        print(repr(statement), file=server.stdin, flush=True)
-        return float(server.stdout.readline())
+        def seconds(statement: str) -> float:
+            assert server.stdin and server.stdout
+            print(repr(statement), file=server.stdin, flush=True)
+            return float(server.stdout.readline())
 
-    with servers[0], servers[1]:
-        times = [
-            [seconds(server, statement) for server in servers] for statement in [set_up, *[timed] * rounds]
-        ]
-    here, released = map(statistics.median, zip(*times[1:], strict=True))
-    return here, released
+        yield seconds
+
+
+def against_release(set_up: str, timed: str, rounds: int = 1, there: str = "") -> tuple[float, float]:
+    """The median seconds of the statement `timed` here, and of `there` or else the same in the release."""
+    with _timer(ROOT) as here, _timer(release_folder()) as released:
+        here(set_up)
+        released(set_up)
+        times = [(here(timed), released(there or timed)) for _ in range(rounds)]
+    ours, theirs = map(statistics.median, zip(*times, strict=True))
+    return ours, theirs

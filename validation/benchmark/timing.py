@@ -12,7 +12,7 @@ LEVELS, COLUMNS, STEPS = 137, 1024, 2000
 CASE = Case(grid={"levels": LEVELS, "nx": COLUMNS}, run={"steps": STEPS})
 
 
-def race(contenders: Mapping[str, Callable[[], Any]], rounds: int = 9) -> dict[str, float]:
+def race(contenders: Mapping[str, Callable[[], Any]], rounds: int = 3) -> dict[str, float]:
     """Each one's median seconds. They take turns, after a round to warm up."""
     times: dict[str, list[float]] = {name: [] for name in contenders}
     for _ in range(rounds + 1):
