@@ -1,4 +1,5 @@
 import contextlib
+import signal
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from test_read_soundings import igra
 
 import si_model
 from si_model.advice import advice as advising
-from si_model.advice.windows import Precision, find_windows
+from si_model.advice.search import Precision, Search
 
 SMALL = {"grid__levels": 10, "grid__nx": 4}
 
@@ -75,21 +76,19 @@ def test_advice_leads_with_the_window_around_the_users_own_step(cli):
     finished = cli("advise", *settings_of(**SMALL, scheme__dt=60), "--only", "scheme.dt", "--json")
     result = finished.json
     ((low, high),) = (ends for ends in result["dt_windows"] if ends[0] <= 60 <= ends[1])
-    assert (
-        result["dt_limit"] == high
-        and f"Nothing grows at steps from {low:g} s up to {high:g} s" in finished.err
-    )
+    said = " ".join(finished.err.split())
+    assert result["dt_limit"] == high and f"from {low:g} to {high:g} s" in said
     assert result["longest_stable_dt"] == result["dt_windows"][0][1] < low
-    assert "longest" not in finished.err.lower()
+    assert "shorter steps grow too, but weakly" in said and "e-folding time" in said
 
 
-def test_the_diffusion_offered_is_the_weakest_and_its_cost_is_given(cli):
+def test_the_diffusion_offered_is_near_the_weakest_and_its_cost_is_given(cli):
     keys = SMALL | {"reference__temperature": 460}
     cures = {cure["key"]: cure for cure in cli("advise", *settings_of(**keys), "--json").json["cures"]}
     cure = cures["diffusion.time"]
     time = float(cure["value"])
     assert cure["stable"] and "scheme.implicit_weight" in cures
-    assert [is_stable(case_with(**keys), "diffusion.time", x * time) for x in (1, 1.12)] == [True, False]
+    assert [is_stable(case_with(**keys), "diffusion.time", x * time) for x in (1, 1.7)] == [True, False]
     # A wave of 10 Δx feels a fifth to the fourth power of the shortest one's rate.
     assert cure["damping_time"] == pytest.approx(5**4 * time, rel=0.1)
 
@@ -127,12 +126,16 @@ def test_on_many_levels_a_cures_gamma_is_not_a_short_runs_noise():
     assert advice.cure_gamma[advice.cure_stable].max() < 1 + 1e-6
 
 
-def test_the_verdict_comes_before_any_search_and_only_one_key_is_searched(cli):
-    seen = []
-    si_model.advise(
-        case_with(**SMALL), only="scheme.dt", report=lambda so_far: seen.append("dt_windows" in so_far)
-    )
-    assert seen == [False, True]
+def test_the_answers_come_in_order_and_only_one_key_is_searched(cli):
+    names = ["stable", "dt_limit", "cure_key", "dt_windows", "reference_temperature_windows"]
+
+    def order(**options):
+        seen = []
+        si_model.advise(case_with(**SMALL, scheme__dt=500), report=seen.append, **options)
+        return list(dict.fromkeys(name for so_far in seen for name in names if name in so_far))
+
+    assert order() == names and order(quick=True) == names[:2]
+    assert order(only="scheme.dt") == ["stable", "dt_limit", "dt_windows"]
     finished = cli("advise", *settings_of(**SMALL), "--only", "reference.temperature", "--json")
     assert [key for key in finished.json if key.endswith("windows")] == ["reference_temperature_windows"]
     assert not finished.json["cures"] and "reference.temperature is stable from" in finished.err
@@ -151,18 +154,57 @@ def test_a_value_that_any_trial_refutes_is_in_no_window():
     refuted = set()
 
     class Question:
-        def screen(self, value, thorough, near=None):
-            return self.failed(value, value > 80 or (thorough and 40 < value < 50))
+        def screens(self, values, thorough, near=None):
+            return [self.failed(value, value > 80 or (thorough and 40 < value < 50)) for value in values]
 
         def verdict(self, value):
-            return self.screen(value, True) or self.failed(value, value < 12 or 60 < value < 62)
+            return self.screens([value], True)[0] or self.failed(value, value < 12 or 60 < value < 62)
 
         def failed(self, value, fails):
             refuted.update([value] * fails)
             return fails
 
-    found = find_windows(
-        Question(), range(1, 101), 61, 5, Precision(0, digits=2), lambda work, items: list(map(work, items))
-    )
-    assert found == [(12, 40), (50, 60), (62, 80)]
+    search = Search(Question(), range(1, 101), Precision(0, stride=5, digits=2))
+    assert (search.limit(61), search.limit(70), search.limit(5)) == (60, 80, None)
+    found = search.windows()
+    assert found == [(12, 40), (50, 60), (62, 80)] and search.first_limit() == 40
     assert not any(low <= value <= high for low, high in found for value in refuted)
+
+
+def test_an_interrupt_leaves_the_answers_so_far_and_spares_an_earlier_file(tmp_path):
+    def interrupt(so_far):
+        if "dt_limit" in so_far:
+            signal.raise_signal(signal.SIGINT)
+
+    (tmp_path / "advice.nc").write_text("an earlier result")
+    with pytest.raises(KeyboardInterrupt):
+        si_model.advise(case_with(**SMALL), output=tmp_path / "advice.nc", report=interrupt)
+    partial = xr.load_dataset(tmp_path / "advice.partial.nc")
+    assert (
+        partial.status == "partial"
+        and "dt_limit" in partial
+        and "reference_temperature_windows" not in partial
+    )
+    assert "Partial" in si_model.plot(tmp_path / "advice.partial.nc").get_suptitle()
+    assert (tmp_path / "advice.nc").read_text() == "an earlier result"
+
+
+@pytest.mark.filterwarnings("ignore::si_model.InputWarning")
+def test_a_cure_with_a_margin_holds_in_more_wind_at_a_longer_step_and_comes_first(cli, tmp_path):
+    (tmp_path / "namelist.input").write_text(
+        "&time_control run_hours=24 /&domains time_step=36 dx=3000 e_vert=9 /"
+    )
+    (tmp_path / "case.toml").write_text(cli("import", "namelist.input", "--set", "grid.nx=16").out, "utf-8")
+    finished = cli("advise", "case.toml", "--set", "wind.speed=80", "--json")
+    cures = [cure for cure in finished.json["cures"] if cure["stable"]]
+    margins = [cure["has_margin"] for cure in cures if cure["key"] != "advection.order"]
+    assert margins == sorted(margins, reverse=True) and margins[0]
+    assert "advection.order" not in [cure["key"] for cure in cures[:-1]]
+    for cure in (cure for cure in cures if cure["has_margin"]):
+        case = si_model.load_case(tmp_path / "case.toml", {cure["key"]: cure["value"], "wind.speed": 88})
+        assert is_stable(case, "scheme.dt", 1.1 * case.scheme.dt)
+
+
+def test_a_step_under_a_tenth_of_the_users_is_no_cure():
+    advice = si_model.advise(case_with(equations__vertical="d_hat", atmosphere__temperature=225, **SMALL))
+    assert advice.dt_limit < 2 and "scheme.dt" not in advice.cure_key.values

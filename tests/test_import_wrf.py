@@ -74,7 +74,7 @@ def test_every_domain_is_listed_and_an_accidental_default_is_named(imported):
     finished = imported()
     rows = re.findall(r"^# +(\d) +(\S+) +(\S+) +(\S+)", finished.out, re.M)
     assert rows == [("1", "9000", "45", "5"), ("2", "3000", "15", "5"), ("3", "1800", "11.25", "6.25")]
-    assert "epssm has no value for domains 2, 3" in finished.err and "terrain is left out" in finished.out
+    assert "epssm has no value for domains 2, 3" in finished.err and "leaves out terrain" in finished.out
     assert "epssm has" not in imported("epssm = 0.5", "epssm = 0.1").err
 
 
@@ -129,7 +129,7 @@ def test_bad_input_gets_one_error(imported, old, new, arguments, cause):
 
 def test_sixth_order_diffusion_and_a_slice(imported):
     case = imported("w_damping = 1", "diff_6th_opt = 2, e_sn = 3", "--domain", 1, "--json").json
-    assert case["diffusion"] == {"time": 2 * 45 / 0.12, "order": 6} and case["grid"]["diagonal"] is False
+    assert case["diffusion"] == {"steps": 2 / 0.12, "order": 6} and case["grid"]["diagonal"] is False
 
 
 @settings(max_examples=10)
@@ -152,7 +152,8 @@ def test_the_example_has_wrfs_defaults(tmp_path):
             imported["grid"]["levels"][name], rel=1e-6, abs=1e-8
         )
     assert example["sponge"]["rates"] == pytest.approx(imported["sponge"]["rates"], abs=1e-6)
-    assert all(example[name] == imported[name] for name in ("scheme", "advection", "wind", "origin"))
+    assert all(example[name] == imported[name] for name in ("scheme", "advection", "origin"))
+    assert example["wind"] == imported["wind"] | {"speed": 80}
 
 
 def test_advice_on_a_nest_speaks_the_namelists_language(imported, cli, tmp_path):
@@ -162,9 +163,18 @@ def test_advice_on_a_nest_speaks_the_namelists_language(imported, cli, tmp_path)
     (tmp_path / "nest.toml").write_text(text, "utf-8")
     finished = cli("advise", "nest.toml", "--json", "--tolerance", "0.003")
     result, said = finished.json, " ".join(finished.err.split())
-    assert (
-        f"up to {result['dt_limit_blow_up']:g} s (time_step = {4 * result['dt_limit_blow_up']:.4g} in" in said
+    assert f"up to {result['dt_limit_blow_up']:.3g} s" in said
+    assert "for domain 3 alone" in said and "si-model check" in said
+    settings = {cure["key"]: cure["setting"] for cure in result["cures"]}
+    assert settings["scheme.off_centring"].startswith("epssm(3) = ")
+    assert any("leaves out terrain" in caveat for caveat in result["caveats"])
+
+    # The line for the step is pasted as it is, and WRF takes whole numbers there.
+    line = settings["scheme.dt"]
+    assert re.fullmatch(
+        r"time_step = \d+, time_step_fract_num = 0, reasonable_time_step_ratio = [\d.]+", line
     )
-    names = {cure["setting"].split()[0] for cure in result["cures"]}
-    assert {"time_step", "time_step_sound", "epssm", "smdiv", "h_mom_adv_order"} <= names
-    assert any("terrain is left out" in caveat for caveat in result["caveats"])
+    (step,) = (float(cure["value"]) for cure in result["cures"] if cure["key"] == "scheme.dt")
+    assert imported("time_step = 45", line, "--domain", 3, "--json").json["scheme"]["dt"] == pytest.approx(
+        step
+    )

@@ -1,5 +1,8 @@
 """The two limits on the step and on the wind."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 from cases import case_with, settings_of
@@ -48,15 +51,19 @@ def test_weak_growth_ends_the_first_limit_and_not_the_second(cli):
         "Unstable (weak growth)",
         "Unstable (blow-up)",
     ]
-    assert f"Nothing grows at steps up to {grows:g} s" in said
+    assert f"Weak growth starts at steps above {grows:g} s" in said
     assert f"Nothing blows up at steps up to {blows_up:g} s" in said
-    assert "longest stable" not in said
+    assert grows == float(f"{grows:.3g}") and blows_up > 1.02 * grows
 
 
 def test_the_end_of_the_scan_is_no_limit(cli):
     result, said = advised(cli, SMALL | {"atmosphere__temperature": 300})
     assert result["dt_limit"] is result["dt_limit_blow_up"] is None
     assert result["longest_stable_dt"] == result["dt_windows"][0][1] and "no limit was found" in said
+    assert "only in calm air over flat ground" in said
+    offers = re.findall(r"`(--set[^`]*)`", said)
+    results = [cli("analyse", *settings_of(**SMALL), *offer.split(), "--json").json for offer in offers]
+    assert "courant_number" in results[0] and "mode_x" in results[1]
 
 
 def test_the_scan_goes_low_enough_to_find_a_window(cli):
@@ -80,7 +87,28 @@ def test_a_split_explicit_limit_has_a_cause_and_an_updraught(cli, keys, cause):
     limit = result["dt_limit_blow_up"]
     assert "blow-up" not in opening(SPLIT | keys, scheme__dt=limit)
     assert "blow-up" in opening(SPLIT | keys, scheme__dt=1.01 * limit)
-    assert f"comes from {cause}" in said and f"{limit:g} s (it carries updraughts up to" in said
+    assert f"comes from {cause}" in said and said.count("updraught") == 1
+    assert ("More sound steps" in said) == (cause == "sound")
+
+
+def test_the_first_band_is_the_limit_from_any_step_even_if_it_ends_at_a_jump_in_the_sound_steps(
+    cli, tmp_path
+):
+    """WRF's rule adds sound steps just above 30 s, and the diffusion follows the step."""
+    namelist = (Path(__file__).parent / "data/wrf_faults/narrow_band.input").read_text()
+
+    def imported(step):
+        (tmp_path / "namelist.input").write_text(namelist.replace("time_step=18", step))
+        (tmp_path / "case.toml").write_text(cli("import", "namelist.input").out, "utf-8")
+        return "case.toml"
+
+    limits = [cli("advise", imported(f"time_step={dt}"), "--quick", "--json") for dt in (18, 31)]
+    (limit,) = {finished.json["dt_limit_blow_up"] for finished in limits}
+    assert 28 < limit < 30 and limits[0].err.count(f"{limit:g} s") == 1
+    assert "dt_windows" not in limits[0].json and limits[0].json["steepest_slope"] > 0
+    typed = f"time_step=0, time_step_fract_num={round(10 * limit)}, time_step_fract_den=10"
+    assert "blow-up" not in cli("analyse", imported(typed)).out
+    assert "blow-up" in cli("analyse", imported("time_step=30")).out
 
 
 def test_a_split_explicit_scan_passes_the_courant_limit_of_a_weak_wind():
@@ -93,5 +121,5 @@ def test_a_negative_wind_keeps_its_sign_in_the_limits_and_the_picture(cli, tmp_p
     keys = SMALL | {"atmosphere__temperature": 300, "wind__speed": -15}
     result, said = advised(cli, keys, "wind.speed")
     assert abs(result["wind_speed_limit"]) == pytest.approx(100 / np.pi, abs=0.2)
-    assert "Now wind.speed is -15 m/s" in said and "up to -31" in said
+    assert "The case has -15 m/s" in said and "up to -31" in said
     assert "-15 m/s" in si_model.analyse(case_with(**keys)).verdict

@@ -113,3 +113,20 @@ def test_a_profile_has_no_analytic_modes():
 def test_the_few_wavenumbers_predicted_hold_the_shortest_and_the_fastest():
     few, every = si_model.analyse(predict=2).gamma_matrix, si_model.analyse(predict="all").gamma_matrix
     assert np.flatnonzero(few.notnull()).tolist() == [every.values.argmax(), every.size - 1]
+
+
+def test_mode_finds_the_nu_of_the_analytic_gamma_and_takes_arrays(cli, tmp_path):
+    (tmp_path / "case.toml").write_text(cli("init", "isothermal", "--set", "grid.levels=12").out)
+    analysis = cli("analyse", "case.toml", "--json").json
+    k, nu, gamma = (analysis[name][-1] for name in ("wavenumber", "nu_analytic", "gamma_analytic"))
+    found = cli("mode", "case.toml", "--k", k, "--json").json
+    assert (found["nu"], found["gamma"]) == (nu, pytest.approx(gamma))
+    many = si_model.mode(tmp_path / "case.toml", k=[k / 2, k], nu=np.array([1, 4, nu]))
+    assert many.gamma.dims == ("k", "nu") and many.gamma.sel(k=k, nu=nu) == pytest.approx(gamma)
+    assert many.gamma.sel(k=k, nu=4) == si_model.mode(tmp_path / "case.toml", k=k, nu=4).gamma < gamma
+
+
+def test_the_verdict_comes_before_a_table_that_has_no_empty_column(cli):
+    lines = cli("analyse", "--set", "grid.nx=4", "--set", "grid.levels=6").out.splitlines()
+    assert lines[0].startswith(("Stable", "Unstable"))
+    assert lines[-4].split("  ")[0] == "wavelength" and "analytic" not in lines[-4] and "-" not in lines[-1]

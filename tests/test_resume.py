@@ -60,10 +60,9 @@ def test_other_kinds_of_run_resume_too(cli, tmp_path, keys):
     assert_resumes(cli, tmp_path, si_model.run(case))
 
 
-def test_slow_predictions_are_announced_and_ctrl_c_keeps_the_finished_run(tmp_path):
+def test_ctrl_c_during_slow_predictions_keeps_the_finished_run(tmp_path):
     command = [*COMMAND, "run", "--set", "grid.levels=2000", "--set", "run.steps=10", "-o", "out.nc"]
     with started(command, tmp_path) as process:
-        assert "--predict none" in next(line for line in process.stderr if "will take roughly" in line)
         wait_until(lambda: checkpointed(tmp_path) == 10, process)  # an earlier one may come while it steps
         os.kill(process.pid, signal.SIGINT)
         assert process.wait(60) == 130

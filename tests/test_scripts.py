@@ -11,10 +11,10 @@ from cases import case_with
 
 import si_model
 from si_model.inputs.preparing import prepare
-from validation import accuracy, claims, listings, reference, terrain, windows, wrf
+from validation import accuracy, claims, listings, reference, steep, terrain, windows, wrf
 from validation.benchmark import peers, stepping
 from validation.discrete import noisy_model
-from validation.table import Row, show
+from validation.table import Row, Unavailable, show
 
 FOLDER = Path(__file__).parents[1] / "experiments"
 SCRIPTS = sorted(FOLDER.glob("*.py"))
@@ -32,7 +32,7 @@ def small(script, out):
 
 @pytest.mark.parametrize(
     "script",
-    [path for path in SCRIPTS if path.stem not in ("common", "imex", "resonance")],
+    [path for path in SCRIPTS if path.stem not in ("common", "imex", "resonance", "steep_ground")],
     ids=lambda path: path.stem,
 )
 def test_an_experiment_measures_what_it_predicts(tmp_path, script):
@@ -51,9 +51,20 @@ def test_an_experiment_measures_what_it_predicts(tmp_path, script):
     assert si_model.plot(tmp_path / f"{script.stem}.nc").axes
 
 
-def test_the_longest_steps_are_near_tempests(tmp_path):
+def test_the_longest_steps_of_all_nine_schemes_that_tempest_has(tmp_path):
+    """The figures are a separate implementation's. The gaps to Tempest are those that the manual reports."""
+    separate = {"ars222": 118, "ssp222": 118, "ssp322": 118, "ars232": 190, "ssp433": 248, "ssp332": 299}
+    separate |= {"ars443": 267, "ars233": 312, "ars343": 417}
     result = small(FOLDER / "imex.py", tmp_path)
-    assert result.longest_step.values == pytest.approx(result.tempest.values, rel=0.1)
+    assert result.longest_step.to_series().to_dict() == pytest.approx(separate, rel=0.01)
+    ratios = (result.longest_step / result.tempest).to_series()
+    assert ratios.pop("ssp322") == pytest.approx(0.37, abs=0.01) and ratios.between(0.72, 1.35).all()
+
+
+def test_the_steepest_slopes_lie_a_little_above_the_published_ones(tmp_path):
+    result = small(FOLDER / "steep_ground.py", tmp_path)
+    assert result.steepest.values.ravel() == pytest.approx([0.48, 0.62], abs=0.006)
+    assert result.published.values.ravel().tolist() == [0.4, 0.55]
 
 
 def test_each_treatment_of_orography_resonates_at_its_own_step(tmp_path):
@@ -76,8 +87,11 @@ def test_each_treatment_of_orography_resonates_at_its_own_step(tmp_path):
         reference.every_wave,
         reference.waves,
         wrf.checks,
+        wrf.graded,
+        steep.values,
+        steep.runs,
         terrain.checks,
-        lambda: windows.compared(range(1)),
+        lambda: windows.compared([windows.random_case(0)]),
     ],
 )
 def test_a_section_of_the_validation(section):
@@ -98,6 +112,21 @@ def test_an_empty_section_is_a_miss():
 @pytest.mark.parametrize(("value", "status"), [(0.5, 0), (2, 1), (np.nan, 1)])
 def test_a_miss_sets_the_exit_status(value, status):
     assert show({"section": lambda: [Row("figure", value, most=1)]}, []) == status
+
+
+def test_a_missed_goal_is_reported_and_only_the_guard_sets_the_exit_status(capsys):
+    assert show({"section": lambda: [Row("time", 1.2, most=2, goal=1)]}, []) == 0
+    assert "goal 1: missed" in capsys.readouterr().out
+    assert show({"section": lambda: [Row("speed", 3, least=4, goal=8)]}, []) == 1
+
+
+def test_nan_fails_without_a_bound_and_so_does_a_run_that_skips_everything():
+    def skipped():
+        raise Unavailable("needs a file")
+
+    assert show({"section": lambda: [Row("figure", np.nan)]}, []) == 1
+    assert show({"section": skipped}, []) == 1
+    assert show({"one": skipped, "other": lambda: [Row("figure", 0, most=1)]}, []) == 0
 
 
 def test_the_numpy_peer_takes_the_models_step():

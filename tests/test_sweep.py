@@ -135,3 +135,14 @@ def test_a_cluster_needs_no_files_outlives_a_worker_and_names_a_lost_scheduler(c
                 said = sweep.communicate(timeout=60)[1]
                 assert sweep.returncode == 2 and "was lost" in said and "Traceback" not in said
     xr.testing.assert_allclose(xr.load_dataset(user / "map.nc"), local, rtol=1e-9)
+
+
+def test_the_panels_of_a_sweep_share_their_scale():
+    vary = {
+        "reference.temperature": [200, 260, 320],
+        "grid.levels": [6, 8],
+        "equations.vertical": ["d", "d_hat"],
+    }
+    result = si_model.sweep(case_with(grid__nx=2), vary)
+    with_d, with_d_hat = (axes.get_ylim() for axes in si_model.plot(result).axes)
+    assert with_d == with_d_hat and with_d[1] >= result.gamma_matrix.max()

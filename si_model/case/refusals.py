@@ -22,7 +22,6 @@ _COMPLAINTS = {
     "finite_number": "should be a finite number",
     "too_long": "is past the limit of {max_length} entries; shorten it",
     "too_short": "should not be empty",
-    "string_too_short": "should not be empty",
     "int_": "should be a whole number",
     "float_": "should be a number",
     "bool_": "should be true or false",

@@ -75,7 +75,7 @@ def _limits(result: xr.Dataset, name: str, values: str, shown: Callable[[float],
     elif blow_up <= CLOSE * stable:
         yield f"Nothing blows up {values} {up_to(min(stable, blow_up))}."
     else:
-        yield f"Weak growth sets in {values} above {shown(rounded_down(stable))}."
+        yield f"Weak growth starts {values} above {shown(rounded_down(stable))}."
         yield f"Nothing blows up {values} {up_to(blow_up)}."
 
 

@@ -12,6 +12,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
+import numpy as np
+
 from si_model.errors import InputError
 from si_model.readers.formats.results import LOCK, SEAL, digest, plain_name
 from si_model.version import __version__
@@ -123,6 +125,7 @@ def write_netcdf(dataset: "xr.Dataset", path: Path) -> None:
     classic = all(size or name == "time" for name, size in dataset.sizes.items())
     # CF allows no fill value on a coordinate, and only growth rates and the like can be missing.
     whole = [name for name, variable in dataset.variables.items() if not variable.isnull().any()]
+    dataset = _in_utf8(dataset)
     with LOCK, plain_name(path) as name:
         dataset.to_netcdf(
             name,
@@ -131,6 +134,18 @@ def write_netcdf(dataset: "xr.Dataset", path: Path) -> None:
             encoding={name: {"_FillValue": None} for name in whole},
             unlimited_dims=["time"] if "time" in dataset.dims else None,
         )
+
+
+def _in_utf8(dataset: "xr.Dataset") -> "xr.Dataset":
+    """The dataset with text that netCDF can hold, even where it has a file's name that is not UTF-8."""
+    attributes = {name: utf8(text) for name, text in dataset.attrs.items() if isinstance(text, str)}
+    texts = {
+        name: (one.dims, np.reshape([utf8(text) for text in one.values.flat], one.shape), one.attrs)
+        for name, one in dataset.variables.items()
+        if one.dtype.kind in "UO"
+        and any(isinstance(text, str) and utf8(text) != text for text in one.values.flat)
+    }
+    return dataset.assign(texts).assign_attrs(attributes)
 
 
 def save_partial(dataset: "xr.Dataset", target: Path) -> None:

@@ -41,10 +41,10 @@ def _enlarged(folder: Path, points: int, times: int) -> Path:
             large.createDimension(name, times if name == "Time" else size)
         for name, variable in small.variables.items():
             values = variable[0]
-            for axis, dim in enumerate(variable.dimensions[1:]):
-                if dim.startswith(("south_north", "west_east")):
-                    period = len(small.dimensions[dim.removesuffix("_stag")])
-                    values = values.take(np.arange(len(large.dimensions[dim])) % period, axis)
+            for axis, along in enumerate(variable.dimensions[1:]):
+                if along.startswith(("south_north", "west_east")):
+                    period = len(small.dimensions[along.removesuffix("_stag")])
+                    values = values.take(np.arange(len(large.dimensions[along])) % period, axis)
             copy = large.createVariable(name, variable.dtype, variable.dimensions)
             for record in range(times):
                 copy[record] = values

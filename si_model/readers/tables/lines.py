@@ -59,11 +59,20 @@ def lines_of(text: str) -> list[Line]:
         parts = re.split(r"</?pre\b[^<>]*>", text, flags=re.I)
         kept = [part if n % 2 else "\n" * part.count("\n") for n, part in enumerate(parts)]
         text = html.unescape(re.sub(r"<[^<>\n]*>", "", "".join(kept)))
+    if _is_padded_with_tabs(text):
+        text = text.expandtabs()
     texts = cells.with_plain_minus(text.translate(_LOOKALIKES)).split("\n")
     lines = [Line(n, line.rstrip(" ")) for n, line in enumerate(texts, 1) if line.strip()]
     if len(lines) > limits.FILE_ROWS or max((len(line.text) for line in lines), default=0) > 100_000:
         raise InputError(f"past the limit of {limits.FILE_ROWS} rows of 100000 characters; thin the table")
     return [line for line in lines if not _DECORATION.match(line.text) or line.text.strip() == "-"]
+
+
+def _is_padded_with_tabs(text: str) -> bool:
+    """Whether an editor has turned some of the spaces of a fixed-width table into tabs."""
+    sample = [_REMARK.sub("", line[:2000]) for line in text[:100_000].split("\n")]
+    rows = [line for line in sample if "\t" in line and Line(0, line).is_numeric]
+    return 2 * sum(bool(re.search(r"\d  +-?\d", row)) for row in rows) > len(rows)
 
 
 def starts_data(lines: list[Line], n: int) -> bool:
