@@ -205,6 +205,7 @@ def test_a_cure_with_a_margin_holds_in_more_wind_at_a_longer_step_and_comes_firs
         assert is_stable(case, "scheme.dt", 1.1 * case.scheme.dt)
 
 
-def test_a_step_under_a_tenth_of_the_users_is_no_cure():
-    advice = si_model.advise(case_with(equations__vertical="d_hat", atmosphere__temperature=225, **SMALL))
-    assert advice.dt_limit < 2 and "scheme.dt" not in advice.cure_key.values
+@pytest.mark.parametrize(("dt", "is_offered"), [(20, True), (200, False)])
+def test_a_step_under_a_tenth_of_the_users_is_no_cure(dt, is_offered):
+    advice = si_model.advise(case_with(scheme__name="rk4", scheme__dt=dt, grid__levels=4, grid__nx=2))
+    assert 3 < advice.dt_limit < 20 and ("scheme.dt" in advice.cure_key.values) == is_offered

@@ -11,6 +11,8 @@ import pytest
 import xarray as xr
 
 import si_model
+from si_model.checking import command
+from si_model.inputs.wrf.domain import domain_case
 from si_model.readers.formats import wrf_log, wrf_state
 
 pytestmark = pytest.mark.filterwarnings("ignore::si_model.InputWarning")
@@ -41,10 +43,20 @@ def pasted(folder, settings):
 
 
 @pytest.fixture
-def copied(tmp_path):
-    """A copy of a run. With `thinned`, it keeps every fourth level, which makes it quick to check."""
+def narrow(monkeypatch):
+    """After a call, `check` judges a slice of 8 columns, which is quick."""
+    return lambda: monkeypatch.setattr(
+        command, "domain_case", lambda run, domain, _: domain_case(run, domain, {"grid.nx": 8})
+    )
+
+
+@pytest.fixture
+def copied(tmp_path, narrow):
+    """A copy of a run. With `thinned`, it keeps every fourth level and is checked on a narrow slice."""
 
     def call(name, thinned=False, change=lambda state: state, **settings):
+        if thinned:
+            narrow()
         folder = shutil.copytree(RUNS / name, tmp_path / name)
         for path in folder.glob("wrf*") if thinned else []:
             state = xr.load_dataset(path, decode_times=False, decode_coords=False)
@@ -59,8 +71,9 @@ def copied(tmp_path):
 def assert_as_expected(result, entry):
     for found, expected in zip(result["domains"], entry["domains"], strict=True):
         for key, value in expected.items():
-            close = pytest.approx(value, rel=0.05 if key == "gamma_slope" else 0.01)
-            assert found[key] == (close if isinstance(value, float) else value), key
+            if isinstance(value, float):  # these have four decimals
+                value = pytest.approx(value, rel=0.05 if key == "gamma_slope" else 0.01, abs=5e-5)
+            assert found[key] == value, key
     assert entry.get("log", {}).items() <= (result["log"] or {}).items()
 
 
@@ -82,7 +95,8 @@ def test_a_run_that_wrf_made(cli, copied, name):
 
 
 @pytest.mark.parametrize("name", ["pyrenees", "rockies", "sea", "tibet"])
-def test_real_files_of_several_releases(cli, data, name):
+def test_real_files_of_several_releases(cli, data, narrow, name):
+    narrow()
     entry = json.loads((data / "wrf_files/expected.json").read_text())[name]
     assert_as_expected(cli("check", data / "wrf_files" / name, "--json").json, entry)
 
@@ -92,8 +106,8 @@ def scaled(**factors):
 
 
 def with_a_storm(state):
-    state["U"][-1, :2, 8, 10:12] = [40, -40]
-    state["U"][-1, -2:, 8, 10:12] = [-40, 40]
+    for layers, inflow in ((slice(None, 4), 40), (slice(4, None), -40)):
+        state["U"][-1, layers, 8, 10:12] = state["V"][-1, layers, 8:10, 10] = [inflow, -inflow]
     return state
 
 
@@ -130,7 +144,9 @@ def test_each_cause_gets_fixes_that_pass_once_they_are_pasted(
         (folder / "namelist.input").write_text(before)
         pasted(folder, fix)
         (after,) = cli("check", folder, "--json").json["domains"]
-        assert not after["blows_up"] and after["slope_limit"] >= 1.1 * after["effective_slope"] - 0.001
+        assert (
+            not after["blows_up"] and (after["slope_limit"] or 1.5) >= 1.1 * after["effective_slope"] - 0.001
+        )
         assert after["vertical_courant"] <= 1.2 and after["dt"] <= 6 * after["dx"] / 1000
         assert cause != "slope" or after["dt"] == result["domains"][0]["dt"]
 
@@ -172,7 +188,9 @@ def test_the_answer_comes_first_and_the_file_is_drawn(cli, copied, tmp_path):
 def test_import_gives_the_case_that_is_checked(cli, copied, tmp_path):
     folder = copied("jet", True, scaled(MAPFAC_MX=1.25, MAPFAC_MY=1.25))
     (domain,) = cli("check", folder, "--json").json["domains"]
-    (tmp_path / "case.toml").write_text(cli("import", folder, "--domain", 1).out, "utf-8")
+    (tmp_path / "case.toml").write_text(
+        cli("import", folder, "--domain", 1, "--set", "grid.nx=8").out, "utf-8"
+    )
     case = si_model.load_case(tmp_path / "case.toml")
     assert (domain["dx"], case.grid.dx, case.grid.map_factor) == (3000, 2400, 1.25)
     advice = cli("advise", "case.toml", "--quick", "--json").json

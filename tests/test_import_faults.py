@@ -188,11 +188,10 @@ def test_a_name_that_starts_with_a_space_is_not_another_files(tmp_path, monkeypa
     assert si_model.load_case(" r.nc").scheme.dt == 5
 
 
-def test_a_sounding_whose_spaces_became_tabs_reads_the_same(tmp_path):
+@pytest.mark.parametrize("width", ["8", "4"])
+def test_a_sounding_whose_spaces_became_tabs_reads_the_same(tmp_path, width):
     (tmp_path / "spaces.txt").write_text(WYOMING)
-    tabbed = subprocess.run(
-        ["unexpand", "-a"], input=WYOMING, capture_output=True, text=True, check=True
-    ).stdout
+    tabbed = subprocess.check_output(["unexpand", "-t", width], input=WYOMING, text=True)
     (tmp_path / "tabs.txt").write_text(tabbed)
     read = [
         prepare(si_model.Case(atmosphere={"temperature": tmp_path / name}))[1]

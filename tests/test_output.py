@@ -1,3 +1,4 @@
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -25,9 +26,10 @@ def test_the_files_pass_the_cf_checker(tmp_path):
     hill = {"terrain.slope": 0.01, "sponge.bottom": 9000, "sponge.time": 100}
     si_model.waves(windy.replace(hill), tmp_path / "waves.nc")
     si_model.run(windy.replace({"scheme.name": "split_explicit", "scheme.dt": 10}), tmp_path / "staggered.nc")
+    shutil.copy(RELEASED / "format5_check.nc", tmp_path)
     checker = Path(sys.executable).with_name("compliance-checker")
     checked = subprocess.run([checker, "-t", "cf:1.8", *tmp_path.iterdir()], capture_output=True, text=True)
-    assert checked.returncode == 0 and checked.stdout.count("All tests passed") == 7, checked.stdout
+    assert checked.returncode == 0 and checked.stdout.count("All tests passed") == 8, checked.stdout
 
 
 @pytest.mark.parametrize("snapshots", [0, 1, 4, 50])
@@ -88,7 +90,8 @@ def test_a_run_is_repeated_from_its_file_alone(tmp_path):
 
 @pytest.mark.parametrize("file", sorted(RELEASED.glob("*.nc")), ids=lambda file: file.name)
 def test_released_files_still_open(file):
-    assert si_model.load_case(file).grid.levels == 4
+    levels = si_model.load_case(file).grid.levels
+    assert len(levels.b) == 33 if "check" in file.name else levels == 4
     assert si_model.plot(file).axes
 
 

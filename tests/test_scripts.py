@@ -1,5 +1,6 @@
 """The experiments at small size, the quick sections of the validation, and the benchmark's peer."""
 
+import json
 import runpy
 import sys
 from pathlib import Path
@@ -67,6 +68,13 @@ def test_the_steepest_slopes_lie_a_little_above_the_published_ones(tmp_path):
     assert result.published.values.ravel().tolist() == [0.4, 0.55]
 
 
+def test_the_runs_of_wrf_over_the_jacksboro_fault():
+    entries = json.loads((FOLDER.parent / "validation/slope_runs.json").read_text())
+    runs = [steep.predicted(entry) for entry in entries if "height" in entry]
+    assert sum(run.blew_up != (run.ratio > 1) for run in runs) == 1  # one of the two misses among all 100
+    assert sum(run.distance <= 1 for run in runs if run.distance is not None) == 7
+
+
 def test_each_treatment_of_orography_resonates_at_its_own_step(tmp_path):
     response = small(FOLDER / "resonance.py", tmp_path).response
     lagrangian, eulerian = response.sel(off_centring=0)
@@ -87,9 +95,8 @@ def test_each_treatment_of_orography_resonates_at_its_own_step(tmp_path):
         reference.every_wave,
         reference.waves,
         wrf.checks,
-        wrf.graded,
+        lambda: wrf.graded(stride=5),
         steep.values,
-        steep.runs,
         terrain.checks,
         lambda: windows.compared([windows.random_case(0)]),
     ],

@@ -32,7 +32,7 @@ def values() -> Iterator[Row]:
     for entry in known["column"]:
         case = Case().replace(entry["case"])
         gammas += np.abs(si_model.slope_growth(case, entry["slopes"]).values / entry["gammas"] - 1).tolist()
-        limits.append(abs(si_model.analyse(case).steepest_slope.item() - entry["steepest_slope"]))
+        limits.append(abs((steepest_slope(*prepare(case)) or np.nan) - entry["steepest_slope"]))
     yield Row(f"{len(gammas)} values of Γ on a slope", np.max(gammas), most=1e-6)
     yield Row(f"{len(limits)} steepest slopes, as a difference", np.max(limits), most=0.005)
     grounds = [
@@ -50,7 +50,7 @@ class Run(NamedTuple):
     distance: int | None  # points from our place to that of WRF's crash, where both are known
 
 
-def _predicted(entry: dict[str, Any]) -> Run:
+def predicted(entry: dict[str, Any]) -> Run:
     case, column = prepare(Case().replace(entry["case"]))
     slope = entry["effective_slope"]
     distance = None
@@ -65,7 +65,7 @@ def _predicted(entry: dict[str, Any]) -> Run:
 
 
 def _all_runs() -> list[Run]:
-    return list(threaded(_predicted, _read("slope_runs.json"), cores()))
+    return list(threaded(predicted, _read("slope_runs.json"), cores()))
 
 
 def runs() -> Iterator[Row]:

@@ -76,9 +76,9 @@ def checks() -> Iterator[Row]:
             )
 
 
-def graded() -> Iterator[Row]:
+def graded(stride: int = 1) -> Iterator[Row]:
     """The verdict's own words, on runs that were drawn after its bound was fixed."""
-    entries = json.loads(Path(__file__).with_name("wrf_runs_graded.json").read_text())
+    entries = json.loads(Path(__file__).with_name("wrf_runs_graded.json").read_text())[::stride]
     said: dict[str, list[bool]] = {"blew up": [], "held": []}
     for entry in entries:
         verdict = si_model.analyse(Case().replace(entry["case"])).attrs["verdict"]

@@ -16,7 +16,7 @@ from si_model.column.terrain import ground_shape
 from si_model.errors import InputError, add_caveat, warn
 from si_model.inputs.casefile import load_case
 from si_model.inputs.resolving import Files
-from si_model.words import kilometres, steepness
+from si_model.words import kilometres, printable, steepness
 
 log = logging.getLogger(__name__)
 
@@ -52,7 +52,7 @@ def prepare(case: CaseLike | None) -> tuple[Case, Column]:
     """Read and check everything, and say what was understood."""
     case = Files().read_into(as_case(case))
     column = checked_column(case)
-    log.info(describe(case, column))
+    log.info(printable(describe(case, column)))
     if column.terrain:
         _warn_of_a_lower_hill(case, column.terrain.height)
     if case.origin.model == "wrf":
@@ -140,7 +140,7 @@ def prepare_waves(case: CaseLike | None) -> tuple[Case, Case, MassColumn, Array]
             "the ground is flat, so it makes no wave; give terrain.height or terrain.slope above 0"
         )
     assert isinstance(column, MassColumn)
-    log.info(describe_ground(case, height, slope))
+    log.info(printable(describe_ground(case, height, slope)))
     _warn_of_a_lower_hill(case, height)
     return case, flat, column, height[::2]
 

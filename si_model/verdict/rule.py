@@ -38,7 +38,11 @@ def telling_steps(case: Case, tolerance: float) -> int:
 
 
 def is_amplified(atmosphere: Atmosphere, trace: Trace) -> bool:
-    """Whether a run alone proves the scheme unstable, whatever the matrix says."""
+    """Whether a run alone proves the scheme unstable, whatever the matrix says.
+
+    Two kinds of growth do not count. In neutral air, exact solutions drift. In σ and η, a long step
+    amplifies unbalanced noise once, in its first steps, by up to ω Δt for the fastest sound wave.
+    """
     return not atmosphere.drifts and atmosphere.is_amplified(trace, thresholds.BLOW_UP_AMPLIFICATION)
 
 
@@ -52,6 +56,7 @@ def find(atmosphere: Atmosphere, predicted: Mapping[int, float], trace: Trace) -
 
 
 def _by_the_run_alone(atmosphere: Atmosphere, trace: Trace) -> Finding:
+    """A run is unstable once it has grown steadily. It is stable if it is quiet after `telling_steps`."""
     if not trace.steps:
         return Finding.UNDECIDED
     if shows_a_mode(atmosphere, trace):

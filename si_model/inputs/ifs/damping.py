@@ -69,6 +69,7 @@ def _by_level(name: str, values: list[float], size: int) -> Array:
 
 
 def _ecmwf_rates(hours: dict[int, float], size: int) -> Array:
+    """In 1/s, from ECMWF's printed e-folding times, which include its spectral viscosity."""
     times = (
         3600 * _by_level("E-FOLDING TIME", [hours[level] for level in sorted(hours)], size)
         if hours
@@ -80,7 +81,8 @@ def _ecmwf_rates(hours: dict[int, float], size: int) -> Array:
 def _rates(settings: Settings, name: str, switch: str, pressure: Array, length: float) -> Array:
     """The shortest wave's rates in 1/s, at the pole of interest.
 
-    A listing prints what the model made of a namelist's settings.
+    A listing prints what the model made of a namelist's settings. On a stretched sphere the rate is RSTRET
+    times the printed one. SLHD takes its part out of the profile, unless it is static.
     """
     get, size = settings.get, pressure.size
     strength, by_slhd = (

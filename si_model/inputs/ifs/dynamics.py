@@ -37,6 +37,7 @@ def equations(settings: Settings) -> Keys:
 
 
 def scheme(settings: Settings) -> Keys:
+    """XIDT acts in two-level semi-Lagrangian runs alone, where it replaces VESL and multiplies BETADT."""
     get, two_level = settings.get, settings.is_two_level
     second_order = get("XIDT", 0) if two_level else 0
     keys: Keys = {
@@ -98,7 +99,11 @@ def coarsening(settings: Settings) -> float:
 
 
 def slice_keys(settings: Settings) -> Keys:
-    """`grid.dx` is half the shortest wave that the truncation keeps. Nothing, if the settings do not tell."""
+    """`grid.dx` is half the shortest wave that the truncation keeps. Nothing, if the settings do not tell.
+
+    In a limited area k = 2π max(NMSMAX/(NDLON EDELX), NSMAX/(NDGLG EDELY)). On a sphere of radius a,
+    k = RSTRET √(N (N + 1))/a, with N = NSMAX.
+    """
     find, truncation = settings.find, settings.find("NSMAX")
     if settings.is_limited_area:
         spacings, points = _spacings(settings), [find("NDLON"), find("NDGLG")]

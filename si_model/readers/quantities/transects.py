@@ -191,7 +191,11 @@ def _height_unit(table: Named, terrain: Terrain) -> str:
 
 
 def _distance_unit(table: Named, steps: Array, height: Array) -> str | None:
-    """Km if the ground would be sheer in m, and m if it would be all but level in km."""
+    """The unit of distances that have none, or None if it is unclear.
+
+    The mean slope is found as if the distances were in m. If it is over 5, which no real ground has, they
+    are in km. If it is from 0.005 to 1, they are in m.
+    """
     if _is_in_map_units(table):
         return None
     steepness = np.abs(np.diff(height)).sum() / steps.sum()

@@ -59,8 +59,8 @@ def lines_of(text: str) -> list[Line]:
         parts = re.split(r"</?pre\b[^<>]*>", text, flags=re.I)
         kept = [part if n % 2 else "\n" * part.count("\n") for n, part in enumerate(parts)]
         text = html.unescape(re.sub(r"<[^<>\n]*>", "", "".join(kept)))
-    if _is_padded_with_tabs(text):
-        text = text.expandtabs()
+    if width := _width_of_padding_tabs(text):
+        text = text.expandtabs(width)
     texts = cells.with_plain_minus(text.translate(_LOOKALIKES)).split("\n")
     lines = [Line(n, line.rstrip(" ")) for n, line in enumerate(texts, 1) if line.strip()]
     if len(lines) > limits.FILE_ROWS or max((len(line.text) for line in lines), default=0) > 100_000:
@@ -68,11 +68,20 @@ def lines_of(text: str) -> list[Line]:
     return [line for line in lines if not _DECORATION.match(line.text) or line.text.strip() == "-"]
 
 
-def _is_padded_with_tabs(text: str) -> bool:
-    """Whether an editor has turned some of the spaces of a fixed-width table into tabs."""
+def _width_of_padding_tabs(text: str) -> int | None:
+    """The width of a tab, if an editor has turned some of the spaces of a fixed-width table into tabs.
+
+    Such a table mixes tabs and spaces, and its numbers end in the same columns once the tabs are expanded.
+    """
     sample = [_REMARK.sub("", line[:2000]) for line in text[:100_000].split("\n")]
     rows = [line for line in sample if "\t" in line and Line(0, line).is_numeric]
-    return 2 * sum(bool(re.search(r"\d  +-?\d", row)) for row in rows) > len(rows)
+    if 2 * sum(bool(re.search(r"\t |\d  +-?\d", row)) for row in rows) <= len(rows):
+        return None
+    for width in (8, 4):
+        ends = [{cell.end() for cell in re.finditer(r"\S+", row.expandtabs(width))} for row in rows]
+        if set().union(*ends) in ends:
+            return width
+    return None
 
 
 def starts_data(lines: list[Line], n: int) -> bool:
