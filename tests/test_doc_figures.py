@@ -26,8 +26,8 @@ def test_the_decision_on_reference_temperatures(cli, tmp_path):
     ask = ["advise", ROOT / "experiments/decision.toml", "--soundings", "us1976", "benard2004", "--only", key]
     first = cli(*ask, "--json").json
     assert f"Γ = {first['gamma_matrix']:.2f}" in text
-    assert "{:g}* to {:g} K".format(*first["acoustic_temperature_windows"][0]) in text
-    assert_quotes(text, f"{key} = 100", cli(*ask, "--set=reference.temperature=350", f"--set={key}=100").out)
+    assert f"is stable up to {int(first['acoustic_temperature_windows'][0][1])} K" in text
+    assert_quotes(text, f"{key} is 100", cli(*ask, "--set=reference.temperature=350", f"--set={key}=100").out)
 
 
 def test_the_decision_in_wind(cli, tmp_path, data):
@@ -48,16 +48,31 @@ def test_the_decision_over_mont_blanc(cli, tmp_path, data):
 def test_a_wrf_users_question(cli, tmp_path):
     text = page("wrf", tmp_path)
     (tmp_path / "wrf.toml").write_text(cli("init", "wrf").out, "utf-8")
-    printed = cli("advise", "wrf.toml", "--only", "scheme.dt").out
-    for opening in ("How long a step", "  Nothing grows", "  Nothing blows up"):
+    assert_quotes(text, "How long a step", cli("advise", "wrf.toml", "--quick").out)
+
+
+def test_a_wrf_users_crash(cli, tmp_path):
+    text, printed = page("wrf", tmp_path), cli("check", ROOT / "tests/data/runs/steep").out
+    for opening in ("Domain 1 will", "To fix it", "  epssm"):
         assert_quotes(text, opening, printed)
+
+
+def test_one_case_three_ways(cli, tmp_path):
+    text = page("paper", tmp_path)
+    (tmp_path / "isothermal.toml").write_text(cli("init", "isothermal").out, "utf-8")
+    result = cli("run", "isothermal.toml", "--json").json
+    for route in ("analytic", "matrix", "measured"):
+        assert f"| {route} | {result[f'gamma_{route}'][-1]:.4f} |" in text
+    assert f"ν = {result['nu_analytic'][-1]:.2f}" in text
+    longest = "measures {:.4f} and the matrix gives {:.4f}"
+    assert longest.format(result["gamma_measured"][0], result["gamma_matrix"][0]) in text
 
 
 def test_ones_own_scheme(cli, tmp_path):
     text = page("schemes", tmp_path)
     advice = cli("advise", "own.toml", "--only", "scheme.dt", "--json").json
     assert f"nothing grows up to {advice['dt_limit']:.0f} s" in text
-    assert f"the blow-up starts at {advice['dt_limit_blow_up']:.0f} s" in text
+    assert f"nothing blows up until {advice['dt_limit_blow_up']:.0f} s" in text
     named = cli("advise", "own.toml", "--only", "scheme.dt", "--set=scheme.name=ars343", "--json").json
     assert named["longest_stable_dt"] == pytest.approx(
         int(re.search(r"`ars343` \| 3 \| 3 \| (\d+)", text)[1]), abs=1

@@ -53,6 +53,7 @@ def lay_out(folder):
     for name, text in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text, "utf-8")
+    shutil.copytree(ROOT / "tests/data/runs/steep", folder / "run")
     shutil.copytree(ROOT / "experiments", folder / "experiments")
     si_model.run(si_model.Case(run={"steps": 10}), folder / "run.nc", predict="none")
 

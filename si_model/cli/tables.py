@@ -52,8 +52,8 @@ def joined(*parts: str) -> str:
 
 
 def _wrapped(paragraph: str) -> str:
-    """A command in backticks is kept on one line, so that it can be pasted."""
-    held = re.sub(r"`[^`]*`", lambda command: command[0].replace(" ", "\xa0"), paragraph)
+    """A command in backticks is kept on one line, so that it can be pasted, and so is "key = value"."""
+    held = re.sub(r"`[^`]*`| = ", lambda whole: whole[0].replace(" ", "\xa0"), paragraph)
     return textwrap.fill(held, 100, break_long_words=False, break_on_hyphens=False).replace("\xa0", " ")
 
 
