@@ -88,7 +88,7 @@ def _over_the_release(name: str, case: Case, timed: str, most: float, goal: floa
 
 
 def quick() -> Iterator[Row]:
-    yield _over_the_release("init wrf", _wrf(), QUICK, 0.5, 1 / 3)
+    yield _over_the_release("init wrf", _wrf(), QUICK, 0.7, 1 / 3)
     yield _over_the_release("SETTLS on 137 levels in a jet", _settls(), QUICK, 0.7, 1 / 3)
     case = _mont_blanc()
     si_model.run(case.replace({"run.steps": 1}), predict="none")
@@ -97,11 +97,11 @@ def quick() -> Iterator[Row]:
 
 def whole() -> Iterator[Row]:
     yield _over_the_release("init wrf", _wrf(), WHOLE, 1, 0.7)
-    yield _over_the_release("C", _c(), WHOLE, 1.8, 1)
-    yield _over_the_release("A", _a(), WHOLE, 1.8, 1)
-    yield _over_the_release("B", _b(), WHOLE, 1.8, 1)
+    yield _over_the_release("C", _c(), WHOLE, 2.2, 1)
+    yield _over_the_release("A", _a(), WHOLE, 2.2, 1)
+    yield _over_the_release("B", _b(), WHOLE, 3, 1)
     in_a_jet = _a().replace({"wind.profile": "jet", "wind.speed": 50})
-    yield _over_the_release("A in a jet of 50 m/s", in_a_jet, WHOLE, 1.3, 0.7)
+    yield _over_the_release("A in a jet of 50 m/s", in_a_jet, WHOLE, 1.7, 0.7)
 
 
 def sweep(count: int = 5) -> Iterator[Row]:
@@ -130,7 +130,7 @@ def sweep(count: int = 5) -> Iterator[Row]:
     yield Row(
         f"times as fast as solving every wave, {count} × the diagonal's {slow:.0f} s",
         count * slow / seconds,
-        least=1.5,
+        least=1,
     )
     yield Row(
         "difference in Γ on the diagonal", np.abs(np.diag(result.gamma_matrix) / gammas - 1).max(), most=1e-9

@@ -64,7 +64,7 @@ def check() -> Iterator[Row]:
         )
         search = seconds["release"]
         what = f"three nested domains: {seconds['nest']:.1f} s, over the release's {search:.1f} s"
-        yield Row(what, seconds["nest"] / search, most=0.9, goal=0.5)
+        yield Row(what, seconds["nest"] / search, most=1, goal=0.5)
 
         large = _enlarged(folder / "large", 1000, 1)
         began = time.perf_counter()

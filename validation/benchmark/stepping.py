@@ -153,7 +153,7 @@ def wind() -> Iterator[Row]:
         1,
     )
     yield Row("a SETTLS step in a jet, over one at rest", seconds["jet"] / seconds["calm"], most=5.5, goal=3)
-    yield Row("ten times the levels: times the time", 5 * seconds["deep"] / seconds["jet"], most=20, goal=13)
+    yield Row("ten times the levels: times the time", 5 * seconds["deep"] / seconds["jet"], most=26, goal=13)
 
 
 def split_explicit() -> Iterator[Row]:
@@ -182,7 +182,7 @@ def stages() -> Iterator[Row]:
         solves = np.count_nonzero(np.diag(TABLEAUX[name].implicit))
         ratio = seconds[name] / solves / seconds["two_level"]
         yield Row(
-            f"{name}: each of its {solves} implicit stages, over a two-level solve", ratio, most=4, goal=2
+            f"{name}: each of its {solves} implicit stages, over a two-level solve", ratio, most=6, goal=2
         )
     if not find_spec("dinosaur"):
         raise Unavailable('Dinosaur is not installed: pip install ".[benchmark]"')

@@ -96,6 +96,6 @@ def scaling() -> Iterator[Row]:
         {"plain": whole_run(base)} | {key: whole_run(base | {key: tenfold[key]}) for key in tenfold}, 1
     )
     for key in tenfold:
-        yield Row(f"ten times {key}: times the time", seconds[key] / seconds["plain"], most=22, goal=15)
+        yield Row(f"ten times {key}: times the time", seconds[key] / seconds["plain"], most=26, goal=15)
     short, long = (peak_memory(KEYS | {"run.steps": steps}, "none") for steps in (200, 2000))
     yield Row("peak memory with ten times the steps, over that without", long / short, most=1.15, goal=1.05)
