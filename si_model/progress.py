@@ -1,5 +1,6 @@
 """Showing how far long work has got, on standard error. The time left comes from the pace so far."""
 
+import math
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -33,7 +34,8 @@ def progress_bar(label: str, total: int, shown: bool) -> Iterator[Update]:
             line = f"{label} [{'#' * (20 * done // total):.<20}] {done}/{total}"
             if done > first[1]:
                 left = (now - first[0]) * (total - done) / (done - first[1])
-                line += f", about {duration(float(f'{left:.1g}'))} left at this pace"
+                unit = 60 if left > 60 else 10
+                line += f", about {duration(unit * math.ceil(left / unit))} left at this pace"
             print(line, file=sys.stderr, flush=True)
             last = now
 

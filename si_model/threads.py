@@ -110,7 +110,7 @@ class Work:
 
     threads: int | None = None  # by default, as many as fit
     check: Callable[[], None] = lambda: None  # called during a wait; it raises to end the work
-    tick: Callable[[], None] = lambda: None  # called after each solve
+    tick: Callable[[], None] = lambda: None  # called after each solve and each probe
     results: dict[Any, Any] = field(default_factory=dict)
 
     def solved(

@@ -1,5 +1,6 @@
 import contextlib
 import signal
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from cases import CONVECTIVE, case_with, settings_of
 from test_read_soundings import igra
 
 import si_model
+from si_model import progress
 from si_model.advice import advice as advising
 from si_model.advice.search import Precision, Search
 
@@ -117,6 +119,18 @@ def test_one_progress_bar_covers_the_job_and_never_goes_back(monkeypatch):
     si_model.advise(case_with(equations__vertical="d_hat", **SMALL), progress=True)
     ((total, done),) = bars
     assert done == sorted(done) and done[0] < total / 10 and done[-1] == total
+
+
+def test_a_log_gets_two_lines_of_progress_a_minute_with_the_time_left(monkeypatch, capsys):
+    clock = SimpleNamespace(monotonic=lambda: now)
+    monkeypatch.setattr(progress, "time", clock)
+    now = 0
+    with progress.progress_bar("Advising", 300, True) as update:
+        for now in range(125):
+            update(now)
+    lines = capsys.readouterr().err.splitlines()
+    assert len(lines) == 4
+    assert lines[-1].endswith("124/300, about 3 min left at this pace")
 
 
 def test_on_many_levels_a_cures_gamma_is_not_a_short_runs_noise():

@@ -22,7 +22,7 @@ from si_model.threads import Work
 from si_model.verdict.judging import Goal, judge
 from si_model.verdict.value import Verdict
 
-SOLVES = 100  # about as many as one answer takes. Within an answer, the progress bar counts up to this
+SOLVES = 200  # about as many solves and probes as one answer takes. The progress bar counts up to this
 
 
 def give_advice(

@@ -82,10 +82,9 @@ def _cures(axes: Axes, advice: xr.Dataset) -> None:
         labels = [f"{key} = {value}" for key, value in changes]
     colours = np.where(advice.cure_stable, STABLE, "C1")
     bars = axes.barh(labels, np.maximum(advice.cure_gamma - 1, 0), color=colours)
-    notes = [
-        f" {gamma:.6f}, cures" if cures else f" {gamma:.6f}"
-        for gamma, cures in zip(advice.cure_gamma.values, advice.cure_stable.values, strict=True)
-    ]
+    words = np.where(advice.get("cure_has_margin", True), ", cures", ", cures with no margin")
+    endings = np.where(advice.cure_stable, words, "")
+    notes = [f" {gamma:.6f}{ending}" for gamma, ending in zip(advice.cure_gamma.values, endings, strict=True)]
     axes.bar_label(bars, notes)
     axes.axvline(float(advice.gamma_matrix) - 1, color="C3")
     axes.set_xscale("symlog", linthresh=_linear_below(advice))

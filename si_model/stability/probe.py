@@ -127,6 +127,7 @@ def probe(
         trace = trace.continued(own) if trace and held is not indices else own
         if stop == steps or enough(trace):
             work.results[key] = trace
+            work.tick()
             return trace
         # Interpolation soon kills most waves. They are left behind, a block of four at a time.
         sizes = own.excess(1)[-1]
