@@ -12,6 +12,7 @@ import si_model
 from si_model import progress
 from si_model.advice import advice as advising
 from si_model.advice.search import Precision, Search
+from validation.windows import split_explicit_case
 
 SMALL = {"grid__levels": 10, "grid__nx": 4}
 
@@ -131,6 +132,11 @@ def test_a_log_gets_two_lines_of_progress_a_minute_with_the_time_left(monkeypatc
     lines = capsys.readouterr().err.splitlines()
     assert len(lines) == 4
     assert lines[-1].endswith("124/300, about 3 min left at this pace")
+
+
+def test_a_weak_and_narrow_first_band_is_the_limit():
+    """A sweep finds Γ of up to 1.010 from 147 to 149 s, and then none up to 165 s."""
+    assert 145 < si_model.advise(split_explicit_case(17), quick=True).dt_limit_blow_up < 147
 
 
 def test_on_many_levels_a_cures_gamma_is_not_a_short_runs_noise():

@@ -82,13 +82,13 @@ class Trials:
     def screen(self, change: Change, thorough: bool, airs: list[Air], wave: int | None) -> Failure | None:
         for air in dict.fromkeys(airs):
             case = self.case(change, air)
-            look = "passed", case, thorough, wave
+            look = "passed", case, wave
             if look in self.work.results:  # what does not grow does not blow up either
                 continue
             index = screen(case, self.tolerance, self.work, thorough, wave, self.blow_up)
             if index is not None:
                 return Failure(air, index)
-            if not self.blow_up:
+            if thorough and not self.blow_up:
                 self.work.results[look] = True
         return None
 

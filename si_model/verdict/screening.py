@@ -25,13 +25,13 @@ def screen(
         tolerance = max(tolerance, weak_gamma(case) - 1)
     atmospheres = atmospheres_of(routes, tolerance)
     for atmosphere in atmospheres[-1:] if blow_up else reversed(atmospheres):  # the last one sets the grade
-        index = _unstable_wave(atmosphere, thorough, near, every_wave=thorough and case.wind.blows)
+        index = _unstable_wave(atmosphere, thorough, near, blow_up)
         if index is not None:
             return index
     return None
 
 
-def _unstable_wave(atmosphere: Atmosphere, thorough: bool, near: int | None, every_wave: bool) -> int | None:
+def _unstable_wave(atmosphere: Atmosphere, thorough: bool, near: int | None, blow_up: bool) -> int | None:
     routes = atmosphere.routes
     least = 1 + atmosphere.tolerance
     runs_to_the_end = thorough and routes.runs_decide
@@ -43,13 +43,14 @@ def _unstable_wave(atmosphere: Atmosphere, thorough: bool, near: int | None, eve
 
     trace = None
     if not atmosphere.drifts:  # where exact solutions grow too, a short run proves nothing
-        probe = routes.probe if every_wave else routes.screening_probe
+        probe = routes.probe if thorough and routes.case.wind.blows else routes.screening_probe
         trace = probe(routes.probe_steps(atmosphere.tolerance), enough)
         if rule.is_amplified(atmosphere, trace):
             return trace.fastest[0]
         if runs_to_the_end and rule.find(atmosphere, {}, trace) > Finding.UNDECIDED:
             return trace.fastest[0]
-    if not thorough:
+    # The weakest blow-ups rise in a short run, but too slowly for the run alone to prove them.
+    if not thorough and not (blow_up and trace and trace.is_rising(1)):
         return None
     for index, ceiling in routes.suspects(trace, near).items():
         if ceiling > least:
