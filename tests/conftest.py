@@ -41,6 +41,17 @@ def sweeps_without_workers(request, monkeypatch):
         monkeypatch.setattr(workers, "on_local_cores", lambda tasks, size: workers.in_this_process(tasks))
 
 
+@pytest.fixture
+def narrow(monkeypatch):
+    """After a call, `check` judges a slice of 8 columns, which is quick."""
+    from si_model.checking import command
+
+    whole = command.domain_case
+    return lambda: monkeypatch.setattr(
+        command, "domain_case", lambda run, domain, _: whole(run, domain, {"grid.nx": 8})
+    )
+
+
 class Finished(NamedTuple):
     status: int
     out: str

@@ -11,8 +11,6 @@ import pytest
 import xarray as xr
 
 import si_model
-from si_model.checking import command
-from si_model.inputs.wrf.domain import domain_case
 from si_model.readers.formats import wrf_log, wrf_state
 
 pytestmark = pytest.mark.filterwarnings("ignore::si_model.InputWarning")
@@ -40,14 +38,6 @@ def pasted(folder, settings):
         text, count = re.subn(rf"(&{group}\b[^/]*)/", rf"\g<1>{line}/", text)
         assert count == 1
     namelist.write_text(text)
-
-
-@pytest.fixture
-def narrow(monkeypatch):
-    """After a call, `check` judges a slice of 8 columns, which is quick."""
-    return lambda: monkeypatch.setattr(
-        command, "domain_case", lambda run, domain, _: domain_case(run, domain, {"grid.nx": 8})
-    )
 
 
 @pytest.fixture

@@ -51,7 +51,8 @@ def test_a_wrf_users_question(cli, tmp_path):
     assert_quotes(text, "How long a step", cli("advise", "wrf.toml", "--quick").out)
 
 
-def test_a_wrf_users_crash(cli, tmp_path):
+def test_a_wrf_users_crash(cli, tmp_path, narrow):
+    narrow()  # the slope's figures do not depend on the slice
     text, printed = page("wrf", tmp_path), cli("check", ROOT / "tests/data/runs/steep").out
     for opening in ("Domain 1 will", "To fix it", "  epssm"):
         assert_quotes(text, opening, printed)

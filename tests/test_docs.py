@@ -86,7 +86,8 @@ def carry_out(words, cli, folder):
     [page for page in PAGES if blocks(page) and page.stem != "architecture"],
     ids=lambda page: page.stem,
 )
-def test_a_page_runs_as_written(cli, tmp_path, page):
+def test_a_page_runs_as_written(cli, tmp_path, narrow, page):
+    narrow()
     lay_out(tmp_path)
     (tmp_path / "out").mkdir()
     with socket.create_server(("127.0.0.1", 0)) as spare:
