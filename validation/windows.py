@@ -65,11 +65,12 @@ def split_explicit() -> Iterator[Row]:
     return compared([split_explicit_case(seed) for seed in range(SPLIT)], holes=2)
 
 
-def _failures(case: Case, change: dict[str, object], in_calm_too: bool) -> list[float]:
-    """Γ in each air that `analyse` finds unstable."""
+def _growth(case: Case, change: dict[str, object], in_calm_too: bool) -> float | None:
+    """Γ in the first air that `analyse` finds unstable; None if it finds none."""
     changed = case.replace(change)
     airs = [changed, changed.replace({"wind.speed": 0})] if in_calm_too and case.wind.blows else [changed]
-    return [result.gamma_matrix.max().item() for result in map(si_model.analyse, airs) if not result.stable]
+    unstable = (result for result in map(si_model.analyse, airs) if not result.stable)
+    return next((result.gamma_matrix.max().item() for result in unstable), None)
 
 
 def compared(cases: list[Case], holes: int = 0) -> Iterator[Row]:
@@ -78,7 +79,7 @@ def compared(cases: list[Case], holes: int = 0) -> Iterator[Row]:
     In wind, faint growth comes and goes between the values of any scan. The goal is still that no point in a
     window grows. `holes` guards how many do, and was set after they were found.
     """
-    in_holes = [1.0]
+    in_holes = []
     found: dict[str, list[bool]] = {"inside": [], "outside": [], "cases": [], "between": []}
     for seed, case in enumerate(cases):
         random = np.random.default_rng(seed)
@@ -100,10 +101,10 @@ def compared(cases: list[Case], holes: int = 0) -> Iterator[Row]:
                 claims += [("between", {key: value}, True) for value in inside]
         for kind, change, stable in claims:
             in_calm_too = bool(change) and kind != "between" and "wind.speed" not in change
-            gammas = _failures(case, change, in_calm_too)
-            found[kind].append(bool(gammas) == stable)
-            if kind == "between":
-                in_holes += gammas
+            gamma = _growth(case, change, in_calm_too)
+            found[kind].append((gamma is None) != stable)
+            if kind == "between" and gamma is not None:
+                in_holes.append(gamma)
             if found[kind][-1]:
                 print(f"  case {seed} disagrees at {change}, among the {kind}")
     for kind, what in (
@@ -119,7 +120,8 @@ def compared(cases: list[Case], holes: int = 0) -> Iterator[Row]:
     between = found["between"]
     yield Row(f"of {len(between)} random points inside windows, unstable", sum(between), most=holes, goal=0)
     if holes:
-        yield Row("  the largest Γ − 1 among those, in the air as given", np.max(in_holes) - 1, most=1e-3)
+        largest = np.max(in_holes, initial=1) - 1
+        yield Row("  the largest Γ − 1 among those, in the air as given", largest, most=1e-3)
 
 
 def windy_case(seed: int) -> Case:
