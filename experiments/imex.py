@@ -10,7 +10,7 @@ from common import main
 from matplotlib.figure import Figure
 
 import si_model
-from si_model.schemes.tableaux import TABLEAUX
+from si_model.core.schemes.tableaux import TABLEAUX
 
 CASE = si_model.Case(
     grid={"levels": 15, "dx": 153_700},

@@ -6,7 +6,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from si_model.errors import InputError, InputWarning
+from si_model.support.errors import InputError, InputWarning
 from si_model.version import __version__
 
 if TYPE_CHECKING:
@@ -21,11 +21,11 @@ if TYPE_CHECKING:
         sweep,
         waves,
     )
-    from si_model.case import Case
-    from si_model.inputs.casefile import load_case
-    from si_model.inputs.importing import import_listing
-    from si_model.runs.model import Model
-    from si_model.slopes import effective_slope, slope_growth
+    from si_model.commands.run.model import Model
+    from si_model.core.case import Case
+    from si_model.files.casefile import load_case
+    from si_model.importing import import_listing
+    from si_model.wrf.slopes import effective_slope, slope_growth
 
 __all__ = [
     "Case",
@@ -49,12 +49,12 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Case": "case",
-    "Model": "runs.model",
-    "load_case": "inputs.casefile",
-    "import_listing": "inputs.importing",
-    "effective_slope": "slopes",
-    "slope_growth": "slopes",
+    "Case": "core.case",
+    "Model": "commands.run.model",
+    "load_case": "files.casefile",
+    "import_listing": "importing",
+    "effective_slope": "wrf.slopes",
+    "slope_growth": "wrf.slopes",
 }
 
 

@@ -9,17 +9,23 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from si_model.case import Case, known_changes, limits
-from si_model.case.options import PREDICT, checked_number, checked_tolerance, each_checked, prediction_count
-from si_model.case.values import is_object
-from si_model.column.layout import FIELDS
-from si_model.errors import InputError, keeping_caveats
-from si_model.inputs.casefile import file_names
-from si_model.inputs.preparing import CaseLike, as_case, prepare, prepare_each, prepare_waves, without_terrain
-from si_model.inputs.resolving import with_sounding
-from si_model.interrupts import Finished
-from si_model.output.files import PathLike, checked_target, save, save_partial
-from si_model.sweeps.plan import Plan
+from si_model.commands.sweep.plan import Plan
+from si_model.core.case import Case, known_changes, limits
+from si_model.core.case.values import is_object
+from si_model.core.column.layout import FIELDS
+from si_model.files.casefile import file_names
+from si_model.files.preparing import CaseLike, as_case, prepare, prepare_each, prepare_waves, without_terrain
+from si_model.files.resolving import with_sounding
+from si_model.files.saving import PathLike, checked_target, save, save_partial
+from si_model.support.errors import InputError, keeping_caveats
+from si_model.support.interrupts import Finished
+from si_model.support.options import (
+    PREDICT,
+    checked_number,
+    checked_tolerance,
+    each_checked,
+    prediction_count,
+)
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -70,7 +76,7 @@ def run(
         )
     target = _target(output, inputs, stored + 4 * snapshot + 2**20)  # the file and two checkpoints
 
-    from si_model.runs.running import run_case
+    from si_model.commands.run.command import run_case
 
     return run_case(case, column, target, count, tolerance, progress)
 
@@ -107,11 +113,11 @@ def analyse(
     case, column = prepare(case)
     target = _target(output, inputs)
 
-    from si_model.output.dataset import growth_dataset
-    from si_model.output.slope import with_steepest_slope
-    from si_model.output.updraught import with_updraught
-    from si_model.runs.analysing import judge_with_progress
-    from si_model.threads import Work
+    from si_model.commands.dataset import growth_dataset
+    from si_model.commands.run.analysing import judge_with_progress
+    from si_model.commands.separate_figures import with_steepest_slope
+    from si_model.commands.updraught import with_updraught
+    from si_model.support.threads import Work
 
     verdict = judge_with_progress(case, count, tolerance, Work(), None, progress)
     result = with_updraught(growth_dataset("analysis", column, verdict), case, column)
@@ -141,7 +147,7 @@ def matrices(case: CaseLike | None = None, k: float | None = None) -> xr.Dataset
     if not case.terrain.is_on:
         k = _checked_wavenumber(case, case.grid.wavenumbers[-1] if k is None else k)
 
-    from si_model.output.unknowns import matrices_dataset
+    from si_model.commands.run.matrices import matrices_dataset
 
     return matrices_dataset(case, column, k)
 
@@ -180,12 +186,12 @@ def mode(case: CaseLike | None = None, *, k: ArrayLike, nu: ArrayLike | None = N
     case, column = prepare(without_terrain(case))
     case = case.replace({"terrain.slope": terrain.slope})
 
-    from si_model.stability import analytic
+    from si_model.analysis import analytic
 
     if obstacle := analytic.obstacle(case, column):
         raise InputError(f"this case has no analytic modes: {obstacle}")
 
-    from si_model.runs.modes import modes_dataset
+    from si_model.commands.run.modes import modes_dataset
 
     return modes_dataset(case, column, k, nu)
 
@@ -226,7 +232,7 @@ def sweep(
     plan = Plan(as_case(case), vary, measure, prediction_count(predict), checked_tolerance(tolerance))
     target = _target(output, [*_inputs(case), *plan.inputs])
 
-    from si_model.sweeps.sweep import run_plan
+    from si_model.commands.sweep.command import run_plan
 
     return run_plan(plan, target, scheduler, progress)
 
@@ -279,7 +285,7 @@ def advise(
     cases = prepare_each(cases)
     target = _target(output, inputs)
 
-    from si_model.advice.advice import give_advice
+    from si_model.commands.advise.command import give_advice
 
     try:
         return save(give_advice(cases, tolerance, only, quick, progress, report or (lambda _: None)), target)
@@ -317,7 +323,7 @@ def waves(
     prepared = prepare_waves(case)
     target = _target(output, inputs)
 
-    from si_model.mountain_waves.command import waves_dataset
+    from si_model.commands.waves.command import waves_dataset
 
     return save(waves_dataset(*prepared, tolerance, progress), target)
 
@@ -343,7 +349,7 @@ def check(
         >>> check("namelist.input").blows_up.values.tolist()
         [False]
     """
-    from si_model.inputs.wrf.folder import find_run
+    from si_model.wrf.run.folder import find_run
 
     given = (
         [paths] if isinstance(paths, str | os.PathLike) or not isinstance(paths, Iterable) else list(paths)
@@ -353,7 +359,7 @@ def check(
     run = find_run([Path(path).expanduser() for path in given])
     target = _target(output, [run.namelist, *run.named, *run.found, *run.logs])
 
-    from si_model.checking.command import check_run
+    from si_model.wrf.check.command import check_run
 
     return save(check_run(run, progress), target)
 
@@ -372,7 +378,7 @@ def plot(result: xr.Dataset | PathLike, output: PathLike | None = None) -> Figur
         >>> plot(mode(Case(atmosphere={"temperature": 250}), k=1e-3, nu=4)).axes[0].get_xlabel()
         'Re λ'
     """
-    from si_model.plots.drawing import plot_result
+    from si_model.drawing import plot_result
 
     return plot_result(result, output)
 

@@ -7,8 +7,8 @@ import xarray as xr
 from hypothesis import strategies as st
 
 from si_model import Case
-from si_model.schemes.coefficients import SCHEMES
-from si_model.schemes.tableaux import EXPLICIT_TABLEAUX, TABLEAUX
+from si_model.core.schemes.coefficients import SCHEMES
+from si_model.core.schemes.tableaux import EXPLICIT_TABLEAUX, TABLEAUX
 
 IMPLICIT_TABLEAUX = [name for name in TABLEAUX if name not in EXPLICIT_TABLEAUX]
 CONVECTIVE = {"pressure": [100_000, 80_000, 20_000, 100], "temperature": [310, 275, 220, 220]}

@@ -35,7 +35,7 @@ def data():
 @pytest.fixture(autouse=True)
 def sweeps_without_workers(request, monkeypatch):
     """Starting workers takes seconds, so only the tests that are about them do it."""
-    from si_model.sweeps import workers
+    from si_model.commands.sweep import workers
 
     if not request.node.get_closest_marker("workers"):
         monkeypatch.setattr(workers, "on_local_cores", lambda tasks, size: workers.in_this_process(tasks))
@@ -44,7 +44,7 @@ def sweeps_without_workers(request, monkeypatch):
 @pytest.fixture
 def narrow(monkeypatch):
     """After a call, `check` judges a slice of 8 columns, which is quick."""
-    from si_model.checking import command
+    from si_model.wrf.check import command
 
     whole = command.domain_case
     return lambda: monkeypatch.setattr(

@@ -9,7 +9,7 @@ import time
 
 import numpy as np
 
-from si_model.inputs.casefile import to_toml
+from si_model.files.casefile import to_toml
 
 COMMAND = [sys.executable, "-m", "si_model"]
 RUN = ["run", "case.toml", "-o", "out.nc"]
@@ -17,10 +17,10 @@ RUN = ["run", "case.toml", "-o", "out.nc"]
 _EAGER = """
 import time
 from si_model.cli import main
-from si_model.runs import record
-record.CHECKPOINT_SECONDS = 0
-save = record.DiskRecord.checkpoint
-record.DiskRecord.checkpoint = lambda *given, **named: (save(*given, **named), time.sleep(0.2))
+from si_model.commands.run import checkpoints
+checkpoints.CHECKPOINT_SECONDS = 0
+save = checkpoints.DiskRecord.checkpoint
+checkpoints.DiskRecord.checkpoint = lambda *given, **named: (save(*given, **named), time.sleep(0.2))
 main()
 """
 

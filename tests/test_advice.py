@@ -9,9 +9,9 @@ from cases import CONVECTIVE, case_with, settings_of
 from test_read_soundings import igra
 
 import si_model
-from si_model import progress
-from si_model.advice import advice as advising
-from si_model.advice.search import Precision, Search
+from si_model.commands.advise import command as advising
+from si_model.commands.advise.search import Precision, Search
+from si_model.support import progress
 from validation.windows import split_explicit_case
 
 SMALL = {"grid__levels": 10, "grid__nx": 4}

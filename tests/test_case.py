@@ -6,8 +6,8 @@ from spreadsheets import encoded
 
 import si_model
 from si_model import Case, InputError, load_case
-from si_model.case import KEYS
-from si_model.inputs.casefile import examples, from_toml, to_toml
+from si_model.core.case import KEYS
+from si_model.files.casefile import examples, from_toml, to_toml
 
 
 @given(st.sampled_from(["sigma", "eta", "gal_chen"]).flatmap(cases), st.booleans())

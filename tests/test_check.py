@@ -11,7 +11,7 @@ import pytest
 import xarray as xr
 
 import si_model
-from si_model.readers.formats import wrf_log, wrf_state
+from si_model.wrf.run import rsl_log, state_files
 
 pytestmark = pytest.mark.filterwarnings("ignore::si_model.InputWarning")
 
@@ -203,14 +203,14 @@ def test_times_with_nan_are_left_out_and_strips_change_nothing(cli, copied, monk
     with netCDF4.Dataset(folder / WRFOUT, "a") as file:
         file["T"][3, 2, 2, 2] = np.nan
         file["U"][3] = 250
-    monkeypatch.setattr(wrf_state, "STRIP_VALUES", 3 * 22 * 8)
+    monkeypatch.setattr(state_files, "STRIP_VALUES", 3 * 22 * 8)
     crashed = cli("check", folder, "--json")
     assert crashed.json["domains"] == whole["domains"] and "1 of its 4 times" in crashed.err
 
 
 @pytest.mark.parametrize("form", [NEW, OLD], ids=["from 4.3", "up to 4.2"])
 def test_the_earliest_message_among_the_logs_counts(cli, copied, monkeypatch, form):
-    monkeypatch.setattr(wrf_log, "CHUNK", 7)
+    monkeypatch.setattr(rsl_log, "CHUNK", 7)
     folder = copied("steep", True)
     (folder / "rsl.error.0000").write_text(form.format("2024-01-02_00:00:00", "7 14", 30, 9))
     (folder / "rsl.out.0001").write_bytes(

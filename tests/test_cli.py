@@ -6,7 +6,7 @@ import pytest
 from matplotlib.image import imread
 from processes import COMMAND
 
-from si_model.inputs.casefile import examples
+from si_model.files.casefile import examples
 
 ROUTES = ["gamma_measured", "gamma_matrix", "gamma_analytic", "gamma_physical"]
 ISOTHERMAL = ["--set", "atmosphere.temperature=225", "--set", "equations.vertical=d_hat"]

@@ -5,11 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from si_model import InputError, InputWarning
-from si_model.case import Sounding
-from si_model.column import profiles
-from si_model.column.constants import GRAVITY, R
-from si_model.column.layers import Layers
-from si_model.inputs.preparing import prepare
+from si_model.core.case import Sounding
+from si_model.core.column import profiles
+from si_model.core.column.constants import GRAVITY, R
+from si_model.core.column.layers import Layers
+from si_model.files.preparing import prepare
 from validation.discrete import identity_errors
 
 layers = st.builds(

@@ -15,7 +15,7 @@ from cases import assert_same, case_with
 from processes import COMMAND, RUN, cut_off
 
 import si_model
-from si_model.model.kernels.compiling import Loop
+from si_model.core.model.kernels.compiling import Loop
 
 LONG = case_with(grid__nx=16, equations__vertical="d_hat", run__steps=100_000, run__snapshots=40)
 DAMAGES = {

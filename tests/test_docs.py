@@ -20,8 +20,8 @@ from test_read_soundings import TEXTS as TEXTS_OF_AIR
 from test_read_soundings import WYOMING
 
 import si_model
-from si_model.case import KEYS
-from si_model.inputs.casefile import examples
+from si_model.core.case import KEYS
+from si_model.files.casefile import examples
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

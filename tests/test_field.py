@@ -12,11 +12,11 @@ from spreadsheets import encoded
 
 import si_model
 from si_model import Case, InputWarning
-from si_model.case import value_of
-from si_model.case.tables import Terrain
-from si_model.inputs.preparing import prepare
-from si_model.inputs.resolving import Files
-from si_model.readers.quantities.transects import read_transect
+from si_model.core.case import value_of
+from si_model.core.case.tables import Terrain
+from si_model.files.preparing import prepare
+from si_model.files.quantities.transects import read_transect
+from si_model.files.resolving import Files
 
 FIELD = Path(__file__).parent / "data" / "field"
 EXPECTED = json.loads((FIELD / "expected.json").read_text())

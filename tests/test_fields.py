@@ -5,7 +5,7 @@ import pytest
 from cases import case_with
 
 import si_model
-from si_model.column.constants import CP, GRAVITY, R
+from si_model.core.column.constants import CP, GRAVITY, R
 
 NAMES = ("u", "w", "temperature", "pressure")
 BUBBLE = {

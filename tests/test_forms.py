@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from spreadsheets import encoded
 
 import si_model
-from si_model.readers.quantities.levels import read_levels
-from si_model.readers.quantities.soundings import read_sounding
-from si_model.readers.tables.text import read_text
+from si_model.files.quantities.levels import read_levels
+from si_model.files.quantities.soundings import read_sounding
+from si_model.files.tables.text import read_text
 
 FORMS = Path(__file__).parent / "data" / "forms"
 EXPECTED = json.loads((FORMS / "expected.json").read_text())

@@ -13,9 +13,9 @@ from test_import import DAMPED, NAMELIST
 
 import si_model
 from si_model import InputError
-from si_model.inputs.casefile import examples
-from si_model.inputs.preparing import prepare
-from si_model.readers.quantities import offering
+from si_model.files.casefile import examples
+from si_model.files.preparing import prepare
+from si_model.files.quantities import hints
 
 
 def forms(key):
@@ -87,7 +87,7 @@ def damaged(draw, texts):
 @settings(max_examples=300)
 @given(st.data())
 def test_a_result_or_our_error(tmp_path, monkeypatch, reader, draws):
-    monkeypatch.setattr(offering, "MOST_TRIES", 30)  # test_models.py checks what is offered
+    monkeypatch.setattr(hints, "MOST_TRIES", 30)  # test_models.py checks what is offered
     is_sound, texts = READERS[reader]
     path = tmp_path / "input"
     path.write_bytes(draws.draw(damaged(texts) | st.binary(max_size=200)))

@@ -7,9 +7,9 @@ from cases import assert_same, case_with, grid_point_cases, settings_of
 from hypothesis import given, settings
 
 import si_model
-from si_model.case import KEYS
-from si_model.case.steps import sound_steps
-from si_model.stability import coverage
+from si_model.analysis import coverage
+from si_model.core.case import KEYS
+from si_model.core.case.steps import sound_steps
 from validation.discrete import one_step_error
 
 pytestmark = pytest.mark.filterwarnings("ignore::si_model.InputWarning")

@@ -5,7 +5,7 @@ import pytest
 from test_read_levels import TEXTS, A, table
 
 from si_model import InputError, InputWarning, import_listing, load_case
-from si_model.inputs.preparing import prepare
+from si_model.files.preparing import prepare
 
 LISTING = TEXTS["listing"] + (
     " LELAM = T  EDELX = 1300.0  NDLON = 47  TSTEP = 50.0\n LNHDYN = T  NPDVAR = 2  NVDVAR = 4\n"

@@ -11,9 +11,9 @@ from test_import import DAMPED
 from test_read_soundings import WYOMING
 
 import si_model
-from si_model.case.pasting import assignment
-from si_model.inputs.casefile import from_toml
-from si_model.inputs.preparing import prepare
+from si_model.files.casefile import from_toml
+from si_model.files.preparing import prepare
+from si_model.wrf.namelist_lines import assignment
 
 pytestmark = pytest.mark.filterwarnings("ignore::si_model.InputWarning")
 

@@ -11,9 +11,9 @@ from hypothesis import given, settings
 from spreadsheets import encoded
 
 import si_model
-from si_model.case import value_of
-from si_model.inputs.casefile import examples, from_toml
-from si_model.inputs.preparing import prepare
+from si_model.core.case import value_of
+from si_model.files.casefile import examples, from_toml
+from si_model.files.preparing import prepare
 
 pytestmark = pytest.mark.filterwarnings("ignore::si_model.InputWarning")
 

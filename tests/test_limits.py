@@ -8,8 +8,8 @@ import pytest
 from cases import case_with, settings_of
 
 import si_model
-from si_model.advice.scans import scans_of
-from si_model.inputs.preparing import prepare
+from si_model.commands.advise.scans import scans_of
+from si_model.files.preparing import prepare
 
 pytestmark = pytest.mark.filterwarnings("ignore::si_model.InputWarning")
 

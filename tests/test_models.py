@@ -15,8 +15,8 @@ import pytest
 import xarray as xr
 
 from si_model import Case, InputError
-from si_model.inputs.resolving import Files
-from si_model.readers.quantities.transects import read_transect
+from si_model.files.quantities.transects import read_transect
+from si_model.files.resolving import Files
 
 DATA = Path(__file__).parent / "data"
 MODELS = DATA / "models"
@@ -148,7 +148,7 @@ def test_where_columns_is_offered_some_value_of_it_reads_the_file(tmp_path, path
 
 def test_the_wind_does_not_depend_on_the_hash_seed():
     code = (
-        "import sys; from si_model import Case; from si_model.inputs.resolving import Files\n"
+        "import sys; from si_model import Case; from si_model.files.resolving import Files\n"
         "print(Files().read_into(Case(wind={'profile': sys.argv[1]})).wind.profile.pressure)"
     )
     command = [sys.executable, "-c", code, MODELS / "wind_t_and_theta.csv"]

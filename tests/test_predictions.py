@@ -6,11 +6,11 @@ from hypothesis import strategies as st
 
 import si_model
 from si_model import InputError
-from si_model.case import step_of
-from si_model.inputs.preparing import prepare
-from si_model.stability import amplification, analytic
-from si_model.stability.flat import FlatRoutes
-from si_model.threads import Work
+from si_model.analysis import amplification, analytic
+from si_model.analysis.flat_routes import FlatRoutes
+from si_model.core.case import step_of
+from si_model.files.preparing import prepare
+from si_model.support.threads import Work
 from validation.discrete import plain_matrix
 
 PLAIN = {

@@ -8,9 +8,9 @@ import xarray as xr
 
 import si_model
 from si_model import Case, InputError, InputWarning
-from si_model.case.tables import Terrain
-from si_model.inputs.resolving import Files
-from si_model.readers.quantities.transects import read_transect
+from si_model.core.case.tables import Terrain
+from si_model.files.quantities.transects import read_transect
+from si_model.files.resolving import Files
 
 P, T, U = (
     np.array([1000.0, 850, 500, 250, 100]),

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from spreadsheets import encoded, saved
 
 from si_model import InputError, InputWarning
-from si_model.inputs.preparing import prepare
+from si_model.files.preparing import prepare
 
 A = [0, 2000.5, 11250, 17125.25, 9000, 1500, 0]
 B = [0, 0, 0.025, 0.25, 0.625, 0.9375, 1]

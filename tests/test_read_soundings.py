@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from spreadsheets import encoded, saved
 
 from si_model import InputError
-from si_model.case.tables import Atmosphere
-from si_model.readers.quantities.soundings import read_sounding
+from si_model.core.case.tables import Atmosphere
+from si_model.files.quantities.soundings import read_sounding
 
 HECTOPASCALS, CELSIUS = [975.5, 850, 500, 250, 100], [14.5, 6.25, -17.5, -48, -61.25]
 ROWS = list(zip(HECTOPASCALS, CELSIUS, strict=True))

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from spreadsheets import saved
 
 from si_model import InputError
-from si_model.inputs.preparing import describe, prepare
-from si_model.readers.quantities.transects import read_transect
+from si_model.files.preparing import describe, prepare
+from si_model.files.quantities.transects import read_transect
 
 METRES, HEIGHTS = [0, 1250, 2500, 3750, 5000, 6250], [812.5, 1030.5, 1644.25, 1210.5, 905.5, 870.25]
 PLAIN = "distance (m),height (m)\n" + "".join(f"{x},{h}\n" for x, h in zip(METRES, HEIGHTS, strict=True))

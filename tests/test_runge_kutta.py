@@ -10,7 +10,7 @@ from scipy.linalg import expm
 
 import si_model
 from si_model import InputError
-from si_model.schemes.tableaux import EXPLICIT_TABLEAUX, TABLEAUX
+from si_model.core.schemes.tableaux import EXPLICIT_TABLEAUX, TABLEAUX
 
 ORDERS = (
     dict.fromkeys(TABLEAUX, 2)

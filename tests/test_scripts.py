@@ -11,7 +11,7 @@ import xarray as xr
 from cases import case_with
 
 import si_model
-from si_model.inputs.preparing import prepare
+from si_model.files.preparing import prepare
 from validation import accuracy, claims, listings, reference, steep, terrain, windows, wrf
 from validation.benchmark import peers, stepping
 from validation.discrete import noisy_model

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import si_model
-from si_model.inputs.casefile import examples, from_toml
-from si_model.schemes import coefficients as schemes
+from si_model.core.schemes import coefficients as schemes
+from si_model.files.casefile import examples, from_toml
 from validation.discrete import VARIABLES, noisy_model, one_step_error
 
 

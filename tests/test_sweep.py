@@ -13,7 +13,7 @@ from processes import COMMAND, journalled, started, wait_until
 
 import si_model
 from si_model import InputWarning
-from si_model.sweeps.plan import parse_axis
+from si_model.commands.sweep.plan import parse_axis
 
 LONG = [
     "sweep",

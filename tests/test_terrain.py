@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 import si_model
 from si_model import InputError
-from si_model.inputs.preparing import prepare
-from si_model.model import pacing
-from si_model.schemes.coefficients import SCHEMES
+from si_model.core.model import thread_count
+from si_model.core.schemes.coefficients import SCHEMES
+from si_model.files.preparing import prepare
 from validation.terrain import one_step_error
 
 pytestmark = pytest.mark.filterwarnings("ignore::si_model.InputWarning")
@@ -133,8 +133,8 @@ def test_a_tighter_tolerance_is_never_judged_more_loosely(cli):
 @pytest.mark.parametrize(("seconds", "chosen"), [({1: 2, 2: 1}, 2), ({1: 2, 2: 9}, 1)], ids=["idle", "busy"])
 def test_a_run_keeps_to_the_number_of_threads_that_is_faster(monkeypatch, seconds, chosen):
     clock, teams = [1.0], []
-    monkeypatch.setattr(pacing.time, "perf_counter", lambda: clock[0])
-    for team, steps in pacing.Pacer(2, 10).stretches(10_000):
+    monkeypatch.setattr(thread_count.time, "perf_counter", lambda: clock[0])
+    for team, steps in thread_count.Pacer(2, 10).stretches(10_000):
         clock[0] += seconds[team] * steps
         teams.append(team)
     assert 0.9 < teams.count(chosen) / len(teams) < 1

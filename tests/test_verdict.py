@@ -8,8 +8,8 @@ import pytest
 from cases import CONVECTIVE, case_with, settings_of
 
 import si_model
-from si_model.threads import Work
-from si_model.verdict.judging import Goal, judge
+from si_model.analysis.verdict.judging import Goal, judge
+from si_model.support.threads import Work
 
 pytestmark = pytest.mark.filterwarnings("ignore::si_model.InputWarning")
 

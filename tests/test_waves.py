@@ -7,11 +7,11 @@ from cases import case_with, settings_of
 from test_doc_figures import assert_quotes, page
 
 import si_model
-from si_model.case import step_of
-from si_model.equations import build_system
-from si_model.equations.orography import Forced
-from si_model.inputs.preparing import prepare_waves
-from si_model.mountain_waves.steady import steady_states
+from si_model.commands.waves.steady import steady_states
+from si_model.core.case import step_of
+from si_model.core.equations import build_system
+from si_model.core.equations.orography import Forced
+from si_model.files.preparing import prepare_waves
 
 HILL = {
     "grid__levels": 12,

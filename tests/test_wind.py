@@ -7,7 +7,7 @@ from cases import assert_same, case_with, settings_of
 from test_read_soundings import TEXTS
 
 import si_model
-from si_model.inputs.resolving import Files, with_sounding
+from si_model.files.resolving import Files, with_sounding
 
 pytestmark = pytest.mark.filterwarnings("ignore::si_model.InputWarning")
 

@@ -8,12 +8,12 @@ from scipy.linalg import expm
 
 import si_model
 from si_model import Case
-from si_model.arrays import Array
-from si_model.column.constants import CP, CP_OVER_CV, GRAVITY, R
-from si_model.equations import build_system
-from si_model.inputs.preparing import prepare
-from si_model.model import initial
-from si_model.model.slice import Slice
+from si_model.core.column.constants import CP, CP_OVER_CV, GRAVITY, R
+from si_model.core.equations import build_system
+from si_model.core.model import initial
+from si_model.core.model.slice import Slice
+from si_model.files.preparing import prepare
+from si_model.support.arrays import Array
 from validation.discrete import as_vectors
 from validation.table import Row
 

@@ -13,7 +13,7 @@ import numpy as np
 
 import si_model
 from si_model import Case
-from si_model.column.constants import GRAVITY, R
+from si_model.core.column.constants import GRAVITY, R
 from validation.globe import dinosaur_step, require_dinosaur
 from validation.table import Row
 

@@ -6,18 +6,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from si_model import Case
-from si_model.arrays import Array
-from si_model.case import step_of
-from si_model.column.constants import CP_OVER_CV
-from si_model.column.layers import Layers
-from si_model.column.states import Column
-from si_model.equations import System, build_system
-from si_model.inputs.preparing import prepare
-from si_model.model import initial
-from si_model.model.slice import Slice
-from si_model.model.terrain import slice_for
-from si_model.schemes.coefficients import SCHEMES
-from si_model.stability.amplification import amplification
+from si_model.analysis.amplification import amplification
+from si_model.core.case import step_of
+from si_model.core.column.constants import CP_OVER_CV
+from si_model.core.column.layers import Layers
+from si_model.core.column.states import Column
+from si_model.core.equations import System, build_system
+from si_model.core.model import initial
+from si_model.core.model.slice import Slice
+from si_model.core.model.terrain_slice import slice_for
+from si_model.core.schemes.coefficients import SCHEMES
+from si_model.files.preparing import prepare
+from si_model.support.arrays import Array
 from validation.table import Row
 
 # Every coordinate, system, vertical variable and pressure variable that go together.

@@ -9,7 +9,7 @@ import xarray as xr
 
 import si_model
 from si_model import Case
-from si_model.column.constants import CP, GRAVITY, P00, R
+from si_model.core.column.constants import CP, GRAVITY, P00, R
 from validation.table import Row, Unavailable
 
 

@@ -9,9 +9,9 @@ import numpy as np
 
 import si_model
 from si_model import Case
-from si_model.arrays import Array
-from si_model.equations import build_system
-from si_model.inputs.preparing import prepare
+from si_model.core.equations import build_system
+from si_model.files.preparing import prepare
+from si_model.support.arrays import Array
 from validation.outside import data_file
 from validation.table import Row
 

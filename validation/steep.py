@@ -15,9 +15,9 @@ from matplotlib.figure import Figure
 
 import si_model
 from si_model import Case
-from si_model.inputs.preparing import prepare
-from si_model.stability.slope import STEEPEST, steepest_slope
-from si_model.threads import cores, threaded
+from si_model.analysis.slope import STEEPEST, steepest_slope
+from si_model.files.preparing import prepare
+from si_model.support.threads import cores, threaded
 from validation.table import Row
 
 

@@ -6,18 +6,18 @@ import numpy as np
 
 import si_model
 from si_model import Case
-from si_model.arrays import Array
-from si_model.case import step_of
-from si_model.column.constants import CP, CV, GRAVITY, R
-from si_model.column.layout import DIVERGENCE
-from si_model.column.terrain import TerrainState
-from si_model.equations import build_system
-from si_model.equations.coupled import Coupled
-from si_model.equations.terrain import actual_operator
-from si_model.inputs.preparing import prepare
-from si_model.model.terrain import slice_for
-from si_model.stability.terrain import routes_for
-from si_model.threads import Work
+from si_model.analysis.terrain_routes import routes_for
+from si_model.core.case import step_of
+from si_model.core.column.constants import CP, CV, GRAVITY, R
+from si_model.core.column.ground import TerrainState
+from si_model.core.column.layout import DIVERGENCE
+from si_model.core.equations import build_system
+from si_model.core.equations.coupled import Coupled
+from si_model.core.equations.over_terrain import actual_operator
+from si_model.core.model.terrain_slice import slice_for
+from si_model.files.preparing import prepare
+from si_model.support.arrays import Array
+from si_model.support.threads import Work
 from validation.table import Row
 
 T_BAR = 250.0

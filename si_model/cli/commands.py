@@ -11,21 +11,21 @@ import typer
 from typer import Argument, Option
 
 from si_model import api
-from si_model.case import Case
-from si_model.case.options import PREDICT
-from si_model.cli import report
-from si_model.cli.advice import advice, latest
-from si_model.cli.check import checked
 from si_model.cli.process import is_on_the_screen
-from si_model.cli.tables import Report, caveats_of, joined
-from si_model.errors import InputError
-from si_model.inputs.casefile import examples, from_toml, load_case, locate, parse_value, to_toml
-from si_model.inputs.importing import import_listing
-from si_model.interrupts import Finished
-from si_model.output.files import checked_target
-from si_model.sweeps.plan import parse_axis
+from si_model.commands.advise.wording import advice, latest
+from si_model.commands.report import Report, caveats_of, joined
+from si_model.commands.run import report
+from si_model.commands.sweep.plan import parse_axis
+from si_model.core.case import Case
+from si_model.files.casefile import examples, from_toml, load_case, locate, parse_value, to_toml
+from si_model.files.saving import checked_target
+from si_model.importing import import_listing
+from si_model.support.errors import InputError
+from si_model.support.interrupts import Finished
+from si_model.support.options import PREDICT
+from si_model.support.words import printable
 from si_model.version import __version__
-from si_model.words import printable
+from si_model.wrf.check.report import checked
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False

@@ -11,9 +11,9 @@ import warnings
 from contextlib import suppress
 from typing import Any
 
-from si_model.errors import InputError, InputWarning
-from si_model.interrupts import Witness
-from si_model.words import printable
+from si_model.support.errors import InputError, InputWarning
+from si_model.support.interrupts import Witness
+from si_model.support.words import printable
 
 _warned: set[str] = set()
 

@@ -8,10 +8,10 @@ import numpy as np
 
 import si_model
 from si_model import Case
-from si_model.inputs.casefile import examples, from_toml, to_toml
-from si_model.inputs.preparing import prepare
-from si_model.stability.flat import FlatRoutes
-from si_model.threads import Work
+from si_model.analysis.flat_routes import FlatRoutes
+from si_model.files.casefile import examples, from_toml, to_toml
+from si_model.files.preparing import prepare
+from si_model.support.threads import Work
 from validation.benchmark.released import against_release
 from validation.outside import data_file
 from validation.table import Row

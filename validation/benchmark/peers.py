@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from si_model import Case
-from si_model.arrays import Array
-from si_model.column.constants import CP, CP_OVER_CV, CV, GRAVITY, R
-from si_model.column.states import MassColumn
-from si_model.equations.mass import euler
-from si_model.model.kernels.stepping import SOLVES_PER_CHECK
-from si_model.schemes.semi_implicit import semi_implicit_step
-from si_model.schemes.steps import Equation
+from si_model.core.column.constants import CP, CP_OVER_CV, CV, GRAVITY, R
+from si_model.core.column.states import MassColumn
+from si_model.core.equations.mass import euler
+from si_model.core.model.kernels.stepping import SOLVES_PER_CHECK
+from si_model.core.schemes.semi_implicit import semi_implicit_step
+from si_model.core.schemes.steps import Equation
+from si_model.support.arrays import Array
 
 
 class State(NamedTuple):

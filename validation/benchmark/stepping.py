@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from si_model.column.states import MassColumn
-from si_model.inputs.preparing import prepare
-from si_model.model.kernels.stepping import SOLVES_PER_CHECK
-from si_model.model.slice import HISTORY_INTERVALS, Slice
-from si_model.schemes.tableaux import TABLEAUX
+from si_model.core.column.states import MassColumn
+from si_model.core.model.kernels.stepping import SOLVES_PER_CHECK
+from si_model.core.model.slice import HISTORY_INTERVALS, Slice
+from si_model.core.schemes.tableaux import TABLEAUX
+from si_model.files.preparing import prepare
 from validation.benchmark import peers
 from validation.benchmark.released import against_release
 from validation.benchmark.terrain import KEYS as TERRAIN

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import scipy.fft
 
-from si_model.equations import build_system
-from si_model.equations.coupled import Coupled
-from si_model.inputs.preparing import prepare
+from si_model.core.equations import build_system
+from si_model.core.equations.coupled import Coupled
+from si_model.files.preparing import prepare
 from validation.benchmark.timing import CASE, race, whole_run
 from validation.benchmark.waiting import peak_memory
 from validation.table import Row

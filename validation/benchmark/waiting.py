@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from si_model.arrays import Array
-from si_model.case import step_of
-from si_model.equations import build_system
-from si_model.inputs.preparing import prepare, prepare_waves
-from si_model.mountain_waves.slice import mountain_waves
-from si_model.stability import amplification, matrix
-from si_model.threads import cores, threaded
+from si_model.analysis import amplification, matrix
+from si_model.commands.waves.slice import mountain_waves
+from si_model.core.case import step_of
+from si_model.core.equations import build_system
+from si_model.files.preparing import prepare, prepare_waves
+from si_model.support.arrays import Array
+from si_model.support.threads import cores, threaded
 from validation.benchmark.timing import CASE, COLUMNS, LEVELS, STEPS, race
 from validation.discrete import noisy_model
 from validation.table import Row, Unavailable

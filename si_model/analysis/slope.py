@@ -1,0 +1,69 @@
+"""The growth of a split-explicit step over steep ground, and the steepest slope that it holds.
+
+This is a separate figure, and no part of the verdict. Runs of WRF are its check.
+"""
+
+import math
+
+import numpy as np
+
+from si_model.core.case import SPLIT_EXPLICIT, Case, step_of
+from si_model.core.column.states import Column, MassColumn
+from si_model.core.equations.slope import LEAST_LAYERS, SlopeColumn
+from si_model.support.errors import InputError
+from si_model.support.threads import eigvals, one_blas_thread
+
+BLOW_UP = math.exp(1 / 20)  # the Γ past which WRF blows up on a slope
+SPACING = 0.02  # of the slopes that are scanned. Γ is not monotonic, so bisection alone will not do
+STEEPEST = 1.5  # the end of the scan
+BISECTIONS = 5  # which find the limit to 0.001
+FINE_GRID = 100.0  # m: at this Δx or less, waves that vary horizontally can grow first
+
+
+def obstacle(case: Case, column: Column) -> str | None:
+    """Why the case has no column on a slope; None if it has one."""
+    if case.scheme.family != SPLIT_EXPLICIT:
+        return (
+            f"the column on a slope is for split_explicit alone, and this case has {case.scheme.label}; "
+            "for other schemes, set terrain.slope and use analyse"
+        )
+    if column.size < LEAST_LAYERS:
+        return f"the column on a slope needs {LEAST_LAYERS} layers or more, and this case has {column.size}"
+    return None
+
+
+def gamma_on(slope: float, case: Case, column: Column) -> float:
+    """Γ of the column on an endless slope."""
+    assert isinstance(column, MassColumn)
+    with one_blas_thread(), np.errstate(all="ignore"):
+        equation = SlopeColumn(column, slope)
+        units = np.eye(equation.size)
+        matrix = step_of(case).new_state(equation, units, units)
+        if not np.isfinite(matrix).all():
+            raise InputError(f"the growth on a slope of {slope:g} is too fast to compute; give a gentler one")
+        return float(np.abs(eigvals(matrix)).max())
+
+
+def steepest_slope(case: Case, column: Column) -> float | None:
+    """The slope up to which the column does not blow up; None if it holds up to `STEEPEST`."""
+    high = _first_failure(case, column, STEEPEST)
+    if high is None:
+        return None
+    low = high - SPACING
+    for _ in range(BISECTIONS):
+        middle = (low + high) / 2
+        if gamma_on(middle, case, column) > BLOW_UP:
+            high = middle
+        else:
+            low = middle
+    return round(low, 6)
+
+
+def holds(slope: float, case: Case, column: Column) -> bool:
+    """Whether the column blows up neither on this slope nor on any gentler one."""
+    return gamma_on(slope, case, column) <= BLOW_UP and _first_failure(case, column, slope) is None
+
+
+def _first_failure(case: Case, column: Column, highest: float) -> float | None:
+    slopes = SPACING * np.arange(1, math.floor(highest / SPACING + 1e-9) + 1)
+    return next((float(slope) for slope in slopes if gamma_on(slope, case, column) > BLOW_UP), None)

@@ -1,0 +1,256 @@
+"""The verdict in words. Nothing here runs or solves anything."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from si_model.analysis.probe import USUAL_DEPTH
+from si_model.analysis.verdict.rule import telling_steps
+from si_model.analysis.verdict.thresholds import BLOW_UP_AMPLIFICATION, NEGLIGIBLE_SECONDS
+from si_model.analysis.verdict.value import Evidence, Finding, Verdict
+from si_model.core.case import SPLIT_EXPLICIT
+from si_model.core.case.keys import has_assumed_wind
+from si_model.core.case.steps import sound_steps
+from si_model.support.options import TOLERANCE
+from si_model.support.words import duration, kilometres, rounded, steepness
+
+
+def headline(verdict: Verdict) -> str:
+    """The opening words, with the size of any transient growth."""
+    if verdict.finding == Finding.TRANSIENT:
+        return f"{_opening(verdict)} ({_power(verdict.leading.trace.excess(1).max())})"
+    return _opening(verdict)
+
+
+def words(verdict: Verdict) -> str:
+    """The whole verdict, as one paragraph."""
+    if not verdict.evidence:
+        return "No verdict: the run was stopped before it could be judged."
+    body = {
+        Finding.STABLE: _stable,
+        Finding.UNDECIDED: _undecided,
+        Finding.TRANSIENT: _transient,
+        Finding.UNSTABLE: _unstable,
+    }[verdict.finding]
+    sentences = [f"{_opening(verdict)}:"]
+    if verdict.leading.adjustment:
+        sentences.append("in the adjusted air,")
+    sentences += [*body(verdict), *_speeds(verdict)]
+    if not verdict.stable:
+        sentences += _which_air(verdict)
+    return " ".join(sentences)
+
+
+def _opening(verdict: Verdict) -> str:
+    if verdict.finding == Finding.UNDECIDED:
+        return "Too short to tell"
+    notes = []
+    if verdict.finding == Finding.UNSTABLE:
+        word = "Unstable"
+        notes.append(_grade(verdict))
+    elif verdict.finding == Finding.TRANSIENT:
+        word = "Unstable in practice"
+    elif _is_physical(verdict):
+        word = "Physical instability, not the scheme's"
+    else:
+        word = "Stable"
+    if not verdict.leading.predicted:
+        notes.append("by the run alone")
+    return f"{word} ({', '.join(notes)})" if notes else word
+
+
+def _grade(verdict: Verdict) -> str:
+    if verdict.blows_up:
+        return "blow-up"
+    case = verdict.case
+    rate = math.log(max(verdict.leading.gamma, verdict.leading.limit)) / case.scheme.dt
+    if rate < 1 / NEGLIGIBLE_SECONDS and not case.run.forecast_length:
+        return "negligible growth"
+    return "weak growth"
+
+
+def _resolution(verdict: Verdict, evidence: Evidence) -> float:
+    """The least Γ − 1 that would have been seen."""
+    if evidence.predicted:
+        return verdict.tolerance
+    return max(verdict.tolerance, math.expm1(USUAL_DEPTH / evidence.trace.steps))
+
+
+def _is_physical(verdict: Verdict) -> bool:
+    own = verdict.evidence[0]
+    return verdict.stable and min(own.gamma, own.physical) > 1 + _resolution(verdict, own)
+
+
+def _stable(verdict: Verdict) -> Iterator[str]:
+    own = verdict.evidence[0]
+    if _is_physical(verdict):
+        yield _growth(verdict, own)
+        yield from _place(verdict)
+        yield f"The atmosphere's own growth is Γ = {own.physical:.7g}."
+    else:
+        yield from _no_growth(verdict, own)
+    last = verdict.evidence[-1]
+    if last.adjustment:
+        yield f"The scheme was also judged in adjusted air: {_adjustment(last)}."
+        if last.gamma > last.physical * (1 + _resolution(verdict, last)):
+            yield f"There {_growth(verdict, last)}"
+            yield "That weak growth is the scheme's, but physical growth outruns it."
+        else:
+            yield "It adds no growth there."
+    size = verdict.case.grid.nx // 2
+    if own.wavelength and 0 < len(own.predicted) < size:
+        yield f"This rests on a run, and on the matrix at {len(own.predicted)} of the {size} wavenumbers."
+
+
+def _no_growth(verdict: Verdict, own: Evidence) -> Iterator[str]:
+    case = verdict.case
+    resolution = _resolution(verdict, own)
+    yield f"no wave grows noticeably in a forecast of {duration(case.scheme.dt / resolution)}."
+    if own.gamma > 1 + TOLERANCE and own.predicted:
+        yield f"The fastest, {_wave(own)}, has Γ = {own.gamma:.7g}, which is too slow to matter."
+    if own.physical > 1 + resolution:
+        yield f"The scheme damps the atmosphere's own instability (Γ = {own.physical:.7g})."
+    run = verdict.run
+    if run and (amplified := run.excess(1).max()) >= BLOW_UP_AMPLIFICATION:
+        if run.peak(1) < BLOW_UP_AMPLIFICATION:
+            why = "mostly in its first steps, as the noise adjusts to a step that is very long for sound"
+        elif own.drifts:
+            why = "as parcels drift in neutral air"
+        elif run.peak(own.limit) >= BLOW_UP_AMPLIFICATION:
+            why = "so the case is close to being unstable in practice"
+        else:
+            why = "since the run is long enough for such slow growth to add up"
+        yield f"The run's amplitude grows by {_power(amplified)}, {why}."
+    if resolution > verdict.tolerance:
+        yield "Slower growth would need more steps, or a prediction, to show."
+
+
+def _undecided(verdict: Verdict) -> Iterator[str]:
+    trace = verdict.leading.trace
+    needed = telling_steps(verdict.case, verdict.tolerance)
+    if trace.steps >= needed:  # something is rising, so give it time to grow a thousandfold
+        gain = trace.gain(verdict.leading.limit, 1 / 2).max()
+        needed = math.ceil(trace.steps * max(2, BLOW_UP_AMPLIFICATION / gain))
+    size = 10 ** (len(str(needed)) - 2)
+    yield f"in {trace.steps} steps, growth cannot be told from the beating of neutral waves."
+    yield f"Set run.steps = {math.ceil(needed / size) * size}, or leave out --predict none."
+
+
+def _transient(verdict: Verdict) -> Iterator[str]:
+    leading = verdict.leading
+    trace = leading.trace
+    sizes = trace.excess(1).max(axis=1)
+    spoilt = trace.stride * int((sizes >= BLOW_UP_AMPLIFICATION).argmax()) * verdict.case.scheme.dt
+    yield f"{_wave(leading)} is amplified by {_power(sizes.max())} in a run of {trace.steps} steps,"
+    yield f"and a thousandfold within {duration(spoilt)},"
+    yield "although no mode grows that fast." if leading.predicted else "though not steadily."
+
+
+def _unstable(verdict: Verdict) -> Iterator[str]:
+    leading = verdict.leading
+    yield _growth(verdict, leading)
+    if leading.further_growth:
+        yield f"A run is amplified by a further {_power(leading.further_growth)} on the way."
+    elif verdict.blows_up:
+        thousandfold = BLOW_UP_AMPLIFICATION / math.log(leading.gamma) * verdict.case.scheme.dt
+        yield f"It grows a thousandfold every {duration(thousandfold)}."
+    elif _grade(verdict) == "negligible growth":
+        yield "No forecast is that long. If you set run.forecast_length, such growth counts as none."
+    elif verdict.damping:
+        yield _with_damping(*verdict.damping)
+    yield from _place(verdict)
+    if leading.wavelength is None:
+        discrete = verdict.spectra.get("physical", [1.0])[0]
+        if 0.5 < math.log(discrete) / math.log(leading.gamma) < 2:
+            yield f"Over this terrain the discrete equations grow by themselves (Γ = {discrete:.7g}),"
+            yield "whatever the time scheme. Only diffusion removes that growth."
+
+
+def _with_damping(changes: Mapping[str, Any], cures: bool) -> str:
+    if not changes:
+        return "The case's own diffusion does not remove this growth."
+    names = {"diffusion.time": "diffusion", "scheme.asselin": "filtering"}
+    what = " and ".join(name for key, name in names.items() if key in changes)
+    settings = ", ".join(f"{key} = {value}".removesuffix(".0") for key, value in changes.items())
+    if cures:
+        return f"The scheme is usable: with ordinary {what} ({settings}) this growth is gone."
+    return f"With ordinary {what} ({settings}) some growth is left; `advise` finds what removes it."
+
+
+def _speeds(verdict: Verdict) -> Iterator[str]:
+    is_split = verdict.case.scheme.family == SPLIT_EXPLICIT
+    if wind := verdict.wind:
+        if has_assumed_wind(verdict.case):
+            yield "The wind is an assumed jet, and not your own. To replace it, set wind.profile to a file."
+        yield f"The wind reaches {wind.speed:.3g} m/s, a Courant number of {wind.number:.3g}."
+        if wind.is_cause and is_split:
+            yield "The growth comes from the wind, and not from sound alone."
+        elif wind.is_cause:
+            yield "That is past the Courant limit of Eulerian advection."
+    if sound := verdict.sound:
+        each = f" in each of the {sound_steps(verdict.case)} sound steps" if is_split else ""
+        yield f"Sound travels at up to {sound.speed:.3g} m/s,"
+        yield f"a horizontal acoustic Courant number of {sound.number:.3g}{each}."
+        if sound.is_cause and is_split:
+            yield "The growth comes from the sound steps, and is there in calm air too."
+        elif sound.is_cause:
+            yield "That is past the Courant limit of explicit sound."
+    if vertical := verdict.vertical_sound:
+        yield f"Across the thinnest layer, the Courant number of sound is {vertical.number:.3g}."
+        if vertical.is_cause:
+            yield 'That is past the limit of an explicit step; scheme.implicit = "vertical" lifts that limit.'
+
+
+def _which_air(verdict: Verdict) -> Iterator[str]:
+    """Which figures are for the air as given, and which for the adjusted air."""
+    own = verdict.evidence[0]
+    last = verdict.evidence[-1]
+    if verdict.leading.adjustment:
+        fastest = max(own.predicted.values(), default=own.gamma)
+        yield f"The adjusted air has {_adjustment(last)}, so that physical growth cannot hide the scheme's."
+        yield f"In the air as given, which the table of Γ shows, the fastest wave has Γ = {fastest:.7g},"
+        yield f"and the atmosphere's own growth is Γ = {own.physical:.7g}."
+        return
+    if own.physical > 1 + verdict.tolerance:
+        yield f"The atmosphere's own growth is Γ = {own.physical:.7g}."
+    if last.adjustment:
+        yield "These figures are for the air as given."
+        outcome = "passed" if last.finding == Finding.STABLE else "was also judged"
+        yield f"The scheme {outcome} in adjusted air: {_adjustment(last)}."
+
+
+def _growth(verdict: Verdict, evidence: Evidence) -> str:
+    steps = 1 / math.log(evidence.gamma)
+    e_folding = f"{duration(steps * verdict.case.scheme.dt)} ({rounded(steps)} steps)"
+    return f"{_wave(evidence)} grows by Γ = {evidence.gamma:.7g} a step, an e-folding time of {e_folding}."
+
+
+def _place(verdict: Verdict) -> Iterator[str]:
+    mode = verdict.mode
+    if mode and verdict.leading.wavelength:
+        low, middle, high = (f"{height / 1000:.3g}" for height in mode.heights)
+        yield f"The mode lives near {middle} km ({mode.pressure / 100:.4g} hPa),"
+        yield f"with 80% of its energy from {low} to {high} km."
+    elif mode:
+        low, middle, high = (f"{height:.0f}" for height in mode.heights)
+        yield f"The mode lives near {middle} m above the ground,"
+        yield f"with 80% of its energy from {low} to {high} m."
+        yield f"It is strongest at x = {mode.x / 1000:.4g} km, where the slope is {steepness(mode.slope)}."
+
+
+def _adjustment(evidence: Evidence) -> str:
+    kelvin, speed = evidence.adjustment or (0, 0)
+    parts = []
+    if kelvin or not speed:
+        parts.append(f"the column made just stable, by changes of up to {kelvin:.2g} K")
+    if speed:
+        parts.append(f"the wind limited to a Richardson number of ¼, by changes of up to {speed:.2g} m/s")
+    return ", and ".join(parts)
+
+
+def _wave(evidence: Evidence) -> str:
+    return f"the {kilometres(evidence.wavelength)} wave" if evidence.wavelength else "the slice"
+
+
+def _power(log: float) -> str:
+    return f"10^{log / math.log(10):.1f}"

@@ -1,0 +1,252 @@
+"""Single changes that make an unstable case stable, cheapest first, and a run to confirm one."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from si_model.analysis import analytic
+from si_model.analysis.probe import PROBE_SEED, probe
+from si_model.analysis.terrain_routes import routes_for
+from si_model.analysis.verdict.judging import Goal, judge
+from si_model.analysis.verdict.rule import telling_steps, tolerance_of
+from si_model.analysis.verdict.thresholds import weak_gamma
+from si_model.analysis.verdict.value import Verdict
+from si_model.commands.advise.limits import Limits
+from si_model.commands.advise.scans import ACOUSTIC, SLOPE, SPEED, STEP, TEMPERATURE, Scan, ladder
+from si_model.commands.advise.search import Precision, Search, Window, rounded
+from si_model.commands.advise.trials import Air, Change, Setting, Trials
+from si_model.core.case import SPLIT_EXPLICIT, Case, is_semi_lagrangian, limits, variables
+from si_model.core.case.steps import sound_steps
+from si_model.core.column.advection import strongest_wind
+from si_model.core.column.states import build_column
+from si_model.support.errors import InputError
+from si_model.wrf.namelist_lines import typed_step
+
+MARGIN = 1.1  # a cure should also hold in a wind, and at a step, that are so many times as large
+SHORTEST = 0.1  # the fraction of the user's step below which a step is no cure
+CONFIRMING_STEPS = 10_000  # the least length of the run that confirms a cure
+ORDER = "advection.order"
+DAMPING = (
+    "scheme.off_centring", "scheme.asselin", "scheme.implicit_weight", "diffusion.time", "diffusion.steps",
+)  # fmt: skip
+
+Candidates = Iterator[tuple[str, list[Any]]]  # each key with the values to try, the mildest first
+
+
+class Cure(NamedTuple):
+    key: str
+    value: Any
+    gamma: float
+    stable: bool
+    damping_time: float  # s for a well-resolved gravity wave to decay e-fold; NaN unless the change damps
+    ends_blow_up: bool  # whether the case blows up as it stands, and does not after the change
+    has_margin: bool
+
+
+def rank_cures(
+    trials: Trials, scans: dict[str, Scan], searches: dict[str, Search], steps: Limits, blows_up: bool
+) -> list[Cure]:
+    """The cures with a margin and then those without, each cheapest first; then other changes, by their Γ."""
+    candidates = [(key, values) for key, values in _candidates(trials, scans, searches, steps) if values]
+    # The last are the slowest to try, so they start first.
+    tried = trials.each(lambda trials, candidate: _mildest(trials, *candidate, blows_up), candidates[::-1])
+
+    def rank(cure: Cure) -> tuple[float, bool, bool]:
+        is_lower_order = cure.key == ORDER and cure.value < trials.cases[0].advection.order
+        return 0 if cure.stable else cure.gamma, is_lower_order, not cure.has_margin
+
+    return sorted(filter(None, tried[::-1]), key=rank)
+
+
+def has_margin(trials: Trials, change: Change) -> bool:
+    """Whether the change passes at a longer step in a stronger wind.
+
+    Growth comes in bands, so the longer step and the stronger wind are also screened one at a time.
+    """
+    case = trials.cases[0]
+    longer = {**change, STEP: MARGIN * change.get(STEP, case.scheme.dt)}
+    if not case.wind.blows:
+        return trials.passes(longer)
+    speed = case.wind.speed or max(abs(strongest_wind(column)) for column in trials.columns)
+    stronger = {SPEED: math.copysign(min(MARGIN * abs(speed), limits.WIND), speed)}
+    if any(map(trials.failure, [longer | stronger, longer, {**change, **stronger}])):
+        return False
+    return not trials.judged_failure(longer | stronger)
+
+
+def _mildest(trials: Trials, key: str, values: list[Any], blows_up: bool) -> Cure | None:
+    """The first value that cures with a margin, or else the first that cures, or else the last."""
+    unrefuted = (value for value in values if not trials.failure({key: value}))
+    safe = (value for value in unrefuted if has_margin(trials, {key: value}) and trials.passes({key: value}))
+    value = next(safe, None)
+    is_safe = value is not None
+    if not is_safe:
+        value = next((value for value in values[:-1] if trials.passes({key: value})), values[-1])
+    try:
+        _, verdict = trials.worst({key: value})
+    except InputError:  # it means nothing in this case
+        return None
+    life = math.nan
+    if key in DAMPING:
+        life = analytic.gravity_wave_life(verdict.case, build_column(verdict.case))
+    ends_blow_up = (
+        blows_up
+        and verdict.leading.gamma < weak_gamma(verdict.case)
+        and not replace(trials, blow_up=True).judged_failure({key: value})
+    )
+    return Cure(key, value, verdict.leading.gamma, verdict.stable, life, ends_blow_up, is_safe)
+
+
+def _candidates(
+    trials: Trials, scans: dict[str, Scan], searches: dict[str, Search], steps: Limits
+) -> Candidates:
+    """The changes to try, in the order of what they cost a model.
+
+    Variables and reference values cost nothing. Damping, the implicit weight and a reference far below the
+    atmosphere's temperatures cost accuracy, and a window under 1% wide leaves no margin. Iterations and a
+    shorter step cost time, and gentler slopes cost the mountains.
+    """
+    case = trials.cases[0]
+    scheme = case.scheme
+    references, extreme_references = _references(trials, scans, searches)
+    if scheme.has_reference:
+        yield from _variables(case)
+    yield from _advection(case)
+    yield from references
+    if scheme.family == SPLIT_EXPLICIT:
+        yield from _sound_steps(case)
+    yield "scheme.off_centring", _above(scheme.off_centring, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
+    yield "scheme.asselin", _above(scheme.asselin, 0.01, 0.02, 0.05, 0.1, 0.2)
+    yield "scheme.implicit_weight", _above(scheme.implicit_weight, 1.02, 1.05, 1.1, 1.15, 1.2, 1.5)
+    if case.wind.blows and case.grid.horizontal == "staggered":
+        yield ORDER, [order for order in (5, 4, 6, 3, 2) if order != case.advection.order]
+    yield _diffusion(trials)
+    yield from extreme_references
+    yield "scheme.iterations", [scheme.iterations + more for more in (1, 2, 3)]
+    yield STEP, _shorter_steps(case, steps)
+    if SLOPE in scans:
+        steepest = searches[SLOPE].first_limit()
+        if steepest and steepest < (scans[SLOPE].own or 0):
+            yield SLOPE, [rounded(steepest / MARGIN**power, 2) for power in (1, 2)]
+
+
+def _shorter_steps(case: Case, steps: Limits) -> list[float]:
+    """A few steps below each limit, the longest first."""
+    ends = [end for end in (steps.stable, steps.blow_up) if end]
+    shorter = {typed_step(case, end / MARGIN**power) for end in ends for power in (1, 2, 3)}
+    usable = [dt for dt in shorter if SHORTEST * case.scheme.dt <= dt < case.scheme.dt]
+    return sorted(usable, reverse=True)
+
+
+def _above(own: float, *values: float) -> list[float]:
+    return [value for value in values if value > own]
+
+
+def _variables(case: Case) -> Candidates:
+    """dw and w act as d_hat does, and in Gal-Chen they act as each other, so they are not tried."""
+    vertical, pressure = variables(case)
+    if case.terrain.is_on:
+        yield "equations.vertical", ["d" if case.equations.vertical == "d4" else "d4"]
+    else:
+        yield "equations.vertical", ["d_hat" if vertical == "d" else "d"]
+    for name in ("P", "log_p", "P_hat", "p"):
+        if name != pressure:
+            yield "equations.pressure", [name]
+    yield "equations.surface", ["ps" if case.equations.surface == "log_ps" else "log_ps"]
+
+
+def _advection(case: Case) -> Candidates:
+    if not (case.wind.blows and is_semi_lagrangian(case)):
+        return
+    if case.advection.vertical == "d":
+        yield "advection.vertical", ["w"]
+    if case.scheme.name in ("two_level", "two_level_extrapolating"):
+        yield "scheme.name", ["settls"]
+    if case.scheme.name == "two_level" and case.advection.trajectory == "scheme":
+        yield "advection.trajectory", ["settls"]
+
+
+def _references(
+    trials: Trials, scans: dict[str, Scan], searches: dict[str, Search]
+) -> tuple[list[tuple[str, list[Any]]], ...]:
+    """The changes of the reference state: the ordinary ones, and those that are extreme or marginal."""
+    coldest = min(column.temperature.min() for column in trials.columns)
+    ordinary = []
+    extreme = []
+    for key in (TEMPERATURE, ACOUSTIC):
+        if key not in scans:
+            continue
+        now = scans[key].own or float(trials.columns[0].reference_temperature.max())
+        widest_first = sorted(searches[key].windows(), key=lambda window: window[0] / window[1])
+        values = {_inside(window, now): window for window in widest_first}
+        usual = [value for value, (low, high) in values.items() if value > coldest / 5 and high > 1.01 * low]
+        if usual:
+            ordinary.append((key, usual))
+        else:
+            extreme.append((key, list(values)))
+    own = trials.cases[0].reference.surface_pressure
+    if own and trials.cases[0].scheme.has_reference:
+        pressures = {trials.columns[sounding].surface_pressure for sounding in trials.judged}
+        ordinary.append(("reference.surface_pressure", sorted(pressures - {own})))
+    return ordinary, extreme
+
+
+def _sound_steps(case: Case) -> Candidates:
+    """Divergence damping shortens the longest stable sound step, so less of it may cure too."""
+    scheme = case.scheme
+    count = sound_steps(case)
+    by_the_rule = sound_steps(case.replace({"scheme.sound_steps": None}))
+    more = {count + 2, count + 4, 2 * count, by_the_rule, by_the_rule + 2}
+    if not case.origin.adaptive_step:  # with which WRF ignores time_step_sound
+        yield "scheme.sound_steps", sorted(n for n in more if count < n <= limits.SOUND_STEPS)
+    less = [0.1] if scheme.divergence_damping > 0.1 else []
+    yield "scheme.divergence_damping", less + _above(scheme.divergence_damping, 0.05, 0.1, 0.2, 0.3)
+    yield "scheme.external_damping", _above(scheme.external_damping, 0.01)
+    yield "scheme.stages", _above(scheme.stages, 3)
+
+
+def _diffusion(trials: Trials) -> tuple[str, list[float]]:
+    """The key of the diffusion's strength, with the weakest value that cures and some stronger ones."""
+    case = trials.cases[0]
+    dt = case.scheme.dt
+    if case.origin.model == "wrf":
+        own = case.diffusion.seconds(dt)
+        if own is None or case.diffusion.order != 6:
+            return "diffusion.steps", []
+        return "diffusion.steps", [2 / factor for factor in _above(2 * dt / own, 0.12, 0.25, 0.5, 1.0)]
+
+    key = "diffusion.steps" if case.diffusion.steps else "diffusion.time"
+    one_step = 1.0 if case.diffusion.steps else dt
+    own = case.diffusion.steps or case.diffusion.time or 1e5 * one_step
+    if own <= one_step:
+        return key, []
+    times = ladder(one_step / 4, own, 3, 2)
+    weakest = Search(Setting(trials, key), times, Precision(0.05, digits=2)).limit(times[-1])
+    if weakest is None:
+        return key, times[:1]
+    return key, [rounded(weakest / factor, 2) for factor in (1, 1.1, 1.25, 1.5, 2)]
+
+
+def _inside(window: Window, now: float) -> float:
+    """The value nearest `now` that keeps 10% from the window's ends, or else the window's middle."""
+    low = 1.1 * window[0]
+    high = window[1] / 1.1
+    if low < high:
+        return rounded(min(max(now, low), high), 3)
+    return min(max(rounded(math.sqrt(low * high), 3), window[0]), window[1])
+
+
+def confirm(trials: Trials, cure: Cure) -> Verdict:
+    """The worst verdict by a run alone, from fresh noise, on the cure in the judged soundings."""
+
+    def by_a_run(trials: Trials, air: Air) -> Verdict:
+        case = trials.case({cure.key: cure.value}, air)
+        routes = routes_for(case, build_column(case), trials.work)
+        telling = min(telling_steps(case, tolerance_of(routes, trials.tolerance)), 10 * CONFIRMING_STEPS)
+        steps = max(case.run.steps, CONFIRMING_STEPS, round(MARGIN * telling))  # since a trace is thinned
+        run = probe(case, routes.column, routes.probed, steps, lambda _: False, trials.work, PROBE_SEED + 1)
+        return judge(case, trials.tolerance, trials.work, Goal.FINDING, 0, run)
+
+    verdicts = trials.each(by_a_run, trials.airs({}, trials.judged))
+    return max(verdicts, key=lambda verdict: (verdict.finding, verdict.leading.gamma))

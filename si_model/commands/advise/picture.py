@@ -1,0 +1,93 @@
+"""The picture of advice: each setting's stable windows and limits, and the cures."""
+
+import textwrap
+import tomllib
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from si_model.commands.run.picture import logarithmic
+from si_model.support.options import SCANNED
+
+STABLE = "#7fc1de"
+
+
+def _linear_below(advice: xr.Dataset) -> float:
+    """The power of ten at which a logarithmic axis of Γ − 1 turns linear, to take in zero."""
+    return 10 ** np.ceil(np.log10(advice.attrs["tolerance"]))
+
+
+def draw_advice(figure: Figure, advice: xr.Dataset) -> None:
+    scanned = [key for key, (name, _) in SCANNED.items() if f"{name}_scanned" in advice]
+    heights = [3.5 if key == "terrain.slope" else 1.3 for key in scanned]
+    cures = advice.sizes.get("cure", 0)
+    if cures:
+        heights.append(0.45 * cures)
+    opening = "Partial advice. " if advice.attrs.get("status") == "partial" else ""
+    if not heights:
+        figure.set_size_inches(9, 2)
+        figure.suptitle(textwrap.fill(opening + advice.attrs["verdict"], 100), y=0.8, parse_math=False)
+        return
+    figure.set_size_inches(9, 1 + 0.75 * sum(heights))
+    panels = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
+    for axes, key in zip(panels, scanned, strict=False):
+        _setting(axes, advice, key)
+    if cures:
+        _cures(panels[-1], advice)
+    has_windows = any(str(name).endswith("_windows") for name in advice)
+    first = "Stable windows (blue), the scan (ticks)" if has_windows else "The step's limits"
+    figure.suptitle(f"{opening}{first} and the case as it stands (red)")
+
+
+def _setting(axes: Axes, advice: xr.Dataset, key: str) -> None:
+    name, symbol = SCANNED[key]
+    values = advice[f"{name}_scanned"]
+    if f"{name}_own" in advice:
+        own = float(advice[f"{name}_own"])
+    else:  # format 1
+        case = tomllib.loads(advice.attrs["case"])
+        table, field = key.split(".")
+        own = case[table].get(field, case["reference"]["temperature"])
+    sign = -1 if own < 0 else 1  # the wind is scanned by its size
+    if f"{name}_windows" in advice:
+        for low, high in sign * advice[f"{name}_windows"].values:
+            axes.axvspan(low, high, color=STABLE)
+    axes.axvline(own, color="C3")
+    if name == "slope":
+        axes.plot(values, advice.slope_gamma - 1, "k.-")
+        axes.set_yscale("symlog", linthresh=_linear_below(advice), linscale=0.7)
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.set(xlabel="steepest slope of the ground", ylabel="measured Γ − 1")
+        return
+    axes.plot(sign * values, np.zeros(values.size), "k|", markersize=4)
+    if values[0] > 0:
+        logarithmic(axes)
+    units = values.units.replace(" s-1", "/s")
+    axes.set(yticks=[], ylim=(-1, 1), ylabel=f"{symbol} ({units})")
+    for suffix, what, style in (("limit", "growth", "C0--"), ("limit_blow_up", "blow-up", "k:")):
+        limit = sign * float(advice.get(f"{name}_{suffix}", np.nan))
+        if np.isfinite(limit):
+            axes.plot([limit, limit], [-1, 1], style, label=f"no {what} up to {limit:g} {units}")
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 0.97), ncols=2, frameon=False, borderaxespad=0)
+
+
+def _cures(axes: Axes, advice: xr.Dataset) -> None:
+    if "cure_setting" in advice:
+        labels = advice.cure_setting.values.tolist()
+    else:  # formats 1 to 3
+        changes = zip(advice.cure_key.values, advice.cure_value.values, strict=True)
+        labels = [f"{key} = {value}" for key, value in changes]
+    colours = np.where(advice.cure_stable, STABLE, "C1")
+    bars = axes.barh(labels, np.maximum(advice.cure_gamma - 1, 0), color=colours)
+    words = np.where(advice.get("cure_has_margin", True), ", cures", ", cures with no margin")
+    endings = np.where(advice.cure_stable, words, "")
+    notes = [f" {gamma:.6f}{ending}" for gamma, ending in zip(advice.cure_gamma.values, endings, strict=True)]
+    axes.bar_label(bars, notes)
+    axes.axvline(float(advice.gamma_matrix) - 1, color="C3")
+    axes.set_xscale("symlog", linthresh=_linear_below(advice))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.set(xlabel="Γ − 1 after a single change", xmargin=0.3)
+    axes.invert_yaxis()

@@ -1,0 +1,61 @@
+"""What every report is made of: plain values, tables and paragraphs."""
+
+from __future__ import annotations
+
+import math
+import re
+import textwrap
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from si_model.support.words import one_line
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+class Report(NamedTuple):
+    data: dict[str, Any]
+    text: str
+
+
+def caveats_of(result: xr.Dataset) -> list[str]:
+    return result.attrs.get("caveats", "").splitlines()
+
+
+def separate_figures(result: xr.Dataset) -> list[str]:
+    """The sentences on the strongest updraught and the steepest slope, which are no part of the verdict."""
+    return [result.attrs[name] for name in ("updraught", "steep_ground") if name in result.attrs]
+
+
+def plain(value: Any) -> Any:
+    """Python's own types, with None for what was not computed."""
+    if isinstance(value, list):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def values_of(result: xr.Dataset, *names: str) -> dict[str, Any]:
+    return {name: plain(result[name].values.tolist()) for name in names if name in result}
+
+
+def tabulated(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    rows = [list(map(one_line, row)) for row in rows]
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    lines = [header, ["-" * width for width in widths], *rows]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+
+def joined(*parts: str) -> str:
+    """Tables as they are, and paragraphs wrapped."""
+    return "\n\n".join(part if "\n" in part else _wrapped(part) for part in parts if part)
+
+
+def _wrapped(paragraph: str) -> str:
+    """A command in backticks is kept on one line, so that it can be pasted, and so is "key = value"."""
+    held = re.sub(r"`[^`]*`| = ", lambda whole: whole[0].replace(" ", "\xa0"), paragraph)
+    return textwrap.fill(held, 100, break_long_words=False, break_on_hyphens=False).replace("\xa0", " ")
+
+
+def shown(value: float | None, form: str = ".7f") -> str:
+    return "-" if value is None or math.isnan(value) else format(value, form if abs(value) < 1e5 else ".6g")

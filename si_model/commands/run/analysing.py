@@ -1,0 +1,20 @@
+"""The verdict of `analyse` and `run`, with a progress bar."""
+
+import itertools
+from dataclasses import replace
+
+from si_model.analysis.probe import Trace
+from si_model.analysis.verdict.judging import Goal, judge
+from si_model.analysis.verdict.value import Verdict
+from si_model.core.case import Case
+from si_model.support.progress import progress_bar
+from si_model.support.threads import Work
+
+
+def judge_with_progress(
+    case: Case, count: int, tolerance: float | None, work: Work, run: Trace | None, progress: bool
+) -> Verdict:
+    total, done = 2 * min(count, case.grid.nx // 2) + 1, itertools.count(1)
+    with progress_bar("Predicting", total, progress) as update:
+        ticking = replace(work, tick=lambda: update(min(next(done), total - 1)))
+        return judge(case, tolerance, ticking, Goal.SPECTRUM, count, run)

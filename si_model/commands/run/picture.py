@@ -1,0 +1,180 @@
+"""Pictures of runs, analyses and single modes."""
+
+import math
+import textwrap
+import tomllib
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from si_model.commands.dataset import FIELDS
+from si_model.commands.ground_picture import draw_energy, draw_over_ground
+from si_model.support.words import duration
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+STYLES = {
+    "measured": {"color": "C0", "marker": ".", "markersize": 4, "linewidth": 1},
+    "matrix": {"color": "k", "marker": "o", "markerfacecolor": "none", "linestyle": "none"},
+    "analytic": {"color": "C3", "marker": "x", "linestyle": "none"},
+    "physical": {"color": "C2", "marker": "_", "markersize": 11, "linestyle": "none"},
+    "packet": {"color": "C1", "marker": "+", "linestyle": "none"},
+}
+
+
+def logarithmic(axes: Axes, which: str = "x") -> None:
+    """A log axis with plain numbers on it."""
+    axes.set(**{f"{which}scale": "log"})
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    low, high = np.sort(axis.get_view_interval())
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 500 * low else (1,)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def colour_bar(mesh: Any, reach: float, name: str, units: str, log_scale: float = 0.0, **style: Any) -> None:
+    """From −`reach` to `reach`, times exp(`log_scale`). A power of ten that is not small joins the units."""
+    digits = math.log10(reach) + log_scale / math.log(10)
+    power = 0 if -3 <= digits < 4 else math.floor(digits)
+    end = f"{float(f'{10 ** (digits - power):.2g}'):g}"
+    bar = mesh.axes.figure.colorbar(mesh, **style)
+    bar.set_ticks([-reach, 0, reach], labels=[f"−{end}", "0", end])
+    bar.set_label(f"{name} (10{str(power).translate(_RAISED)} {units})" if power else f"{name} ({units})")
+
+
+def draw_run(figure: Figure, run: xr.Dataset) -> None:
+    names = [name for name in FIELDS if name in run and run[name].size]
+    figure.set_size_inches(12, 7.2 if names else 4.2)
+    rows = figure.subfigures(2 if names else 1, squeeze=False)[:, 0]
+    if names:
+        last = run.isel(time=-1, missing_dims="ignore")
+        for axes, name in zip(
+            rows[0].subplots(1, len(names), sharey=True, squeeze=False)[0], names, strict=True
+        ):
+            _slice(axes, last, name)
+        rows[0].suptitle(f"Perturbations after {duration(float(last.elapsed))}")
+    amplitude, spectrum, profile = rows[-1].subplots(1, 3, width_ratios=[3, 3, 2])
+    _amplitude(amplitude, run)
+    (draw_energy if "terrain_height" in run else _spectrum)(spectrum, run)
+    _profile(profile, run)
+    opening = "Partial run. " if run.attrs.get("status") == "partial" else ""
+    headline(figure, opening + run.attrs["verdict"])
+
+
+def draw_analysis(figure: Figure, analysis: xr.Dataset) -> None:
+    figure.set_size_inches(10, 4.4)
+    spectrum, profile = figure.subplots(1, 2, width_ratios=[3, 2])
+    (draw_energy if "terrain_height" in analysis else _spectrum)(spectrum, analysis)
+    _profile(profile, analysis)
+    headline(figure, f"{analysis.attrs['verdict']} {analysis.attrs.get('updraught', '')}")
+
+
+def draw_mode(figure: Figure, mode: xr.Dataset) -> None:
+    figure.set_size_inches(5, 5)
+    axes, circle = figure.subplots(), np.exp(2j * np.pi * np.linspace(0, 1, 200))
+    axes.plot(circle.real, circle.imag, color="0.6")
+    axes.plot(*mode.roots.values.reshape(-1, 2).T, "o")
+    axes.set(
+        aspect="equal",
+        xlabel="Re λ",
+        ylabel="Im λ",
+        title=f"Roots and the unit circle: Γ = {float(mode.gamma.max()):.7g}",
+    )
+
+
+def headline(figure: Figure, text: str) -> None:
+    figure.suptitle(textwrap.fill(text, int(13 * figure.get_figwidth())), fontsize=10)
+
+
+def _slice(axes: Axes, snapshot: xr.Dataset, name: str) -> None:
+    values = snapshot[name].values
+    reach = np.abs(values).max() or 1.0
+    style: dict[str, Any] = {"cmap": "RdBu_r", "vmin": -reach, "vmax": reach}
+    if "terrain_height" in snapshot:
+        mesh = draw_over_ground(axes, snapshot, values, **style)
+    else:
+        mesh = axes.pcolormesh(snapshot.x / 1000, snapshot.height / 1000, values, rasterized=True, **style)
+        axes.set(xlabel="x (km)", ylabel="height (km)", ylim=(0, None))
+    colour_bar(mesh, reach, name, snapshot[name].units, float(snapshot.log_scale), location="top", shrink=0.8)
+    axes.label_outer()
+
+
+def _amplitude(axes: Axes, run: xr.Dataset) -> None:
+    """The fastest waves by the matrix and by the run, and the longest, each with its predicted slope.
+
+    The shortest wave is drawn too, unless it has decayed so far that the others would look flat.
+    """
+    steps = run.step.values
+    waves = [int(gamma.fillna(0).values.argmax()) for gamma in (run.gamma_matrix, run.gamma_measured)] + [0]
+    change = (run.log_amplitude[-1] - run.log_amplitude[0]).values
+    if change[-1] > -max(10, 2 * np.abs(change[waves]).max()):
+        waves.append(len(change) - 1)
+    if "terrain_height" in run:  # the waves grow together
+        waves = [int(run.log_amplitude[-1].values.argmax())]
+    for colour, index in enumerate(dict.fromkeys(waves)):
+        wave = run.isel(wavenumber=index)
+        amplitude = wave.log_amplitude.values / np.log(10)
+        label = f"{2 * np.pi / float(wave.wavenumber) / 1000:.4g} km"
+        axes.plot(steps, amplitude, color=f"C{colour}", linewidth=2.5, alpha=0.6, label=label)
+        slope = np.log10(float(wave.get("gamma_packet", wave.gamma_matrix)))
+        if np.isfinite(slope):
+            axes.plot(steps, amplitude[-1] + slope * (steps - steps[-1]), "k--", linewidth=0.8)
+    if len(axes.lines) > len(axes.get_legend_handles_labels()[0]):
+        axes.plot([], [], "k--", linewidth=0.8, label="predicted slope")
+    dt = tomllib.loads(run.attrs["case"])["scheme"]["dt"]
+    axes.set(xlabel=f"steps of {dt:g} s", ylabel="log10 of the amplitude (m/s)")
+    axes.legend()
+
+
+def _spectrum(axes: Axes, result: xr.Dataset) -> None:
+    for route, style in STYLES.items():
+        gamma = result.get(f"gamma_{route}")
+        if gamma is not None and gamma.notnull().any():
+            axes.plot(2 * np.pi / result.wavenumber / 1000, gamma, label=route, **style)  # type: ignore[arg-type]
+    logarithmic(axes)
+    low, high = axes.get_ylim()
+    growth = float(result.gamma_matrix.fillna(result.gamma_measured).max()) - 1
+    if high - low < 1e-5:  # do not magnify round-off
+        axes.set_ylim(low - 1e-5, high + 1e-5)
+    elif result.attrs["tolerance"] < growth < (1 - low) / 10:
+        _magnify_near_one(axes, growth)
+    axes.set(xlabel="wavelength (km)", ylabel="growth per step Γ")
+    if axes.lines:
+        axes.legend()
+
+
+def _magnify_near_one(axes: Axes, growth: float) -> None:
+    """Make the axis of Γ linear near 1 and logarithmic beyond, so that damped waves do not hide growth."""
+    unit = 10 ** math.floor(math.log10(growth))
+    lowest = min(np.nanmin(line.get_ydata()) for line in axes.lines)
+    axes.set_yscale(
+        "function", functions=(lambda y: np.arcsinh((y - 1) / unit), lambda s: 1 + unit * np.sinh(s))
+    )
+    below = [1 - gap for gap in unit * 10.0 ** np.arange(12) if 1 - gap >= lowest]
+    axes.set_ylim(1 - 1.5 * (1 - lowest), 1 + 2 * growth)
+    axes.set_yticks(
+        [*below, 1, 1 + growth],
+        [f"{tick:.10g}" for tick in [*below, 1]] + [f"{1 + float(f'{growth:.2g}'):.10g}"],
+    )
+    axes.axhline(1, color="0.7", linewidth=0.6, zorder=0)
+
+
+def _profile(axes: Axes, result: xr.Dataset) -> None:
+    height = result.get("column_height", result.height) / 1000
+    axes.plot(result.actual_temperature, height, color="C3", label="actual")
+    axes.plot(result.reference_temperature, height, "--", color="C3", label="reference")
+    if result.mode_energy.notnull().any():
+        above = axes.twiny()
+        above.fill_betweenx(height, 0, result.mode_energy, color="0.5", alpha=0.4)
+        above.set(xlabel="fraction of the mode's energy (grey)", xlim=(0, None))
+    if "wind" in result:
+        beside = axes.inset_axes((1.04, 0, 0.45, 1), sharey=axes)
+        beside.plot(result.wind, height, color="C0")
+        beside.axvline(0, color="0.7", linewidth=0.6)
+        beside.set(xlabel="wind (m/s)")
+        beside.tick_params(labelleft=False)
+    axes.set(xlabel="temperature (K)", ylabel="height (km)", ylim=(0, None))
+    axes.legend(loc="upper center")

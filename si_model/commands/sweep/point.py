@@ -1,0 +1,65 @@
+"""What a worker does with one point."""
+
+import math
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+
+from si_model.analysis.probe import Trace
+from si_model.analysis.verdict.judging import Goal, judge
+from si_model.analysis.verdict.wording import headline, words
+from si_model.commands.run.initial_state import start
+from si_model.commands.sweep.plan import Point
+from si_model.core.model.terrain_slice import slice_for
+from si_model.files.preparing import checked_column
+from si_model.support.errors import InputError, InputWarning
+from si_model.support.threads import Work
+
+
+class Outcome(NamedTuple):
+    failure: str = ""
+    matrix: float = math.nan
+    physical: float = math.nan
+    measured: float = math.nan
+    wavenumber: float = math.nan
+    stable: bool = False
+    verdict: str = ""
+    headline: str = ""
+    tolerance: float = math.nan
+
+
+def evaluate(point: Point) -> Outcome:
+    """On one core. A failure is an outcome too."""
+    try:
+        return _evaluate(point)
+    except InputError as error:
+        return Outcome(str(error))
+    except Exception as error:
+        return Outcome(f"{type(error).__name__}: {error}")
+
+
+def _evaluate(point: Point) -> Outcome:
+    work, run = Work(threads=1), None
+    if point.measure:
+        model = slice_for(point.case, checked_column(point.case), threads=1)
+        start(model, work, 1)
+        model.advance(point.case.run.steps)
+        run = Trace.of(model)
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # the sweep gives them once
+        verdict = judge(point.case, point.tolerance, work, Goal.LARGEST, point.count, run)
+    own = verdict.evidence[0]
+    matrix = verdict.spectra["matrix"]
+    physical = verdict.spectra["physical"]
+    wavenumber = point.case.grid.wavenumbers[np.nanargmax(matrix)] if own.wavelength else math.nan
+    return Outcome(
+        "",
+        max(own.predicted.values(), default=math.nan),
+        np.fmax.reduce(physical),
+        (run or own.trace).fastest[1],
+        wavenumber,
+        verdict.stable,
+        words(verdict),
+        headline(verdict),
+        verdict.tolerance,
+    )

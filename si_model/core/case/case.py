@@ -1,0 +1,125 @@
+"""A whole case, and changing it by dotted keys."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+from si_model.core.case.dialect import translated
+from si_model.core.case.error_messages import explain, unknown
+from si_model.core.case.keys import EULERIAN_KEYS, KEYS, LAGRANGIAN_KEYS, keys_of
+from si_model.core.case.rules import check_combination
+from si_model.core.case.tables import FIXED_IMPLICIT, SPLIT_EXPLICIT, Origin, Tables
+from si_model.core.case.values import spelling
+from si_model.support.errors import InputError
+
+# A value for one of these keys takes the place of the other key in its table.
+_IN_PLACE_OF = {
+    "scheme.name": "tableau",
+    "scheme.tableau": "name",
+    "terrain.slope": "height",
+    "terrain.height": "slope",
+    "grid.dx": "truncation",
+    "grid.truncation": "dx",
+    "diffusion.time": "steps",
+    "diffusion.steps": "time",
+}
+# A change of a key to one of these values leaves the old values of some other keys with no meaning.
+_OUTDATED: dict[tuple[str, str | None], list[str]] = {
+    ("advection.method", "eulerian"): LAGRANGIAN_KEYS,
+    ("advection.method", "semi_lagrangian"): EULERIAN_KEYS,
+    ("diffusion.time", None): keys_of("diffusion"),
+    ("diffusion.steps", None): keys_of("diffusion"),
+    **{("scheme.name", name): ["scheme.implicit"] for name in FIXED_IMPLICIT},
+    ("scheme.name", SPLIT_EXPLICIT): ["scheme.implicit", "grid.horizontal"],
+}
+
+
+class Case(Tables):
+    """One experiment: a grid, an atmosphere, a scheme and a run. It is checked when made, and is frozen.
+
+    Args:
+        **tables: the tables of a case file, each a dict in SI units. docs/case.md lists their keys.
+            A key that is left out takes its default, and the defaults are the paper's case.
+
+    Raises:
+        InputError: for an unknown key, a value out of range, or keys that do not go together.
+
+    Example:
+        >>> Case(grid={"levels": 60}, scheme={"dt": 60}).scheme.dt
+        60.0
+    """
+
+    def __init__(self, /, **tables: Any) -> None:
+        try:
+            super().__init__(**tables)
+        except ValidationError as error:
+            raise InputError(explain(error)) from None
+        if self.scheme.family == SPLIT_EXPLICIT:
+            self.__dict__["grid"] = self.grid.model_copy().with_default("horizontal", "staggered")
+        check_combination(self)
+
+    def replace(self, changes: Mapping[str, Any]) -> "Case":
+        """Make a copy with some keys changed.
+
+        Args:
+            changes: the new value of each dotted key, in SI units. None restores a key's default.
+
+        Returns:
+            The new case.
+
+        Example:
+            >>> Case().replace({"scheme.dt": 60}).scheme.dt
+            60.0
+        """
+        given = {name: {key: getattr(table, key) for key in table.model_fields_set} for name, table in self}
+        return Case(**with_changes(given, changes))
+
+
+def known_key(written: str) -> str:
+    """A dotted key in its proper spelling."""
+    key = written.strip().lower()
+    if key not in KEYS:
+        raise InputError(unknown(key))
+    return key
+
+
+def known_changes(changes: Mapping[str, Any], origin: Origin) -> dict[str, Any]:
+    """Changes by their proper dotted keys. An imported case also takes the names of its own model."""
+    return {known_key(key): value for key, value in translated(changes, origin).items()}
+
+
+def _origin_of(tables: Mapping[str, Any]) -> Origin:
+    try:
+        return Origin.model_validate(tables.get(spelling("origin", tables), {}))
+    except ValidationError:  # the case is refused for it later, with the reason
+        return Origin()
+
+
+def _keeps_the_jet(changes: Mapping[str, Any]) -> bool:
+    """Whether a new `wind.profile` is only the assumed jet again, with no speed of the user's."""
+    is_jet = isinstance(changes["wind.profile"], str) and changes["wind.profile"].strip().lower() == "jet"
+    return is_jet and changes.get("wind.speed") is None
+
+
+def with_changes(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Unvalidated tables with dotted keys replaced, or removed where the value is None."""
+    changes = known_changes(changes, _origin_of(tables))
+    outdated = [
+        other
+        for key, value in changes.items()
+        if value is None or isinstance(value, str)
+        for other in _OUTDATED.get((key, value and value.strip().lower()), [])
+    ]
+    if "wind.profile" in changes and not _keeps_the_jet(changes):
+        outdated.append("origin.assumed_wind")
+    result = dict(tables)
+    for dotted, value in [*dict.fromkeys(outdated).items(), *changes.items()]:
+        name, key = dotted.split(".")
+        name = spelling(name, result)
+        table = result.get(name, {})
+        if isinstance(table, Mapping):
+            replaced = [key] if value is None else [key, _IN_PLACE_OF.get(dotted)]
+            kept = {other: old for other, old in table.items() if other.strip().lower() not in replaced}
+            result[name] = kept if value is None else kept | {key: value}
+    return result

@@ -1,0 +1,339 @@
+"""The tables of a case, each checked on its own. SI units throughout; docs/case.md describes every key."""
+
+import math
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, Tag, create_model, model_validator
+
+from si_model.core.case import limits
+from si_model.core.case.file_columns import (
+    AirColumns,
+    GroundColumns,
+    LevelColumns,
+    Object,
+    Place,
+    WindColumns,
+)
+from si_model.core.case.inline_data import Butcher, Heights, Levels, Sounding, Winds
+from si_model.core.case.values import (
+    ByLevel,
+    Factors,
+    Kelvin,
+    Name,
+    Pascal,
+    Pick,
+    Seconds,
+    Speed,
+    Table,
+    choose,
+    either,
+    one_of,
+    spelling,
+)
+from si_model.core.schemes.coefficients import SCHEMES
+from si_model.core.schemes.interpolation import POINTS
+from si_model.core.schemes.tableaux import EXPLICIT_TABLEAUX, TABLEAUX
+
+PROFILES = ("benard2004", "us1976")
+WINDS = ("uniform", "jet")
+SHAPES = ("ridge", "agnesi", "schaer")
+SPLIT_EXPLICIT = "split_explicit"
+FIXED_IMPLICIT = dict.fromkeys(EXPLICIT_TABLEAUX, "none") | {SPLIT_EXPLICIT: "vertical"}
+DEFAULT_TOP = 30000.0  # m
+EARTH_RADIUS = 6_371_229.0  # m, as in IFS and ARPEGE
+
+Order = Annotated[int, Field(ge=1, le=6)]
+PressureUnits = Annotated[str, one_of("Pa", "hPa", "kPa")] | None
+HeightUnits = Annotated[str, one_of("m", "km", "ft")] | None
+
+
+class Grid(Table):
+    file_key = "levels"
+
+    coordinate: Annotated[str, one_of("sigma", "eta", "gal_chen")] = "sigma"
+    levels: Annotated[
+        Annotated[int, Field(ge=2, le=limits.LEVELS), Tag("number")]
+        | Name
+        | Object
+        | Annotated[Levels, Tag("inline")],
+        either("a count, a file, or a table of levels"),
+    ] = 30
+    layers: Annotated[str, one_of("bhbg95", "simmons_burridge")] = "bhbg95"
+    levels_units: Annotated[str, one_of("Pa", "hPa", "p0", "m", "km")] | None = None
+    level_set: Pick = None
+    columns: LevelColumns | None = None
+    dx: float = Field(default=2000.0, ge=1e-3, le=1e8)
+    nx: int = Field(default=64, ge=2, le=limits.COLUMNS, multiple_of=2)
+    top: float = Field(default=DEFAULT_TOP, ge=1, le=1e6)
+    truncation: Annotated[int, Field(ge=1, le=1_000_000)] | None = None
+    horizontal: Annotated[str, one_of("spectral", "staggered")] = "spectral"
+    diagonal: bool = False
+    map_factor: float = Field(default=1.0, ge=1e-3, le=1e3)
+    top_boundary: Annotated[str, one_of("zero_pressure", "constant_pressure")] = "zero_pressure"
+
+    @model_validator(mode="after")
+    def _dx_of_the_truncation(self) -> Self:
+        if self.truncation is None:
+            return self
+        if "dx" in self.model_fields_set:
+            raise ValueError("has both dx and truncation, which sets dx; keep one")
+        n = self.truncation
+        return self.with_default("dx", math.pi * EARTH_RADIUS / math.sqrt(n * (n + 1)))
+
+    @property
+    def wavenumbers(self) -> list[float]:
+        """k in rad/m, ascending."""
+        return [2 * math.pi * m / (self.nx * self.dx) for m in range(1, self.nx // 2 + 1)]
+
+
+Temperature = Annotated[
+    Annotated[Kelvin, Tag("number")]
+    | Annotated[Name, BeforeValidator(lambda name: spelling(name, PROFILES)), Tag("name")]
+    | Object
+    | Annotated[Sounding, Tag("inline")],
+    either("kelvin, a profile's name, a file, or a table of pressure and temperature"),
+]
+
+
+class State(Table):
+    file_key = "temperature"
+
+    temperature: Temperature
+    surface_pressure: Pascal | None = None
+    pressure_units: PressureUnits = None
+    temperature_units: Annotated[str, one_of("K", "C", "F")] | None = None
+    height_units: HeightUnits = None
+    sounding: Pick = None
+    columns: AirColumns | None = None
+
+
+class Atmosphere(State):
+    temperature: Temperature = "benard2004"
+
+
+class Reference(State):
+    temperature: Temperature = 300.0
+    acoustic_temperature: Kelvin | None = None
+
+    @property
+    def is_profile(self) -> bool:
+        return not isinstance(self.temperature, float)
+
+    @property
+    def acoustic(self) -> float:
+        """Ta*, which follows T* unless it is set. A profile has none."""
+        return self.acoustic_temperature or (self.temperature if isinstance(self.temperature, float) else 0.0)
+
+    @property
+    def has_own_acoustic(self) -> bool:
+        return self.acoustic_temperature not in (None, self.temperature)
+
+
+class Equations(Table):
+    system: Annotated[str, one_of("euler", "hydrostatic")] = "euler"
+    vertical: Annotated[str, one_of("d", "d4", "d_hat", "dw", "w")] | None = None
+    pressure: Annotated[str, one_of("P", "P_hat", "log_p", "p")] | None = None
+    surface: Annotated[str, one_of("log_ps", "ps")] = "log_ps"
+
+
+def _even_count(count: int) -> int:
+    if count % 2 or not 2 <= count <= limits.SOUND_STEPS:
+        raise ValueError(f"should be an even number from 2 to {limits.SOUND_STEPS}")
+    return count
+
+
+class Scheme(Table):
+    name: Annotated[
+        str, BeforeValidator(lambda name: choose(name, [*SCHEMES, *TABLEAUX, SPLIT_EXPLICIT]))
+    ] = "leapfrog"
+    tableau: Butcher | None = None
+    implicit: Annotated[str, one_of("all", "vertical", "none")] = "all"
+    dt: float = Field(default=20.0, ge=1e-6, le=1e7)
+    iterations: int = Field(default=1, ge=1, le=20)
+    off_centring: float = Field(default=0.0, ge=0, le=1)
+    asselin: float = Field(default=0.0, ge=0, le=0.5)
+    williams: float = Field(default=1.0, ge=0, le=1)
+    implicit_weight: float = Field(default=1.0, ge=1e-3, le=10)
+    stages: int = Field(default=3, ge=2, le=3)
+    sound_steps: Annotated[int, AfterValidator(_even_count)] | None = None
+    divergence_damping: float = Field(default=0.0, ge=0, le=10)
+    external_damping: float = Field(default=0.0, ge=0, le=10)
+
+    @model_validator(mode="after")
+    def _one_scheme(self) -> Self:
+        if self.tableau and "name" in self.model_fields_set:
+            raise ValueError("has both a name and a tableau, which takes its place; keep one")
+        return self.with_default("implicit", self.fixed_implicit or "all")
+
+    @property
+    def label(self) -> str:
+        """The scheme's name, as a message gives it."""
+        return "a tableau" if self.tableau else self.name
+
+    @property
+    def family(self) -> str:
+        """semi_implicit, runge_kutta or split_explicit."""
+        if self.tableau or self.name in TABLEAUX:
+            return "runge_kutta"
+        return SPLIT_EXPLICIT if self.name == SPLIT_EXPLICIT else "semi_implicit"
+
+    @property
+    def fixed_implicit(self) -> str | None:
+        """The value of `implicit`, if the scheme leaves no choice."""
+        if self.tableau:
+            return None if self.tableau.implicit else "none"
+        return FIXED_IMPLICIT.get(self.name)
+
+    @property
+    def has_reference(self) -> bool:
+        """Whether any term is taken about a reference state."""
+        return self.implicit != "none" and self.family != SPLIT_EXPLICIT
+
+
+class Wind(Table):
+    file_key = "profile"
+
+    speed: Speed | None = None
+    profile: Annotated[
+        Annotated[Name, BeforeValidator(lambda name: spelling(name, WINDS)), Tag("name")]
+        | Object
+        | Annotated[Winds, Tag("inline")],
+        either("uniform, jet, a sounding file, or a table of pressure and wind"),
+    ] = "uniform"
+    direction: Annotated[float, Field(ge=-360, le=360)] | None = None
+    speed_units: Annotated[str, one_of("m/s", "kt", "km/h", "mph")] | None = None
+    pressure_units: PressureUnits = None
+    height_units: HeightUnits = None
+    sounding: Pick = None
+    columns: WindColumns | None = None
+
+    @property
+    def blows(self) -> bool:
+        return self.speed != 0 and (self.speed is not None or self.profile != "uniform")
+
+
+class Advection(Table):
+    method: Annotated[str, one_of("semi_lagrangian", "eulerian")] | None = None
+    interpolation: Annotated[str, one_of(*POINTS)] = "cubic"
+    tendency_interpolation: Annotated[str, one_of(*POINTS)] | None = None
+    spacing: Annotated[float, Field(ge=1e-3, le=1e8)] | None = None
+    vertical: Annotated[str, one_of("w", "d")] = "w"
+    orography: Annotated[str, one_of("eulerian", "lagrangian")] = "eulerian"
+    trajectory: Annotated[str, one_of("scheme", "settls")] = "scheme"
+    iterate_trajectory: bool = True
+    order: Order = 2
+    vertical_order: Order = 2
+
+
+class Diffusion(Table):
+    time: Seconds | None = None
+    steps: Annotated[float, Field(ge=1e-6, le=1e15)] | None = None
+    order: float = Field(default=4.0, ge=0, le=64)
+    profile: (
+        Annotated[
+            Annotated[str, one_of("aladin"), Tag("name")] | Annotated[ByLevel, Tag("list")],
+            either("aladin, or one factor for each level"),
+        ]
+        | None
+    ) = None
+    divergence: Factors = 1.0
+    vertical: Factors = 1.0
+    temperature: Factors = 1.0
+    pressure: Factors = 1.0
+
+    @model_validator(mode="after")
+    def _one_time(self) -> Self:
+        if self.time and self.steps:
+            raise ValueError("has both time and steps, which takes its place; keep one")
+        return self
+
+    @property
+    def is_on(self) -> bool:
+        return bool(self.time or self.steps)
+
+    def seconds(self, dt: float) -> float | None:
+        """The e-folding time in s, at a step of `dt` seconds."""
+        return self.steps * dt if self.steps else self.time
+
+
+class Sponge(Table):
+    rates: ByLevel | None = None
+    bottom: Annotated[float, Field(ge=0, le=1e6)] | None = None
+    time: Seconds | None = None
+    acts_on: Annotated[str, one_of("all", "w")] = "all"
+
+    @property
+    def is_on(self) -> bool:
+        return self.time is not None or any(self.rates or ())
+
+
+# `from` is a word of Python's, so a class cannot declare it.
+_ENDS: dict[str, Any] = dict.fromkeys(("from", "to"), (Place | None, None))
+_Line = create_model("_Line", __base__=Table, **_ENDS)
+
+
+class Terrain(_Line):  # type: ignore[misc, valid-type]
+    file_key = "shape"
+
+    shape: (
+        Annotated[
+            Annotated[Name, BeforeValidator(lambda name: spelling(name, SHAPES)), Tag("name")]
+            | Object
+            | Annotated[Heights, Tag("inline")],
+            either("ridge, agnesi, schaer, a file, or { height = [...] }"),
+        ]
+        | None
+    ) = None
+    slope: Annotated[float, Field(ge=0, le=100)] | None = None
+    width: Annotated[float, Field(gt=0, le=1e13)] | None = None
+    height: Annotated[float, Field(ge=-1e5, le=1e5)] | None = None
+    wavelength: Annotated[float, Field(gt=0, le=1e13)] | None = None
+    start: Annotated[float, Field(ge=-1e9, le=1e9)] | None = None
+    shortest: Annotated[float, Field(gt=0, le=1e13)] | None = None
+    distance_units: Annotated[str, one_of("m", "km", "ft", "degrees")] | None = None
+    height_units: HeightUnits = None
+    columns: GroundColumns | None = None
+
+    @property
+    def is_on(self) -> bool:
+        return any(value is not None for _, value in self)
+
+    @property
+    def formula(self) -> str | None:
+        """The shape's name, if it is neither a file nor written out."""
+        return next((name for name in SHAPES if self.is_on and name == (self.shape or "ridge")), None)
+
+
+class Run(Table):
+    steps: int = Field(default=2000, ge=1, le=limits.STEPS)
+    seed: int = Field(default=0, ge=0, lt=2**63)
+    snapshots: int = Field(default=11, ge=0, le=limits.SNAPSHOTS)
+    initial: Annotated[str, one_of("noise", "bubble", "mode", "packet")] = "noise"
+    packet_nu: float = Field(default=4.0, gt=0, le=1e5)
+    forecast_length: Seconds | None = None
+
+
+class Origin(Table):
+    """The model that a case was imported from. It gives the answers that model's own names."""
+
+    model: Annotated[str, one_of("wrf", "ifs")] | None = None
+    domain: int = Field(default=1, ge=1, le=1000)
+    step_ratio: float = Field(default=1.0, gt=0, le=1e9)  # the first domain's step over this domain's
+    grid_ratio: Annotated[float, Field(gt=0, le=1e9)] | None = None  # the same for Δx
+    adaptive_step: bool = False
+    assumed_wind: bool = False  # whether the jet is ours, and not the user's
+
+
+class Tables(Table):
+    grid: Grid = Grid()
+    atmosphere: Atmosphere = Atmosphere()
+    reference: Reference = Reference()
+    equations: Equations = Equations()
+    scheme: Scheme = Scheme()
+    wind: Wind = Wind()
+    advection: Advection = Advection()
+    diffusion: Diffusion = Diffusion()
+    sponge: Sponge = Sponge()
+    terrain: Terrain = Terrain()
+    run: Run = Run()
+    origin: Origin = Origin()

@@ -1,0 +1,97 @@
+"""The Euler and hydrostatic systems in σ and η: U = (D, d), V = (T, P, q), or U = D, V = (T, q)."""
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from si_model.core.case import Case, variables
+from si_model.core.column.constants import CP, CP_OVER_CV, CV, GRAVITY, R
+from si_model.core.column.layers import Layers
+from si_model.core.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
+from si_model.core.column.states import MassColumn
+from si_model.core.equations.system import Operator, System, assemble
+from si_model.core.equations.wind import mass_flow
+from si_model.support.arrays import Array
+
+
+def mass_system(case: Case, column: MassColumn) -> System:
+    t_bar, t_star = column.temperature, column.reference_temperature
+    rows, root_mass = np.arange(column.size), np.sqrt(column.mass)
+    divergence = (DIVERGENCE, rows, root_mass)
+    temperature = (TEMPERATURE, rows, root_mass * np.sqrt(CP / t_bar))
+    surface = (PRESSURE, np.array([column.size]), np.sqrt(R * t_bar[-1:]))
+    if case.equations.system == "hydrostatic":
+        actual, reference = hydrostatic(column.actual, t_bar), hydrostatic(column.reference, t_star)
+        parts = [divergence, temperature, surface]
+    else:
+        actual = euler(column.actual, t_bar, t_bar)
+        reference = euler(column.reference, t_star, column.acoustic_temperature)
+        vertical = (VERTICAL, rows, root_mass * column.depth)
+        pressure = (PRESSURE, rows, root_mass * np.sqrt(R * t_bar / CP_OVER_CV))
+        parts = [divergence, vertical, temperature, pressure, surface]
+
+    # A choice of variables leaves L* alone and turns Lbar into K Lbar K⁻¹, with K = C*⁻¹ C̄.
+    u_bar, v_bar = _variable_maps(case, column.actual, t_bar)
+    u_star, v_star = _variable_maps(case, column.reference, t_star)
+    k_u, k_v = (u_bar / u_star)[:, None], np.linalg.solve(v_star, v_bar)
+    actual = Operator(k_u * np.linalg.solve(k_v.T, actual.forces.T).T, k_v @ actual.responses / k_u.T)
+    flow = None if column.wind is None else mass_flow(case, column, block_diag(np.diag(k_u[:, 0]), k_v))
+    return assemble(case, column, actual, reference, flow, *parts)
+
+
+def euler(layers: Layers, temperature: Array, acoustic_temperature: Array) -> Operator:
+    size = temperature.size
+    identity, zero = np.eye(size), np.zeros((size, size))
+    g, s = layers.integral_below(), layers.mean_above()
+    buoyancy = -(GRAVITY**2) / (R * acoustic_temperature[:, None]) * layers.laplacian()
+    heating = np.diag(-R * temperature / CV)
+    forces: list[list[Array]] = [
+        [R * g, R * (identity - g) * temperature, R * _surface_force(layers, temperature)],
+        [zero, buoyancy, zero[:, :1]],
+    ]
+    responses: list[list[Array]] = [
+        [heating + _advection(layers, temperature), heating],
+        [s - CP_OVER_CV * identity, -CP_OVER_CV * identity],
+        [-layers.column_mean()[None], zero[:1]],
+    ]
+    return Operator(np.block(forces), np.block(responses))
+
+
+def hydrostatic(layers: Layers, temperature: Array) -> Operator:
+    heating = -R * temperature[:, None] / CP * layers.mean_above()
+    return Operator(
+        R * np.hstack([layers.integral_below(), _surface_force(layers, temperature)]),
+        np.vstack([heating + _advection(layers, temperature), -layers.column_mean()]),
+    )
+
+
+def _surface_force(layers: Layers, temperature: Array) -> Array:
+    """The factor of q in the D row, (L, 1)."""
+    b = layers.half_response
+    below = np.triu(np.ones((temperature.size,) * 2), 1)
+    return (temperature * b[1:] + below @ (temperature * np.diff(b)))[:, None]
+
+
+def _advection(layers: Layers, temperature: Array) -> Array:
+    """The vertical advection of T̄ by the mass flux M, as a matrix on D."""
+    size = temperature.size
+    flux = (layers.b_half[:, None] - np.tri(size + 1, size, -1)) * layers.thickness
+    carried = flux * np.r_[0, np.diff(temperature), 0][:, None]
+    return -(carried[1:] + carried[:-1]) / (2 * layers.thickness[:, None])
+
+
+def _variable_maps(case: Case, layers: Layers, temperature: Array) -> tuple[Array, Array]:
+    """C for one state: its diagonal on U, and its matrix on V.
+
+    `w` sums `d_hat` from the ground up in both states alike, so the sum cancels in K.
+    """
+    size = temperature.size
+    vertical, pressure = variables(case)
+    surface = layers.surface_pressure if case.equations.surface == "ps" else 1.0
+    if case.equations.system == "hydrostatic":
+        return np.ones(size), np.diag(np.r_[np.ones(size), surface])
+    on_d = np.ones(size) if vertical == "d" else temperature * layers.delta
+    on_p = layers.full if pressure in ("P_hat", "p") else np.ones(size)
+    on_v = np.diag(np.r_[np.ones(size), on_p, surface])
+    if pressure in ("log_p", "p"):
+        on_v[size:-1, -1] = on_p * layers.full_response
+    return np.r_[np.ones(size), on_d], on_v

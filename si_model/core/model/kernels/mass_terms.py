@@ -1,0 +1,65 @@
+"""Lbar, L* or V in σ and η, applied to a state: either system, in a wind or not.
+
+`terms_tables` holds the coefficients.
+"""
+
+from typing import Any
+
+from si_model.core.column.constants import CP_OVER_CV
+from si_model.core.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
+from si_model.core.model.kernels.lanes import Lanes, Slab, broadcast, inlined, swapped
+from si_model.support.arrays import Array
+
+
+@inlined
+def apply(
+    levels: Array, constants: Any, k2: Lanes, ik: Lanes, gradient: Lanes, x: Slab, result: Slab
+) -> None:
+    """`ik` is that of the terms that hold the wind, and `gradient` that of the divergence."""
+    if constants.windy:
+        _sweep(levels, constants, k2, ik, gradient, x, result, True)
+    else:
+        _sweep(levels, constants, k2, ik, gradient, x, result, False)
+
+
+@inlined
+def _sweep(
+    levels: Array, constants: Any, k2: Lanes, ik: Lanes, gradient: Lanes, x: Slab, result: Slab, windy: bool
+) -> None:
+    """Down the column for Σ Δπ D, which waits in the result's D; then up it for all the rest."""
+    ground = len(levels)
+    total = broadcast(0.0)
+    for l in range(ground):
+        result[l, DIVERGENCE] = total
+        total += levels[l].thickness * x[l, DIVERGENCE]
+    q = x[ground, PRESSURE]
+    q_gradient = ik * swapped(q)
+    q_tilt = gradient * swapped(q)
+    push = constants.force * k2
+    result[ground, PRESSURE] = constants.q_from_total * total - constants.surface_wind * q_gradient
+
+    integral = p_below = w = z = broadcast(0.0)
+    p = levels[ground - 1].true_p * x[ground - 1, PRESSURE] + levels[ground - 1].true_p_from_q * q
+    for l in range(ground - 1, -1, -1):
+        c, upper, above = levels[l], max(l - 1, 0), result[l, DIVERGENCE]
+        divergence, d, t = x[l, DIVERGENCE], x[l, VERTICAL], x[l, TEMPERATURE]
+        p_above = levels[upper].true_p * x[upper, PRESSURE] + levels[upper].true_p_from_q * q
+        lightness, expansion = t - c.temperature * p, constants.horizontal * divergence + c.true_d * d
+        divergence_rate = push * (integral + c.alpha * lightness + c.temperature * p + c.force_q * q)
+        d_rate = c.lift_above * p_above + c.lift_own * p + c.lift_below * p_below
+        t_rate = c.t_from_divergence * divergence + c.t_from_above * above + c.t_from_total * total
+        p_rate = c.p_from_divergence * divergence + c.p_from_above * above + c.p_from_total * total
+        if windy:
+            w_top, z_top = w + c.w_from_d * d, z + c.z_from_lightness * lightness + c.z_from_q * q
+            expansion += ik * swapped(c.shear_top * z_top + c.shear_bottom * z)
+            tilt = c.tilt_own * divergence + c.tilt_above * above + c.tilt_total * total + c.tilt_q * q_tilt
+            divergence_rate += ik * swapped(tilt)
+            d_rate += ik * swapped(c.lean_top * w_top + c.lean_bottom * w - c.wind * d)
+            t_rate = t_rate + c.t_from_gradient * q_gradient - c.wind * (ik * swapped(t))
+            p_rate = p_rate + c.p_from_gradient * q_gradient - c.wind * (ik * swapped(x[l, PRESSURE]))
+            w, z = w_top, z_top
+        result[l, DIVERGENCE], result[l, VERTICAL] = divergence_rate, d_rate
+        result[l, TEMPERATURE] = t_rate + c.heating * expansion
+        result[l, PRESSURE] = p_rate - CP_OVER_CV * c.carried_p * expansion
+        integral += c.delta * lightness
+        p_below, p = p, p_above

@@ -1,0 +1,179 @@
+"""The compiled loop over terrain, where Lbar needs all the waves.
+
+The threads divide the levels to evaluate Lbar on the grid, and the waves for the program's other operations,
+which are those of flat ground.
+"""
+
+import functools
+import math
+from types import ModuleType
+from typing import Any
+
+from numba import njit
+
+from si_model.core.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
+from si_model.core.model.kernels import mass_terms, terrain_kernel
+from si_model.core.model.kernels.barrier import meet
+from si_model.core.model.kernels.compiling import Loop
+from si_model.core.model.kernels.lanes import WIDTH, broadcast, inlined, slab, swapped
+from si_model.core.model.kernels.operations import ACTUAL, KEPT, NOW, PREVIOUS, carry_out
+from si_model.core.model.kernels.slabs import damping_factors, energy, scale
+from si_model.core.model.kernels.stepping import EXCHANGE, SOLVES_PER_CHECK, WORK, rescaling, sample_of
+from si_model.core.model.kernels.wave_constants import DIFFUSED, FACTS, IK
+from si_model.support.arrays import Array
+
+# The mean has no imaginary part and no D, so the mean wind is held as the imaginary part of its D.
+# More is known of each lane: the factor from D to u after a swap, 1 if it holds a wave, and its norm's k².
+TO_WIND, HOLDS, NORM_K2, LANE_FACTS = range(FACTS, FACTS + 4)
+
+
+@inlined
+def _gather(held: Array, source: int, lanes: Array, waves: Array, first: int, last: int) -> None:
+    """Rows of waves for these levels, from one of each block's slabs."""
+    for block in range(len(lanes)):
+        x, to_wind = slab(held[block], source), slab(lanes, block)[0, TO_WIND]
+        for l in range(first, last):
+            row = slab(waves, l - first)
+            for field in (VERTICAL, TEMPERATURE, PRESSURE):
+                row[block, field] = x[l, field]
+            row[block, terrain_kernel.DIVERGENCE] = x[l, DIVERGENCE]
+            row[block, terrain_kernel.WIND] = to_wind * swapped(x[l, DIVERGENCE])
+
+
+@inlined
+def _scatter(waves: Array, lanes: Array, held: Array, result: int, first: int, last: int) -> None:
+    """The tendencies, cut back to the waves that the slice holds."""
+    for block in range(len(lanes)):
+        rates, facts = slab(held[block], result), slab(lanes, block)
+        for l in range(first, last):
+            row = slab(waves, l - first)
+            rates[l, DIVERGENCE] = facts[0, IK] * swapped(row[block, terrain_kernel.WIND])
+            for field in (VERTICAL, TEMPERATURE, PRESSURE):
+                rates[l, field] = facts[0, HOLDS] * row[block, field]
+
+
+@inlined
+def _measure(
+    weights: Array, lanes: Array, held: Array, now: int, scratch: Array, exponents: Array, history: Array,
+    sample: int,
+) -> None:  # fmt: skip
+    """As over flat ground, but the waves share one scale."""
+    total = 0.0
+    for block in range(len(lanes)):
+        slab(scratch, EXCHANGE)[0, 0] = energy(
+            weights, slab(lanes, block)[0, NORM_K2], slab(held[block], now)
+        )
+        for pair in range(WIDTH // 2):
+            square = scratch[EXCHANGE, 0, 0, 2 * pair] + scratch[EXCHANGE, 0, 0, 2 * pair + 1]
+            total += square
+            if sample >= 0:
+                power = 0.5 * math.log2(square + 1e-300)
+                history[sample, block * WIDTH // 2 + pair] = (power + exponents[0]) * math.log(2.0)
+    shift = rescaling(0.5 * math.log2(total))
+    if shift != 0:
+        for block in range(len(lanes)):
+            for x in (slab(held[block], NOW), slab(held[block], PREVIOUS)):
+                scale(len(weights), x, broadcast(math.ldexp(1.0, -shift)), x)
+        for wave in range(len(exponents)):
+            exponents[wave] += shift
+
+
+@njit
+def _rows(array: Array, first: int, last: int) -> Array:
+    """These levels as the transforms take them."""
+    return array[first:last].reshape((last - first) * array.shape[1], array.shape[2] * WIDTH)
+
+
+@njit(error_model="numpy")
+def _actual(
+    transforms: Any, grid: Any, own: Any, lanes: Array, held: Array, source: int, result: int, counter: Array,
+    team: tuple[int, int],
+) -> None:  # fmt: skip
+    """Lbar, for one thread's ranges of levels, which `edges` bound. The last also transforms q's row."""
+    tables, plan, edges, fields, tendencies, totals = grid
+    _, waves_in, waves_out, running, potential, gradient, spectra = own
+    (thread, threads), ranges = team, len(edges) - 1
+    parts = range(ranges * thread // threads, ranges * (thread + 1) // threads)
+    meet(counter, threads)
+    for part in parts:
+        first, last = edges[part], edges[part + 1]
+        end = last + (part == ranges - 1)
+        _gather(held, source, lanes, waves_in, first, end)
+        transforms.to_points(plan, _rows(waves_in, 0, end - first), _rows(fields, first + 1, end + 1))
+        terrain_kernel.add_up(tables[0], fields, totals, part, first, last)
+    meet(counter, threads)
+    for part in parts:
+        first, last = edges[part], edges[part + 1]
+        terrain_kernel.thermodynamics(
+            tables[1], tables[3], fields, totals, running, tendencies, potential, part, first, last
+        )
+        count = last - first
+        transforms.gradient(
+            plan, _rows(potential, 0, count), _rows(gradient, 0, count), _rows(spectra, 0, count)
+        )
+        terrain_kernel.acceleration(tables[3], gradient, tendencies, first, last)
+    meet(counter, threads)
+    for part in parts:
+        first, last = edges[part], edges[part + 1]
+        end = last + (part == ranges - 1)
+        terrain_kernel.vertical(tables[2], fields, tendencies, first, last)
+        transforms.to_waves(plan, _rows(tendencies, first + 1, end + 1), _rows(waves_out, 0, end - first))
+        _scatter(waves_out, lanes, held, result, first, end)
+    meet(counter, threads)
+
+
+@functools.cache
+def compiled_loop(solver: ModuleType, transforms: ModuleType) -> Loop:
+    def advance(
+        program: Any, solving: Any, applying: Any, weights: Array, rates: Array, state: Array, lanes: Array,
+        exponents: Array, history: Array, stride: int, held: Array, grid: Any, own: Any, counter: Array,
+        team: tuple[int, int], steps: tuple[int, int],
+    ) -> None:  # fmt: skip
+        """Thread `team[0]` of `team[1]` does its part. `held` has each block's slabs."""
+        instructions, sums, setup, _, solves = program
+        (thread, threads), rows, odd, scratch = team, len(weights), 0, own[0]
+        blocks, work = (
+            range(len(lanes) * thread // threads, len(lanes) * (thread + 1) // threads),
+            slab(scratch, WORK),
+        )
+        for block in blocks:
+            facts, kept = slab(lanes, block), slab(held[block], KEPT)
+            damping_factors(rates, facts[0, DIFFUSED], kept)
+            for l in range(rows):  # the mean wind drives nothing through L*
+                for field in (VERTICAL, TEMPERATURE, PRESSURE):
+                    kept[l, field] *= facts[0, HOLDS]
+            for level in (NOW, PREVIOUS):
+                scale(rows, slab(held[block], level), broadcast(1.0), slab(state, 2 * block + level))
+
+        for number in range(steps[0], steps[1] + 1):
+            first, end = (setup, instructions.shape[1]) if number > steps[0] else (0, setup)
+            while first < end:
+                if instructions[odd, first].operation == ACTUAL:
+                    do, first = instructions[odd, first], first + 1
+                    _actual(transforms, grid, own, lanes, held, do.source, do.result, counter, team)
+                last = first
+                while last < end and instructions[odd, last].operation != ACTUAL:
+                    last += 1
+                for block in blocks:  # each does all that it can while it is in the cache
+                    for n in range(first, last):
+                        carry_out(
+                            solver, mass_terms, None, True, instructions[odd, n], sums[odd], solving,
+                            applying, state, held[block], slab(lanes, block), work,
+                        )  # fmt: skip
+                first = last
+            if number > steps[0]:
+                odd = 1 - odd
+            elif number > 0:
+                continue  # measured by the call that reached it
+            sample = sample_of(number, stride, history)
+            if sample >= 0 or number % max(1, SOLVES_PER_CHECK // solves) == 0:
+                meet(counter, threads)
+                if thread == 0:
+                    _measure(weights, lanes, held, odd, scratch, exponents, history, sample)
+                meet(counter, threads)
+
+        for block in blocks:
+            for level in (NOW, PREVIOUS):
+                scale(rows, slab(state, 2 * block + level), broadcast(1.0), slab(held[block], level ^ odd))
+
+    return Loop(advance, solver, transforms)

@@ -1,1 +1,0 @@
-"""Case files and the settings of real models, turned into a self-contained case."""

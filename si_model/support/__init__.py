@@ -1,0 +1,1 @@
+"""What every layer uses: errors, numbers in words, threads, interrupts and progress."""

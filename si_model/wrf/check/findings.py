@@ -1,0 +1,122 @@
+"""What each test finds in one domain: on its slope, in calm air, in its wind, and in its updraughts."""
+
+from dataclasses import dataclass, replace
+
+from si_model.analysis import slope
+from si_model.analysis.oscillation import strongest_updraught
+from si_model.analysis.verdict.judging import Goal
+from si_model.commands.advise.limits import blow_up_limit
+from si_model.commands.advise.scans import SPEED, STEP, Scan, scans_of
+from si_model.commands.advise.trials import CALM, Trials
+from si_model.core.case import Case
+from si_model.core.case.keys import has_assumed_wind
+from si_model.core.column.advection import strongest_wind
+from si_model.core.column.states import Column, build_column
+from si_model.support.threads import Work
+from si_model.wrf.run.rsl_log import Message
+from si_model.wrf.run.survey import Survey
+
+REACH = 2  # the multiple of the step up to which its limit is sought
+NEAR = 3  # points from a CFL message, within which steep ground explains it
+
+
+@dataclass(frozen=True)
+class Findings:
+    """A figure is None where the files do not tell it, or where no limit was found."""
+
+    case: Case
+    survey: Survey
+    trials: Trials  # in the domain's own wind; in calm air if its wind is only assumed
+    causes: list[str]  # of slope, sound, wind and updraught, those that make it blow up, in that order
+    slope_limit: float | None
+    gamma_slope: float | None
+    step_limit: float | None  # s, up to which nothing blows up in the air of `trials`
+    wind_limit: float | None  # m/s, if the wind is assumed and the step does not hold in it
+    courant: float | None
+    courant_limit: float
+
+    @property
+    def number(self) -> int:
+        return self.case.origin.domain
+
+    @property
+    def cause(self) -> str | None:
+        return self.causes[0] if self.causes else None
+
+    @property
+    def has_own_wind(self) -> bool:
+        return self.survey.strongest_wind is not None
+
+
+def examine(case: Case, survey: Survey, work: Work) -> Findings:
+    column = build_column(case)
+    slope_limit, gamma_slope = _on_the_slope(case, column, survey.slope)
+    updraught = strongest_updraught(case, column)
+    assert updraught is not None
+    courant = survey.crossing.rate * case.scheme.dt if survey.crossing else None
+
+    in_wind = replace(Trials.of([case], None, work), blow_up=True)
+    trials = in_wind
+    if has_assumed_wind(case):
+        trials = replace(in_wind, cases=[case.replace(CALM)])
+
+    causes = []
+    if survey.slope is not None and slope_limit is not None and survey.slope > slope_limit:
+        causes.append("slope")
+    if trials.verdict(case.replace(CALM), Goal.GRADE).blows_up:
+        causes.append("sound")
+    elif trials.verdict(trials.cases[0], Goal.GRADE).blows_up:
+        causes.append("wind")
+    if courant is not None and courant > updraught.courant:
+        causes.append("updraught")
+
+    scans = scans_of(case, [column])
+    step_limit = wind_limit = None
+    if not has_assumed_wind(case) or "sound" in causes:
+        step_limit = _limit(trials, STEP, scans[STEP], REACH * case.scheme.dt)
+    elif in_wind.judged_failure({}):
+        wind_limit = _limit(in_wind, SPEED, scans[SPEED], strongest_wind(column))
+    return Findings(
+        case,
+        survey,
+        trials,
+        causes,
+        slope_limit,
+        gamma_slope,
+        step_limit,
+        wind_limit,
+        courant,
+        updraught.courant,
+    )
+
+
+def _on_the_slope(case: Case, column: Column, own: float | None) -> tuple[float | None, float | None]:
+    """The steepest slope that the case holds, and Γ on its own slope."""
+    if slope.obstacle(case, column):
+        return None, None
+    return slope.steepest_slope(case, column), None if own is None else slope.gamma_on(own, case, column)
+
+
+def _limit(trials: Trials, key: str, scan: Scan, highest: float) -> float | None:
+    """The value up to which nothing blows up. It is None past `highest`, and 0 if every value blows up."""
+    # The scan goes one value past `highest`, so that the search is the very one that `advise` makes.
+    count = sum(value < highest for value in scan.values) + 1
+    values = scan.values[:count]
+    limit = blow_up_limit(trials, key, scan._replace(values=values))
+    if limit is None:
+        return 0.0
+    return limit if limit < min(highest, values[-1]) else None
+
+
+def cause_of_message(message: Message, domains: list[Findings]) -> str | None:
+    """What explains a CFL message: slope, wind or sound. None if none of the tests does."""
+    found = next((one for one in domains if one.number == message.domain), None)
+    if found is None:
+        return None
+    slopes = found.survey.sharp_slopes
+    if slopes is not None and found.slope_limit is not None and message.i and message.j:
+        rows = slice(max(message.j - 1 - NEAR, 0), message.j + NEAR)
+        columns = slice(max(message.i - 1 - NEAR, 0), message.i + NEAR)
+        if (slopes[rows, columns] > found.slope_limit).any():
+            return "slope"
+    return next((cause for cause in found.causes if cause in ("wind", "sound")), None)

@@ -1,0 +1,66 @@
+"""A fix as the namelist takes it, and what it costs."""
+
+from typing import Any
+
+from si_model.commands.advise.scans import STEP
+from si_model.core.case import Case, value_of
+from si_model.core.case.dialect import NAMES
+from si_model.core.case.steps import sound_steps
+from si_model.files.formats.wrf_namelist import WrfSettings
+from si_model.support.words import in_a_list
+from si_model.wrf.check.fixes import EPSSM, SOUND_STEPS, Fix
+from si_model.wrf.namelist_lines import adaptive_settings, step_settings
+
+
+def namelist_values(fix: Fix, cases: list[Case], settings: WrfSettings) -> dict[str, Any]:
+    """The new value of each setting, with one value for each domain where WRF takes a list."""
+    values: dict[str, Any] = {}
+    if any(STEP in change for change in fix.changes):
+        values |= _adaptive(fix, cases, settings) if settings.is_adaptive else _fixed(fix, cases[0], settings)
+    for key in (EPSSM, SOUND_STEPS):
+        if any(key in change for change in fix.changes):
+            pairs = zip(fix.changes, cases, strict=True)
+            values[NAMES["wrf"][key]] = [change.get(key, value_of(case, key) or 0) for change, case in pairs]
+    return values
+
+
+def _fixed(fix: Fix, first: Case, settings: WrfSettings) -> dict[str, Any]:
+    values = step_settings(first, fix.changes[0][STEP])
+    if not values["time_step_fract_num"] and not settings.written("time_step_fract_num"):
+        del values["time_step_fract_num"]
+    return values
+
+
+def _adaptive(fix: Fix, cases: list[Case], settings: WrfSettings) -> dict[str, Any]:
+    """A domain whose step stays as it is keeps the values that it has."""
+    new = [
+        step_settings(case, change[STEP]) if STEP in change else {}
+        for change, case in zip(fix.changes, cases, strict=True)
+    ]
+    for number, (own, change) in enumerate(zip(new, fix.changes, strict=True), 1):
+        if own and (settings.adaptive_seconds("min_time_step", number) or 0) > change[STEP]:
+            own |= adaptive_settings(["min_time_step"], change[STEP])
+        for name in [f"{name}_den" for name in own]:
+            if settings.written(name, number):  # an old denominator would divide the new value
+                own.setdefault(name, 0)
+    names = dict.fromkeys(name for own in new for name in own)
+    return {
+        name: [own.get(name, int(settings.number(name, number))) for number, own in enumerate(new, 1)]
+        for name in names
+    }
+
+
+def cost(fix: Fix, cases: list[Case]) -> str:
+    """What the fix costs, as the end of a sentence."""
+    pairs = list(zip(fix.changes, cases, strict=True))
+    parts = []
+    if longer := max(case.scheme.dt / change.get(STEP, case.scheme.dt) for change, case in pairs) - 1:
+        parts.append(f"takes {longer:.0%} more steps")
+    more = [
+        f"{change[SOUND_STEPS]} sound steps in domain {case.origin.domain} (now {sound_steps(case)})"
+        for change, case in pairs
+        if SOUND_STEPS in change
+    ]
+    if more:
+        parts.append(f"takes {in_a_list(more)}")
+    return ", and ".join(parts) or "costs no time"

@@ -1,0 +1,145 @@
+"""The case of one domain of a WRF run: its settings from the namelist, and its air from its files."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from si_model.core.case import SPLIT_EXPLICIT, Case, Levels, known_changes
+from si_model.core.case.dialect import NAMES
+from si_model.core.case.tables import Origin
+from si_model.files.formats.wrf_levels import wrf_levels
+from si_model.files.formats.wrf_namelist import Domain, Placeholder, WrfSettings
+from si_model.files.preparing import checked_column
+from si_model.files.resolving import Files
+from si_model.files.tables.text import naming
+from si_model.support.errors import InputError, warn
+from si_model.support.words import one_line
+from si_model.wrf.run import keys
+from si_model.wrf.run.folder import Run
+from si_model.wrf.run.survey import Survey, survey
+
+_EVERY_CASE = {
+    "grid.coordinate": "eta",
+    "grid.top_boundary": "constant_pressure",
+    "scheme.name": SPLIT_EXPLICIT,
+    "grid.horizontal": "staggered",
+    "atmosphere.temperature": "us1976",
+}
+_ASSUMED_WIND = {"wind.profile": "jet", "origin.assumed_wind": True}
+# The settings from which each key comes, for an error in its value.
+_SOURCES = NAMES["wrf"] | {
+    "scheme.dt": "time_step, or the adaptive step, and parent_time_step_ratio",
+    "grid.dx": "dx, dy and parent_grid_ratio",
+    "origin.step_ratio": "parent_time_step_ratio",
+    "origin.grid_ratio": "parent_grid_ratio",
+    "sponge.rates": "dampcoef",
+    "run.forecast_length": "run_days, run_hours, run_minutes and run_seconds",
+}
+
+
+class DomainCase(NamedTuple):
+    case: Case
+    survey: Survey
+    given: dict[str, Any]  # the user's values, by dotted key
+    doubts: list[str]  # about the levels
+
+
+def domain_case(run: Run, domain: Domain, overrides: Mapping[str, Any]) -> DomainCase:
+    """`overrides` holds the user's values, which take the place of the run's own."""
+    settings = run.settings
+    origin = _origin(settings, domain)
+    with _blaming(run, {}):
+        given = known_changes(overrides, Case().replace(origin).origin)
+    with naming(run.namelist):
+        own = _EVERY_CASE | origin | _found(keys.of_the_step(settings, domain), given)
+    with _blaming(run, given):
+        order = Case().replace(own | _only(given, "advection.")).advection.order
+
+    found = survey(run.files_of(domain), settings, domain, order)
+    own |= found.keys
+    if "grid.map_factor" in found.keys and "grid.dx" in own:
+        own["grid.dx"] /= found.keys["grid.map_factor"]
+    if "wind.profile" not in found.keys and _wants_the_jet(given):
+        own |= _ASSUMED_WIND
+    if found.strongest_wind == 0:
+        del own["wind.profile"]
+
+    doubts: list[str] = []
+
+    def levels() -> Levels:
+        a, b, doubt = wrf_levels(settings, domain.number)
+        doubts.extend(filter(None, [doubt]))
+        return Levels(a=tuple(a), b=tuple(b), source=f"{one_line(run.namelist.name)}, domain {domain.number}")
+
+    if "grid.levels" not in own:
+        with naming(run.namelist):
+            own |= _found({"grid.levels": levels}, given)
+    with _blaming(run, given):
+        undamped = {
+            key: value for key, value in given.items() if key not in _only(given, "sponge.", "diffusion.")
+        }
+        bare = Files().read_into(Case().replace(own).replace(undamped))
+        checked_column(bare)
+    with naming(run.namelist):
+        own |= _damping_keys(settings, domain.number, bare, given)
+    with _blaming(run, given):
+        case = Case().replace(own).replace(given)
+    for doubt in doubts:
+        warn(doubt)
+    return DomainCase(case, found, given, doubts)
+
+
+def _origin(settings: WrfSettings, domain: Domain) -> dict[str, Any]:
+    origin = {
+        "model": "wrf",
+        "domain": domain.number,
+        "step_ratio": domain.step_ratio,
+        "grid_ratio": domain.grid_ratio if domain.number > 1 else None,
+        "adaptive_step": settings.is_adaptive,
+    }
+    return {f"origin.{key}": value for key, value in origin.items() if value != getattr(Origin(), key)}
+
+
+def _wants_the_jet(given: dict[str, Any]) -> bool:
+    return "wind.profile" not in given or str(given["wind.profile"]).strip().lower() == "jet"
+
+
+def _only(given: dict[str, Any], *tables: str) -> dict[str, Any]:
+    return {key: value for key, value in given.items() if key.startswith(tables)}
+
+
+@contextmanager
+def _blaming(run: Run, given: dict[str, Any]) -> Iterator[None]:
+    """Add the namelist's own names to an error in a value that comes from it."""
+    try:
+        yield
+    except InputError as error:
+        key = re.match(r"\w+\.\w+", str(error))
+        if not key or key[0] in given or key[0] not in _SOURCES:
+            raise
+        raise InputError(f"{run.namelist}: {error}. That value comes from {_SOURCES[key[0]]}") from None
+
+
+def _found(finders: keys.Finders, given: dict[str, Any]) -> dict[str, Any]:
+    """The value of each key that the user does not give."""
+    found = {}
+    for key, find in finders.items():
+        try:
+            if key not in given:
+                found[key] = find()
+        except Placeholder as error:
+            raise InputError(f"{error}; fill it in, or give `import` the flag --set {key}=VALUE") from None
+    return found
+
+
+def _damping_keys(settings: WrfSettings, domain: int, case: Case, given: dict[str, Any]) -> dict[str, Any]:
+    finders = keys.of_the_damping(settings, domain, case)
+    if "sponge.time" in given:
+        del finders["sponge.rates"]
+    found = {key: value for key, value in _found(finders, given).items() if value is not None}
+    if "diffusion.steps" in found or given.get("diffusion.time") or given.get("diffusion.steps"):
+        found["diffusion.order"] = 6
+    if "sponge.rates" in found or given.get("sponge.rates") or given.get("sponge.time"):
+        found["sponge.acts_on"] = "all" if settings.written("damp_opt") == 2 else "w"
+    return found

@@ -1,0 +1,179 @@
+"""WRF's netCDF files, read lazily: wrfinput, wrfout, met_em and geo_em.
+
+Files are often cropped, and may lack any variable or the Time dimension. What a file lacks is None.
+Arrays run from the ground up, on (bottom_top, south_north, west_east).
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from si_model.core.column.hydrostatic import temperature_of
+from si_model.files.formats.netcdf_file import opened
+from si_model.files.tables.text import naming
+from si_model.support.arrays import Array
+from si_model.support.errors import InputError
+from si_model.wrf.run.effective_slope import checked_ground, refuse_large_ground
+
+KINDS = ("wrfinput", "wrfout", "met_em", "geo_em")  # the most telling first
+BASE_THETA = 300.0  # K, which WRF's T leaves out
+STRIP_VALUES = 2**24  # the most that is read of a variable at once: 64 MB in single precision
+UNWRITTEN = 1e30  # netCDF fills what was never written with a larger value than this
+_CHANGING = ("U", "V", "W", "T", "P", "MU")  # the variables in which a crash leaves NaN
+
+
+class WrfFile(NamedTuple):
+    """What a file says about itself."""
+
+    path: Path
+    kind: str
+    domain: int | None
+    dx: float | None  # m
+    start: str  # its first time, as text that sorts
+
+
+class Ground(NamedTuple):
+    """Arrays on (south_north, west_east), or ones that broadcast to that."""
+
+    height: Array  # m
+    latitude: Array | None
+    longitude: Array | None
+
+
+class HalfLevels(NamedTuple):
+    """From the ground up. The dry pressure of a half level is a + b times that at the ground."""
+
+    a: Array  # Pa
+    b: Array
+
+
+class State:
+    """An open file. `time` counts its records from 0."""
+
+    def __init__(self, dataset: Any) -> None:
+        self._dataset = dataset
+        sizes = dataset.sizes
+        self.times = sizes.get("Time", 1)
+        self.shape = sizes.get("south_north", 0), sizes.get("west_east", 0)
+        self.layers = sizes.get("bottom_top", 0)
+        refuse_large_ground(self.shape[0] * self.shape[1])
+        if not self.times:
+            raise InputError("the file holds no time, so its run ended before it was written; give another")
+
+    def has(self, *names: str) -> bool:
+        return all(name in self._dataset.variables for name in names)
+
+    def attribute(self, name: str) -> float | None:
+        """A global attribute that is a number above zero, in upper or in lower case."""
+        attributes = self._dataset.attrs
+        value = np.ravel(attributes.get(name, attributes.get(name.lower(), "")))
+        return float(value[0]) if value.size and value.dtype.kind in "fiu" and value[0] > 0 else None
+
+    def read(self, name: str, time: int, **places: int | slice) -> Array:
+        """A variable at one time, and at these places along any of its dimensions."""
+        variable = self._dataset.variables[name].isel({"Time": time, **places}, missing_dims="ignore")
+        order = sorted(variable.dims, key=str)  # bottom_top, south_north, west_east
+        return np.asarray(variable.transpose(*order).values)
+
+    def first(self, names: str, time: int) -> Array | None:
+        """The first of these variables that the file has."""
+        return next((self.read(name, time) for name in names.split() if self.has(name)), None)
+
+    def strips(self) -> Iterator[slice]:
+        """Ranges of rows that are small enough to read on all the levels."""
+        rows, width = self.shape
+        count = max(STRIP_VALUES // max(width * self.layers, 1), 1)
+        return (slice(first, min(first + count, rows)) for first in range(0, rows, count))
+
+    def is_whole(self, time: int) -> bool:
+        """Whether this time is free of NaN."""
+        for name in filter(self.has, _CHANGING):
+            for rows in self.strips():
+                faces = slice(rows.start, rows.stop + 1)
+                values = self.read(name, time, south_north=rows, south_north_stag=faces)
+                if not -UNWRITTEN < values.min() <= values.max() < UNWRITTEN:
+                    return False
+        return True
+
+    def map_factor(self, names: str, time: int) -> Array | float:
+        """The first of these map factors that the file has. It is 1 if none is there and above zero."""
+        for name in filter(self.has, names.split()):
+            factor = self.read(name, time).astype(float)
+            if 0 < factor.min() <= factor.max() < UNWRITTEN:
+                return factor
+        return 1.0
+
+    def ground(self, time: int) -> Ground | None:
+        height = self.first("HGT HGT_M", time)
+        if height is None:
+            return None
+        height = checked_ground(height)
+        latitude = self.first("XLAT XLAT_M", time)
+        longitude = self.first("XLONG XLONG_M", time)
+        if latitude is None or longitude is None or not latitude.shape == longitude.shape == height.shape:
+            return Ground(height, None, None)
+        if not (np.ptp(latitude) > 0 or np.ptp(longitude) > 0):  # as in an idealised run
+            return Ground(height, None, None)
+        return Ground(height, latitude, longitude)
+
+    def top(self, time: int) -> float | None:
+        """The pressure at the top, in Pa."""
+        return float(self.read("P_TOP", time).ravel()[0]) if self.has("P_TOP") else None
+
+    def levels(self, time: int, top: float) -> HalfLevels | None:
+        """`top` is the pressure at the top, in Pa."""
+        if self.has("C3F", "C4F") and (b := self.read("C3F", time).astype(float)).any():
+            return HalfLevels(self.read("C4F", time) + top * (1 - b), b)
+        if self.has("ZNW") and (b := self.read("ZNW", time).astype(float)).any():
+            return HalfLevels(top * (1 - b), b)
+        return None
+
+    def surface_pressure(self, time: int, top: float) -> Array | None:
+        """That of the dry air, in Pa, or else the whole air's."""
+        if self.has("MU", "MUB"):
+            return self.read("MU", time).astype(float) + self.read("MUB", time) + top
+        if self.layers and self.has("PSFC") and (pressure := self.read("PSFC", time)).min() > 0:
+            return pressure.astype(float)
+        return None
+
+    def pressure(self, time: int, j: int, i: int) -> Array | None:
+        """In Pa, in one column. The indices count from 0."""
+        if not self.has("P", "PB"):
+            return None
+        at = {"south_north": j, "west_east": i}
+        return self.read("P", time, **at).astype(float) + self.read("PB", time, **at)
+
+    def temperature(self, time: int, j: int, i: int, pressure: Array) -> Array | None:
+        """In K, in the column that has these pressures."""
+        if not self.has("T"):
+            return None
+        return temperature_of(self.read("T", time, south_north=j, west_east=i) + BASE_THETA, pressure)
+
+    def describe(self, path: Path) -> WrfFile:
+        title = str(self._dataset.attrs.get("TITLE", "")).upper()
+        if "num_metgrid_levels" in self._dataset.sizes:
+            kind = "met_em"
+        elif self.has("HGT_M"):
+            kind = "geo_em"
+        elif self.has("HGT") or self.layers:
+            is_output = "PREPROCESSOR" not in title and ("MODEL" in title or "wrfout" in path.name)
+            kind = "wrfout" if is_output or self.times > 1 else "wrfinput"
+        else:
+            raise InputError(f"this netCDF file is none of WRF's {', '.join(KINDS)}; leave it out")
+        start = self.read("Times", 0).tobytes().decode("latin-1") if self.has("Times") else ""
+        number = self.attribute("GRID_ID")
+        return WrfFile(path, kind, int(number) if number else None, self.attribute("DX"), start)
+
+
+@contextmanager
+def open_state(path: Path) -> Iterator[State]:
+    """The open file. Any error names it."""
+    import xarray as xr
+
+    with naming(path), opened(path) as file:
+        store = xr.backends.NetCDF4DataStore(file)
+        options: dict[str, Any] = {"decode_times": False, "decode_timedelta": False, "decode_coords": False}
+        yield State(xr.open_dataset(store, cache=False, concat_characters=False, **options))
