@@ -115,8 +115,7 @@ def analyse(
 
     from si_model.commands.dataset import growth_dataset
     from si_model.commands.run.analysing import judge_with_progress
-    from si_model.commands.separate_figures import with_steepest_slope
-    from si_model.commands.updraught import with_updraught
+    from si_model.commands.separate_figures import with_steepest_slope, with_updraught
     from si_model.support.threads import Work
 
     verdict = judge_with_progress(case, count, tolerance, Work(), None, progress)

@@ -7,10 +7,10 @@ import numpy as np
 
 import si_model
 from si_model import Case
+from si_model.commands.advise import SCANNED
 from si_model.commands.advise.scans import search_along
 from si_model.commands.advise.search import Precision
 from si_model.commands.advise.trials import Trials
-from si_model.support.options import SCANNED
 from si_model.support.threads import Work
 from validation.table import Row
 

@@ -1,1 +1,1 @@
-"""The routes to Γ. A `Routes` object knows which of them to take, over flat ground or over terrain."""
+"""The routes to Γ, and the verdict. A `Routes` object knows which routes to take for a case."""

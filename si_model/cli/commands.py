@@ -11,11 +11,13 @@ import typer
 from typer import Argument, Option
 
 from si_model import api
-from si_model.cli.process import is_on_the_screen
+from si_model.cli.messages import is_on_the_screen
 from si_model.commands.advise.wording import advice, latest
 from si_model.commands.report import Report, caveats_of, joined
-from si_model.commands.run import report
+from si_model.commands.run.report import growth_report, mode_report
 from si_model.commands.sweep.plan import parse_axis
+from si_model.commands.sweep.report import sweep_report
+from si_model.commands.waves.report import waves_report
 from si_model.core.case import Case
 from si_model.files.casefile import examples, from_toml, load_case, locate, parse_value, to_toml
 from si_model.files.saving import checked_target
@@ -78,9 +80,9 @@ def run(
     try:
         result = api.run(loaded, output, predict=predict, tolerance=tolerance, progress=True)
     except Finished as stopped:
-        _answer(stopped.result, report.growth, as_json, output)
+        _answer(stopped.result, growth_report, as_json, output)
         raise
-    _answer(result, report.growth, as_json, output)
+    _answer(result, growth_report, as_json, output)
 
 
 @app.command()
@@ -96,7 +98,7 @@ def analyse(
     result = api.analyse(
         _load(case, settings, output), output, predict=predict, tolerance=tolerance, progress=True
     )
-    _answer(result, report.growth, as_json, output)
+    _answer(result, growth_report, as_json, output)
 
 
 @app.command()
@@ -111,7 +113,7 @@ def mode(
     as_json: AsJson = False,
 ) -> None:
     """Give the analytic roots for one mode of an isothermal case."""
-    _answer(api.mode(_load(case, settings), k=k, nu=nu), report.mode, as_json)
+    _answer(api.mode(_load(case, settings), k=k, nu=nu), mode_report, as_json)
 
 
 @app.command()
@@ -137,7 +139,7 @@ def sweep(
         _load(case, settings, output), axes, output,
         measure=measure, scheduler=scheduler, predict=predict, tolerance=tolerance, progress=True,
     )  # fmt: skip
-    _answer(result, report.sweep, as_json, output)
+    _answer(result, sweep_report, as_json, output)
 
 
 @app.command()
@@ -196,7 +198,7 @@ def waves(
 ) -> None:
     """Compare the scheme's steady mountain wave with the exact one."""
     result = api.waves(_load(case, settings, output), output, tolerance=tolerance, progress=True)
-    _answer(result, report.waves, as_json, output)
+    _answer(result, waves_report, as_json, output)
 
 
 @app.command()

@@ -2,35 +2,14 @@
 
 import atexit
 import gc
-import logging
 import os
 import signal
 import sys
 import threading
-import warnings
-from contextlib import suppress
-from typing import Any
 
-from si_model.support.errors import InputError, InputWarning
+from si_model.cli.messages import say, show_messages
+from si_model.support.errors import InputError
 from si_model.support.interrupts import Witness
-from si_model.support.words import printable
-
-_warned: set[str] = set()
-
-
-def is_on_the_screen(warning: str) -> bool:
-    """Whether a warning has been shown on the terminal to which the answer goes too."""
-    return warning in _warned and sys.stdout.isatty() and sys.stderr.isatty()
-
-
-def _say(message: str) -> None:
-    with suppress(OSError):
-        print(printable(message), file=sys.stderr, flush=True)
-
-
-class _Notes(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        _say(record.getMessage())
 
 
 def _repeated_soundings(arguments: list[str]) -> list[str]:
@@ -83,18 +62,7 @@ def _set_up(witness: Witness) -> None:
     sys.stderr = sys.stderr or open(os.devnull, "w")  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    logger = logging.getLogger("si_model")
-    logger.addHandler(_Notes())
-    logger.setLevel(logging.INFO)
-    _warned.clear()
-
-    def show_once(message: Warning | str, *_: Any, **__: Any) -> None:
-        if str(message) not in _warned:
-            _warned.add(str(message))
-            _say(f"Warning: {message}")
-
-    warnings.showwarning = show_once
-    warnings.simplefilter("always", InputWarning)
+    show_messages()
     usual = sys.unraisablehook  # gets an interrupt that lands in a finaliser, and would lose it
     sys.unraisablehook = lambda problem: os._exit(130) if witness.seen else usual(problem)
 
@@ -110,10 +78,10 @@ def _command() -> int | str | None:
     except SystemExit as ended:
         return ended.code
     except InputError as error:
-        _say(f"Error: {error}")
+        say(f"Error: {error}")
     except MemoryError:
-        _say("Error: out of memory; lower grid.levels, grid.nx or run.snapshots")
+        say("Error: out of memory; lower grid.levels, grid.nx or run.snapshots")
     except OSError as error:
-        _say(f"Error: {error.filename or 'cannot write to standard output'}: {error.strerror or error}")
+        say(f"Error: {error.filename or 'cannot write to standard output'}: {error.strerror or error}")
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python tries again as it exits
     return 2

@@ -1,1 +1,1 @@
-"""Results as datasets, and writing them safely."""
+"""The commands on a case. Each folder holds one command with its dataset, its words and its picture."""

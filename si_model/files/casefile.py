@@ -1,21 +1,23 @@
 """Cases to and from text: TOML files, netCDF attributes and `--set` overrides."""
 
 import os
+import re
+import textwrap
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from importlib import resources
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
-from si_model.core.case import FILE_KEYS, Case, value_of, with_changes
+from si_model.core.case import FILE_KEYS, Case, dialect_of, value_of, with_changes
 from si_model.core.case.keys import names_file
 from si_model.files.formats.listing import is_listing
 from si_model.files.formats.namelist import GROUP
 from si_model.files.tables.text import naming, parse_toml, read_text
-from si_model.support.errors import InputError, warn
-from si_model.support.words import utf8
+from si_model.support.errors import InputError
+from si_model.support.words import one_line, utf8
 
 _USE_IMPORT = (
     "`si-model import PATH > case.toml` makes a case of it, and `si-model check PATH` tests a WRF run"
@@ -52,7 +54,7 @@ def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None 
                 raise InputError("the file holds no case")
         _refuse_a_models_file(text)
         case = from_toml(text, changes)
-        _warn_of_an_old_grid(text, case, changes)
+        dialect_of(case.origin).warn_of_changes(lambda: from_toml(text, {}), changes)
     files = {key: value_of(case, key) for key in FILE_KEYS if is_file(key, value_of(case, key))}
     return case.replace({key: _beside(path.parent, name) for key, name in files.items()})
 
@@ -66,28 +68,6 @@ def _refuse_a_models_file(text: str) -> None:
                 f"this is a model's namelist or listing, and not a case. {_USE_IMPORT}"
             ) from None
         raise
-
-
-def following_the_grid(case: Case, changes: Mapping[str, Any]) -> dict[str, float]:
-    """The values that follow Δx in the IFS family, for changes that alter Δx and leave those values alone."""
-    grid = {key: value for key, value in changes.items() if key in ("grid.dx", "grid.truncation")}
-    ratio = case.replace(grid).grid.dx / case.grid.dx
-    if abs(ratio - 1) < 1e-3:
-        return {}
-    changed = case.replace(changes)
-    left = [key for key in ("advection.spacing", "diffusion.time") if key not in changes]
-    return {key: float(f"{ratio * value_of(case, key):.6g}") for key in left if value_of(changed, key)}
-
-
-def listed(changes: Mapping[str, Any]) -> str:
-    return " and ".join(f"{key} = {value:g}" for key, value in changes.items())
-
-
-def _warn_of_an_old_grid(text: str, case: Case, changes: Mapping[str, Any]) -> None:
-    if case.origin.model != "ifs" or "grid.dx" not in changes:
-        return
-    if scaled := following_the_grid(from_toml(text, {}), changes):
-        warn(f"grid.dx is new, but some settings are for the old grid; to scale them, set {listed(scaled)}")
 
 
 def from_toml(text: str, changes: Mapping[str, Any]) -> Case:
@@ -155,3 +135,19 @@ def examples() -> dict[str, str]:
     """The text of each example case, by name."""
     files = sorted(resources.files("si_model").joinpath("examples").iterdir(), key=str)
     return {file.name.removesuffix(".toml"): file.read_text("utf-8") for file in files if file.is_file()}
+
+
+def commented(case: Case, paragraphs: Iterable[str], remarks: Mapping[str, str]) -> str:
+    """`remarks` are by dotted key. A paragraph that starts with a space is a line of a list or a table."""
+    lines = []
+    for paragraph in map(one_line, paragraphs):
+        indent = "    " if paragraph.startswith(" ") else ""
+        lines += [f"# {line}" for line in textwrap.wrap(paragraph, 108, subsequent_indent=indent)]
+    lines.append("")
+    table = ""
+    for line in to_toml(case).rstrip("\n").split("\n"):
+        if heading := re.fullmatch(r"\[(.*)]", line):
+            table = heading[1]
+        remark = remarks.get(f"{table}.{line.partition(' = ')[0]}")
+        lines.append(f"{line}  # {remark}" if remark else line)
+    return "\n".join(lines) + "\n"

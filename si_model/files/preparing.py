@@ -5,13 +5,13 @@ import os
 
 import numpy as np
 
-from si_model.core.case import Case, Heights, Levels, Sounding, Winds, limits
+from si_model.core.case import Case, Heights, Levels, Sounding, Winds, dialect_of
 from si_model.core.case.keys import is_set, keys_of
-from si_model.core.case.rules import check_complete, check_terrain, staggered_refusal
+from si_model.core.case.rules import check_terrain, staggered_refusal
 from si_model.core.column.constants import P00
 from si_model.core.column.ground import ground_shape
 from si_model.core.column.profiles import wind_at
-from si_model.core.column.states import Column, MassColumn, build_column
+from si_model.core.column.states import Column, MassColumn, checked_column
 from si_model.files.casefile import load_case
 from si_model.files.resolving import Files
 from si_model.support.arrays import Array
@@ -21,11 +21,6 @@ from si_model.support.words import kilometres, printable, steepness
 log = logging.getLogger(__name__)
 
 SHORT_FORECAST = 100  # steps
-WRF_CAVEAT = (
-    "the verdict leaves out terrain and convection, which end most real WRF runs, so a stable verdict here "
-    "is necessary but not sufficient. `si-model check` tests a run's own ground and flow"
-)
-
 CaseLike = Case | str | os.PathLike[str]
 
 
@@ -37,17 +32,6 @@ def as_case(case: CaseLike | None) -> Case:
     return case or Case()
 
 
-def checked_column(case: Case) -> Column:
-    check_complete(case)
-    column = build_column(case)
-    if column.size * case.grid.nx > limits.POINTS:
-        raise InputError(
-            f"{column.size} levels × grid.nx = {case.grid.nx} is past the limit of "
-            f"{limits.POINTS} points; lower grid.nx"
-        )
-    return column
-
-
 def prepare(case: CaseLike | None) -> tuple[Case, Column]:
     """Read and check everything, and say what was understood."""
     case = Files().read_into(as_case(case))
@@ -55,8 +39,8 @@ def prepare(case: CaseLike | None) -> tuple[Case, Column]:
     log.info(printable(describe(case, column)))
     if column.terrain:
         _warn_of_a_lower_hill(case, column.terrain.height)
-    if case.origin.model == "wrf":
-        add_caveat(WRF_CAVEAT)
+    if caveat := dialect_of(case.origin).caveat:
+        add_caveat(caveat)
     _warn_of_a_scaled_wind(case, column)
     length = case.run.forecast_length
     if length and length < SHORT_FORECAST * case.scheme.dt:

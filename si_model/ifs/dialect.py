@@ -1,9 +1,15 @@
-"""Marking, in a printed case, the values that the run's file did not give."""
+"""The names that IFS, ARPEGE, ALADIN and AROME have for our keys."""
 
-from si_model.ifs.settings import Settings, shown
+from collections.abc import Callable, Mapping
+from types import MappingProxyType
+from typing import Any
+
+from si_model.core.case import Case, value_of
+from si_model.core.case.dialect import Dialect
+from si_model.support.errors import warn
 
 # The settings that each key follows from.
-_ORIGINS = {
+ORIGINS = {
     "grid.layers": "NDLNPR",
     "equations.system": "LNHDYN",
     "equations.vertical": "NVDVAR",
@@ -32,16 +38,44 @@ _ORIGINS = {
     "diffusion.vertical": "RDAMPVD",
     "diffusion.pressure": "RDAMPPD",
 }
-_UNKNOWN = {"atmosphere.temperature": "choose your own", "run.forecast_length": "a usual length"}
 
 
-def remarks(settings: Settings) -> dict[str, str]:
-    """A remark for each key whose value is a default or is not known."""
-    found = {key: f"not known: {what}" for key, what in _UNKNOWN.items()}
-    for key, names in _ORIGINS.items():
-        unset = ", ".join(
-            shown(name, settings.assumed[name]) for name in names.split() if name in settings.assumed
-        )
-        if unset:
-            found[key] = f"default: {unset}" if settings.namelist else f"not known: {unset} is assumed"
-    return found
+class IfsDialect(Dialect):
+    names = MappingProxyType(
+        {
+            "scheme.dt": "TSTEP",
+            "scheme.off_centring": "VESL",
+            "scheme.asselin": "REPS1",
+            "reference.temperature": "SITR",
+            "reference.acoustic_temperature": "SITRA",
+            "reference.surface_pressure": "SIPR",
+        }
+    )
+
+    def assignment(self, case: Case, key: str, value: Any) -> str:
+        ours = super().assignment(case, key, value)
+        return f"{self.names[key]} = {value} ({ours})" if key in self.names else ours
+
+    def warn_of_changes(self, saved: Callable[[], Case], changes: Mapping[str, Any]) -> None:
+        if "grid.dx" in changes and (scaled := following_the_grid(saved(), changes)):
+            warn(
+                f"grid.dx is new, but some settings are for the old grid; to scale them, set {listed(scaled)}"
+            )
+
+
+def following_the_grid(case: Case, changes: Mapping[str, Any]) -> dict[str, float]:
+    """The values that follow Δx in the IFS family, for changes that alter Δx and leave those values alone."""
+    grid = {key: value for key, value in changes.items() if key in ("grid.dx", "grid.truncation")}
+    ratio = case.replace(grid).grid.dx / case.grid.dx
+    if abs(ratio - 1) < 1e-3:
+        return {}
+    changed = case.replace(changes)
+    left = [key for key in ("advection.spacing", "diffusion.time") if key not in changes]
+    return {key: float(f"{ratio * value_of(case, key):.6g}") for key in left if value_of(changed, key)}
+
+
+def listed(changes: Mapping[str, Any]) -> str:
+    return " and ".join(f"{key} = {value:g}" for key, value in changes.items())
+
+
+DIALECT = IfsDialect()

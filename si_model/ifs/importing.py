@@ -6,19 +6,20 @@ from typing import Any
 
 from si_model.core.case import FILE_KEYS, Case
 from si_model.core.column.levels import hybrid_levels
-from si_model.files.casefile import following_the_grid, listed
+from si_model.files.casefile import commented
 from si_model.files.preparing import prepare
 from si_model.files.quantities.levels import read_levels
-from si_model.files.remarks import commented
 from si_model.files.resolving import Files
 from si_model.files.tables.text import naming
-from si_model.ifs import damping, dialect, dynamics, omissions
+from si_model.ifs import damping, dynamics, omissions
+from si_model.ifs.dialect import ORIGINS, following_the_grid, listed
 from si_model.ifs.settings import Settings, shown
 from si_model.support.errors import InputError, warn
 
 # What a namelist may not hold, and how to ask for it.
 _NEEDED = {"grid.levels": "FILE", "grid.dx": "METRES (the grid length)"}
 _CALM = 'The air is calm. For a wind, add [wind] with a sounding as its profile, or "jet" and a speed in m/s.'
+_UNKNOWN = {"atmosphere.temperature": "choose your own", "run.forecast_length": "a usual length"}
 _SIGNS = "LTWOTL LSLAG SITR TSTEP LELAM LECMWF LNHEE LNHDYN LSETTLS NSITER NSMAX XIDT VESL".split()
 
 
@@ -56,7 +57,7 @@ def import_ifs(path: Path, settings: Settings, given: dict[str, Any]) -> str:
         "The run used these, which this model leaves out:",
         *(f"  - {item}" for item in changed + left_out),
     ]
-    remarks = {key: remark for key, remark in dialect.remarks(settings).items() if key not in given}
+    remarks = {key: remark for key, remark in _remarks(settings).items() if key not in given}
     return commented(case, paragraphs, remarks)
 
 
@@ -86,3 +87,15 @@ def _own_case(settings: Settings, levels: dict[str, Any], given: dict[str, Any])
     )
     mean = math.hypot(*lengths) / math.sqrt(len(lengths))
     return case.replace(damping.diffusion(settings, case, mean) | damping.sponge(settings, case)), notes
+
+
+def _remarks(settings: Settings) -> dict[str, str]:
+    """A remark for each key whose value is a default or is not known."""
+    found = {key: f"not known: {what}" for key, what in _UNKNOWN.items()}
+    for key, names in ORIGINS.items():
+        unset = ", ".join(
+            shown(name, settings.assumed[name]) for name in names.split() if name in settings.assumed
+        )
+        if unset:
+            found[key] = f"default: {unset}" if settings.namelist else f"not known: {unset} is assumed"
+    return found

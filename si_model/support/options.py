@@ -13,15 +13,6 @@ from si_model.support.errors import InputError
 TOLERANCE = 1e-6  # on Γ − 1; a neutral scheme's round-off reaches 1e-7
 PREDICT = 8
 
-# The settings that `advise` scans: each key's name in the results, and its symbol.
-SCANNED = {
-    "scheme.dt": ("dt", "Δt"),
-    "wind.speed": ("wind_speed", "wind"),
-    "reference.temperature": ("reference_temperature", "T*"),
-    "reference.acoustic_temperature": ("acoustic_temperature", "Ta*"),
-    "terrain.slope": ("slope", "slope"),
-}
-
 
 def prediction_count(predict: int | str, least: int = 1) -> int:
     """The most wavenumbers to predict for. `none` is allowed where `least` is zero."""

@@ -6,11 +6,12 @@ from typing import Any
 
 from si_model.core.case.keys import has_assumed_wind
 from si_model.core.column.profiles import ASSUMED_JET
+from si_model.files.casefile import commented
 from si_model.files.formats.wrf_namelist import DEFAULTS, Domain, Placeholder, WrfSettings, chosen_domain
-from si_model.files.preparing import WRF_CAVEAT, prepare
-from si_model.files.remarks import commented
+from si_model.files.preparing import prepare
 from si_model.files.tables.text import naming
 from si_model.support.errors import InputError, warn
+from si_model.wrf.dialect import DIALECT
 from si_model.wrf.run import keys, omissions
 from si_model.wrf.run.domain import domain_case
 from si_model.wrf.run.folder import Run
@@ -67,7 +68,7 @@ def import_wrf(run: Run, overrides: Mapping[str, Any], wanted: int | None) -> st
         paragraphs.append(_ASSUMED_WIND)
     if not case.run.forecast_length:
         paragraphs.append("The namelist does not tell the forecast's length. Set run.forecast_length, in s.")
-    paragraphs.append(f"Note that {WRF_CAVEAT}. These are left out too:")
+    paragraphs.append(f"Note that {DIALECT.caveat}. These are left out too:")
     paragraphs += [
         f"  - {item}" for item in [*left_out, "turbulence closures, rotation, moisture and physics"]
     ]

@@ -12,7 +12,7 @@ from si_model.analysis.verdict.thresholds import weak_gamma
 from si_model.analysis.verdict.value import Evidence, Finding, Verdict
 from si_model.analysis.wave_search import failing, fastest_of, log_spaced
 from si_model.core.case import SPLIT_EXPLICIT, Case
-from si_model.files.preparing import checked_column
+from si_model.core.column.states import checked_column
 from si_model.support.errors import InputError
 from si_model.support.options import PREDICT
 from si_model.support.threads import Work

@@ -7,7 +7,7 @@ from si_model.analysis.verdict.atmospheres import Atmosphere, atmospheres_of
 from si_model.analysis.verdict.thresholds import weak_gamma
 from si_model.analysis.verdict.value import Finding
 from si_model.core.case import Case
-from si_model.files.preparing import checked_column
+from si_model.core.column.states import checked_column
 from si_model.support.threads import Work
 
 

@@ -14,8 +14,7 @@ from si_model.commands.advise.limits import below, limits_of
 from si_model.commands.advise.scans import SLOPE, SPEED, STEP, Scan, scans_of, search_along, shortest_step
 from si_model.commands.advise.search import Search
 from si_model.commands.advise.trials import CALM, Trials
-from si_model.commands.separate_figures import with_steepest_slope
-from si_model.commands.updraught import with_updraught
+from si_model.commands.separate_figures import with_steepest_slope, with_updraught
 from si_model.core.case import Case
 from si_model.support.errors import InputError
 from si_model.support.interrupts import Finished, deferred

@@ -16,12 +16,11 @@ from si_model.commands.advise.limits import Limits
 from si_model.commands.advise.scans import ACOUSTIC, SLOPE, SPEED, STEP, TEMPERATURE, Scan, ladder
 from si_model.commands.advise.search import Precision, Search, Window, rounded
 from si_model.commands.advise.trials import Air, Change, Setting, Trials
-from si_model.core.case import SPLIT_EXPLICIT, Case, is_semi_lagrangian, limits, variables
+from si_model.core.case import SPLIT_EXPLICIT, Case, dialect_of, is_semi_lagrangian, limits, variables
 from si_model.core.case.steps import sound_steps
 from si_model.core.column.advection import strongest_wind
 from si_model.core.column.states import build_column
 from si_model.support.errors import InputError
-from si_model.wrf.namelist_lines import typed_step
 
 MARGIN = 1.1  # a cure should also hold in a wind, and at a step, that are so many times as large
 SHORTEST = 0.1  # the fraction of the user's step below which a step is no cure
@@ -134,7 +133,9 @@ def _candidates(
 def _shorter_steps(case: Case, steps: Limits) -> list[float]:
     """A few steps below each limit, the longest first."""
     ends = [end for end in (steps.stable, steps.blow_up) if end]
-    shorter = {typed_step(case, end / MARGIN**power) for end in ends for power in (1, 2, 3)}
+    shorter = {
+        dialect_of(case.origin).typed_step(case, end / MARGIN**power) for end in ends for power in (1, 2, 3)
+    }
     usable = [dt for dt in shorter if SHORTEST * case.scheme.dt <= dt < case.scheme.dt]
     return sorted(usable, reverse=True)
 
@@ -198,7 +199,7 @@ def _sound_steps(case: Case) -> Candidates:
     count = sound_steps(case)
     by_the_rule = sound_steps(case.replace({"scheme.sound_steps": None}))
     more = {count + 2, count + 4, 2 * count, by_the_rule, by_the_rule + 2}
-    if not case.origin.adaptive_step:  # with which WRF ignores time_step_sound
+    if dialect_of(case.origin).can_change(case, "scheme.sound_steps"):
         yield "scheme.sound_steps", sorted(n for n in more if count < n <= limits.SOUND_STEPS)
     less = [0.1] if scheme.divergence_damping > 0.1 else []
     yield "scheme.divergence_damping", less + _above(scheme.divergence_damping, 0.05, 0.1, 0.2, 0.3)
@@ -210,11 +211,8 @@ def _diffusion(trials: Trials) -> tuple[str, list[float]]:
     """The key of the diffusion's strength, with the weakest value that cures and some stronger ones."""
     case = trials.cases[0]
     dt = case.scheme.dt
-    if case.origin.model == "wrf":
-        own = case.diffusion.seconds(dt)
-        if own is None or case.diffusion.order != 6:
-            return "diffusion.steps", []
-        return "diffusion.steps", [2 / factor for factor in _above(2 * dt / own, 0.12, 0.25, 0.5, 1.0)]
+    if (stronger := dialect_of(case.origin).stronger_diffusion(case)) is not None:
+        return "diffusion.steps", stronger
 
     key = "diffusion.steps" if case.diffusion.steps else "diffusion.time"
     one_step = 1.0 if case.diffusion.steps else dt

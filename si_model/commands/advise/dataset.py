@@ -8,10 +8,9 @@ import numpy as np
 import xarray as xr
 
 from si_model.analysis.verdict.value import Finding, Verdict
+from si_model.commands.advise import SCANNED
 from si_model.commands.dataset import described, stamp, verdict_attributes
-from si_model.core.case import UNITS, Case, Sounding
-from si_model.support.options import SCANNED
-from si_model.wrf.namelist_lines import assignment
+from si_model.core.case import UNITS, Case, Sounding, dialect_of
 
 Variables = dict[str, xr.Variable]
 
@@ -119,7 +118,10 @@ def cures(ranked: Sequence[tuple[Any, ...]], run: Verdict | None, case: Case) ->
         "cure_value": described("cure", list(map(str, values)), "", "its new value"),
         "cure_setting": described(
             "cure",
-            [assignment(case, key, value) for key, value in zip(keys, values, strict=True)],
+            [
+                dialect_of(case.origin).assignment(case, key, value)
+                for key, value in zip(keys, values, strict=True)
+            ],
             "",
             "the change, in the names of the case's own model",
         ),

@@ -6,8 +6,7 @@ import math
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
-from si_model.core.case import SPLIT_EXPLICIT, Case
-from si_model.core.case.dialect import setting_name
+from si_model.core.case import SPLIT_EXPLICIT, Case, dialect_of
 from si_model.core.case.keys import has_assumed_wind
 from si_model.core.case.rules import check_complete
 from si_model.support.errors import InputError
@@ -85,7 +84,8 @@ def _cause(cause: str | None, case: Case) -> Iterator[str]:
     if cause == "sound":
         yield "The blow-up comes from sound: a step just past the limit blows up without any wind."
     if cause == "sound" and case.scheme.family == SPLIT_EXPLICIT and not case.origin.adaptive_step:
-        yield f"More sound steps, with {setting_name(case, 'scheme.sound_steps')}, allow a longer step."
+        name = dialect_of(case.origin).name_of(case, "scheme.sound_steps")
+        yield f"More sound steps, with {name}, allow a longer step."
 
 
 def _what_is_missing(case: Case) -> Iterator[str]:

@@ -8,8 +8,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from si_model.commands.advise import SCANNED
 from si_model.commands.run.picture import logarithmic
-from si_model.support.options import SCANNED
 
 STABLE = "#7fc1de"
 

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from si_model.analysis.terrain_routes import routes_for
+from si_model.commands.advise import SCANNED
 from si_model.commands.advise.search import Precision, Search, rounded
 from si_model.commands.advise.trials import Setting, Trials
 from si_model.core.case import SPLIT_EXPLICIT, Case, limits, value_of
 from si_model.core.case.steps import nominal_dx
 from si_model.core.column.advection import fastest_sound, strongest_wind
 from si_model.core.column.states import Column
-from si_model.core.schemes.split_explicit import wrf_longest_step
-from si_model.support.options import SCANNED
+from si_model.core.schemes.split_explicit import longest_step_with
 from si_model.support.words import rounded_down
 
 STEP, SPEED, TEMPERATURE, ACOUSTIC, SLOPE = SCANNED
@@ -98,7 +98,7 @@ def _steps(case: Case, column: Column, ratio: float) -> list[float]:
     else:
         # A band can end where WRF's rule adds sound steps, so the last step before each jump is tried.
         counts = range(4, limits.SOUND_STEPS + 1, 2)
-        jumps = [rounded_down(wrf_longest_step(count, nominal_dx(case)), 4) for count in counts]
+        jumps = [rounded_down(longest_step_with(count, nominal_dx(case)), 4) for count in counts]
         high = min(high, rounded_down(jumps[-1]))
     steps = ladder(low, bands, ratio, 3) + ladder(bands, high, BAND_RATIO, 3)
     return steps + [step for step in jumps if step < high]

@@ -6,11 +6,10 @@ import math
 from collections.abc import Container, Iterator
 from typing import TYPE_CHECKING, Any
 
+from si_model.commands.advise import SCANNED
 from si_model.commands.advise.limit_wording import step_limits, wind_limits
 from si_model.commands.report import Report, joined, separate_figures, shown, tabulated, values_of
-from si_model.core.case import Case
-from si_model.core.case.dialect import setting_name
-from si_model.support.options import SCANNED
+from si_model.core.case import Case, dialect_of
 from si_model.support.words import duration, rounded_down, rounded_up, safe_steepness
 
 if TYPE_CHECKING:
@@ -53,7 +52,7 @@ def latest(so_far: xr.Dataset, before: Container[Any], case: Case) -> str:
         parts.append(" ".join([wind_limits(so_far), *_every_window(so_far, "wind_speed", "in winds")]))
     for key in ("reference.temperature", "reference.acoustic_temperature"):
         if is_new(f"{SCANNED[key][0]}_windows"):
-            parts.append(_margins(so_far, setting_name(case, key), SCANNED[key][0]))
+            parts.append(_margins(so_far, dialect_of(case.origin).name_of(case, key), SCANNED[key][0]))
     if is_new("slope_windows"):
         parts.append(" ".join([_steepest(so_far), *_every_window(so_far, "slope", "on slopes")]))
     return joined(*parts)

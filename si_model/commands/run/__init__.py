@@ -1,1 +1,1 @@
-"""One run, from its start to its file."""
+"""`run`, `analyse` and `mode`, and the model and its matrices as objects that users hold."""

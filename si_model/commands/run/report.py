@@ -1,8 +1,7 @@
-"""Results for the terminal: a JSON object, and the same in words and tables."""
+"""A run, an analysis or a mode for the terminal, and as JSON."""
 
 from __future__ import annotations
 
-import itertools
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,16 +12,12 @@ from si_model.support.words import kilometres
 if TYPE_CHECKING:
     import xarray as xr
 
-MOST_ROWS = 40  # of a sweep that is printed as a table
 _UNSETTLED = (
     "The measured growth nears the matrix's as the fastest mode takes over; raise run.steps to see that."
 )
-_OF_WAVES = (
-    "drag response resonant stable momentum_flux u w temperature pressure height column_height terrain_height"
-).split()
 
 
-def growth(result: xr.Dataset) -> Report:
+def growth_report(result: xr.Dataset) -> Report:
     routes = ["measured", "matrix", "analytic", "physical", "packet"]
     data = values_of(result, "wavenumber", *(f"gamma_{route}" for route in routes), "nu_analytic", "stable")
     data |= values_of(result, "e_folding_time", "mode_height", "mode_x", "mode_slope")
@@ -69,7 +64,7 @@ def _growth_table(result: xr.Dataset, routes: list[str]) -> str:
     return tabulated(["wavelength", *filled], list(zip(names, *filled.values(), strict=True)))
 
 
-def mode(result: xr.Dataset) -> Report:
+def mode_report(result: xr.Dataset) -> Report:
     data = values_of(
         result, "gamma", "nu", "gamma_physical", "roots", "gamma_long_step", "stable_temperatures"
     )
@@ -91,43 +86,3 @@ def mode(result: xr.Dataset) -> Report:
     elif low is not None and low < high:
         text += f" At long steps, this scheme is stable in any isothermal air from {low:g} to {high:g} K."
     return Report(data, joined(text, table))
-
-
-def sweep(result: xr.Dataset) -> Report:
-    dims = [str(dim) for dim in result.gamma_matrix.dims]
-    names = [name for name in ("gamma_matrix", "gamma_measured") if name in result]
-    data = {"dimensions": dims} | values_of(
-        result, *dims, *names, "gamma_physical", "stable", "verdict", "failure"
-    )
-    data["tolerance"] = result.attrs["tolerance"]
-    stable, headlines, failure = (result[name].values.ravel() for name in ("stable", "headline", "failure"))
-    failed = sum(map(bool, failure))
-    table = ""
-    if stable.size <= MOST_ROWS:
-        places = itertools.product(*(data[dim] for dim in dims))
-        rows = [
-            [
-                *(f"{value:g}" if isinstance(value, float) else str(value) for value in place),
-                *(shown(result[name].values.flat[n]) for name in names),
-                f"failed: {failure[n]}" if failure[n] else headlines[n],
-            ]
-            for n, place in enumerate(places)
-        ]
-        header = [result[dim].attrs["long_name"] for dim in dims] + [
-            name.replace("gamma_", "Γ ") for name in names
-        ]
-        table = tabulated([*header, "verdict"], rows)
-    count = int(stable.sum())
-    return Report(
-        data, joined(table, f"{count} stable, {stable.size - count - failed} unstable, {failed} failed.")
-    )
-
-
-def waves(result: xr.Dataset) -> Report:
-    data = values_of(
-        result, *(str(name) for name in result.data_vars if str(name).removesuffix("_exact") in _OF_WAVES)
-    )
-    data |= values_of(result, "wavenumber", "x") | {
-        key: result.attrs[key] for key in ("summary", "verdict", "tolerance")
-    }
-    return Report(data, joined(data["summary"], data["verdict"]))

@@ -19,9 +19,9 @@ from si_model.commands.sweep.plan import Plan, Point
 from si_model.commands.sweep.point import Outcome
 from si_model.core.case import UNITS
 from si_model.core.case.keys import has_assumed_wind
+from si_model.core.column.states import checked_column
 from si_model.files import saving
 from si_model.files.casefile import is_file
-from si_model.files.preparing import checked_column
 from si_model.support import interrupts
 from si_model.support.errors import InputError, add_caveat, warn
 from si_model.support.progress import progress_bar

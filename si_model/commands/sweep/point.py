@@ -11,8 +11,8 @@ from si_model.analysis.verdict.judging import Goal, judge
 from si_model.analysis.verdict.wording import headline, words
 from si_model.commands.run.initial_state import start
 from si_model.commands.sweep.plan import Point
+from si_model.core.column.states import checked_column
 from si_model.core.model.terrain_slice import slice_for
-from si_model.files.preparing import checked_column
 from si_model.support.errors import InputError, InputWarning
 from si_model.support.threads import Work
 

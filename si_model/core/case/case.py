@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from si_model.core.case.dialect import translated
+from si_model.core.case.dialect import dialect_of
 from si_model.core.case.error_messages import explain, unknown
 from si_model.core.case.keys import EULERIAN_KEYS, KEYS, LAGRANGIAN_KEYS, keys_of
 from si_model.core.case.rules import check_combination
@@ -86,7 +86,12 @@ def known_key(written: str) -> str:
 
 def known_changes(changes: Mapping[str, Any], origin: Origin) -> dict[str, Any]:
     """Changes by their proper dotted keys. An imported case also takes the names of its own model."""
-    return {known_key(key): value for key, value in translated(changes, origin).items()}
+    known: dict[str, Any] = {}
+    for written, value in changes.items():
+        name = str(written).strip().lower()
+        translated = {} if name in KEYS else dialect_of(origin).translated(name, value, origin)
+        known |= translated or {known_key(name): value}
+    return known
 
 
 def _origin_of(tables: Mapping[str, Any]) -> Origin:

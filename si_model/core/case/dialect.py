@@ -1,75 +1,50 @@
-"""The names that settings have in the model from which a case was imported."""
+"""What a command needs to know of the real model from which a case was imported."""
 
-import re
-from collections.abc import Mapping
-from numbers import Real
-from typing import Any
+from collections.abc import Callable, Mapping
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
 
-from si_model.core.case.tables import Origin, Tables
-from si_model.support.errors import InputError
+from si_model.core.case.tables import Origin
+from si_model.support.real_models import load_dialect
+from si_model.support.words import rounded_down
 
-NAMES = {
-    "wrf": {
-        "scheme.dt": "time_step",
-        "scheme.stages": "rk_ord",
-        "scheme.sound_steps": "time_step_sound",
-        "scheme.off_centring": "epssm",
-        "scheme.divergence_damping": "smdiv",
-        "scheme.external_damping": "emdiv",
-        "advection.order": "h_mom_adv_order",
-        "advection.vertical_order": "v_mom_adv_order",
-        "diffusion.steps": "diff_6th_factor",
-    },
-    "ifs": {
-        "scheme.dt": "TSTEP",
-        "scheme.off_centring": "VESL",
-        "scheme.asselin": "REPS1",
-        "reference.temperature": "SITR",
-        "reference.acoustic_temperature": "SITRA",
-        "reference.surface_pressure": "SIPR",
-    },
-}
-_ADAPTIVE = ("starting_time_step", "max_time_step")  # each is the step of its own domain
+if TYPE_CHECKING:
+    from si_model.core.case import Case
 
 
-def setting_name(case: Tables, key: str) -> str:
-    """The name of a key in the user's own model, or the key itself if it has none there."""
-    if key == "scheme.dt" and case.origin.domain > 1:
-        return f"the step of domain {case.origin.domain}"
-    if key == "scheme.dt" and case.origin.adaptive_step:
-        return "the adaptive step"
-    return NAMES.get(case.origin.model or "", {}).get(key, key)
+class Dialect:
+    """How to speak to the users of one model. This base is for a case that was not imported."""
 
+    names: Mapping[str, str] = MappingProxyType({})  # the model's own name for each of our keys
+    caveat = ""  # that goes with every answer
 
-def translated(changes: Mapping[str, Any], origin: Origin) -> dict[str, Any]:
-    """The changes, with dotted keys and their values in the place of the model's own names."""
-    keys = {name.lower(): key for key, name in NAMES.get(origin.model or "", {}).items()}
-    if origin.model == "wrf":
-        keys |= dict.fromkeys(_ADAPTIVE, "scheme.dt")
-    result = {}
-    for written, value in changes.items():
-        name = re.sub(rf"\({origin.domain}\)$", "", str(written).strip().lower())
-        if name in keys:
-            result[keys[name]] = _converted(name, value, origin)
-        else:
-            result[written] = value
-        if name == "diff_6th_factor" and result.get("diffusion.steps"):
-            result["diffusion.order"] = 6
-    return result
+    def name_of(self, case: "Case", key: str) -> str:
+        """The name of a key in the user's own model, or the key itself if it has none there."""
+        return self.names.get(key, key)
 
+    def translated(self, name: str, value: Any, origin: Origin) -> dict[str, Any]:
+        """The keys and values that one of the model's own settings stands for. `name` is in lower case."""
+        return {key: value for key, own in self.names.items() if own.lower() == name}
 
-def _converted(name: str, value: Any, origin: Origin) -> Any:
-    """The key's value for a value of the model's own setting."""
-    if value is None or name not in ("time_step", "time_step_sound", "diff_6th_factor"):
-        return value
-    try:
-        number = float(value) if isinstance(value, Real | str) else None
-    except (ValueError, OverflowError):
-        number = None
-    if number is None:
-        raise InputError(f"{name} = {value!r:.60}: should be a number")
-    if name == "time_step":
-        return number / origin.step_ratio
-    if not number:
+    def assignment(self, case: "Case", key: str, value: Any) -> str:
+        """A change, as the user would type it."""
+        return f"{key} = {value}"
+
+    def typed_step(self, case: "Case", dt: float) -> float:
+        """The longest step up to `dt` seconds that is a round number where the user types it."""
+        return rounded_down(dt, 2)
+
+    def can_change(self, case: "Case", key: str) -> bool:
+        """Whether the model would heed a change of this key."""
+        return True
+
+    def stronger_diffusion(self, case: "Case") -> list[float] | None:
+        """The values of `diffusion.steps` that the model can take, mildest first; None if it takes any."""
         return None
-    return 2 / number if name == "diff_6th_factor" else value
+
+    def warn_of_changes(self, saved: Callable[[], "Case"], changes: Mapping[str, Any]) -> None:
+        """Warn if these changes leave other values out of date. `saved` gives the case without them."""
+
+
+def dialect_of(origin: Origin) -> Dialect:
+    return load_dialect(origin.model) if origin.model else Dialect()

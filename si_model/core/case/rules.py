@@ -69,7 +69,7 @@ def check_complete(case: Tables) -> None:
     if case.scheme.family == SPLIT_EXPLICIT and sound_steps(case) > limits.SOUND_STEPS:
         raise InputError(
             f"scheme.dt = {case.scheme.dt:g} s at grid.dx = {case.grid.dx:g} m takes {sound_steps(case)} "
-            f"sound steps by WRF's rule, past the limit of {limits.SOUND_STEPS}; shorten the step"
+            f"sound steps by the usual rule, past the limit of {limits.SOUND_STEPS}; shorten the step"
         )
     if not case.diffusion.is_on:
         complaint = "means nothing without diffusion.time or diffusion.steps; set one of them too"
@@ -88,7 +88,7 @@ def staggered_refusal(case: Tables, remedy: str) -> str:
     if case.scheme.family == SPLIT_EXPLICIT:
         remedy = (
             "remove [terrain]. `si-model analyse` then gives the steepest slope that this step holds, and "
-            "`si-model check` tests the ground of a WRF run"
+            "`si-model check` tests the ground of a real run"
         )
     return f"terrain and `waves` on the staggered grid are not modelled; {remedy}"
 

@@ -3,7 +3,7 @@
 from si_model.core.case.tables import SPLIT_EXPLICIT, Tables
 from si_model.core.schemes.runge_kutta import RungeKuttaStep
 from si_model.core.schemes.semi_implicit import semi_implicit_step
-from si_model.core.schemes.split_explicit import SplitExplicitStep, wrf_sound_steps
+from si_model.core.schemes.split_explicit import SplitExplicitStep, usual_sound_steps
 from si_model.core.schemes.steps import Step
 from si_model.core.schemes.tableaux import TABLEAUX, Tableau
 
@@ -37,10 +37,10 @@ def step_of(case: Tables) -> Step:
 
 
 def sound_steps(case: Tables) -> int:
-    """The number of sound steps in a split-explicit step: the case's own, or else by WRF's rule."""
-    return case.scheme.sound_steps or wrf_sound_steps(case.scheme.dt, nominal_dx(case))
+    """The number of sound steps in a split-explicit step: the case's own, or else by the usual rule."""
+    return case.scheme.sound_steps or usual_sound_steps(case.scheme.dt, nominal_dx(case))
 
 
 def nominal_dx(case: Tables) -> float:
-    """The grid length on the map in m, which is the one that WRF's rules take."""
+    """The grid length on the map in m, which is the one that the usual rule takes."""
     return case.grid.dx * case.grid.map_factor

@@ -33,6 +33,7 @@ from si_model.core.case.values import (
 from si_model.core.schemes.coefficients import SCHEMES
 from si_model.core.schemes.interpolation import POINTS
 from si_model.core.schemes.tableaux import EXPLICIT_TABLEAUX, TABLEAUX
+from si_model.support.real_models import REAL_MODELS
 
 PROFILES = ("benard2004", "us1976")
 WINDS = ("uniform", "jet")
@@ -40,7 +41,7 @@ SHAPES = ("ridge", "agnesi", "schaer")
 SPLIT_EXPLICIT = "split_explicit"
 FIXED_IMPLICIT = dict.fromkeys(EXPLICIT_TABLEAUX, "none") | {SPLIT_EXPLICIT: "vertical"}
 DEFAULT_TOP = 30000.0  # m
-EARTH_RADIUS = 6_371_229.0  # m, as in IFS and ARPEGE
+EARTH_RADIUS = 6_371_229.0  # m
 
 Order = Annotated[int, Field(ge=1, le=6)]
 PressureUnits = Annotated[str, one_of("Pa", "hPa", "kPa")] | None
@@ -316,7 +317,7 @@ class Run(Table):
 class Origin(Table):
     """The model that a case was imported from. It gives the answers that model's own names."""
 
-    model: Annotated[str, one_of("wrf", "ifs")] | None = None
+    model: Annotated[str, one_of(*REAL_MODELS)] | None = None
     domain: int = Field(default=1, ge=1, le=1000)
     step_ratio: float = Field(default=1.0, gt=0, le=1e9)  # the first domain's step over this domain's
     grid_ratio: Annotated[float, Field(gt=0, le=1e9)] | None = None  # the same for Δx

@@ -1,4 +1,4 @@
-"""Physical constants, those of ARPEGE/IFS."""
+"""Physical constants. docs/equations.md says whose they are."""
 
 R = 287.0596736665907  # J/kg/K
 CP = 3.5 * R

@@ -12,7 +12,7 @@ from si_model.support.errors import InputError
 
 Profile = Callable[[Array], Array]  # Pa → K
 
-ASSUMED_JET = 80.0  # m/s at 250 hPa: a strong winter jet, since in calm air WRF's step has almost no limit
+ASSUMED_JET = 80.0  # m/s at 250 hPa: a strong winter jet, since calm air sets almost no limit on a step
 
 # U.S. Standard Atmosphere 1976: geopotential height (m) and temperature (K) where the lapse rate changes.
 _US_HEIGHT = np.array([-5000, 0, 11000, 20000, 32000, 47000, 51000, 71000, 84852])

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from si_model.core.case import SPLIT_EXPLICIT, Case, Levels, Sounding, limits
+from si_model.core.case.rules import check_complete
 from si_model.core.case.tables import Reference
 from si_model.core.column.constants import GRAVITY, P00, R
 from si_model.core.column.damping import Damping, damping_rates
@@ -104,7 +105,7 @@ def _mass_column(case: Case, surface: float, star: Reference) -> MassColumn:
     if case.scheme.family == SPLIT_EXPLICIT and isinstance(levels, Levels) and levels.height:
         raise InputError(
             f"{levels.source}: these levels are heights, and split_explicit needs levels of pressure; "
-            "give σ, hybrid a and b, or a WRF namelist"
+            "give σ, or hybrid a and b"
         )
     a, b = hybrid_levels(case.grid)
     if case.terrain.is_on and (a.size - 1) * case.grid.nx > limits.TERRAIN_POINTS:
@@ -171,3 +172,14 @@ def _height_column(case: Case, surface: float, state: Reference) -> HeightColumn
         interface_temperature=profile(half),
         reference_interface_temperature=reference(star_half),
     )
+
+
+def checked_column(case: Case) -> Column:
+    check_complete(case)
+    column = build_column(case)
+    if column.size * case.grid.nx > limits.POINTS:
+        raise InputError(
+            f"{column.size} levels × grid.nx = {case.grid.nx} is past the limit of "
+            f"{limits.POINTS} points; lower grid.nx"
+        )
+    return column

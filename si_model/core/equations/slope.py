@@ -1,6 +1,6 @@
 """One column on an endless slope, as a split-explicit step asks for it (docs/equations.md has the formulas).
 
-On sloping levels WRF takes the slope's part of the pressure gradient in every sound step, but the flow up the
+On sloping levels, the slope's part of the pressure gradient is taken in every sound step, but the flow up the
 slope only once a stage. Vertical sound waves feed on that mismatch. The fastest does not vary horizontally.
 """
 

@@ -15,7 +15,7 @@ class Stencil(NamedTuple):
 SCHEMES = {
     # Robert, Henderson and Turnbull (1972)
     "leapfrog": Stencil(span=2.0, start=(0.0, 1.0), explicit=(1.0, 0.0)),
-    # Bénard (2003); ALADIN's LNESC
+    # Bénard (2003)
     "two_level": Stencil(span=1.0, start=(1.0, 0.0), explicit=(1.0, 0.0)),
     # Simmons and Temperton (1997)
     "two_level_extrapolating": Stencil(span=1.0, start=(1.0, 0.0), explicit=(1.5, -0.5)),

@@ -1,4 +1,4 @@
-"""The split-explicit family, as WRF takes it: Runge–Kutta stages, each made of short steps for sound.
+"""The split-explicit family: Runge–Kutta stages, each made of short steps for sound.
 
 It follows Wicker and Skamarock (2002), and Klemp, Skamarock and Dudhia (2007).
 """
@@ -106,11 +106,11 @@ class SplitExplicitStep(Step):
         return RungeKuttaStep(self.span, TABLEAUX["rk3"] if self.stage_count == 3 else MIDPOINT)
 
 
-def wrf_sound_steps(dt: float, dx: float) -> int:
-    """WRF's rule for the number of sound steps, from Δt in seconds and Δx in metres."""
+def usual_sound_steps(dt: float, dx: float) -> int:
+    """The usual rule for the number of sound steps, from Δt in seconds and Δx in metres."""
     return max(4, 2 * (math.floor(300 * dt / dx - 0.01) + 1))
 
 
-def wrf_longest_step(count: int, dx: float) -> float:
+def longest_step_with(count: int, dx: float) -> float:
     """The step in seconds just below which that rule gives `count` sound steps, and no more."""
     return (count / 2 + 0.01) * dx / 300 * (1 - 1e-9)

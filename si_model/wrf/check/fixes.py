@@ -13,7 +13,8 @@ from si_model.core.case.steps import nominal_dx, sound_steps
 from si_model.core.column.states import build_column
 from si_model.support.threads import cores, threaded
 from si_model.wrf.check.findings import Findings
-from si_model.wrf.namelist_lines import RULE_OF_THUMB, typed_step
+from si_model.wrf.dialect import DIALECT
+from si_model.wrf.namelist_lines import RULE_OF_THUMB
 
 EPSSM, SOUND_STEPS = "scheme.off_centring", "scheme.sound_steps"
 AIMED_COURANT = 1.2  # as WRF's own adaptive step has it
@@ -134,10 +135,10 @@ def _typed(domains: list[Findings], allowed: list[float], at_fault: list[bool]) 
     cases = [domain.case for domain in domains]
     if cases[0].origin.adaptive_step:
         return [
-            {STEP: typed_step(case, dt)} if is_changed else {}
+            {STEP: DIALECT.typed_step(case, dt)} if is_changed else {}
             for case, dt, is_changed in zip(cases, allowed, at_fault, strict=True)
         ]
-    first = typed_step(
+    first = DIALECT.typed_step(
         cases[0], min(dt * case.origin.step_ratio for case, dt in zip(cases, allowed, strict=True))
     )
     return [{STEP: first / case.origin.step_ratio} for case in cases]

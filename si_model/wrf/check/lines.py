@@ -4,11 +4,11 @@ from typing import Any
 
 from si_model.commands.advise.scans import STEP
 from si_model.core.case import Case, value_of
-from si_model.core.case.dialect import NAMES
 from si_model.core.case.steps import sound_steps
 from si_model.files.formats.wrf_namelist import WrfSettings
 from si_model.support.words import in_a_list
 from si_model.wrf.check.fixes import EPSSM, SOUND_STEPS, Fix
+from si_model.wrf.dialect import DIALECT
 from si_model.wrf.namelist_lines import adaptive_settings, step_settings
 
 
@@ -20,7 +20,7 @@ def namelist_values(fix: Fix, cases: list[Case], settings: WrfSettings) -> dict[
     for key in (EPSSM, SOUND_STEPS):
         if any(key in change for change in fix.changes):
             pairs = zip(fix.changes, cases, strict=True)
-            values[NAMES["wrf"][key]] = [change.get(key, value_of(case, key) or 0) for change, case in pairs]
+            values[DIALECT.names[key]] = [change.get(key, value_of(case, key) or 0) for change, case in pairs]
     return values
 
 

@@ -1,1 +1,1 @@
-"""The settings of WRF. docs/wrf.md has their meanings."""
+"""Reading a run of WRF: its folder, its netCDF files and its logs, and the case of each domain."""

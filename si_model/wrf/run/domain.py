@@ -6,15 +6,15 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from si_model.core.case import SPLIT_EXPLICIT, Case, Levels, known_changes
-from si_model.core.case.dialect import NAMES
 from si_model.core.case.tables import Origin
+from si_model.core.column.states import checked_column
 from si_model.files.formats.wrf_levels import wrf_levels
 from si_model.files.formats.wrf_namelist import Domain, Placeholder, WrfSettings
-from si_model.files.preparing import checked_column
 from si_model.files.resolving import Files
 from si_model.files.tables.text import naming
 from si_model.support.errors import InputError, warn
 from si_model.support.words import one_line
+from si_model.wrf.dialect import DIALECT
 from si_model.wrf.run import keys
 from si_model.wrf.run.folder import Run
 from si_model.wrf.run.survey import Survey, survey
@@ -28,7 +28,7 @@ _EVERY_CASE = {
 }
 _ASSUMED_WIND = {"wind.profile": "jet", "origin.assumed_wind": True}
 # The settings from which each key comes, for an error in its value.
-_SOURCES = NAMES["wrf"] | {
+_SOURCES = dict(DIALECT.names) | {
     "scheme.dt": "time_step, or the adaptive step, and parent_time_step_ratio",
     "grid.dx": "dx, dy and parent_grid_ratio",
     "origin.step_ratio": "parent_time_step_ratio",

@@ -1,7 +1,7 @@
 """The horizontal transforms of a short slice, as BLAS products.
 
-`fft_transforms` has the same functions. Their arrays are C-ordered, a row for each level and field. A row of waves
-has real and imaginary parts in turn, and a row of points may be padded.
+`fft_transforms` has the same functions. Their arrays are C-ordered, a row for each level and field. A row
+of waves has real and imaginary parts in turn, and a row of points may be padded.
 """
 
 import numpy as np
