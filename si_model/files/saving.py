@@ -7,7 +7,7 @@ import shutil
 import sys
 import tempfile
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
@@ -148,13 +148,19 @@ def _in_utf8(dataset: "xr.Dataset") -> "xr.Dataset":
     return dataset.assign(texts).assign_attrs(attributes)
 
 
-def save_partial(dataset: "xr.Dataset", target: Path) -> None:
-    """Write the result of interrupted work, over no file that is there, and say where."""
+def partial_path(target: Path, may_replace: Callable[[Path], bool] = lambda _: False) -> Path:
+    """Where to write interrupted work: the target if it is free, or else OUT.partial.nc, and so on."""
     path = target
     number = 1
-    while path.exists():
+    while path.exists() and (path == target or not may_replace(path)):
         path = target.with_suffix(f".partial{number if number > 1 else ''}{target.suffix}")
         number += 1
+    return path
+
+
+def save_partial(dataset: "xr.Dataset", target: Path) -> None:
+    """Write the result of interrupted work, over no file that is there, and say where."""
+    path = partial_path(target)
     save(dataset, path)
     log.warning(f"Interrupted. The answers so far are in {path}, marked as partial.")
 

@@ -66,7 +66,7 @@ class DiskRecord:
         self.log_scales: list[float] = []
         self._checksum = 0  # of the snapshots so far
         self._shape = (len(dataset.FIELDS), levels, case.grid.nx)
-        self._target, self._partial = target, target.with_suffix(f".partial{target.suffix}")
+        self._target = target
         self._folder, self._spool, self._saved = folder, folder / "snapshots", folder / CHECKPOINT
         self._due = time.monotonic() + CHECKPOINT_SECONDS
 
@@ -134,8 +134,7 @@ class DiskRecord:
 
     def finish(self, result: xr.Dataset) -> xr.Dataset:
         self._write(result, self._target)
-        if self._is_own_partial(self._partial, result):
-            self._partial.unlink()
+        self._partial_path(result).unlink(missing_ok=True)
         # From the raw file, which no later run can replace. It outlives its name for as long as it is mapped.
         shape, size = (self.steps.size, *self._shape), self._spool.stat().st_size
         if size < SMALL_BYTES:
@@ -146,12 +145,13 @@ class DiskRecord:
 
     def abandon(self, result: xr.Dataset) -> str:
         """Write what was done, over no file but this run's own earlier partial one, and say where."""
-        path, number = self._target, 1
-        while path.exists() and not (number > 1 and self._is_own_partial(path, result)):
-            path = self._partial if number == 1 else self._partial.with_stem(f"{self._partial.stem}{number}")
-            number += 1
+        path = self._partial_path(result)
         self._write(result, path)
         return f"what was done is in {path}; run the same command to resume"
+
+    def _partial_path(self, result: xr.Dataset) -> Path:
+        """A free name, or that of this run's own earlier partial file."""
+        return saving.partial_path(self._target, lambda path: self._is_own_partial(path, result))
 
     def _is_own_partial(self, path: Path, result: xr.Dataset) -> bool:
         try:

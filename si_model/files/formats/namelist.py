@@ -1,7 +1,7 @@
 """Values that are assigned by name in a Fortran namelist, read as a Fortran program reads them.
 
-The text is only cut into groups here. f90nml parses each whole group that holds a name that is asked for,
-so the other groups may hold anything.
+The text is only cut into groups and assignments here. f90nml parses each assignment that is asked for, so a
+template's placeholder spoils no other name.
 """
 
 import functools
@@ -9,7 +9,6 @@ import math
 import re
 import warnings
 from collections.abc import Iterator
-from typing import Any
 
 from si_model.core.case import limits
 from si_model.files.tables.text import refuse_size
@@ -18,6 +17,8 @@ from si_model.support.errors import InputError, warn
 GROUP = re.compile(r"^[ \t]*[&$]([a-z]\w*)", re.I | re.M | re.A)
 _NEXT_ON_LINE = re.compile(r"[ \t]*[&$]([a-z]\w*)", re.I | re.A)
 _NAME = re.compile(r"(?<![\w%])([a-z]\w*)\s*(?:\([^()=]*\)\s*)?=", re.I | re.A)
+# The start of any assignment, which may be to a part of a derived type.
+_HEAD = re.compile(r"(?<![\w%])([a-z]\w*)\s*(?:\([^()=]*\)\s*)?(%[\w%(),: ]{1,200})?=", re.I | re.A)
 # Within a group: a string or a script's variable, a comment, or what ends the group.
 _TOKEN = re.compile(
     r"""(?P<text>'[^'\n]*'|"[^"\n]*"|'[^'=]*')"""
@@ -52,7 +53,6 @@ class Namelist:
                 self._groups.setdefault(name, []).append(group)
         self.names = list(self._groups)
         self.groups = list(self._bodies)
-        self._parsed = functools.cache(_parse)
 
     def __contains__(self, name: str) -> bool:
         if place := self._ignored.pop(name.lower(), None):
@@ -86,16 +86,11 @@ class Namelist:
     def entries(self, name: str) -> list[float | str | None]:
         """A list as a program would hold it: None where nothing is assigned, and text for what is no number.
 
-        A later assignment overwrites an earlier one value by value. Each is parsed alone, so a template's
-        placeholder spoils no other name.
+        A later assignment overwrites an earlier one value by value.
         """
         entries: dict[int, float | str] = {}
         for group in self._groups[name.lower()] if name in self else []:
-            body = self._bodies[group]
-            heads = list(_NAME.finditer(body))
-            for head, end in zip(heads, [*(head.start() for head in heads[1:]), len(body)], strict=True):
-                if head[1].lower() == name.lower():
-                    entries |= _assigned(name.lower(), head[0], body[head.end() : end])
+            entries |= self._assigned_in(group, name.lower(), 1)
         return [entries.get(place) for place in range(1, max(entries, default=0) + 1)]
 
     def lists(self) -> list[str]:
@@ -107,52 +102,54 @@ class Namelist:
             and len(set(numbers)) > 1
         ]
 
-    def _values_in(self, group: str, name: str, first: int) -> list[float]:
+    def _assigned_in(self, group: str, name: str, first: int) -> dict[int, float | str]:
         body = self._bodies[group]
-        # f90nml only warns of values that overrun a range.
-        has_range = bool(re.search(rf"\b{name}\s*\([^)]*:\s*\d", body, re.I))
-        try:
-            parsed = self._parsed(body, first, has_range)
-            given = parsed[name]
-        except InputError:
-            raise
-        except Exception as error:  # f90nml reports bad syntax by many kinds of exception
+        heads = list(_HEAD.finditer(body))
+        entries: dict[int, float | str] = {}
+        for head, end in zip(heads, [*(head.start() for head in heads[1:]), len(body)], strict=True):
+            if head[1].lower() == name and not head[2]:
+                entries |= _assigned(name, head[0], body[head.end() : end], first)
+        return entries
+
+    def _values_in(self, group: str, name: str, first: int) -> list[float]:
+        entries = self._assigned_in(group, name, first)
+        start = min(entries, default=first)
+        values = [entries.get(place) for place in range(start, max(entries, default=start) + 1)]
+        numbers = [value for value in values if isinstance(value, float)]
+        if start not in (first, 1) or len(numbers) < len(values):
             raise InputError(
-                f"&{group}, which sets {name.upper()}, is not valid ({error}); correct it"
-            ) from None
-        values = list(given) if isinstance(given, list) else [given]
-        while values and values[-1] is None:
-            values.pop()
-        start = parsed.start_index.get(name, [first])[0]
-        start = first if start is None else start
-        if (
-            not values
-            or start not in (first, 1)
-            or any(type(value) not in (int, float, bool) for value in values)
-        ):
-            raise InputError(f"{name.upper()} has a gap or a value that is not a number; correct it")
-        return [0.0] * (start - first) + [
-            float(value) if abs(value) < 1e300 else math.inf for value in values
-        ]
+                f"{name.upper()} has a gap, more values than its range, or a value that is not a number; "
+                "correct it"
+            )
+        return [0.0] * (start - first) + numbers
 
 
-def _assigned(name: str, head: str, values: str) -> dict[int, float | str]:
-    """What one assignment gives each place of a list, counted from 1."""
+@functools.lru_cache(1024)
+def _assigned(name: str, head: str, values: str, first: int) -> dict[int, float | str]:
+    """What one assignment gives each place of a list whose subscripts start from `first`."""
+    import f90nml
 
     def quoted(value: re.Match[str]) -> str:
         return value[0] if value[0].startswith("'") or _BARE.fullmatch(value[0]) else f"'{value[0]}'"
 
+    _refuse_large(head + values)
+    parser = f90nml.Parser()
+    parser.default_start_index = first
+    has_range = re.search(r":\s*\d", head)  # f90nml only warns of values that overrun it
+    # Compilers let A(0) = … run on into the next elements; f90nml needs the range left open.
+    text = re.sub(r"\(\s*([+-]?\d+)\s*\)", r"(\1:)", head) + _VALUE.sub(quoted, values)
+    text = re.sub(r"[^\S\n]", " ", text)  # f90nml 1.4 never returns from a space that is not ASCII's
     try:
-        parsed = _parse(head + _VALUE.sub(quoted, values), 1, False)
+        with warnings.catch_warnings(action="error" if has_range else "ignore"):
+            parsed = parser.reads(f"&group\n{text}\n/\n")["group"]
         given = parsed[name]
-        first = parsed.start_index.get(name, [1])[0] or 1
-    except InputError:
-        raise
+        start = parsed.start_index.get(name, [None])[0]
     except Exception:  # f90nml reports bad syntax by many kinds of exception
-        return {1: values.strip(" ,\n")}
+        return {first: values.strip(" ,\n")}
+    listed = given if isinstance(given, list) else [given]
     return {
         place: float(value) if isinstance(value, int | float) and abs(value) < 1e300 else str(value)
-        for place, value in enumerate(given if isinstance(given, list) else [given], first)
+        for place, value in enumerate(listed, first if start is None else start)
         if value is not None
     }
 
@@ -188,19 +185,6 @@ def _assignments(text: str) -> Iterator[tuple[str, str]]:
     for part in re.split(r"^(?=[ \t]*\w+[ \t]*=)", re.sub(r"[!#].*", "", text), flags=re.M):
         if found := _NAME.search(part):
             yield found[1].upper(), part
-
-
-def _parse(body: str, first: int, is_strict: bool) -> Any:
-    import f90nml
-
-    _refuse_large(body)
-    parser = f90nml.Parser()
-    parser.default_start_index = first
-    # Compilers let A(0) = … run on into the next elements; f90nml needs the range left open.
-    body = re.sub(r"\(\s*([+-]?\d+)\s*\)(?=\s*=)", r"(\1:)", body)
-    body = re.sub(r"[^\S\n]", " ", body)  # f90nml 1.4 never returns from a space that is not ASCII's
-    with warnings.catch_warnings(action="error" if is_strict else "ignore"):
-        return parser.reads(f"&group\n{body}\n/\n")["group"]
 
 
 def _refuse_large(body: str) -> None:

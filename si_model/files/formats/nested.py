@@ -48,7 +48,7 @@ def read_sets(text: str, forms: Sequence[Names]) -> list[Named]:
     if not seen:
         raise NoTable("its numbers are in no named lists, and in no list of records")
     if not sets:
-        raise UnknownColumns(f"its lists are named {listed(sorted(seen))}", sorted(seen))
+        raise UnknownColumns(f"its lists are named {listed(sorted(seen))}")
     return sets
 
 

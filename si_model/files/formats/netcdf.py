@@ -96,8 +96,7 @@ def _profile(variables: Variables, forms: Sequence[Names]) -> tuple[Variables, l
 
 def nothing_in(groups: Groups) -> UnknownColumns:
     names = dict.fromkeys(name for _, variables in groups for name in variables)
-    lists = dict.fromkeys(name for _, variables in groups for name, one in variables.items() if one.size > 1)
-    return UnknownColumns(f"its variables are {listed(list(names))}", list(lists))
+    return UnknownColumns(f"its variables are {listed(list(names))}")
 
 
 def _refuse_wrf(groups: Groups) -> None:

@@ -31,9 +31,7 @@ def read_line(source: Source, form: Names, start: Place, end: Place) -> Named:
         grid = next(filter(None, (_grid(variables, form) for _, variables in groups)), None)
         if grid is None:
             error = netcdf.nothing_in(groups)
-            raise UnknownColumns(
-                f"no height on a grid of latitude and longitude is recognised: {error}", error.candidates
-            )
+            raise UnknownColumns(f"no height on a grid of latitude and longitude is recognised: {error}")
         height, latitude, longitude, dims = grid
         locate = (_rectilinear if len(latitude.spans) == 1 else _curvilinear)(latitude, longitude, dims)
         cells = (

@@ -5,15 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from si_model.core.case import Grid, Levels, limits
-from si_model.core.case.file_columns import Columns, LevelColumns
+from si_model.core.case import Levels, limits
+from si_model.core.case.file_columns import Columns
 from si_model.core.column.constants import P00
-from si_model.core.column.levels import hybrid_levels, interface_heights, refuse_crossing
 from si_model.files.formats import listing, model_levels, namelist, nested, netcdf
 from si_model.files.formats.foreign import refuse_foreign
-from si_model.files.quantities.hints import Choice, Offer, offering
+from si_model.files.quantities.hints import hinting
 from si_model.files.tables.choosing import choose
-from si_model.files.tables.identifying import UnknownColumns, UnknownUnit, given_in, with_columns
+from si_model.files.tables.identifying import UnknownColumns, given_in, with_columns
 from si_model.files.tables.names import LEVELS, Named, Names
 from si_model.files.tables.table import find_table
 from si_model.files.tables.text import Source, naming, read_text
@@ -36,12 +35,7 @@ def read_levels(
     The options are `grid.levels_units`, `grid.level_set` and `grid.columns`, and whether `grid.top_boundary`
     keeps a top above zero pressure.
     """
-
-    def reads(choice: Choice) -> None:
-        _refuse_disorder(read_levels(path, None, pick, LevelColumns.model_validate(choice)))
-
-    offer = Offer(_PLAIN, "grid.columns", [("a", "b"), ("sigma",), ("height",)], reads)
-    with naming(path), offering(path, offer, given):
+    with naming(path), hinting(path, _PLAIN, "grid.columns", "a b", given):
         table = _read(path, pick, with_columns(LEVELS, given), keeps_top)
         p0 = _in_pascals(table.columns.pop("p0")[0]) if "p0" in table.columns else None
         _refuse_gaps(table)
@@ -92,16 +86,6 @@ def _down_to_the_ground(path: Source, height: Array, name: str) -> Array:
         "the heights should be those of the half levels"
     )
     return np.r_[0, height] if height[0] < height[-1] else np.r_[height, 0]
-
-
-def _refuse_disorder(levels: Levels) -> None:
-    """Refuse levels that no coordinate would take."""
-    if levels.height:
-        interface_heights(Grid(coordinate="gal_chen", levels=levels))
-    else:
-        grid = Grid(coordinate="eta", levels=levels)
-        a, b = hybrid_levels(grid)
-        refuse_crossing(grid, a + b * P00, "the standard surface pressure")
 
 
 def _read(path: Source, pick: str | None, forms: Sequence[Names], keeps_top: bool) -> Named:
@@ -191,7 +175,7 @@ def _name_columns(columns: list[Array], units: str | None) -> dict[str, Array]:
     ends_at_one = [abs(max(values[0], values[-1]) - 1) < 1e-6 and max(values) < 1.001 for values in columns]
     if sorted(ends_at_one) != [False, True]:
         raise UnknownColumns(
-            f"{len(columns)} columns without a header, which are not a and a b that ends at 1", [1, 2, 3]
+            f"{len(columns)} columns without a header, which are not a and a b that ends at 1"
         )
     return {"a": columns[ends_at_one.index(False)], "b": columns[ends_at_one.index(True)]}
 
@@ -211,7 +195,7 @@ def _unit_of_a(a: Array, b: Array, declared: str | None, p0: float | None, path:
     if largest >= 10 and largest not in (a[0], a[-1]):
         warn(f"{path.name}: a has no unit and peaks at {largest:g}; read as hPa (grid.levels_units)")
         return "hPa"
-    raise UnknownUnit(
+    raise InputError(
         f"a has no unit and peaks at {largest:g}, which is ambiguous; "
         'set grid.levels_units to "Pa", "hPa" or "p0" (a fraction of 100000 Pa)'
     )
@@ -220,7 +204,7 @@ def _unit_of_a(a: Array, b: Array, declared: str | None, p0: float | None, path:
 def _unit_of_height(height: Array) -> str:
     if max(height) > 1100:
         return "m"
-    raise UnknownUnit(
+    raise InputError(
         f"a column without a unit that reaches {max(height):g} is ambiguous; "
         'if it holds heights, set grid.levels_units to "m" or "km"; σ should run from 0 to 1'
     )

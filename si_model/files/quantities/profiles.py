@@ -96,14 +96,12 @@ def _told_apart(table: Named) -> Named:
     columns = list(table.columns.values())
     large = [bool((values[present(values, MISSING_VALUE)] > 450).any()) for values in columns]
     if sorted(large) != [False, True]:
-        raise UnknownColumns(
-            f"{len(columns)} columns without a header, which cannot be told apart", range(1, len(columns) + 1)
-        )
+        raise UnknownColumns(f"{len(columns)} columns without a header, which cannot be told apart")
     p, t = columns[large.index(True)], columns[large.index(False)]
     known = present(p, _MISSING) & present(t, MISSING_VALUE)
     if warms_upward(p[known], t[known]):
         raise UnknownColumns(
-            "two columns without a header, which look like heights, or like potential temperatures", [1, 2]
+            "two columns without a header, which look like heights, or like potential temperatures"
         )
     return table._replace(columns={"pressure": p, "temperature": t})
 

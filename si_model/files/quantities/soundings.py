@@ -8,7 +8,7 @@ import numpy as np
 from si_model.core.case import Sounding, limits
 from si_model.core.case.tables import Atmosphere, State, Wind
 from si_model.core.column import hydrostatic
-from si_model.files.quantities.hints import Choice, Offer, offering
+from si_model.files.quantities.hints import hinting
 from si_model.files.quantities.profiles import (
     MISSING_VALUE,
     coordinate,
@@ -22,7 +22,6 @@ from si_model.files.tables.choosing import choose
 from si_model.files.tables.identifying import (
     NoTable,
     UnknownColumns,
-    UnknownUnit,
     could_be_pressure,
     listed,
     with_columns,
@@ -35,13 +34,6 @@ from si_model.support.errors import InputError, warn
 _PLAIN = "a table with the header 'pressure (hPa),temperature (C)', and a row for each level"
 PASCALS = {"Pa": 1.0, "hPa": 100.0, "kPa": 1000.0}
 _KELVINS = {"K": (1.0, 0.0), "C": (1.0, 273.15), "F": (5 / 9, 459.67 * 5 / 9)}  # factor, offset
-_DEFAULTS = Atmosphere()
-
-
-def read_sounding(path: Source, state: State = _DEFAULTS) -> Sounding:
-    """The file's one sounding, or the one that `state` picks, whose keys override what the file says."""
-    found = find_soundings(path, state)
-    return as_sounding(path, found, pick(path, found, state), state)
 
 
 def pick(path: Source, found: Sequence[Named], state: State | Wind) -> int:
@@ -53,17 +45,12 @@ def pick(path: Source, found: Sequence[Named], state: State | Wind) -> int:
         )
 
 
-def _offering(path: Source, state: State) -> AbstractContextManager[None]:
-    def reads(choice: Choice) -> None:
-        trial = type(state).model_validate({"columns": choice})
-        as_sounding(path, find_soundings(path, trial), 0, trial)
-
-    shapes = [list(form) for form in SOUNDING]
-    return offering(path, Offer(_PLAIN, _key(state, "columns"), shapes, reads), state.columns)
+def _hinting(path: Source, state: State) -> AbstractContextManager[None]:
+    return hinting(path, _PLAIN, _key(state, "columns"), "pressure temperature", state.columns)
 
 
 def find_soundings(path: Source, state: State) -> list[Named]:
-    with naming(path), _offering(path, state):
+    with naming(path), _hinting(path, state):
         return find_profiles(path, with_columns(SOUNDING, state.columns), "temperature")
 
 
@@ -106,7 +93,7 @@ def warn_of_doubts(path: Source, table: Named, used: Sequence[str], state: State
 
 def as_sounding(path: Source, found: list[Named], place: int, state: State) -> Sounding:
     name = title(path, found, place)
-    with naming(path if len(found) == 1 else name), _offering(path, state):
+    with naming(path if len(found) == 1 else name), _hinting(path, state):
         pascals, kelvins, notes = in_si_units(path, found[place], state)
     return Sounding(
         pressure=pascals.tolist(), temperature=kelvins.tolist(), source=f"{name} ({', '.join(notes)})"
@@ -132,8 +119,7 @@ def in_si_units(path: Source, table: Named, state: State) -> tuple[Array, Array,
     if np.unique(level).size < 2:
         lack = f"fewer than two rows have both a {along} and a value of {table.written.get(wanted, wanted)!r}"
         if table.others:
-            every = [*table.written.values(), *table.others]
-            raise UnknownColumns(f"{lack}; the other columns are {listed(table.others)}", every)
+            raise UnknownColumns(f"{lack}; the other columns are {listed(table.others)}")
         raise InputError(lack)
     if rows.size > limits.TABLE_ROWS:
         raise InputError(
@@ -183,9 +169,7 @@ def _doubt_theta(path: Source, table: Named, state: State) -> None:
     """A temperature that rises through the troposphere is refused if only its unit said that it is one."""
     name = table.written.get("temperature", "temperature")
     if "temperature" in table.guessed:
-        raise UnknownColumns(
-            f"{name!r} has the unit of a temperature, but looks like θ", list(table.written.values())
-        )
+        raise UnknownColumns(f"{name!r} has the unit of a temperature, but looks like θ")
     warn(
         f"{path.name}: {name!r} is read as the temperature, but it rises with height as θ does; "
         f"if it is θ, name it as theta in {_key(state, 'columns')}"
@@ -248,7 +232,7 @@ def height_unit(z: Array, declared: str | None, state: State | Wind) -> str:
         return declared or "m"
     if declared:
         raise NoTable(f"the height is in {declared!r}")
-    raise UnknownUnit(
+    raise InputError(
         f'the height reaches {z.max():g} and {_said(declared)}; set {_key(state, "height_units")} to "m", '
         f'"km" or "ft"'
     )

@@ -9,9 +9,9 @@ import numpy as np
 from si_model.core.case.tables import Terrain
 from si_model.core.column.constants import GRAVITY
 from si_model.files.formats import gpx, nested, netcdf, orography, sphere
-from si_model.files.quantities.hints import Choice, Offer, offering
+from si_model.files.quantities.hints import hinting
 from si_model.files.tables.cells import METRES
-from si_model.files.tables.identifying import NoTable, UnknownColumns, UnknownUnit, with_columns
+from si_model.files.tables.identifying import NoTable, UnknownColumns, with_columns
 from si_model.files.tables.names import OROGRAPHY, TRANSECT, Named, plain
 from si_model.files.tables.table import find_table
 from si_model.files.tables.text import Source, converting, naming, read_text
@@ -19,7 +19,6 @@ from si_model.support.arrays import Array
 from si_model.support.errors import InputError, warn
 
 _PLAIN = "a table with the header 'distance (km),height (m)', and a row for each point"
-_ON_THE_GLOBE = ("height", "latitude", "longitude")
 _ESRI_GRID = re.compile(r"\s*n(?:cols|rows)\s+\d+\s+n(?:cols|rows)\s", re.I)
 _DEFAULTS = Terrain()
 
@@ -32,13 +31,8 @@ class Transect(NamedTuple):
 
 def read_transect(path: Source, terrain: Terrain = _DEFAULTS) -> Transect:
     """The keys of `terrain` override whatever the file says or suggests."""
-    ends = {key: getattr(terrain, key) for key in ("from", "to")}
-
-    def reads(choice: Choice) -> None:
-        read_transect(path, Terrain(columns=choice, **ends))
-
-    shapes = [_ON_THE_GLOBE] if any(ends.values()) else [("distance", "height"), _ON_THE_GLOBE]
-    with naming(path), offering(path, Offer(_PLAIN, "terrain.columns", shapes, reads), terrain.columns):
+    example = "height latitude longitude" if terrain.to else "distance height"
+    with naming(path), hinting(path, _PLAIN, "terrain.columns", example, terrain.columns):
         table = _read(path, terrain)
         along = _coordinates(table)
         height, sizes = table.columns["height"], [table.columns[name].size for name in along]
@@ -97,7 +91,7 @@ def _read(path: Source, terrain: Terrain) -> Named:
     if "height" in table.columns:
         return table
     if len(table.columns) != 2:
-        raise UnknownColumns(f"{len(table.columns)} columns, and no header that names them", [1, 2, 3])
+        raise UnknownColumns(f"{len(table.columns)} columns, and no header that names them")
     return table._replace(columns={"distance": table.columns["0"], "height": table.columns["1"]})
 
 
@@ -158,7 +152,7 @@ def _along_track(table: Named, along: list[str], height: Array, terrain: Terrain
     unit = "degrees" if along[0] == "longitude" else terrain.distance_units or table.units.get("x")
     if unit is None and on_globe:
         if np.abs(np.diff(height)).sum() < 1000 * steps.sum():  # the ground would not be sheer in km
-            raise UnknownUnit('x and y have no unit; set terrain.distance_units to "degrees", "km" or "m"')
+            raise InputError('x and y have no unit; set terrain.distance_units to "degrees", "km" or "m"')
         unit = "degrees"
     if unit == "degrees":
         if not on_globe:
@@ -205,5 +199,5 @@ def _distance_unit(table: Named, steps: Array, height: Array) -> str | None:
 def _unit(quantity: str, unit: str | None) -> str:
     if unit not in METRES:
         fault = f"is in {unit!r}" if unit else "has no unit, and its size leaves it unclear"
-        raise UnknownUnit(f'the {quantity} {fault}; set terrain.{quantity}_units to "m", "km" or "ft"')
+        raise InputError(f'the {quantity} {fault}; set terrain.{quantity}_units to "m", "km" or "ft"')
     return unit

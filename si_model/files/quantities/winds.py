@@ -6,7 +6,7 @@ from si_model.core.case import Winds, limits
 from si_model.core.case.tables import Atmosphere, Wind
 from si_model.core.column import hydrostatic
 from si_model.files.quantities import soundings
-from si_model.files.quantities.hints import Choice, Offer, offering
+from si_model.files.quantities.hints import hinting
 from si_model.files.quantities.profiles import MISSING_VALUE, coordinate, find_profiles, has_level, present
 from si_model.files.tables.cells import METRES
 from si_model.files.tables.identifying import NoTable, UnknownColumns, with_columns
@@ -29,17 +29,11 @@ def find_winds(path: Source, wind: Wind, air: Atmosphere) -> list[Named]:
         if "height" in own
         for form in with_columns(SOUNDING[2:], air.columns)
     ]
-
-    def reads(choice: Choice) -> None:
-        trial = Wind.model_validate({"columns": choice})
-        as_winds(path, find_winds(path, trial, Atmosphere()), 0, trial, Atmosphere())
-
-    shapes = [("pressure", "u"), ("height", "u")]
-    with naming(path), offering(path, Offer(_PLAIN, "wind.columns", shapes, reads), wind.columns):
+    with naming(path), hinting(path, _PLAIN, "wind.columns", "pressure u v", wind.columns):
         try:
             found = find_profiles(path, [*forms, *thermal], "speed")
         except UnknownColumns as error:
-            raise UnknownColumns(f"no wind is recognised: {error}", error.candidates) from None
+            raise UnknownColumns(f"no wind is recognised: {error}") from None
         if not found[0].columns.keys() & {"u", "speed"}:
             raise NoTable("its two columns have no header, and look like pressure and temperature")
     return found

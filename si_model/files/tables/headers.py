@@ -99,8 +99,7 @@ def refuse_other_header(above: list[Line], delimiter: str, width: int, forms: Se
                 line = above[place - 1]
                 seen = rows.split(line.text, delimiter)
             raise UnknownColumns(
-                f"line {line.number}: the header names other columns: {listed([cell.text for cell in seen])}",
-                range(1, width + 1),
+                f"line {line.number}: the header names other columns: {listed([cell.text for cell in seen])}"
             )
         if heads_the_rows:
             warn(

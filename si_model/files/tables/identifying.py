@@ -30,14 +30,6 @@ class NoTable(InputError):
 class UnknownColumns(NoTable):
     """The file may hold the numbers, under names that are not known."""
 
-    def __init__(self, message: str, candidates: Sequence[str | int] = ()) -> None:
-        super().__init__(message)
-        self.candidates = candidates  # the names or the numbers of the columns
-
-
-class UnknownUnit(InputError):
-    """The numbers are there, and a key has to say their unit."""
-
 
 class Given(tuple[str | int]):
     """In the place of a quantity's known names, the one column that the case gives."""

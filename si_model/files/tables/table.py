@@ -88,11 +88,9 @@ def _one_of_several(tables: list[list[Line]], forms: Sequence[Names], gaps_are_l
         return found[0]
     layouts = [_layout(table, forms) for table in tables]
     titles = [" ".join(layout.above[-1].text.split()) for layout in layouts if layout.above]
-    names = [cell.text for title in titles for cell in rows.split(title, SPACES)]
     raise UnknownColumns(
         f"it holds {len(tables)} tables, and {len(found) or 'none'} of them have known names; they stand "
-        f"under {listed([repr(title) for title in titles])}",
-        [*range(1, _layout(longest, forms).width + 1), *names],
+        f"under {listed([repr(title) for title in titles])}"
     )
 
 
@@ -113,8 +111,7 @@ def _read(lines: list[Line], forms: Sequence[Names], gaps_are_last: bool) -> Nam
             raise
         raise UnknownColumns(
             f"the header has {len(header.cells)} words for {layout.width} columns: "
-            f"{listed([cell.text for cell in header.cells])}",
-            range(1, layout.width + 1),
+            f"{listed([cell.text for cell in header.cells])}"
         ) from None
     return _convert(table, list(data), header.fields, header.found, layout.delimiter)
 
@@ -131,9 +128,7 @@ def _read_bare(layout: _Layout, forms: Sequence[Names], gaps_are_last: bool) -> 
     places = {str(n): n for n in range(width)}
     found = identify(fields, numbered) if given_in(forms) else Found(places, places, [])
     if not found or (width > 3 and len(layout.rows) > 1 and not numbered):
-        raise UnknownColumns(
-            f"line {min(layout.rows)}: {width} columns, and no header that names them", range(1, width + 1)
-        )
+        raise UnknownColumns(f"line {min(layout.rows)}: {width} columns, and no header that names them")
     for number, row in layout.rows.items():
         if len(row) != width and layout.delimiter == SPACES:
             raise NoTable(f"line {number}: {len(row)} cells in a table of {width} columns without a header")
