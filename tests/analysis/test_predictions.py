@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from cases import case_with, cases, log_uniform
+from helpers.cases import case_with, cases, log_uniform
 from hypothesis import given, settings
 from hypothesis import strategies as st
 

@@ -5,7 +5,7 @@ from dataclasses import FrozenInstanceError
 
 import numpy as np
 import pytest
-from cases import CONVECTIVE, case_with, settings_of
+from helpers.cases import CONVECTIVE, case_with, settings_of
 
 import si_model
 from si_model.analysis.verdict.judging import Goal, judge

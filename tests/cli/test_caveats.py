@@ -2,8 +2,7 @@
 
 import pytest
 import xarray as xr
-from cases import case_with, settings_of
-from test_waves import HILL
+from helpers.cases import HILL, case_with, settings_of
 
 import si_model
 

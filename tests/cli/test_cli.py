@@ -3,8 +3,8 @@ import subprocess
 import sys
 
 import pytest
+from helpers.processes import COMMAND
 from matplotlib.image import imread
-from processes import COMMAND
 
 from si_model.files.casefile import examples
 

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import xarray as xr
-from cases import assert_same, case_with
+from helpers.cases import assert_same, case_with
 from jupyter_client import KernelManager
 from matplotlib.image import imread
 from threadpoolctl import threadpool_info, threadpool_limits

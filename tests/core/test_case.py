@@ -1,8 +1,8 @@
 import pytest
-from cases import case_with, cases
+from helpers.cases import case_with, cases
+from helpers.spreadsheets import encoded
 from hypothesis import given
 from hypothesis import strategies as st
-from spreadsheets import encoded
 
 import si_model
 from si_model import Case, InputError, load_case

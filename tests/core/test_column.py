@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from cases import case_with, half_levels
+from helpers.cases import case_with, half_levels
 from hypothesis import given
 from hypothesis import strategies as st
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from cases import assert_same, case_with, grid_point_cases, settings_of
+from helpers.cases import assert_same, case_with, grid_point_cases, settings_of
 from hypothesis import given, settings
 
 import si_model

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 import xarray as xr
-from cases import case_with, settings_of
+from helpers.cases import case_with, settings_of
 from scipy.linalg import expm
 
 import si_model

@@ -1,11 +1,11 @@
 """The compiled model against the amplification matrix."""
 
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
-from cases import case_with, cases
+from helpers.cases import case_with, cases
+from helpers.samples import ROOT
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -74,7 +74,7 @@ def test_tripling_for_20000_steps_stays_finite():
 
 
 def test_a_scheme_added_by_the_documented_recipe_works_in_all_three_routes(monkeypatch):
-    page = (Path(__file__).parents[1] / "docs" / "architecture.md").read_text("utf-8")
+    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
     name, entry = re.search(r'^ *"(\w+)": (Stencil\(.*\)),$', page, re.M).groups()
     monkeypatch.setitem(schemes.SCHEMES, name, eval(entry, vars(schemes)))
     case = case_with(scheme__name=name, scheme__off_centring=1, grid__nx=2, atmosphere__temperature=120)

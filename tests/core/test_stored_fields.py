@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from cases import case_with
+from helpers.cases import case_with
 
 import si_model
 from si_model.core.column.constants import CP, GRAVITY, R

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from cases import assert_same, case_with, cases, settings_of
+from helpers.cases import assert_same, case_with, cases, settings_of
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 

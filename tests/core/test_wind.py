@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 import xarray as xr
-from cases import assert_same, case_with, settings_of
-from test_read_soundings import TEXTS
+from helpers.cases import assert_same, case_with, settings_of
+from helpers.soundings import TEXTS
 
 import si_model
 from si_model.files.resolving import Files, with_sounding

@@ -12,18 +12,18 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
+from helpers.levels import TEXTS, table
+from helpers.listings import DAMPED, NAMELIST
+from helpers.processes import started
+from helpers.samples import ROOT, RUNS, sample
+from helpers.soundings import TEXTS as TEXTS_OF_AIR
+from helpers.soundings import WYOMING
 from matplotlib.image import imread
-from processes import started
-from test_import import DAMPED, NAMELIST
-from test_read_levels import TEXTS, table
-from test_read_soundings import TEXTS as TEXTS_OF_AIR
-from test_read_soundings import WYOMING
 
 import si_model
 from si_model.core.case import KEYS
 from si_model.files.casefile import examples
 
-ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 # These install, or run the tests, the validation or the experiments, which have tests of their own.
 ELSEWHERE = re.compile(r"pip |make |python (-m validation|experiments/)")
@@ -43,7 +43,7 @@ def lay_out(folder):
         "case.toml": examples()["paper"],
         "NODE.001_01": DAMPED,
         "fort.4": NAMELIST,
-        "namelist.input": (ROOT / "tests/data/wrf/short_lists.input").read_text(),
+        "namelist.input": sample("short_lists.input").read_text(),
         "levels.csv": table(1),
         "sounding.txt": WYOMING,
         "data/levels/arome_90.toml": TEXTS["toml"],
@@ -53,7 +53,7 @@ def lay_out(folder):
     for name, text in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text, "utf-8")
-    shutil.copytree(ROOT / "tests/data/runs/steep", folder / "run")
+    shutil.copytree(RUNS / "steep", folder / "run")
     shutil.copytree(ROOT / "experiments", folder / "experiments")
     si_model.run(si_model.Case(run={"steps": 10}), folder / "run.nc", predict="none")
 

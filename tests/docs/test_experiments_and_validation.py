@@ -3,12 +3,12 @@
 import json
 import runpy
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 import xarray as xr
-from cases import case_with
+from helpers.cases import case_with
+from helpers.samples import ROOT
 
 import si_model
 from si_model.files.preparing import prepare
@@ -17,7 +17,7 @@ from validation.benchmark import peers, stepping
 from validation.discrete import noisy_model
 from validation.table import Row, Unavailable, show
 
-FOLDER = Path(__file__).parents[1] / "experiments"
+FOLDER = ROOT / "experiments"
 SCRIPTS = sorted(FOLDER.glob("*.py"))
 
 

@@ -1,24 +1,9 @@
 """The numbers in the manual's worked examples, at full size."""
 
 import re
-from pathlib import Path
 
 import pytest
-
-ROOT = Path(__file__).parents[1]
-
-
-def page(name, folder):
-    """Its text. Its named case files are written to the folder."""
-    text = (ROOT / "docs" / f"{name}.md").read_text("utf-8")
-    for body, file in re.findall(r"^```toml\n(# (\S+\.toml)\n.*?)^```", text, re.M | re.S):
-        (folder / file).write_text(body, "utf-8")
-    return text
-
-
-def assert_quotes(text, opening, printed):
-    """The page's indented line that opens so is a part of what was printed."""
-    assert " ".join(re.search(rf"^    ({opening}.*)", text, re.M)[1].split()) in " ".join(printed.split())
+from helpers.samples import ROOT, RUNS, assert_quotes, page
 
 
 def test_the_decision_on_reference_temperatures(cli, tmp_path):
@@ -53,7 +38,7 @@ def test_a_wrf_users_question(cli, tmp_path):
 
 def test_a_wrf_users_crash(cli, tmp_path, narrow):
     narrow()  # the slope's figures do not depend on the slice
-    text, printed = page("wrf", tmp_path), cli("check", ROOT / "tests/data/runs/steep").out
+    text, printed = page("wrf", tmp_path), cli("check", RUNS / "steep").out
     for opening in ("Domain 1 will", "To fix it", "  epssm"):
         assert_quotes(text, opening, printed)
 

@@ -1,23 +1,20 @@
-"""The invented files in data/forms, one for each kind that other models' users hold."""
+"""Invented files, one for each kind that other models' users hold."""
 
-import json
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
 import xarray as xr
+from helpers.samples import expectations, read_sounding, sample
+from helpers.spreadsheets import encoded
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from spreadsheets import encoded
 
 import si_model
 from si_model.files.quantities.levels import read_levels
-from si_model.files.quantities.soundings import read_sounding
 from si_model.files.tables.text import read_text
 
-FORMS = Path(__file__).parent / "data" / "forms"
-EXPECTED = json.loads((FORMS / "expected.json").read_text())
+EXPECTED = expectations("archive_forms")
 REFUSED = {
     "bufkit.buf": "BUFKIT",
     "dewpoint_comment.txt": "names other columns.*dew",
@@ -28,13 +25,13 @@ REFUSED = {
     "sam_snd.txt": "SAM",
 }
 READ = [name for name in EXPECTED if name not in REFUSED]
-TEXTS = {name: text for name in READ if (text := read_text(FORMS / name))}
+TEXTS = {name: text for name in READ if (text := read_text(sample(name)))}
 PLACED = ["cosmo_lmgrid.nml", "homme_vcoord.ascii", "icon_hyb_sp", "icon_hyb_sz", "um_vertlevs"]
 
 
 def analysed(cli, name, *more):
     entry = EXPECTED[name]
-    settings = [f"--set={entry['key']}={FORMS / name}", f"--set=grid.coordinate={entry['coordinate']}"]
+    settings = [f"--set={entry['key']}={sample(name)}", f"--set=grid.coordinate={entry['coordinate']}"]
     return cli("analyse", *settings, "--set=grid.nx=2", *more)
 
 
@@ -78,7 +75,7 @@ def test_a_refusal_says_what_was_found_and_offers_a_table_that_works(cli, tmp_pa
 def test_any_encoding_reads_the_same(tmp_path, name, draws):
     read = read_levels if EXPECTED[name]["key"] == "grid.levels" else read_sounding
     (tmp_path / name).write_bytes(draws.draw(encoded(TEXTS[name].replace("–", "-"))))
-    assert read(tmp_path / name) == read(FORMS / name)
+    assert read(tmp_path / name) == read(sample(name))
 
 
 def test_hybrid_levels_by_the_bounds_of_cf_formula_terms(tmp_path):

@@ -1,32 +1,32 @@
-"""The invented files in data/models: each is read rightly, or refused with advice that works."""
+"""Invented files with awkward layouts: each is read rightly, or refused with advice that works."""
 
-import itertools
-import json
 import os
-import re
 import subprocess
 import sys
 import tomllib
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pytest
 import xarray as xr
+from helpers.samples import expectations, sample
 
 from si_model import Case, InputError
 from si_model.files.quantities.transects import read_transect
 from si_model.files.resolving import Files
 
-DATA = Path(__file__).parent / "data"
-MODELS = DATA / "models"
-EXPECTED = json.loads((MODELS / "expected.json").read_text())
-# What a user might write for `columns`, over the first few columns of a file.
-COLUMNS = {
-    "atmosphere": [("pressure", "temperature"), ("height", "temperature"), ("height", "theta")],
-    "wind": [("pressure", "u", "v"), ("height", "u", "v"), ("u", "v")],
-    "grid": [("a", "b"), ("sigma",), ("height",)],
-    "terrain": [("distance", "height"), ("longitude", "latitude", "height")],
+EXPECTED = expectations("awkward_layouts")
+THETA_BY_UNIT = "wind_theta_by_unit.txt"
+# Each refused file, and whether its refusal points to `columns`.
+REFUSED = {
+    "les_surface_row.txt": True,
+    "count_line.txt": True,
+    "mesonh_zhat.nam": True,
+    "mesonh_rsou.nam": False,
+    "faces_no_ground.nml": True,
+    "thicknesses.nml": True,
+    "profile_then_table.csv": True,
+    "esri_grid.asc": False,
 }
 
 
@@ -42,14 +42,14 @@ def read(keys):
     return found, " ".join(str(warning.message) for warning in caught)
 
 
-def keys_of(name, entry, folder=MODELS):
-    keys = {entry["key"]: folder / name}
+def keys_of(name, entry):
+    keys = {entry["key"]: sample(name)}
     if "wind_u" in entry:
         keys["wind.direction"] = 90
     if "coordinate" in entry:
         keys["grid.coordinate"] = entry["coordinate"]
     if entry["key"] == "atmosphere.temperature" and "wind_u" in entry:
-        keys["wind.profile"] = folder / name
+        keys["wind.profile"] = sample(name)
     return keys
 
 
@@ -71,19 +71,23 @@ def assert_holds(case, entry):
         assert case.wind.profile.wind == pytest.approx(entry["wind_u"], abs=1e-3)
 
 
-@pytest.mark.parametrize(("name", "entry"), EXPECTED.items(), ids=list(EXPECTED))
-def test_a_file_is_read_rightly_or_refused_for_the_true_cause(name, entry):
-    try:
-        case, said = read(keys_of(name, entry))
-    except InputError as error:
-        assert entry.get("may_refuse") or entry.get("refuse")
-        assert all(word in str(error).partition(name)[2] for word in entry["must_say"])
-    else:
-        assert not entry.get("refuse")
-        if "standard atmosphere" in said:
-            assert all(word in said for word in entry["must_say"])
-        else:
-            assert_holds(case, entry)
+@pytest.mark.parametrize("name", [name for name in EXPECTED if name not in [*REFUSED, THETA_BY_UNIT]])
+def test_a_file_is_read_rightly(name):
+    assert_holds(read(keys_of(name, EXPECTED[name]))[0], EXPECTED[name])
+
+
+@pytest.mark.parametrize("name", REFUSED)
+def test_a_file_is_refused_for_the_true_cause(name):
+    with pytest.raises(InputError) as refusal:
+        read(keys_of(name, EXPECTED[name]))
+    said = str(refusal.value).partition(name)[2]
+    assert all(word in said for word in EXPECTED[name]["must_say"])
+    assert (".columns = {" in said) == REFUSED[name]
+
+
+def test_a_wind_beside_an_unknown_temperature_gets_the_standard_atmosphere_and_that_is_said():
+    said = read(keys_of(THETA_BY_UNIT, EXPECTED[THETA_BY_UNIT]))[1]
+    assert "standard atmosphere" in said and "Tp" in said
 
 
 @pytest.mark.parametrize("name", [name for name, entry in EXPECTED.items() if "set" in entry])
@@ -97,53 +101,7 @@ def test_the_columns_that_a_refusal_asks_for_read_the_file(name):
 
 
 def test_a_descent_is_left_out_and_that_is_said():
-    assert "descent" in read({"atmosphere.temperature": MODELS / "up_and_down.csv"})[1]
-
-
-def samples():
-    for folder in ("models", "forms", "field"):
-        for name, entry in json.loads((DATA / folder / "expected.json").read_text()).items():
-            if "key" in entry and (DATA / folder / name).exists():
-                yield pytest.param(DATA / folder / name, entry, id=name)
-
-
-def variants(content):
-    """The file as it is, and with the commonest damage: no header, or no end."""
-    lines = content.splitlines(keepends=True)
-    return (
-        [content] if b"\0" in content else [content, b"".join(lines[1:]), b"".join(lines[: len(lines) // 2])]
-    )
-
-
-def reads(keys):
-    try:
-        return bool(read(keys))
-    except InputError:
-        return False
-
-
-@pytest.mark.parametrize(("path", "entry"), list(samples()))
-def test_where_columns_is_offered_some_value_of_it_reads_the_file(tmp_path, path, entry):
-    section = entry["key"].partition(".")[0]
-    for content in variants(path.read_bytes()):
-        (tmp_path / path.name).write_bytes(content)
-        keys = {entry["key"]: tmp_path / path.name, "grid.coordinate": entry.get("coordinate", "sigma")}
-        try:
-            read(keys)
-        except InputError as error:
-            if f"{section}.columns" in str(error):
-                places = [
-                    *range(1, 7),
-                    *re.findall(r"\b[A-Za-z_]+(?:\(k\))?", str(error).split(": ", 1)[1].split("; say")[0]),
-                ]
-                values = (
-                    dict(zip(names, chosen, strict=True))
-                    for names in COLUMNS[section]
-                    for chosen in itertools.permutations(
-                        places if len(names) == 1 else places[:6], len(names)
-                    )
-                )
-                assert any(reads(keys | {f"{section}.columns": value}) for value in values), error
+    assert "descent" in read({"atmosphere.temperature": sample("up_and_down.csv")})[1]
 
 
 def test_the_wind_does_not_depend_on_the_hash_seed():
@@ -151,7 +109,7 @@ def test_the_wind_does_not_depend_on_the_hash_seed():
         "import sys; from si_model import Case; from si_model.files.resolving import Files\n"
         "print(Files().read_into(Case(wind={'profile': sys.argv[1]})).wind.profile.pressure)"
     )
-    command = [sys.executable, "-c", code, MODELS / "wind_t_and_theta.csv"]
+    command = [sys.executable, "-c", code, sample("wind_t_and_theta.csv")]
     printed = {
         subprocess.check_output(command, env=os.environ | {"PYTHONHASHSEED": str(seed)})
         for seed in range(1, 7)

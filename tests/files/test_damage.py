@@ -11,8 +11,9 @@ from pathlib import Path
 import netCDF4
 import pytest
 import xarray as xr
-from cases import assert_same, case_with
-from processes import COMMAND, RUN, cut_off
+from helpers.cases import assert_same, case_with
+from helpers.processes import COMMAND, RUN, cut_off
+from helpers.samples import sample
 
 import si_model
 from si_model.core.model.kernels.compiling import Loop
@@ -84,9 +85,7 @@ def test_a_result_saved_in_any_format_is_refused_once_cut(cli, tmp_path, form):
 
 
 def test_a_file_of_the_first_format_that_is_cut_short_is_refused(cli, tmp_path):
-    (tmp_path / "run.nc").write_bytes(
-        (Path(__file__).parent / "data/format1_run.nc").read_bytes().rstrip(b"\0")[:-200]
-    )
+    (tmp_path / "run.nc").write_bytes(sample("format1_run.nc").read_bytes().rstrip(b"\0")[:-200])
     assert "cut short" in cli("plot", "run.nc").err
 
 

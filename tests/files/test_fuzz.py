@@ -1,29 +1,30 @@
 """Any bytes give a result or the product's own error."""
 
 import pytest
-import test_field
-import test_forms
-import test_read_levels
-import test_read_soundings
-import test_read_transects
-from cases import case_with
+from helpers import levels, soundings
+from helpers.cases import case_with
+from helpers.listings import DAMPED, NAMELIST
+from helpers.samples import expectations, sample
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from test_import import DAMPED, NAMELIST
 
 import si_model
 from si_model import InputError
 from si_model.files.casefile import examples
 from si_model.files.preparing import prepare
-from si_model.files.quantities import hints
+from si_model.files.tables.text import read_text
 
 
 def forms(key):
-    return [text for name, text in test_forms.TEXTS.items() if test_forms.EXPECTED[name]["key"] == key]
+    return [
+        text
+        for name, entry in expectations("archive_forms").items()
+        if entry["key"] == key and (text := read_text(sample(name)))
+    ]
 
 
 def field(*names):
-    return [(test_field.FIELD / name).read_text() for name in names]
+    return [sample(name).read_text() for name in names]
 
 
 def imports(path, **given):
@@ -33,13 +34,13 @@ def imports(path, **given):
 READERS = {
     "levels": (
         lambda path: prepare(case_with(grid__coordinate="eta", grid__levels=path))[1].temperature.min() > 0,
-        [*test_read_levels.TEXTS.values(), test_read_levels.table(1), *forms("grid.levels")],
+        [*levels.TEXTS.values(), levels.table(1), *forms("grid.levels")],
     ),
     "sounding": (
         lambda path: prepare(case_with(atmosphere__temperature=path))[1].temperature.min() > 0,
         [
-            *test_read_soundings.TEXTS.values(),
-            test_read_soundings.PLAIN,
+            *soundings.TEXTS.values(),
+            soundings.PLAIN,
             *forms("atmosphere.temperature"),
             *field("high_station.csv"),
         ],
@@ -55,7 +56,7 @@ READERS = {
             prepare(case_with(grid__dx=500, grid__nx=8, terrain__shape=path))[1].terrain.steepest >= 0
         ),
         [
-            test_read_transects.PLAIN,
+            "distance (m),height (m)\n0,410\n250,655.5\n500,980\n750,702\n1000,388\n",
             *field("track.gpx", "lat_lon.csv", "xyz_degrees.csv", "xyz_projected.csv"),
         ],
     ),
@@ -63,8 +64,8 @@ READERS = {
         lambda path: prepare(case_with(wind__profile=path))[1].temperature.min() > 0,
         [
             *field("wind_gaps.csv", "wind_knots.txt", "wind_uv.csv"),
-            test_forms.TEXTS["input_sounding"],
-            test_forms.TEXTS["igra2.txt"],
+            sample("input_sounding").read_text(),
+            sample("igra2.txt").read_text(),
         ],
     ),
 }
@@ -86,8 +87,7 @@ def damaged(draw, texts):
 @pytest.mark.parametrize("reader", READERS)
 @settings(max_examples=300)
 @given(st.data())
-def test_a_result_or_our_error(tmp_path, monkeypatch, reader, draws):
-    monkeypatch.setattr(hints, "MOST_TRIES", 30)  # test_models.py checks what is offered
+def test_a_result_or_our_error(tmp_path, reader, draws):
     is_sound, texts = READERS[reader]
     path = tmp_path / "input"
     path.write_bytes(draws.draw(damaged(texts) | st.binary(max_size=200)))

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 import xarray as xr
-from cases import case_with
+from helpers.cases import case_with
+from helpers.spreadsheets import saved
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from spreadsheets import saved
 
 from si_model import InputError
 from si_model.files.preparing import describe, prepare

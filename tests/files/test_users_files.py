@@ -1,14 +1,14 @@
-"""The invented files in data/field: namelists, winds and terrain as people hold them."""
+"""Invented namelists, winds and terrain as people hold them."""
 
-import json
 import re
 from pathlib import Path
 
 import numpy as np
 import pytest
+from helpers.samples import expectations, sample
+from helpers.spreadsheets import encoded
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from spreadsheets import encoded
 
 import si_model
 from si_model import Case, InputWarning
@@ -18,8 +18,7 @@ from si_model.files.preparing import prepare
 from si_model.files.quantities.transects import read_transect
 from si_model.files.resolving import Files
 
-FIELD = Path(__file__).parent / "data" / "field"
-EXPECTED = json.loads((FIELD / "expected.json").read_text())
+EXPECTED = expectations("users_files")
 REFUSED = [
     "wrfout_column.nc",
     "model_settings.nml",
@@ -44,7 +43,7 @@ def imported(cli, path, *changes):
 @pytest.mark.parametrize("name", having("expect"))
 def test_an_import_is_what_the_model_would_do(cli, name):
     entry = EXPECTED[name]
-    case, _ = imported(cli, FIELD / name, *entry["set"])
+    case, _ = imported(cli, sample(name), *entry["set"])
     for key, value in entry["expect"].items():
         assert value_of(case, key) == (
             value if isinstance(value, str) else pytest.approx(value, rel=entry.get("rtol", 1e-5))
@@ -58,7 +57,7 @@ def test_an_import_is_what_the_model_would_do(cli, name):
 
 def test_ecmwfs_defaults_are_marked_and_unstable_at_a_cold_reference(cli):
     name = "namelists/ecmwf_defaults.nam"
-    _, finished = imported(cli, FIELD / name, *EXPECTED[name]["set"])
+    _, finished = imported(cli, sample(name), *EXPECTED[name]["set"])
     assert re.search(r"^surface_pressure = 100000.*# default: SIPR", finished.out, re.M)
     assert re.search(r'^temperature = "us1976" +# not known', finished.out, re.M)
     assert re.search(r"^temperature = 260.0$", finished.out, re.M) and "[wind]" in finished.out
@@ -93,7 +92,7 @@ def test_a_namelist_is_read_as_fortran_reads_it(cli, text, said):
 
 @pytest.mark.parametrize("name", having("temperature_K"))
 def test_a_sounding(name):
-    air = Files().read_into(Case(atmosphere={"temperature": FIELD / name})).atmosphere.temperature
+    air = Files().read_into(Case(atmosphere={"temperature": sample(name)})).atmosphere.temperature
     assert air.pressure == pytest.approx(EXPECTED[name]["pressure_Pa"])
     assert air.temperature == pytest.approx(EXPECTED[name]["temperature_K"], abs=0.01)
 
@@ -103,7 +102,7 @@ def test_a_sounding(name):
 @settings(max_examples=5)
 @given(st.data())
 def test_a_wind_in_any_encoding(tmp_path, name, direction, component, draws):
-    (tmp_path / name).write_bytes(draws.draw(encoded((FIELD / name).read_text())))
+    (tmp_path / name).write_bytes(draws.draw(encoded(sample(name).read_text())))
     wind = Files().read_into(Case(wind={"profile": tmp_path / name, "direction": direction})).wind.profile
     rows = [
         row
@@ -118,7 +117,7 @@ def test_a_transect(name):
     entry = EXPECTED[name]
     keys = dict(change.removeprefix("terrain.").split("=") for change in entry.get("set", []))
     transect = read_transect(
-        FIELD / name, Terrain(**keys, **{key: entry[key] for key in entry.keys() & {"from", "to"}})
+        sample(name), Terrain(**keys, **{key: entry[key] for key in entry.keys() & {"from", "to"}})
     )
     assert transect.distance[-1] == pytest.approx(entry["length_m"], rel=1e-4)
     heights = np.interp(entry["distance_m"], transect.distance, transect.height)
@@ -128,7 +127,7 @@ def test_a_transect(name):
 
 def test_a_line_across_a_grid_is_stored_so_that_the_file_repeats_it(cli):
     line = [
-        f"terrain.shape={FIELD / 'surface_geopotential.nc'}",
+        f"terrain.shape={sample('surface_geopotential.nc')}",
         "grid.dx=1000",
         "grid.nx=8",
         "grid.levels=4",
@@ -146,12 +145,12 @@ def test_a_line_across_a_grid_is_stored_so_that_the_file_repeats_it(cli):
 @pytest.mark.parametrize("name", REFUSED)
 def test_a_refusal_names_the_true_cause(cli, name):
     entry = EXPECTED[name]
-    finished = cli("analyse", f"--set={entry['key']}={FIELD / name}", "--set=grid.coordinate=eta")
+    finished = cli("analyse", f"--set={entry['key']}={sample(name)}", "--set=grid.coordinate=eta")
     cause = finished.err.partition(name)[2]
     assert finished.status == 2 and all(word in cause for word in entry["must_say"])
 
 
 def test_a_pressure_that_is_passed_over_is_named(tmp_path):
-    (tmp_path / "mast.csv").write_text((FIELD / "high_station.csv").read_text().replace("Baro (hPa)", "QFE"))
+    (tmp_path / "mast.csv").write_text(sample("high_station.csv").read_text().replace("Baro (hPa)", "QFE"))
     with pytest.warns(InputWarning, match="'QFE' looks like a pressure.*pressure = \"QFE\""):
         Files().read_into(Case(atmosphere={"temperature": tmp_path / "mast.csv"}))

@@ -214,3 +214,18 @@ def assert_same(found, expected):
     xr.testing.assert_equal(found[exact], expected[exact])
     xr.testing.assert_allclose(found, expected, rtol=1e-7, atol=1e-9)
     assert found.attrs.get("verdict") == expected.attrs.get("verdict")
+
+
+HILL = {
+    "grid__levels": 12,
+    "grid__nx": 16,
+    "atmosphere__temperature": 250,
+    "reference__temperature": 300,
+    "reference__acoustic_temperature": 100,
+    "scheme__name": "settls",
+    "wind__speed": 20,
+    "sponge__bottom": 8000,
+    "sponge__time": 100,
+    "terrain__shape": "agnesi",
+    "terrain__height": 10,
+}

@@ -3,19 +3,18 @@
 import json
 import re
 import shutil
-from pathlib import Path
 
 import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
+from helpers.samples import RUNS
 
 import si_model
 from si_model.wrf.run import rsl_log, state_files
 
 pytestmark = pytest.mark.filterwarnings("ignore::si_model.InputWarning")
 
-RUNS = Path(__file__).parent / "data" / "runs"
 EXPECTED = json.loads((RUNS / "expected.json").read_text())
 WRFOUT = "wrfout_d01_0001-01-01_00_00_00"
 NEW = (

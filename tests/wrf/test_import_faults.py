@@ -3,21 +3,20 @@
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
-from test_import import DAMPED
-from test_read_soundings import WYOMING
+from helpers.listings import DAMPED
+from helpers.samples import sample
+from helpers.soundings import WYOMING
 
 import si_model
 from si_model.files.casefile import from_toml
 from si_model.files.preparing import prepare
-from si_model.wrf.namelist_lines import assignment
+from si_model.wrf.dialect import DIALECT
 
 pytestmark = pytest.mark.filterwarnings("ignore::si_model.InputWarning")
 
-FAULTS = Path(__file__).parent / "data" / "wrf_faults"
 SMALL = ["--set", "grid.levels=6", "--set", "grid.nx=4"]
 NESTED = (
     "&domains time_step = 18, dx = 3000, e_vert = 8, 8, max_dom = 2, parent_id = 0, 1, "
@@ -49,7 +48,7 @@ def refusal(finished):
 def test_a_shallow_domain_gets_the_foot_of_the_jet_and_a_sounding_replaces_it_unscaled(
     imported, cli, tmp_path
 ):
-    case, _ = imported(FAULTS / "shallow_les.input", "--set", "grid.nx=8")
+    case, _ = imported(sample("shallow_les.input"), "--set", "grid.nx=8")
     assert np.abs(prepare(case)[1].wind).max() < 30
     assert "assumed" in cli("analyse", "case.toml", "--json").json["verdict"]
     (tmp_path / "wind.csv").write_text("p (hPa),u (m/s),v (m/s)\n1000,10,0\n500,10,0\n")
@@ -71,8 +70,8 @@ def test_a_speed_that_scales_a_files_wind_is_named_and_can_be_unset(cli, tmp_pat
 @pytest.mark.parametrize(
     ("source", "cause"),
     [
-        ((FAULTS / "cut.input").read_text(), "&dynamics has no end"),
-        ((FAULTS / "quoted_level.input").read_text(), "eta_levels"),
+        (sample("cut.input").read_text(), "&dynamics has no end"),
+        (sample("quoted_level.input").read_text(), "eta_levels"),
         (NESTED.format("parent_grid_ratio = 1, 1e-200"), "parent_grid_ratio"),
         (NESTED.format("epssm = 2, 2"), "comes from epssm"),
         (NESTED.format("time_step = 1e9"), "comes from time_step"),
@@ -84,11 +83,11 @@ def test_a_bad_namelist_is_refused_by_its_own_names(cli, tmp_path, source, cause
 
 
 def test_few_levels_follow_the_older_rule_and_a_real_case_may_have_ztop(imported):
-    case, said = imported(FAULTS / "few_levels.input")
+    case, said = imported(sample("few_levels.input"))
     column = prepare(case.replace({"atmosphere.surface_pressure": 1e5}))[1]
     assert "older releases" in said and column.depth.max() < 1500
     assert (column.actual.half[-2] - 5000) / 95_000 == pytest.approx(0.993)
-    levels = imported(FAULTS / "real_with_ztop.input")[0].grid.levels
+    levels = imported(sample("real_with_ztop.input"))[0].grid.levels
     assert 1e5 - levels.a[-2] - 1e5 * levels.b[-2] == pytest.approx(588, abs=1)
 
 
@@ -114,7 +113,7 @@ def test_what_is_left_out_is_named(imported, setting):
 
 
 def test_namelist_output_is_read(imported):
-    case, _ = imported(FAULTS / "nul_padded.output")
+    case, _ = imported(sample("nul_padded.output"))
     assert (case.scheme.dt, case.grid.dx, len(case.grid.levels.a) - 1) == (25, 5000, 35)
     assert case.scheme.off_centring == pytest.approx(0.3)
 
@@ -129,13 +128,13 @@ def test_namelist_output_is_read(imported):
     ],
 )
 def test_a_file_of_wrf_points_to_its_own_reader(cli, key, name):
-    said = refusal(cli("analyse", "--set", f"{key}={FAULTS / name}"))
+    said = refusal(cli("analyse", "--set", f"{key}={sample(name)}"))
     assert "import FOLDER" in said and "check FOLDER" in said and "columns" not in said
 
 
 def test_refusals_give_advice_that_works(imported, cli):
     imported(NESTED.format(""))
-    heights = refusal(cli("analyse", "case.toml", "--set", f"grid.levels={FAULTS / 'mpas_heights.txt'}"))
+    heights = refusal(cli("analyse", "case.toml", "--set", f"grid.levels={sample('mpas_heights.txt')}"))
     assert "heights" in heights and "gal_chen" not in heights
     assert "si-model check" in refusal(cli("analyse", "case.toml", "--set", "terrain.slope=0.3"))
     said = refusal(cli("advise", "namelist.input"))
@@ -171,7 +170,7 @@ def test_a_models_own_names_are_taken(imported, cli):
 )
 def test_a_step_is_given_as_wrf_reads_it(imported, setting, dt, line):
     case, _ = imported(NESTED.format(setting), "--domain", 2)
-    assert assignment(case, "scheme.dt", dt) == line
+    assert DIALECT.assignment(case, "scheme.dt", dt) == line
     assert imported(NESTED.format(f"{setting} {line}"), "--domain", 2)[0].scheme.dt == pytest.approx(dt)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from cases import case_with, settings_of
+from helpers.cases import case_with, settings_of
 
 import si_model
 

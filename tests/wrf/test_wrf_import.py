@@ -1,14 +1,14 @@
-"""WRF namelists: the invented ones in data/wrf, and public ones where they are at hand."""
+"""WRF namelists: invented ones, and public ones where they are at hand."""
 
 import json
 import re
 import tomllib
-from pathlib import Path
 
 import numpy as np
 import pytest
+from helpers.samples import expectations, sample
+from helpers.spreadsheets import encoded
 from hypothesis import given, settings
-from spreadsheets import encoded
 
 import si_model
 from si_model.core.case import value_of
@@ -17,8 +17,7 @@ from si_model.files.preparing import prepare
 
 pytestmark = pytest.mark.filterwarnings("ignore::si_model.InputWarning")
 
-FORMS = Path(__file__).parent / "data" / "wrf"
-NESTS = (FORMS / "short_lists.input").read_text()
+NESTS = sample("short_lists.input").read_text()
 
 
 def assert_gives_what_is_expected(cli, path, entry):
@@ -48,11 +47,9 @@ def assert_gives_what_is_expected(cli, path, entry):
         assert (from_the_file.grid.levels.a, from_the_file.grid.levels.b) == (tuple(a), tuple(b))
 
 
-@pytest.mark.parametrize(
-    ("name", "entry"), json.loads((FORMS / "expected.json").read_text()).items(), ids=lambda v: str(v)[:20]
-)
+@pytest.mark.parametrize(("name", "entry"), expectations("wrf_namelists").items(), ids=lambda v: str(v)[:20])
 def test_every_domain_of_an_invented_namelist(cli, name, entry):
-    assert_gives_what_is_expected(cli, FORMS / name, entry)
+    assert_gives_what_is_expected(cli, sample(name), entry)
 
 
 def test_every_domain_of_the_public_namelists(cli, data):
@@ -137,7 +134,7 @@ def test_sixth_order_diffusion_and_a_slice(imported):
 def test_any_encoding_and_letter_case_reads_the_same(tmp_path, content):
     (tmp_path / "short_lists.input").write_bytes(content)
     assert si_model.import_listing(tmp_path / "short_lists.input") == si_model.import_listing(
-        FORMS / "short_lists.input"
+        sample("short_lists.input")
     )
 
 

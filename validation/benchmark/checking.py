@@ -18,7 +18,7 @@ from validation.benchmark.timing import race
 from validation.benchmark.waiting import peak_of
 from validation.table import Row
 
-RUNS = ROOT / "tests/data/runs"
+RUNS = ROOT / "tests/data/wrf_runs"
 
 
 def _command(folder: Path, *arguments: object) -> None:

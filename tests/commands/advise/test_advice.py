@@ -5,8 +5,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import xarray as xr
-from cases import CONVECTIVE, case_with, settings_of
-from test_read_soundings import igra
+from helpers.cases import CONVECTIVE, case_with, settings_of
+from helpers.soundings import igra
 
 import si_model
 from si_model.commands.advise import command as advising

@@ -1,11 +1,11 @@
 """The two limits on the step and on the wind."""
 
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
-from cases import case_with, settings_of
+from helpers.cases import case_with, settings_of
+from helpers.samples import sample
 
 import si_model
 from si_model.commands.advise.scans import scans_of
@@ -95,7 +95,7 @@ def test_the_first_band_is_the_limit_from_any_step_even_if_it_ends_at_a_jump_in_
     cli, tmp_path
 ):
     """WRF's rule adds sound steps just above 30 s, and the diffusion follows the step."""
-    namelist = (Path(__file__).parent / "data/wrf_faults/narrow_band.input").read_text()
+    namelist = sample("narrow_band.input").read_text()
 
     def imported(step):
         (tmp_path / "namelist.input").write_text(namelist.replace("time_step=18", step))

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from cases import case_with
+from helpers.cases import case_with
 
 import si_model
 from si_model import InputError, InputWarning

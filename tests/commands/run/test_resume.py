@@ -9,8 +9,8 @@ import tracemalloc
 
 import pytest
 import xarray as xr
-from cases import assert_same, case_with
-from processes import COMMAND, RUN, checkpointed, cut_off, started, wait_until
+from helpers.cases import assert_same, case_with
+from helpers.processes import COMMAND, RUN, checkpointed, cut_off, started, wait_until
 
 import si_model
 from si_model import InputError

@@ -1,4 +1,3 @@
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -7,15 +6,16 @@ import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
-from cases import assert_same, case_with, settings_of
+from helpers.cases import assert_same, case_with, settings_of
+from helpers.samples import DATA, RUNS
 
 import si_model
 from si_model import InputError
 
-RELEASED = Path(__file__).parent / "data"
+RELEASED = DATA / "results"
 
 
-def test_the_files_pass_the_cf_checker(tmp_path):
+def test_the_files_pass_the_cf_checker(tmp_path, narrow):
     case = case_with(grid__levels=8, grid__nx=16, run__steps=20)
     for coordinate in ("sigma", "eta", "gal_chen"):
         si_model.run(case.replace({"grid.coordinate": coordinate}), tmp_path / f"{coordinate}.nc")
@@ -26,7 +26,8 @@ def test_the_files_pass_the_cf_checker(tmp_path):
     hill = {"terrain.slope": 0.01, "sponge.bottom": 9000, "sponge.time": 100}
     si_model.waves(windy.replace(hill), tmp_path / "waves.nc")
     si_model.run(windy.replace({"scheme.name": "split_explicit", "scheme.dt": 10}), tmp_path / "staggered.nc")
-    shutil.copy(RELEASED / "format5_check.nc", tmp_path)
+    narrow()
+    si_model.check(RUNS / "steep", tmp_path / "check.nc")
     checker = Path(sys.executable).with_name("compliance-checker")
     checked = subprocess.run([checker, "-t", "cf:1.8", *tmp_path.iterdir()], capture_output=True, text=True)
     assert checked.returncode == 0 and checked.stdout.count("All tests passed") == 8, checked.stdout

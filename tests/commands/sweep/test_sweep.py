@@ -8,8 +8,8 @@ import numpy as np
 import psutil
 import pytest
 import xarray as xr
-from cases import assert_same, case_with, settings_of
-from processes import COMMAND, journalled, started, wait_until
+from helpers.cases import assert_same, case_with, settings_of
+from helpers.processes import COMMAND, journalled, started, wait_until
 
 import si_model
 from si_model import InputWarning

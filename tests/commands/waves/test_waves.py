@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 import xarray as xr
-from cases import case_with, settings_of
-from test_doc_figures import assert_quotes, page
+from helpers.cases import HILL, case_with, settings_of
+from helpers.samples import assert_quotes, page
 
 import si_model
 from si_model.commands.waves.steady import steady_states
@@ -12,20 +12,6 @@ from si_model.core.case import step_of
 from si_model.core.equations import build_system
 from si_model.core.equations.orography import Forced
 from si_model.files.preparing import prepare_waves
-
-HILL = {
-    "grid__levels": 12,
-    "grid__nx": 16,
-    "atmosphere__temperature": 250,
-    "reference__temperature": 300,
-    "reference__acoustic_temperature": 100,
-    "scheme__name": "settls",
-    "wind__speed": 20,
-    "sponge__bottom": 8000,
-    "sponge__time": 100,
-    "terrain__shape": "agnesi",
-    "terrain__height": 10,
-}
 
 
 @pytest.mark.parametrize("name", ["agnesi", "schaer"])
