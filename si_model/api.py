@@ -16,9 +16,8 @@ from si_model.core.column.layout import FIELDS
 from si_model.files.casefile import file_names
 from si_model.files.preparing import CaseLike, as_case, prepare, prepare_each, prepare_waves, without_terrain
 from si_model.files.resolving import with_sounding
-from si_model.files.saving import PathLike, checked_target, save, save_partial
+from si_model.files.saving import PathLike, checked_target, save
 from si_model.support.errors import InputError, keeping_caveats
-from si_model.support.interrupts import Finished
 from si_model.support.options import (
     PREDICT,
     checked_number,
@@ -244,6 +243,7 @@ def advise(
     *,
     only: str | None = None,
     quick: bool = False,
+    blow_up: bool = False,
     tolerance: float | None = None,
     progress: bool = False,
     report: Callable[[xr.Dataset], None] | None = None,
@@ -257,6 +257,8 @@ def advise(
         output: the netCDF file to write. After an interrupt, the answers so far are written.
         only: the one dotted key to search. No cures are tried then.
         quick: whether to stop after the verdict and the step's limits.
+        blow_up: whether only a blow-up counts, for the limits, the cures and the windows. Runs alone then
+            find them all, which is much quicker.
         tolerance: the growth per step, Γ − 1, that counts as none. The default is 1e-6, or 5e-4 over terrain.
         progress: whether to show a progress bar on standard error.
         report: a function that is called with the advice so far, each time that a part is found.
@@ -284,14 +286,10 @@ def advise(
     cases = prepare_each(cases)
     target = _target(output, inputs)
 
-    from si_model.commands.advise.command import give_advice
+    from si_model.commands.advise.command import Asked, give_advice
 
-    try:
-        return save(give_advice(cases, tolerance, only, quick, progress, report or (lambda _: None)), target)
-    except Finished as stopped:
-        if target:
-            save_partial(stopped.result, target)
-        raise
+    asked = Asked(only, quick, blow_up, tolerance)
+    return give_advice(cases, asked, target, progress, report or (lambda _: None))
 
 
 @keeping_caveats()

@@ -7,6 +7,7 @@ from si_model import InputWarning
 from validation import (
     accuracy,
     blow_up,
+    blow_up_limits,
     claims,
     discrete,
     globe,
@@ -43,6 +44,7 @@ SECTIONS = {
     "windows-split": windows.split_explicit,
     "wavenumbers": windows.wavenumbers,
     "split-limits": windows.blow_up_limits,
+    "blow-up-limits": blow_up_limits.checks,
     "reference-waves": reference.waves,
     "agnesi": mountains.drags,
     "schaer": mountains.schaer,

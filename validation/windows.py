@@ -10,7 +10,7 @@ from si_model import Case
 from si_model.commands.advise import SCANNED
 from si_model.commands.advise.scans import search_along
 from si_model.commands.advise.search import Precision
-from si_model.commands.advise.trials import Trials
+from si_model.commands.advise.trials import GrowthTrials
 from si_model.support.threads import Work
 from validation.table import Row
 
@@ -84,7 +84,7 @@ def compared(cases: list[Case], holes: int = 0) -> Iterator[Row]:
     for seed, case in enumerate(cases):
         random = np.random.default_rng(seed)
         advice = si_model.advise(case)
-        trials = Trials.of([case], None, Work())
+        trials = GrowthTrials.of([case], None, Work())
         claims: list[tuple[str, dict[str, object], bool]] = [("cases", {}, bool(advice.stable))]
         if "cure_key" in advice:
             cures = zip(*(advice[f"cure_{name}"].values for name in ("key", "value", "stable")), strict=True)

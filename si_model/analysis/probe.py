@@ -134,4 +134,4 @@ def probe(
         alive = np.flatnonzero(sizes >= min(sizes.max(), -DEAD)).tolist()
         if column.wind is not None and len(alive) <= len(held) - 4:
             model = model.keeping(held := [held[n] for n in alive], alive)
-        look *= 4 if look < 1000 else 1.25
+        look *= 2 if look < 1000 else 1.25

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from si_model.analysis import matrix
-from si_model.analysis.probe import Trace, probe
+from si_model.analysis.probe import PROBE_SEED, Trace, probe
 from si_model.analysis.wave_search import Search, log_spaced
 from si_model.core.case import Case, step_of
 from si_model.core.column.states import Column, build_column
@@ -16,9 +16,7 @@ from si_model.support.arrays import Array
 from si_model.support.options import PREDICT
 from si_model.support.threads import Work
 
-SCREEN_STEPS = (
-    1500  # of a screening run: enough to show a growth of 3e-3 a step, for a tenth of a probe's cost
-)
+SCREEN_STEPS = 1500  # of a screening run: enough to show a growth of 3e-3 a step
 
 
 class Mode(NamedTuple):
@@ -67,9 +65,9 @@ class Routes(ABC):
     def system(self) -> System:
         return build_system(self.case, self.column)
 
-    def probe(self, steps: int, enough: Callable[[Trace], bool]) -> Trace:
+    def probe(self, steps: int, enough: Callable[[Trace], bool], seed: int = PROBE_SEED) -> Trace:
         """A run from noise, for `steps` or until it has shown `enough`."""
-        return probe(self.case, self.column, self.probed, steps, enough, self.work)
+        return probe(self.case, self.column, self.probed, steps, enough, self.work, seed)
 
     def screening_probe(self, steps: int, enough: Callable[[Trace], bool]) -> Trace:
         """A probe that may leave some waves out. The others have the same noise as in the whole probe."""

@@ -12,7 +12,7 @@ from typer import Argument, Option
 
 from si_model import api
 from si_model.cli.messages import is_on_the_screen
-from si_model.commands.advise.wording import advice, latest
+from si_model.commands.advise.report import advice_report
 from si_model.commands.report import Report, caveats_of, joined
 from si_model.commands.run.report import growth_report, mode_report
 from si_model.commands.sweep.plan import parse_axis
@@ -152,6 +152,9 @@ def advise(
         str | None, Option(metavar="KEY", help="Find this key's windows, and nothing else.")
     ] = None,
     quick: Annotated[bool, Option("--quick", help="Stop after the verdict and the step's limits.")] = False,
+    blow_up: Annotated[
+        bool, Option("--blow-up", help="Count only a blow-up, and not weak growth. This is much quicker.")
+    ] = False,
     output: Output = None,
     tolerance: Tolerance = None,
     settings: Settings = None,
@@ -159,20 +162,20 @@ def advise(
 ) -> None:
     """Find the longest step, the settings at which the case is stable, and any cure."""
     located = [_beside(case, "atmosphere.temperature", name) for name in soundings or []]
-
-    loaded = _load(case, settings, output)
-    shown: set[Any] = set()
+    shown = ""
 
     def show(so_far: Any) -> None:
-        if text := latest(so_far, shown, loaded):
-            gap = "\n" if shown else ""
-            print(gap + printable(text), file=sys.stderr if as_json else sys.stdout, flush=True)
-        shown.update(so_far.variables)
+        """Print what is new in the advice so far."""
+        nonlocal shown
+        if text := so_far.attrs["answer"].removeprefix(shown).removeprefix("\n"):
+            print(printable(text), file=sys.stderr if as_json else sys.stdout, flush=True)
+        shown = so_far.attrs["answer"]
 
     result = api.advise(
-        loaded, located, output, only=only, quick=quick, tolerance=tolerance, progress=True, report=show
-    )
-    _answer(result, advice, as_json, output)
+        _load(case, settings, output), located, output,
+        only=only, quick=quick, blow_up=blow_up, tolerance=tolerance, progress=True, report=show,
+    )  # fmt: skip
+    _answer(result, advice_report, as_json, output)
 
 
 @app.command()

@@ -106,9 +106,10 @@ def growth_dataset(kind: str, column: Column, verdict: Verdict) -> xr.Dataset:
     return xr.Dataset(variables, attrs=stamp(kind, case, **verdict_attributes(verdict)))
 
 
-def verdict_attributes(verdict: Verdict) -> dict[str, Any]:
+def verdict_attributes(verdict: Verdict, text: str = "") -> dict[str, Any]:
+    """`text` takes the place of the verdict's usual words."""
     return {
-        "verdict": words(verdict),
+        "verdict": text or words(verdict),
         "finding": verdict.finding.name.lower(),
         "verdict_air": "adjusted" if verdict.evidence and verdict.leading.adjustment else "given",
         "tolerance": verdict.tolerance,

@@ -1,4 +1,4 @@
-"""Ctrl-C and a batch queue's SIGTERM, put off until the work is at a point where it can be saved."""
+"""Ctrl-C, a batch queue's SIGTERM and a closed terminal's SIGHUP, put off until the work can be saved."""
 
 import signal
 import threading
@@ -30,12 +30,15 @@ class Witness:
 
 @contextmanager
 def deferred() -> Iterator[Callable[[], None]]:
-    """Yields a check that raises `Stop` once a signal has come. A second signal acts at once."""
+    """Yields a check that raises `Stop` once a signal has come. A second signal acts at once.
+
+    A closed terminal can send SIGHUP twice, so a second one of those waits too.
+    """
     received = False
 
-    def note(*_: Any) -> None:
+    def note(number: int, _: Any) -> None:
         nonlocal received
-        if received:
+        if received and number != signal.SIGHUP:
             raise KeyboardInterrupt
         received = True
 
@@ -43,7 +46,8 @@ def deferred() -> Iterator[Callable[[], None]]:
         if received:
             raise Stop
 
-    numbers = [signal.SIGINT, signal.SIGTERM] if threading.current_thread() is threading.main_thread() else []
+    is_main = threading.current_thread() is threading.main_thread()
+    numbers = [signal.SIGINT, signal.SIGTERM, signal.SIGHUP] if is_main else []
     # A handler of the caller's own, or a signal that the caller ignores, is left alone.
     usual = (signal.SIG_DFL, signal.default_int_handler)
     before = {

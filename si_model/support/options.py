@@ -12,6 +12,7 @@ from si_model.support.errors import InputError
 
 TOLERANCE = 1e-6  # on Γ − 1; a neutral scheme's round-off reaches 1e-7
 PREDICT = 8
+MARGIN = 1.1  # a cure should also hold at a step, in a wind and on a slope that are so many times as large
 
 
 def prediction_count(predict: int | str, least: int = 1) -> int:

@@ -30,6 +30,7 @@ SECTIONS = {
     "check": checking.check,
     "advice-quick": advising.quick,
     "advice": advising.whole,
+    "advice-levels": advising.levels,
     "sweep": advising.sweep,
 }
 

@@ -1,7 +1,10 @@
 """Advice beside the last release's, and a sweep beside solving every wave."""
 
+import tempfile
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,13 +15,9 @@ from si_model.analysis.flat_routes import FlatRoutes
 from si_model.files.casefile import examples, from_toml, to_toml
 from si_model.files.preparing import prepare
 from si_model.support.threads import Work
-from validation.benchmark.released import against_release
+from validation.benchmark.released import ROOT, command_seconds, release_folder
 from validation.outside import data_file
 from validation.table import Row
-
-WHOLE = "si_model.advise(case)"
-QUICK = "si_model.advise(case, quick=True)"
-ONLY = "si_model.advise(case, only='scheme.dt')"
 
 
 def _case(levels: str, **scheme: Any) -> Case:
@@ -54,7 +53,7 @@ def _timed(work: Callable[..., Any], *arguments: Any) -> tuple[float, Any]:
 
 
 def _wrf() -> Case:
-    return from_toml(examples()["wrf"], {"origin.assumed_wind": None})  # a key that the release lacks
+    return from_toml(examples()["wrf"], {})
 
 
 def _settls() -> Case:
@@ -68,40 +67,54 @@ def _settls() -> Case:
 
 
 def _mont_blanc() -> Case:
-    """The case in docs/terrain.md."""
+    """The case in docs/wind_and_terrain.md."""
     ground = {"terrain.shape": data_file("terrain/mont_blanc.csv"), "terrain.start": 20_400}
     damping = {"diffusion.time": 48.8, "diffusion.profile": "aladin"}
     return _a().replace({"grid.dx": 300, "scheme.dt": 12, "equations.vertical": "d4"} | ground | damping)
 
 
-def _over_the_release(name: str, case: Case, timed: str, most: float, goal: float) -> Row:
-    """The quick advice is set against the release's search for the step alone."""
-    set_up = (
-        f"import si_model, tomllib; case = si_model.Case(**tomllib.loads({to_toml(case)!r}))\n"
-        "for change in ({}, {'diffusion.time': 100}, {'wind.speed': 0}):  # to compile before the timing\n"
-        "    si_model.run(case.replace({'run.steps': 1, **change}), predict='none')"
-    )
-    here, released = against_release(set_up, timed, there=ONLY if timed == QUICK else timed)
-    return Row(
-        f"{name}: {here:.1f} s, over the release's {released:.1f} s", here / released, most=most, goal=goal
-    )
+def _seconds(case: Case, *jobs: tuple[Path, list[str]]) -> list[float]:
+    """The time of each whole `advise` command, with the package in its folder, once that has compiled."""
+    with tempfile.TemporaryDirectory() as name:
+        path = Path(name, "case.toml")
+        path.write_text(to_toml(case), "utf-8")
+        for folder in dict.fromkeys(folder for folder, _ in jobs):
+            for change in ("run.seed=0", "diffusion.time=100", "wind.speed=0"):
+                command_seconds(folder, "run", path, "--predict=none", "--set=run.steps=1", "--set", change)
+        return [command_seconds(folder, "advise", path, *flags) for folder, flags in jobs]
+
+
+def _over_the_release(name: str, case: Case, flags: list[str], goal: float | None = None) -> Iterator[Row]:
+    """The advice with these flags and, if that has a `goal`, also with --blow-up."""
+    jobs = [(release_folder(), flags), (ROOT, flags)]
+    if goal:
+        jobs.append((ROOT, [*flags, "--blow-up"]))
+    released, here, *by_runs = _seconds(case, *jobs)
+    yield Row(f"{name}: {here:.1f} s, over the release's {released:.1f} s", here / released, most=1.5, goal=1)
+    if goal:
+        yield Row(f"  with --blow-up: {by_runs[0]:.1f} s", by_runs[0] / released, most=2 * goal, goal=goal)
 
 
 def quick() -> Iterator[Row]:
-    yield _over_the_release("init wrf", _wrf(), QUICK, 0.7, 1 / 3)
-    yield _over_the_release("SETTLS on 137 levels in a jet", _settls(), QUICK, 0.7, 1 / 3)
-    case = _mont_blanc()
-    si_model.run(case.replace({"run.steps": 1}), predict="none")
-    yield Row("over Mont Blanc, s", _timed(lambda: si_model.advise(case, quick=True))[0])
+    yield from _over_the_release("init wrf", _wrf(), ["--quick"])
+    yield from _over_the_release("SETTLS on 137 levels in a jet", _settls(), ["--quick"], 0.1)
+    yield from _over_the_release("over Mont Blanc", _mont_blanc(), ["--quick"], 0.25)
 
 
 def whole() -> Iterator[Row]:
-    yield _over_the_release("init wrf", _wrf(), WHOLE, 1, 0.7)
-    yield _over_the_release("C", _c(), WHOLE, 2.2, 1)
-    yield _over_the_release("A", _a(), WHOLE, 2.2, 1)
-    yield _over_the_release("B", _b(), WHOLE, 3, 1)
+    yield from _over_the_release("init wrf", _wrf(), [])
+    yield from _over_the_release("C", _c(), [])
+    yield from _over_the_release("A", _a(), [])
+    yield from _over_the_release("B", _b(), [], 0.2)
     in_a_jet = _a().replace({"wind.profile": "jet", "wind.speed": 50})
-    yield _over_the_release("A in a jet of 50 m/s", in_a_jet, WHOLE, 1.7, 0.7)
+    yield from _over_the_release("A in a jet of 50 m/s", in_a_jet, [], 0.2)
+
+
+def levels() -> Iterator[Row]:
+    """Without starting Python, which would hide the cost of few levels."""
+    cases = [_settls().replace({"grid.levels": count}) for count in (60, 60, 600)]  # the first warms up
+    _, few, many = (_timed(partial(si_model.advise, one, quick=True, blow_up=True))[0] for one in cases)
+    yield Row(f"--quick --blow-up on 600 levels: {many:.1f} s, over 60 levels", many / few, most=30, goal=15)
 
 
 def sweep(count: int = 5) -> Iterator[Row]:

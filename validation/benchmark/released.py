@@ -4,6 +4,7 @@ import functools
 import statistics
 import subprocess
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,7 +12,7 @@ from typing import Any
 
 from validation.table import Unavailable
 
-RELEASE = "9bfc094"
+RELEASE = "50350e1"
 ROOT = Path(__file__).parents[2]
 _SERVE = """
 import sys, time, warnings
@@ -54,11 +55,19 @@ def _timer(folder: Path) -> Iterator[Any]:
         yield seconds
 
 
-def against_release(set_up: str, timed: str, rounds: int = 1, there: str = "") -> tuple[float, float]:
-    """The median seconds of the statement `timed` here, and of `there` or else the same in the release."""
+def against_release(set_up: str, timed: str, rounds: int = 1) -> tuple[float, float]:
+    """The median seconds of the statement `timed`, here and in the release."""
     with _timer(ROOT) as here, _timer(release_folder()) as released:
         here(set_up)
         released(set_up)
-        times = [(here(timed), released(there or timed)) for _ in range(rounds)]
+        times = [(here(timed), released(timed)) for _ in range(rounds)]
     ours, theirs = map(statistics.median, zip(*times, strict=True))
     return ours, theirs
+
+
+def command_seconds(folder: Path, *arguments: object) -> float:
+    """The time of a whole command, with the package in this folder."""
+    began = time.perf_counter()
+    command = [sys.executable, "-m", "si_model", *map(str, arguments)]
+    subprocess.run(command, cwd=folder, capture_output=True, check=True)
+    return time.perf_counter() - began

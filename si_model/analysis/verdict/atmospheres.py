@@ -21,16 +21,15 @@ class Atmosphere:
 
     routes: Routes
     tolerance: float
-    may_grow: bool = True  # if not, its own growth is taken as none without a solve
+    own_rate: float | None = None  # 1/s, if its own growth is taken as this, without a solve
     drifts: bool = False  # whether it has neutral, convective or sharply sheared layers
     original: "Atmosphere | None" = None  # the atmosphere that this one is adjusted from, without its wind
     adjustment: Adjustment | None = None
 
     def physical(self, *indices: int) -> float:
         """The atmosphere's own Γ: the largest at these wavenumbers."""
-        if not self.may_grow:
-            return 1.0
-        return per_step(max(self.routes.rates(indices)), self.routes.case.scheme.dt)
+        rate = max(self.routes.rates(indices)) if self.own_rate is None else self.own_rate
+        return per_step(rate, self.routes.case.scheme.dt)
 
     def limit(self, index: int, gamma: float) -> float:
         """The Γ that a wave is allowed. An allowance costs a solve, and is made only if `gamma` needs it."""
@@ -67,18 +66,31 @@ def atmospheres_of(routes: Routes, tolerance: float, predicting: bool = True) ->
     changes, slowing = adjustment.shear_limited(stable.column)
     adjusted = _changed(stable, changes) if changes else stable
     blows = routes.case.wind.blows
-    own = Atmosphere(
-        routes,
-        tolerance,
-        may_grow=predicting or blows or adjustment.may_convect(routes.column),
-        drifts=adjusted is not routes,
-    )
+    may_grow = predicting or blows or adjustment.may_convect(routes.column)
+    own = Atmosphere(routes, tolerance, None if may_grow else 0.0, drifts=adjusted is not routes)
     if not own.drifts:
         return [own]
     calm = replace(own, routes=_changed(routes, _CALM)) if blows else own
     return [
         own,
         replace(own, routes=adjusted, drifts=False, original=calm, adjustment=Adjustment(warming, slowing)),
+    ]
+
+
+def atmospheres_without_solves(routes: Routes, tolerance: float) -> list[Atmosphere]:
+    """The same for fast growth alone. Theory bounds the air's own growth, and the adjusted air has none."""
+    stable = routes
+    warming = 0.0
+    if adjustment.least_stability(routes.column) <= adjustment.NEUTRAL:
+        changes, warming = adjustment.made_stable(routes.column, adjustment.MARGINS[1])
+        stable = _changed(routes, changes)
+    changes, slowing = adjustment.shear_limited(stable.column)
+    adjusted = _changed(stable, changes) if changes else stable
+    if adjusted is routes:
+        return [Atmosphere(routes, tolerance, 0.0)]
+    return [
+        Atmosphere(routes, tolerance, adjustment.fastest_rate(routes.column), drifts=True),
+        Atmosphere(adjusted, tolerance, 0.0, adjustment=Adjustment(warming, slowing)),
     ]
 
 

@@ -29,7 +29,7 @@ def described(verdict: Verdict, atmospheres: list[Atmosphere], count: int, whole
     if verdict.grows:
         spoken_of = routes if leading is own else atmospheres[-1].routes
         mode = spoken_of.locate(leading.index, leading.trace, bool(leading.predicted))
-    return _with_courant_numbers(replace(verdict, spectra=spectra, mode=mode), routes)
+    return with_courant_numbers(replace(verdict, spectra=spectra, mode=mode), routes)
 
 
 def _chosen(routes: Routes, own: Evidence, count: int) -> list[int]:
@@ -57,7 +57,8 @@ def _largest(routes: Routes, own: Evidence, count: int) -> dict[str, Array]:
     }
 
 
-def _with_courant_numbers(verdict: Verdict, routes: Routes) -> Verdict:
+def with_courant_numbers(verdict: Verdict, routes: Routes) -> Verdict:
+    """The verdict with its Courant numbers, and which of them is the cause. Calm air needs no solve."""
     case = verdict.case
     leading = verdict.leading
     dt = case.scheme.dt

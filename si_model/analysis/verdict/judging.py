@@ -27,9 +27,8 @@ class Goal(IntEnum):
     """How much is wanted of a verdict. Each goal adds work to the one before. None changes the finding."""
 
     FINDING = 0  # whether the case is stable
-    GRADE = 1  # if it is not, its largest Γ, and so whether it blows up
-    LARGEST = 2  # the largest Γ in any case, where the mode lives, and the Courant numbers
-    SPECTRUM = 3  # Γ by each route at the chosen wavenumbers, and whether ordinary damping would help
+    LARGEST = 1  # its largest Γ, where the mode lives, and the Courant numbers
+    SPECTRUM = 2  # Γ by each route at the chosen wavenumbers, and whether ordinary damping would help
 
 
 def judge(
@@ -73,7 +72,16 @@ def _gather(atmosphere: Atmosphere, steps: int, goal: Goal, count: int, run: Tra
     if finding == Finding.STABLE and run and rule.overrules(atmosphere, predicted, run):
         trace = run
         finding = rule.find(atmosphere, predicted, run)
+    evidence = evidence_of(atmosphere, finding, predicted, trace)
+    if goal == Goal.FINDING:
+        return evidence
+    return replace(evidence, physical=atmosphere.physical(evidence.index, *routes.usual))
 
+
+def evidence_of(
+    atmosphere: Atmosphere, finding: Finding, predicted: dict[int, float], trace: Trace
+) -> Evidence:
+    """A finding, with the wave that decides it. The atmosphere's own growth is left at 1."""
     index, gamma = trace.fastest
     if predicted:
         index = fastest_of(failing(predicted, atmosphere.limit) or predicted)
@@ -83,10 +91,10 @@ def _gather(atmosphere: Atmosphere, steps: int, goal: Goal, count: int, run: Tra
     return Evidence(
         finding=finding,
         index=index,
-        wavelength=routes.wavelength(index),
+        wavelength=atmosphere.routes.wavelength(index),
         gamma=gamma,
         limit=atmosphere.limit(index, gamma),
-        physical=1.0 if goal == Goal.FINDING else atmosphere.physical(index, *routes.usual),
+        physical=1.0,
         predicted=predicted,
         trace=trace,
         drifts=atmosphere.drifts,
@@ -108,16 +116,14 @@ def _predict(
 ) -> dict[int, float]:
     """Γ by the matrix, for the waves that the goal needs."""
     routes = atmosphere.routes
-    deciding = 1 + atmosphere.tolerance if goal <= Goal.GRADE else None
+    deciding = 1 + atmosphere.tolerance if goal == Goal.FINDING else None
     search = routes.search(count, trace, rule.shows_a_mode(atmosphere, trace), deciding)
-    if (
-        search.candidates and run and run.is_rising(1 + atmosphere.tolerance)
-    ):  # it has waves that a probe lacks
+    if search.candidates and run and run.is_rising(1 + atmosphere.tolerance):  # a probe lacks some waves
         search.solve([run.fastest[0]])
     if search.candidates and goal == Goal.SPECTRUM:
         search.solve(log_spaced(routes.size, count))
     search.find_a_failure(atmosphere.limit)
-    if goal >= Goal.LARGEST or (goal == Goal.GRADE and failing(search.found, atmosphere.limit)):
+    if goal >= Goal.LARGEST:
         search.find_the_fastest(atmosphere.limit)
     return search.found
 

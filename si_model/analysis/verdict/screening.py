@@ -4,34 +4,27 @@ from si_model.analysis.probe import GREATEST_DEPTH, Trace
 from si_model.analysis.terrain_routes import routes_for
 from si_model.analysis.verdict import rule
 from si_model.analysis.verdict.atmospheres import Atmosphere, atmospheres_of
-from si_model.analysis.verdict.thresholds import weak_gamma
 from si_model.analysis.verdict.value import Finding
 from si_model.core.case import Case
 from si_model.core.column.states import checked_column
 from si_model.support.threads import Work
 
 
-def screen(
-    case: Case, tolerance: float | None, work: Work, thorough: bool, near: int | None, blow_up: bool = False
-) -> int | None:
-    """The index of a wave that is unstable or, with `blow_up`, of one that blows up. None proves nothing.
+def screen(case: Case, tolerance: float | None, work: Work, thorough: bool, near: int | None) -> int | None:
+    """The index of a wave that is unstable. None proves nothing.
 
     A short run is made. If `thorough`, the most likely waves are also solved, and `near` is among them. In
     wind, growth has narrow peaks, so a thorough run takes every wave.
     """
     routes = routes_for(case, checked_column(case), work)
-    tolerance = rule.tolerance_of(routes, tolerance)
-    if blow_up:
-        tolerance = max(tolerance, weak_gamma(case) - 1)
-    atmospheres = atmospheres_of(routes, tolerance)
-    for atmosphere in atmospheres[-1:] if blow_up else reversed(atmospheres):  # the last one sets the grade
-        index = _unstable_wave(atmosphere, thorough, near, blow_up)
+    for atmosphere in reversed(atmospheres_of(routes, rule.tolerance_of(routes, tolerance))):
+        index = _unstable_wave(atmosphere, thorough, near)
         if index is not None:
             return index
     return None
 
 
-def _unstable_wave(atmosphere: Atmosphere, thorough: bool, near: int | None, blow_up: bool) -> int | None:
+def _unstable_wave(atmosphere: Atmosphere, thorough: bool, near: int | None) -> int | None:
     routes = atmosphere.routes
     least = 1 + atmosphere.tolerance
     runs_to_the_end = thorough and routes.runs_decide
@@ -49,8 +42,7 @@ def _unstable_wave(atmosphere: Atmosphere, thorough: bool, near: int | None, blo
             return trace.fastest[0]
         if runs_to_the_end and rule.find(atmosphere, {}, trace) > Finding.UNDECIDED:
             return trace.fastest[0]
-    # The weakest blow-ups rise in a short run, but too slowly for the run alone to prove them.
-    if not thorough and not (blow_up and trace and trace.is_rising(1)):
+    if not thorough:
         return None
     for index, ceiling in routes.suspects(trace, near).items():
         if ceiling > least:

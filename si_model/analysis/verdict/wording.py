@@ -41,6 +41,16 @@ def words(verdict: Verdict) -> str:
     return " ".join(sentences)
 
 
+def blow_up_words(verdict: Verdict) -> str:
+    """The verdict of `judge_blow_up`, as one paragraph."""
+    leading = verdict.leading
+    if verdict.stable:
+        return "No blow-up (by the run alone). Weaker growth was not looked for."
+    body = _transient(verdict) if verdict.finding == Finding.TRANSIENT else [_growth(verdict, leading, 4)]
+    air = ["in the adjusted air,"] if leading.adjustment else []
+    return " ".join([f"{_opening(verdict)}:", *air, *body])
+
+
 def _opening(verdict: Verdict) -> str:
     if verdict.finding == Finding.UNDECIDED:
         return "Too short to tell"
@@ -219,10 +229,11 @@ def _which_air(verdict: Verdict) -> Iterator[str]:
         yield f"The scheme {outcome} in adjusted air: {_adjustment(last)}."
 
 
-def _growth(verdict: Verdict, evidence: Evidence) -> str:
+def _growth(verdict: Verdict, evidence: Evidence, digits: int = 7) -> str:
     steps = 1 / math.log(evidence.gamma)
     e_folding = f"{duration(steps * verdict.case.scheme.dt)} ({rounded(steps)} steps)"
-    return f"{_wave(evidence)} grows by Γ = {evidence.gamma:.7g} a step, an e-folding time of {e_folding}."
+    gamma = f"{evidence.gamma:.{digits}g}"
+    return f"{_wave(evidence)} grows by Γ = {gamma} a step, an e-folding time of {e_folding}."
 
 
 def _place(verdict: Verdict) -> Iterator[str]:

@@ -1,21 +1,25 @@
-"""The advice for a case: the verdict, then the step's limits, then the cures, then the other windows."""
+"""`advise`: the blow-up limit, the verdict, the limit of growth, the cures, and then the other windows."""
 
 import math
 import threading
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
 
 import xarray as xr
 
-from si_model.analysis.verdict.judging import Goal, judge
+from si_model.analysis.verdict.judging import Goal
 from si_model.analysis.verdict.value import Verdict
-from si_model.commands.advise import cures
-from si_model.commands.advise import dataset as output
-from si_model.commands.advise.limits import below, limits_of
-from si_model.commands.advise.scans import SLOPE, SPEED, STEP, Scan, scans_of, search_along, shortest_step
-from si_model.commands.advise.search import Search
-from si_model.commands.advise.trials import CALM, Trials
+from si_model.commands.advise import cures, limits
+from si_model.commands.advise.dataset import advice_dataset
+from si_model.commands.advise.scans import SLOPE, SPEED, STEP, scans_of, search_along, shortest_step
+from si_model.commands.advise.trials import CALM, BlowUpTrials, GrowthTrials, Trials
+from si_model.commands.advise.value import Advice
 from si_model.commands.separate_figures import with_steepest_slope, with_updraught
 from si_model.core.case import Case
+from si_model.core.column.states import build_column
+from si_model.files.saving import save, save_partial
 from si_model.support.errors import InputError
 from si_model.support.interrupts import Finished, deferred
 from si_model.support.progress import progress_bar
@@ -24,13 +28,17 @@ from si_model.support.threads import Work
 SOLVES = 200  # about as many solves and probes as one answer takes. The progress bar counts up to this
 
 
+class Asked(NamedTuple):
+    """The options of `api.advise`."""
+
+    only: str | None
+    quick: bool
+    blow_up: bool
+    tolerance: float | None
+
+
 def give_advice(
-    cases: list[Case],
-    tolerance: float | None,
-    only: str | None,
-    quick: bool,
-    progress: bool,
-    report: Callable[[xr.Dataset], None],
+    cases: list[Case], asked: Asked, target: Path | None, progress: bool, report: Callable[[xr.Dataset], None]
 ) -> xr.Dataset:
     """`report` is given the advice so far after each answer. An interrupt raises `Finished` with it."""
     solves = 0
@@ -47,99 +55,150 @@ def give_advice(
             update(SOLVES * answered + min(solves, SOLVES - 1))
 
     caller = threading.current_thread()
-    trials = Trials.of(cases, tolerance, Work(check=check, tick=tick))
-    scans = _chosen(scans_of(cases[0], trials.columns), STEP if quick else only)
-    total = SOLVES * (2 if quick else len(scans) + 3)
+    adviser = _Adviser(cases, asked, Work(check=check, tick=tick))
+    total = SOLVES * (3 if asked.quick else len(adviser.scans) + 4)
     with progress_bar("Advising", total, progress) as update, deferred() as stop_if_interrupted:
         try:
-            for result in _answers(trials, scans, only is None, quick):
+            for advice in adviser.answers():
+                result = advice_dataset(advice)
+                stop_if_interrupted()  # after a hang-up, nothing can be printed
                 report(result)
                 answered += 1
                 solves = 0
         except KeyboardInterrupt:
             if result is None:
                 raise
-            raise Finished(result.assign_attrs(status="partial")) from None
+            result = result.assign_attrs(status="partial")
+            if target:
+                save_partial(result, target)
+            raise Finished(result) from None
         update(total)
-    assert result is not None
-    return result.assign_attrs(status="complete")
+        assert result is not None
+        return save(result.assign_attrs(status="complete"), target)
 
 
-def _chosen(scans: dict[str, Scan], only: str | None) -> dict[str, Scan]:
-    if only and only not in scans:
-        raise InputError(f"this case has no windows of {only}; choose from {', '.join(scans)}")
-    return {only: scans[only]} if only else scans
+class _Adviser:
+    """The searches for one piece of advice. `trials` and `searches` ask the question that counts."""
+
+    def __init__(self, cases: list[Case], asked: Asked, work: Work) -> None:
+        self.asked = asked
+        self.blow_ups = BlowUpTrials.of(cases, asked.tolerance, work)
+        self.growth = GrowthTrials(**vars(self.blow_ups))
+        self.trials: Trials = self.blow_ups if asked.blow_up else self.growth
+        self.scans = scans_of(cases[0], self.trials.columns)
+        if only := STEP if asked.quick else asked.only:
+            if only not in self.scans:
+                raise InputError(f"this case has no windows of {only}; choose from {', '.join(self.scans)}")
+            self.scans = {only: self.scans[only]}
+        self.searches = {key: search_along(self.trials, key, scan.values) for key, scan in self.scans.items()}
+
+    def answers(self) -> Iterator[Advice]:
+        """The advice so far, after each answer. With `only`, it has no steepest slope and no cures."""
+        trials = self.trials
+        _, by_runs = self.blow_ups.worst({}, calm_too=False)
+        advice = Advice(
+            trials.cases[0], not self.asked.blow_up, len(trials.cases), len(trials.judged), by_runs
+        )
+        if STEP in self.scans:
+            advice = self._with_blow_up_limit(advice, STEP)
+            yield advice
+
+        advice = self._with_verdict(advice)
+        if advice.counts_growth:
+            yield advice
+        if advice.counts_growth and STEP in self.scans:
+            advice = self._with_growth_limit(advice, STEP)
+        case = (advice.verdict or by_runs).case
+        figures = with_updraught(xr.Dataset(), case, build_column(case))
+        if self.asked.only is None:
+            figures = with_steepest_slope(figures, case, build_column(case))
+        advice = replace(advice, figures=figures)
+        yield advice
+        if self.asked.quick:
+            return
+
+        if self.asked.only is None and not trials.worst({})[1].stable:
+            advice = self._with_cures(advice)
+            yield advice
+        for key in self.scans:
+            advice = self._with_windows(advice, key)
+            yield advice
+
+    def _with_blow_up_limit(self, advice: Advice, key: str) -> Advice:
+        values, own = self.scans[key]
+        assert own is not None
+        search = self.searches[key] if self.asked.blow_up else search_along(self.blow_ups, key, values)
+        limit = limits.blow_up_limit(self.blow_ups, key, own, search)
+        if advice.counts_growth:
+            self.searches[key].learn_from(search)
+        if key == STEP and limit.value:
+            limit = limit._replace(cause=limits.cause_of_blow_up(self.blow_ups, limit.value))
+        signed = advice.case.wind.speed or own if key == SPEED else own
+        return advice.knowing(key, scanned=list(search.values), own=signed, blow_up=limit)
+
+    def _with_verdict(self, advice: Advice) -> Advice:
+        if advice.counts_growth:
+            advice = replace(advice, verdict=_in_the_worst_sounding(self.growth))
+        in_calm = self.trials.worst(CALM)[1].stable if advice.case.wind.blows else None
+        return replace(advice, in_calm=in_calm, has_verdict=True)
+
+    def _with_growth_limit(self, advice: Advice, key: str) -> Advice:
+        own = self.scans[key].own
+        assert own is not None
+        limit = limits.limit_of(self.growth, key, own, self.searches[key])
+        return advice.knowing(key, scanned=list(self.searches[key].values), growth=limit)
+
+    def _with_cures(self, advice: Advice) -> Advice:
+        steps = advice.ranges[STEP]
+        ends = [limit.end for limit in (steps.growth, steps.blow_up) if limit and limit.end]
+        blow_ups = self.blow_ups if advice.blows_up else None
+        ranked = cures.rank_cures(self.trials, self.scans, self.searches, ends, blow_ups)
+        run = cures.confirm(self.trials, ranked[0]) if ranked and ranked[0].stable else None
+        return replace(advice, cures=tuple(ranked), confirmation=run)
+
+    def _with_windows(self, advice: Advice, key: str) -> Advice:
+        """Every window of one setting, and what lies under its limits, or the growth at each slope."""
+        search = self.searches[key]
+        own = self.scans[key].own
+        if key == SPEED:
+            advice = self._with_blow_up_limit(advice, key)
+        if key == SPEED and advice.counts_growth:
+            advice = self._with_growth_limit(advice, key)
+        if own is not None:
+            search.is_stable(own)
+        if key == STEP:
+            search.reach_down(shortest_step(advice.case, self.trials.columns[0]))
+        if key not in advice.ranges:
+            advice = advice.knowing(key, scanned=search.values, own=own)
+        windows = search.windows()
+        advice = advice.knowing(key, scanned=search.values, windows=windows)
+
+        if key == SLOPE:
+            return advice.knowing(key, gammas=self.trials.each(_measured, search.values))
+        if limit := advice.ranges[key].blow_up:
+            lower = [value for value in search.values if value < min(own or 0, limit.end or 0)]
+            earlier = limits.earlier_blow_up(self.blow_ups, key, lower, windows)
+            advice = advice.knowing(key, earlier_blow_up=earlier)
+            if key == STEP and earlier is None and advice.counts_growth:
+                weak = limits.growth_at_shorter_steps(self.growth, search.values[0], windows)
+                advice = advice.knowing(key, shorter_steps=weak)
+        return advice
 
 
-def _answers(trials: Trials, scans: dict[str, Scan], whole: bool, quick: bool) -> Iterator[xr.Dataset]:
-    """The advice so far, after each answer. Unless it is `whole`, it has no steepest slope and no cures."""
-    searches = {key: search_along(trials, key, scan.values) for key, scan in scans.items()}
-    sounding, verdict = _worst_sounding(trials)
-    column = trials.columns[sounding]
-    in_calm = trials.worst(CALM)[1].stable if verdict.case.wind.blows else None
-    result = output.as_it_stands(verdict, len(trials.cases), len(trials.judged), in_calm)
-    result = with_updraught(result, verdict.case, column)
-    yield result
-
-    if STEP in scans:
-        limits = limits_of(trials, STEP, scans[STEP], searches[STEP])
-        result = result.assign(output.scanned(STEP, searches[STEP].values, scans[STEP].own, trials.cases[0]))
-        result = result.assign(output.limits(STEP, scans[STEP].values[-1], *limits))
-        if whole:
-            result = with_steepest_slope(result, verdict.case, column)
-        yield result
-    if quick:
-        return
-
-    if whole and not trials.worst({})[1].stable:
-        ranked = cures.rank_cures(trials, scans, searches, limits, verdict.blows_up)
-        if ranked:
-            run = cures.confirm(trials, ranked[0]) if ranked[0].stable else None
-            result = result.assign(output.cures(ranked, run, trials.cases[0]))
-            yield result
-
-    for key, scan in scans.items():
-        result = result.assign(_windows(trials, key, scan, searches[key]))
-        yield result
-
-
-def _worst_sounding(trials: Trials) -> tuple[int, Verdict]:
+def _in_the_worst_sounding(trials: GrowthTrials) -> Verdict:
     soundings = trials.judged
     if len(trials.cases) > len(soundings):
         soundings = [trials.worst({})[0].sounding, *soundings]
 
-    def severity(sounding: int) -> tuple[bool, float]:
-        verdict = trials.verdict(trials.cases[sounding], Goal.LARGEST)
+    def severity(verdict: Verdict) -> tuple[bool, float]:
         return not verdict.stable, verdict.leading.gamma / (1 if verdict.stable else verdict.leading.limit)
 
-    worst = max(soundings, key=severity)
-    return worst, trials.verdict(trials.cases[worst], Goal.LARGEST)
-
-
-def _windows(trials: Trials, key: str, scan: Scan, search: Search) -> output.Variables:
-    """Every window of one setting, with the limits of the step or the wind, or the growth at each slope."""
-    if scan.own is not None:
-        search.is_stable(scan.own)
-    limits = limits_of(trials, key, scan, search) if key in (STEP, SPEED) else None
-    if key == STEP:
-        search.reach_down(shortest_step(trials.cases[0], trials.columns[0]))
-    scan = scan._replace(values=search.values)
-    windows = search.windows()
-    variables = output.scanned(key, *scan, trials.cases[0]) | output.windows(key, scan.values[0], windows)
-    if limits:
-        variables |= output.limits(key, scan.values[-1], *limits)
-        variables |= output.below(key, *below(trials, key, scan, windows, limits))
-    if key == SLOPE:
-        variables |= output.by_slope(trials.each(_measured, scan.values))
-    return variables
+    return max((trials.verdict(trials.cases[sounding], Goal.LARGEST) for sounding in soundings), key=severity)
 
 
 def _measured(trials: Trials, slope: float) -> float:
     """The growth per step that a run measures on this slope, in the worst sounding."""
     try:
-        cases = [trials.cases[sounding].replace({SLOPE: slope}) for sounding in trials.judged]
-        return max(
-            judge(case, trials.tolerance, trials.work, Goal.FINDING, 0).leading.gamma for case in cases
-        )
+        return max(trials.measured(trials.cases[one].replace({SLOPE: slope})) for one in trials.judged)
     except InputError:  # the levels cross
         return math.nan

@@ -6,25 +6,17 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from si_model.analysis import analytic
-from si_model.analysis.probe import PROBE_SEED, probe
-from si_model.analysis.terrain_routes import routes_for
-from si_model.analysis.verdict.judging import Goal, judge
-from si_model.analysis.verdict.rule import telling_steps, tolerance_of
-from si_model.analysis.verdict.thresholds import weak_gamma
 from si_model.analysis.verdict.value import Verdict
-from si_model.commands.advise.limits import Limits
-from si_model.commands.advise.scans import ACOUSTIC, SLOPE, SPEED, STEP, TEMPERATURE, Scan, ladder
+from si_model.commands.advise.scans import ACOUSTIC, SLOPE, STEP, TEMPERATURE, Scan, ladder
 from si_model.commands.advise.search import Precision, Search, Window, rounded
-from si_model.commands.advise.trials import Air, Change, Setting, Trials
+from si_model.commands.advise.trials import Setting, Trials
 from si_model.core.case import SPLIT_EXPLICIT, Case, dialect_of, is_semi_lagrangian, limits, variables
 from si_model.core.case.steps import sound_steps
-from si_model.core.column.advection import strongest_wind
 from si_model.core.column.states import build_column
 from si_model.support.errors import InputError
+from si_model.support.options import MARGIN
 
-MARGIN = 1.1  # a cure should also hold in a wind, and at a step, that are so many times as large
 SHORTEST = 0.1  # the fraction of the user's step below which a step is no cure
-CONFIRMING_STEPS = 10_000  # the least length of the run that confirms a cure
 ORDER = "advection.order"
 DAMPING = (
     "scheme.off_centring", "scheme.asselin", "scheme.implicit_weight", "diffusion.time", "diffusion.steps",
@@ -44,12 +36,24 @@ class Cure(NamedTuple):
 
 
 def rank_cures(
-    trials: Trials, scans: dict[str, Scan], searches: dict[str, Search], steps: Limits, blows_up: bool
+    trials: Trials,
+    scans: dict[str, Scan],
+    searches: dict[str, Search],
+    steps: list[float],
+    blow_ups: Trials | None,
 ) -> list[Cure]:
-    """The cures with a margin and then those without, each cheapest first; then other changes, by their Γ."""
+    """The cures with a margin and then those without, each cheapest first; then other changes, by their Γ.
+
+    Args:
+        trials: the question that a cure has to pass.
+        scans: the settings of the case.
+        searches: the search along each of them.
+        steps: the limits on the step, in s.
+        blow_ups: the question of a blow-up, if the case blows up as it stands.
+    """
     candidates = [(key, values) for key, values in _candidates(trials, scans, searches, steps) if values]
     # The last are the slowest to try, so they start first.
-    tried = trials.each(lambda trials, candidate: _mildest(trials, *candidate, blows_up), candidates[::-1])
+    tried = trials.each(lambda trials, candidate: _mildest(trials, *candidate, blow_ups), candidates[::-1])
 
     def rank(cure: Cure) -> tuple[float, bool, bool]:
         is_lower_order = cure.key == ORDER and cure.value < trials.cases[0].advection.order
@@ -58,26 +62,10 @@ def rank_cures(
     return sorted(filter(None, tried[::-1]), key=rank)
 
 
-def has_margin(trials: Trials, change: Change) -> bool:
-    """Whether the change passes at a longer step in a stronger wind.
-
-    Growth comes in bands, so the longer step and the stronger wind are also screened one at a time.
-    """
-    case = trials.cases[0]
-    longer = {**change, STEP: MARGIN * change.get(STEP, case.scheme.dt)}
-    if not case.wind.blows:
-        return trials.passes(longer)
-    speed = case.wind.speed or max(abs(strongest_wind(column)) for column in trials.columns)
-    stronger = {SPEED: math.copysign(min(MARGIN * abs(speed), limits.WIND), speed)}
-    if any(map(trials.failure, [longer | stronger, longer, {**change, **stronger}])):
-        return False
-    return not trials.judged_failure(longer | stronger)
-
-
-def _mildest(trials: Trials, key: str, values: list[Any], blows_up: bool) -> Cure | None:
+def _mildest(trials: Trials, key: str, values: list[Any], blow_ups: Trials | None) -> Cure | None:
     """The first value that cures with a margin, or else the first that cures, or else the last."""
     unrefuted = (value for value in values if not trials.failure({key: value}))
-    safe = (value for value in unrefuted if has_margin(trials, {key: value}) and trials.passes({key: value}))
+    safe = (value for value in unrefuted if trials.has_margin({key: value}) and trials.passes({key: value}))
     value = next(safe, None)
     is_safe = value is not None
     if not is_safe:
@@ -89,16 +77,14 @@ def _mildest(trials: Trials, key: str, values: list[Any], blows_up: bool) -> Cur
     life = math.nan
     if key in DAMPING:
         life = analytic.gravity_wave_life(verdict.case, build_column(verdict.case))
-    ends_blow_up = (
-        blows_up
-        and verdict.leading.gamma < weak_gamma(verdict.case)
-        and not replace(trials, blow_up=True).judged_failure({key: value})
-    )
+    ends_blow_up = False
+    if blow_ups:
+        ends_blow_up = verdict.stable or replace(blow_ups, work=trials.work).passes({key: value})
     return Cure(key, value, verdict.leading.gamma, verdict.stable, life, ends_blow_up, is_safe)
 
 
 def _candidates(
-    trials: Trials, scans: dict[str, Scan], searches: dict[str, Search], steps: Limits
+    trials: Trials, scans: dict[str, Scan], searches: dict[str, Search], steps: list[float]
 ) -> Candidates:
     """The changes to try, in the order of what they cost a model.
 
@@ -130,9 +116,8 @@ def _candidates(
             yield SLOPE, [rounded(steepest / MARGIN**power, 2) for power in (1, 2)]
 
 
-def _shorter_steps(case: Case, steps: Limits) -> list[float]:
+def _shorter_steps(case: Case, ends: list[float]) -> list[float]:
     """A few steps below each limit, the longest first."""
-    ends = [end for end in (steps.stable, steps.blow_up) if end]
     shorter = {
         dialect_of(case.origin).typed_step(case, end / MARGIN**power) for end in ends for power in (1, 2, 3)
     }
@@ -237,14 +222,6 @@ def _inside(window: Window, now: float) -> float:
 
 def confirm(trials: Trials, cure: Cure) -> Verdict:
     """The worst verdict by a run alone, from fresh noise, on the cure in the judged soundings."""
-
-    def by_a_run(trials: Trials, air: Air) -> Verdict:
-        case = trials.case({cure.key: cure.value}, air)
-        routes = routes_for(case, build_column(case), trials.work)
-        telling = min(telling_steps(case, tolerance_of(routes, trials.tolerance)), 10 * CONFIRMING_STEPS)
-        steps = max(case.run.steps, CONFIRMING_STEPS, round(MARGIN * telling))  # since a trace is thinned
-        run = probe(case, routes.column, routes.probed, steps, lambda _: False, trials.work, PROBE_SEED + 1)
-        return judge(case, trials.tolerance, trials.work, Goal.FINDING, 0, run)
-
-    verdicts = trials.each(by_a_run, trials.airs({}, trials.judged))
+    cases = [trials.case({cure.key: cure.value}, air) for air in trials.airs({}, trials.judged)]
+    verdicts = trials.each(lambda trials, case: trials.confirmation(case), cases)
     return max(verdicts, key=lambda verdict: (verdict.finding, verdict.leading.gamma))

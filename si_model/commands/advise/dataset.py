@@ -1,130 +1,113 @@
-"""The dataset of advice, part by part. docs/output.md describes it."""
+"""The dataset of advice. docs/results.md describes it."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from si_model.analysis.verdict.value import Finding, Verdict
+from si_model.analysis.verdict.value import Finding
 from si_model.commands.advise import SCANNED
+from si_model.commands.advise.scans import SLOPE, STEP
+from si_model.commands.advise.value import Advice, Range
+from si_model.commands.advise.wording import paragraphs
 from si_model.commands.dataset import described, stamp, verdict_attributes
-from si_model.core.case import UNITS, Case, Sounding, dialect_of
+from si_model.commands.report import joined
+from si_model.core.case import UNITS, dialect_of
 
 Variables = dict[str, xr.Variable]
 
 
-def as_it_stands(verdict: Verdict, soundings: int, judged: int, in_calm: bool | None) -> xr.Dataset:
-    variables = {
-        "stable": described((), verdict.stable, "", "no growth beyond the physical, as the case stands"),
-        "gamma_matrix": described(
-            (), np.fmax.reduce(verdict.spectra["matrix"]), "1", "growth per step in the worst sounding"
-        ),
-        "gamma_physical": described((), verdict.evidence[0].physical, "1", "that sounding's own growth"),
+def advice_dataset(advice: Advice) -> xr.Dataset:
+    variables = _as_it_stands(advice) | _cures(advice)
+    for key, known in advice.ranges.items():
+        variables |= _range(key, known, advice.counts_growth)
+    verdict = advice.verdict or advice.by_runs
+    attributes = verdict_attributes(verdict, advice.verdict_words) | {
+        "counts": "growth" if advice.counts_growth else "blow-up",
+        "answer": joined(*paragraphs(advice)),
+        "soundings": np.int32(advice.soundings),
+        "soundings_judged": np.int32(advice.soundings_judged),
+        "worst_sounding": advice.worst_sounding,
     }
-    if in_calm is not None:
-        variables["stable_in_calm"] = described(
-            (), in_calm, "", "whether the case is stable without its wind"
-        )
-    attributes = {
-        "soundings": np.int32(soundings),
-        "soundings_judged": np.int32(judged),
-        "worst_sounding": _name(verdict.case.atmosphere.temperature),
-        **verdict_attributes(verdict),
-    }
-    return xr.Dataset(variables, attrs=stamp("advice", verdict.case, **attributes))
-
-
-def _name(air: Any) -> str:
-    if isinstance(air, Sounding):
-        return air.source
-    return air if isinstance(air, str) else f"{air:g} K"
-
-
-def scanned(key: str, values: list[float], own: float | None, case: Case) -> Variables:
-    """The wind is scanned by its size, but the case's own value keeps its sign."""
-    name, _ = SCANNED[key]
-    units = UNITS.get(key, "1")
-    if key == "wind.speed" and case.wind.speed:
-        own = case.wind.speed
-    return {
-        f"{name}_scanned": described(f"{name}_scan", values, units, f"values of {key} in the scan"),
-        f"{name}_own": _number(own, units, f"the case's {key}"),
-    }
-
-
-def windows(key: str, lowest: float, found: Sequence[tuple[float, float]]) -> Variables:
-    """`lowest` is the start of the scan."""
-    name, _ = SCANNED[key]
-    variables = {
-        f"{name}_windows": described(
-            (f"{name}_window", "bound"),
-            np.reshape(found, (-1, 2)),
-            UNITS.get(key, "1"),
-            f"stable ranges of {key}",
-        )
-    }
-    reach = found[0][1] if found and found[0][0] == lowest else None
-    if key == "scheme.dt":
-        variables["longest_stable_dt"] = _number(reach, "s", "step up to which every scanned step is stable")
-    elif key == "terrain.slope":
-        variables["steepest_slope"] = _number(reach, "1", "slope up to which the case is stable")
-    return variables
-
-
-def limits(key: str, highest: float, stable: float | None, blow_up: float | None, cause: str) -> Variables:
-    """`highest` is the end of the scan, which is never a limit. The others are `advice.limits.Limits`."""
-    name, _ = SCANNED[key]
-    units = UNITS[key]
-    blamed = {"cause": cause} if cause else {}
-    or_the_end = "or the end of the scan if that comes first"
-    return {
-        f"{name}_limit": _number(
-            None if stable == highest else stable, units, f"{key} up to which nothing grows"
-        ),
-        f"{name}_limit_blow_up": _number(
-            None if blow_up == highest else blow_up, units, f"{key} up to which nothing blows up", **blamed
-        ),
-        f"{name}_without_growth": _number(stable, units, f"{name}_limit, {or_the_end}"),
-        f"{name}_without_blow_up": _number(blow_up, units, f"{name}_limit_blow_up, {or_the_end}"),
-    }
-
-
-def below(key: str, blow_up: float | None, sample: float | None, gamma: float | None) -> Variables:
-    """The arguments after the key are `advice.limits.Below`."""
-    name, _ = SCANNED[key]
-    long_name = f"lowest {key} that blows up below {name}_limit_blow_up"
-    variables = {f"{name}_earlier_blow_up": _number(blow_up, UNITS[key], long_name)}
-    if gamma is not None:
-        long_name = "growth per step at the step in the attribute dt, which lies below the case's window"
-        variables["gamma_short_step"] = _number(gamma, "1", long_name, dt=sample)
-    return variables
+    if not advice.verdict and verdict.stable:
+        attributes["finding"] = "undecided"  # since weaker growth was not looked for
+    return advice.figures.assign(variables).assign_attrs(stamp("advice", verdict.case, **attributes))
 
 
 def _number(value: float | None, units: str, long_name: str, **more: Any) -> xr.Variable:
     return described((), math.nan if value is None else value, units, long_name, **more)
 
 
-def by_slope(gammas: list[float]) -> Variables:
-    return {"slope_gamma": described("slope_scan", gammas, "1", "growth per step measured at each slope")}
+def _as_it_stands(advice: Advice) -> Variables:
+    variables = {"blows_up": described((), advice.blows_up, "", "whether the case blows up as it stands")}
+    if verdict := advice.verdict:
+        gamma = np.fmax.reduce(verdict.spectra["matrix"])
+        variables |= {
+            "stable": described((), verdict.stable, "", "no growth beyond the physical, as the case stands"),
+            "gamma_matrix": _number(gamma, "1", "growth per step in the worst sounding"),
+            "gamma_physical": _number(verdict.evidence[0].physical, "1", "that sounding's own growth"),
+        }
+    if advice.in_calm is not None and advice.counts_growth:
+        long_name = "whether the case is stable without its wind"
+        variables["stable_in_calm"] = described((), advice.in_calm, "", long_name)
+    return variables
 
 
-def cures(ranked: Sequence[tuple[Any, ...]], run: Verdict | None, case: Case) -> Variables:
-    """`run` is the verdict on a run of the first cure."""
-    keys, values, gammas, stable, times, ends_blow_up, has_margin = map(list, zip(*ranked, strict=True))
+def _range(key: str, known: Range, counts_growth: bool) -> Variables:
+    name, _ = SCANNED[key]
+    units = UNITS.get(key, "1")
+    variables = {
+        f"{name}_scanned": described(f"{name}_scan", known.scanned, units, f"values of {key} in the scan"),
+        f"{name}_own": _number(known.own, units, f"the case's {key}"),
+    }
+    for limit, suffix, what, verb in (
+        (known.blow_up, "_blow_up", "blow_up", "blows up"),
+        (known.growth, "", "growth", "grows"),
+    ):
+        if limit:
+            blamed = {"cause": limit.cause} if limit.cause else {}
+            long_name = f"{key} up to which nothing {verb}"
+            variables[f"{name}_limit{suffix}"] = _number(limit.value, units, long_name, **blamed)
+            variables[f"{name}_without_{what}"] = _number(limit.end, units, f"{long_name}, within the scan")
+    if known.blow_up and not counts_growth:
+        variables[f"{name}_limit"] = _number(None, units, "not sought, since only a blow-up counts")
+    if known.windows is not None:
+        variables |= _windows(key, known)
+    return variables
+
+
+def _windows(key: str, known: Range) -> Variables:
+    name, _ = SCANNED[key]
+    units = UNITS.get(key, "1")
+    windows = np.reshape(known.windows or [], (-1, 2))
+    dims = f"{name}_window", "bound"
+    variables = {f"{name}_windows": described(dims, windows, units, f"stable ranges of {key}")}
+    if key == STEP:
+        variables["longest_stable_dt"] = _number(known.reach, "s", "step up to which every step is stable")
+    if key == SLOPE:
+        variables["steepest_slope"] = _number(known.reach, "1", "slope up to which the case is stable")
+        long_name = "growth per step measured at each slope"
+        variables["slope_gamma"] = described("slope_scan", known.gammas, "1", long_name)
+    if known.blow_up:
+        long_name = f"lowest {key} that blows up below {name}_limit_blow_up"
+        variables[f"{name}_earlier_blow_up"] = _number(known.earlier_blow_up, units, long_name)
+    if weak := known.shorter_steps:
+        long_name = "growth per step at the step in the attribute dt, which lies below the case's window"
+        variables["gamma_short_step"] = _number(weak.gamma, "1", long_name, dt=weak.dt)
+    return variables
+
+
+def _cures(advice: Advice) -> Variables:
+    if not advice.cures:
+        return {}
+    keys, values, gammas, stable, times, ends_blow_up, has_margin = map(list, zip(*advice.cures, strict=True))
+    dialect = dialect_of(advice.case.origin)
+    settings = [dialect.assignment(advice.case, cure.key, cure.value) for cure in advice.cures]
     variables = {
         "cure_key": described("cure", keys, "", "setting to change"),
         "cure_value": described("cure", list(map(str, values)), "", "its new value"),
-        "cure_setting": described(
-            "cure",
-            [
-                dialect_of(case.origin).assignment(case, key, value)
-                for key, value in zip(keys, values, strict=True)
-            ],
-            "",
-            "the change, in the names of the case's own model",
-        ),
+        "cure_setting": described("cure", settings, "", "the change, in the names of the case's own model"),
         "cure_ends_blow_up": described("cure", ends_blow_up, "", "whether the change ends a blow-up"),
         "cure_gamma": described("cure", gammas, "1", "growth per step after the change"),
         "cure_stable": described("cure", stable, "", "whether the change cures"),
@@ -133,12 +116,13 @@ def cures(ranked: Sequence[tuple[Any, ...]], run: Verdict | None, case: Case) ->
         ),
         "cure_damping_time": described("cure", times, "s", "e-folding time of a well-resolved gravity wave"),
     }
+    run = advice.confirmation
     if run is None:
         return variables
     steps = np.int32(run.leading.trace.steps)
     return variables | {
-        "gamma_measured": described(
-            (), run.leading.gamma, "1", "growth per step measured with the first cure", steps=steps
+        "gamma_measured": _number(
+            run.leading.gamma, "1", "growth per step measured with the first cure", steps=steps
         ),
         "confirmed": described((), run.stable, "", "whether that run was stable"),
         "confirmation_decided": described(

@@ -1,90 +1,105 @@
 """The limits on the step and on the wind, in words."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
 
+from si_model.commands.advise.limits import Limit
+from si_model.commands.advise.value import Advice, Range
 from si_model.core.case import SPLIT_EXPLICIT, Case, dialect_of
 from si_model.core.case.keys import has_assumed_wind
 from si_model.core.case.rules import check_complete
 from si_model.support.errors import InputError
-from si_model.support.words import rounded_down
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 CLOSE = 1.02  # two limits within this factor of one another are given as one
 _JET = {"wind.profile": "jet", "wind.speed": 80}
 _RIDGE = {"terrain.shape": "ridge", "terrain.slope": 0.5}
 _TRUST = (
-    "Trust the second figure for a real model, whose own damping and physics usually absorb weak growth. "
-    "Trust the first figure for a dry core that has no more damping than this case."
+    "Trust the blow-up limit for a real model, whose own damping and physics usually absorb weak growth. "
+    "Trust this lower limit for a dry core that has no more damping than this case."
 )
 
 
-def step_limits(result: xr.Dataset, case: Case) -> str:
-    sentences = [f"How long a step? Yours is {case.scheme.dt:.4g} s."]
-    limits = list(_limits(result, "dt", "at steps", lambda dt: f"{dt:g} s"))
-    sentences += limits
-    blow_up = float(result.dt_limit_blow_up)
-    if math.isfinite(blow_up):
-        if len(limits) > 1 and result.dt_limit.notnull():
-            sentences.append(_TRUST)
-        sentences += _cause(result.dt_limit_blow_up.attrs.get("cause"), case)
-        if case.scheme.family == SPLIT_EXPLICIT and case.scheme.dt > blow_up:
-            sentences.append("Some longer steps may be stable, but those gaps move with the wind.")
-    elif result.dt_without_blow_up.notnull():
-        sentences += _what_is_missing(case)
+def _seconds(dt: float) -> str:
+    return f"{dt:g} s"
+
+
+def blow_up_in_the_step(advice: Advice, known: Range) -> Iterator[str]:
+    case = advice.case
+    limit = known.blow_up
+    assert limit
+    yield f"How long a step? Yours is {case.scheme.dt:.4g} s."
+    yield _blow_up(limit, "at steps", _seconds)
+    if limit.value is not None:
+        yield from _cause(limit.cause, case)
+        if case.scheme.family == SPLIT_EXPLICIT and case.scheme.dt > limit.value:
+            yield "Some longer steps may be stable, but those gaps move with the wind."
+    elif limit.end is not None:
+        yield from _what_is_missing(case)
     if has_assumed_wind(case):
-        sentences.append("This holds in the assumed jet.")
-    return " ".join(sentences)
+        yield "This holds in the assumed jet."
+    if advice.counts_growth and not advice.by_runs.stable:
+        yield "Your case blows up. `--blow-up` finds its cures by runs alone, which is much quicker."
 
 
-def wind_limits(result: xr.Dataset) -> str:
-    own = float(result.wind_speed_own)
+def growth_in_the_step(known: Range) -> Iterator[str]:
+    yield _growth(known, "at steps", _seconds)
+    if _starts_earlier(known) and known.blow_up and known.blow_up.value:
+        yield _TRUST
+
+
+def in_the_wind(known: Range) -> Iterator[str]:
+    assert known.blow_up and known.own is not None
+    sign = math.copysign(1, known.own)
 
     def speed(size: float) -> str:
-        return f"{math.copysign(size, own) + 0:g} m/s"
+        return f"{sign * size + 0:g} m/s"
 
-    sentences = [f"How strong a wind, at this step? The case has {own:.3g} m/s."]
-    sentences += _limits(result, "wind_speed", "in winds", speed)
-    if math.isfinite(earlier := float(result.wind_speed_earlier_blow_up)):
-        sentences.append(f"But a weaker wind, of {speed(earlier)}, blows up too.")
-    return " ".join(sentences)
-
-
-def _limits(result: xr.Dataset, name: str, values: str, shown: Callable[[float], str]) -> Iterator[str]:
-    """Up to where nothing grows, and up to where nothing blows up. `values` is "at steps" or "in winds"."""
-    stable = float(result[f"{name}_without_growth"])
-    blow_up = float(result[f"{name}_without_blow_up"])
-    lowest, highest = result[f"{name}_scanned"].values[[0, -1]]
-
-    def up_to(end: float) -> str:
-        if end == highest:
-            return f"up to the end of the scan, {shown(rounded_down(end))}, so no limit was found"
-        return f"up to {shown(rounded_down(end))}"
-
-    if math.isnan(blow_up):
-        yield f"The case blows up at every value that was tried, from {shown(lowest)} up to yours."
-    elif math.isnan(stable):
-        yield f"Something grows at every value that was tried, from {shown(lowest)} up to yours."
-        yield f"Nothing blows up {values} {up_to(blow_up)}."
-    elif blow_up <= CLOSE * stable:
-        yield f"Nothing blows up {values} {up_to(min(stable, blow_up))}."
-    else:
-        yield f"Weak growth starts {values} above {shown(rounded_down(stable))}."
-        yield f"Nothing blows up {values} {up_to(blow_up)}."
+    yield f"How strong a wind, at this step? The case has {known.own:.3g} m/s."
+    yield _blow_up(known.blow_up, "in winds", speed)
+    if known.earlier_blow_up is not None:
+        yield f"But a weaker wind, of {speed(known.earlier_blow_up)}, blows up too."
+    yield from filter(None, [_growth(known, "in winds", speed)])
 
 
-def _cause(cause: str | None, case: Case) -> Iterator[str]:
+def _blow_up(limit: Limit, values: str, shown: Callable[[float], str]) -> str:
+    """`values` is "at steps" or "in winds"."""
+    if limit.end is None:
+        return f"The case blows up at every value that was tried, from {shown(limit.lowest)} up to yours."
+    if limit.value is None:
+        end = shown(limit.end)
+        return f"Nothing blows up {values} up to the end of the scan, {end}, so no limit was found."
+    return f"Nothing blows up {values} up to {shown(limit.value)}."
+
+
+def _starts_earlier(known: Range) -> bool:
+    """Whether weak growth has a limit that is well under that of a blow-up."""
+    if not (known.growth and known.blow_up) or known.growth.end is None:
+        return False
+    return (known.blow_up.end or 0) > CLOSE * known.growth.end
+
+
+def _growth(known: Range, values: str, shown: Callable[[float], str]) -> str:
+    limit = known.growth
+    if not (limit and known.blow_up) or known.blow_up.end is None:
+        return ""
+    if limit.end is None:
+        return f"Something grows at every value that was tried, from {shown(limit.lowest)} up to yours."
+    if _starts_earlier(known):
+        return f"Weak growth starts {values} above {shown(limit.end)}."
+    if limit.value is None:
+        return "There is no limit for weak growth either."
+    return "Weak growth does not start noticeably sooner than the blow-up."
+
+
+def _cause(cause: str, case: Case) -> Iterator[str]:
     if cause == "wind":
         yield "The blow-up comes from the wind: in calm air, a step just past the limit does not blow up."
     if cause == "sound":
         yield "The blow-up comes from sound: a step just past the limit blows up without any wind."
-    if cause == "sound" and case.scheme.family == SPLIT_EXPLICIT and not case.origin.adaptive_step:
-        name = dialect_of(case.origin).name_of(case, "scheme.sound_steps")
+    dialect = dialect_of(case.origin)
+    has_sound_steps = case.scheme.family == SPLIT_EXPLICIT and dialect.can_change(case, "scheme.sound_steps")
+    if cause == "sound" and has_sound_steps:
+        name = dialect.name_of(case, "scheme.sound_steps")
         yield f"More sound steps, with {name}, allow a longer step."
 
 

@@ -37,7 +37,8 @@ def draw_advice(figure: Figure, advice: xr.Dataset) -> None:
     if cures:
         _cures(panels[-1], advice)
     has_windows = any(str(name).endswith("_windows") for name in advice)
-    first = "Stable windows (blue), the scan (ticks)" if has_windows else "The step's limits"
+    windows = "Windows without a blow-up" if advice.attrs.get("counts") == "blow-up" else "Stable windows"
+    first = f"{windows} (blue), the scan (ticks)" if has_windows else "The step's limits"
     figure.suptitle(f"{opening}{first} and the case as it stands (red)")
 
 
@@ -86,7 +87,8 @@ def _cures(axes: Axes, advice: xr.Dataset) -> None:
     endings = np.where(advice.cure_stable, words, "")
     notes = [f" {gamma:.6f}{ending}" for gamma, ending in zip(advice.cure_gamma.values, endings, strict=True)]
     axes.bar_label(bars, notes)
-    axes.axvline(float(advice.gamma_matrix) - 1, color="C3")
+    if "gamma_matrix" in advice:
+        axes.axvline(float(advice.gamma_matrix) - 1, color="C3")
     axes.set_xscale("symlog", linthresh=_linear_below(advice))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.set(xlabel="Γ − 1 after a single change", xmargin=0.3)

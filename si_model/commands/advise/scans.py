@@ -42,10 +42,8 @@ def search_along(trials: Trials, key: str, values: list[float]) -> Search:
     resolution, stride = routes_for(trials.cases[0], trials.columns[0], trials.work).effort
     if key == SLOPE:
         stride = 1
-    if trials.blow_up or (key in (STEP, SPEED) and resolution):
+    if key in (STEP, SPEED) and resolution:
         resolution = max(resolution, LIMIT_RESOLUTION)
-    if trials.blow_up:  # short runs show a blow-up, so only the ends of the scan need more
-        stride = len(values)
     digits = 3 if key == STEP else 4
     return Search(Setting(trials, key), values, Precision(resolution, stride, digits, _FLOORS.get(key, 0.0)))
 

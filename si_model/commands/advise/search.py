@@ -46,6 +46,7 @@ class Search:
         self._failed: dict[float, Any] = {}
         self._obvious: set[float] = set()  # the failures that a short run alone has shown
         self._passed: set[float] = set()  # by a thorough screen
+        self._ends: set[float] = set()  # of windows
 
     def is_stable(self, value: float) -> bool:
         """Whether the value passes the whole verdict."""
@@ -53,6 +54,9 @@ class Search:
 
     def limit(self, own: float) -> float | None:
         """The upper end of the window that holds `own`, or else of the nearest one below; None if none."""
+        if own not in self._failed and own not in self._passed:
+            self._unseen.add(own)
+            self._look_at([own])
         if self.is_stable(own):
             return self._end(own, UP)
         return self._first_end(self._beyond(own, DOWN))
@@ -72,6 +76,14 @@ class Search:
             found.append((low, high))
             rest = self._beyond(low, DOWN)
         return found[::-1]
+
+    def learn_from(self, other: "Search") -> None:
+        """Take over the failures of a search whose question is milder, and try the ends that it found."""
+        self._failed |= other._failed
+        self._obvious |= other._obvious
+        self._unseen -= self._failed.keys()
+        self._ends |= other._ends
+        self._unseen |= other._ends
 
     def reach_down(self, floor: float) -> None:
         """Halve the lowest value of the scan until it passes a thorough screen, or is below `floor`."""
@@ -121,6 +133,7 @@ class Search:
                         trail.append(good)
                         good = value
                 if not self._record(good, self.question.verdict(good)):
+                    self._ends.add(good)
                     return good
             bad = good
         return None
@@ -135,7 +148,7 @@ class Search:
 
     def _beyond(self, start: float, side: int) -> list[float]:
         """The values of the scan, and all others that were tried, on one side of `start`, nearest first."""
-        known = {*self.values, *self._failed, *self._passed}
+        known = {*self.values, *self._failed, *self._passed, *self._ends}
         return sorted((value for value in known if side * value > side * start), reverse=side == DOWN)
 
     def _walk(self, values: list[float]) -> Iterator[float]:

@@ -48,6 +48,22 @@ def buoyant_rate(column: Column) -> float:
     return GRAVITY * math.sqrt(max(-least_stability(column), 0) / (R * column.temperature.min()))
 
 
+def fastest_rate(column: Column) -> float:
+    """A bound on the atmosphere's own growth in 1/s, by convection or by shear (Howard 1961)."""
+    if column.wind is None or column.size < 2:
+        return buoyant_rate(column)
+    shear = np.diff(column.wind) / np.diff(column.height)
+    squares = shear**2 / 4 - _squared_buoyancy(column)
+    return max(math.sqrt(max(squares.max(), 0)), buoyant_rate(column))
+
+
+def _squared_buoyancy(column: Column) -> Array:
+    """N² between the levels, in 1/s²."""
+    t = column.temperature
+    stability = R / CP - np.diff(np.log(t)) / np.diff(np.log(column.pressure))
+    return GRAVITY**2 * 2 * stability / (R * (t[1:] + t[:-1]))
+
+
 def made_stable(column: Column, margin: float) -> tuple[dict[str, Any], float]:
     """The keys of the nearest atmosphere, by mass, of stability `margin`; and its largest change in K."""
     from scipy.optimize import isotonic_regression
@@ -68,9 +84,8 @@ def shear_limited(column: Column) -> tuple[dict[str, Any], float]:
     """
     if column.wind is None:
         return {}, 0.0
-    t, jumps = column.temperature, np.diff(column.wind)
-    stability = np.maximum(R / CP - np.diff(np.log(t)) / np.diff(np.log(column.pressure)), 0)
-    most = GRAVITY * np.sqrt(2 * stability / (R * (t[1:] + t[:-1]) * RICHARDSON)) * -np.diff(column.height)
+    jumps = np.diff(column.wind)
+    most = np.sqrt(np.maximum(_squared_buoyancy(column), 0) / RICHARDSON) * -np.diff(column.height)
     change = np.r_[0, np.cumsum(np.clip(jumps, -most, most) - jumps)]
     if not change.any():
         return {}, 0.0

@@ -67,6 +67,8 @@ def read_spc(text: str, forms: Sequence[Names]) -> list[Named]:
             "\n" * heading.count("\n", 0, start.start()) + heading[start.start() :] if start else heading
         )
         table = find_table(earlier + heading + found[1], forms)
+        if "0" in table.columns:
+            raise NoTable("the rows after %RAW% are not the six columns of an SPC sounding")
         table.units["speed"] = table.units.get("speed") or "kt"
         soundings.append(table._replace(label=" ".join(title[1].split())[:40] if title else ""))
     return soundings

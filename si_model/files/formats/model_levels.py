@@ -75,7 +75,7 @@ def named_lists(namelist: Namelist, text: str, forms: Sequence[Names]) -> Named:
         }
         return Named(columns, {}, written=chosen)
     if names:
-        as_written = [next(re.finditer(rf"\b{name}\b", text, re.I))[0] for name in names]
+        as_written = [next(re.finditer(name, text, re.I))[0] for name in names]
         raise UnknownColumns(
             f"the lists in this namelist have names that are not known: {listed(as_written)}"
         )

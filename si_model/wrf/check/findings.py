@@ -4,10 +4,9 @@ from dataclasses import dataclass, replace
 
 from si_model.analysis import slope
 from si_model.analysis.oscillation import strongest_updraught
-from si_model.analysis.verdict.judging import Goal
 from si_model.commands.advise.limits import blow_up_limit
-from si_model.commands.advise.scans import SPEED, STEP, Scan, scans_of
-from si_model.commands.advise.trials import CALM, Trials
+from si_model.commands.advise.scans import SPEED, STEP, Scan, scans_of, search_along
+from si_model.commands.advise.trials import CALM, BlowUpTrials
 from si_model.core.case import Case
 from si_model.core.case.keys import has_assumed_wind
 from si_model.core.column.advection import strongest_wind
@@ -26,7 +25,7 @@ class Findings:
 
     case: Case
     survey: Survey
-    trials: Trials  # in the domain's own wind; in calm air if its wind is only assumed
+    trials: BlowUpTrials  # in the domain's own wind; in calm air if its wind is only assumed
     causes: list[str]  # of slope, sound, wind and updraught, those that make it blow up, in that order
     slope_limit: float | None
     gamma_slope: float | None
@@ -55,7 +54,7 @@ def examine(case: Case, survey: Survey, work: Work) -> Findings:
     assert updraught is not None
     courant = survey.crossing.rate * case.scheme.dt if survey.crossing else None
 
-    in_wind = replace(Trials.of([case], None, work), blow_up=True)
+    in_wind = BlowUpTrials.of([case], None, work)
     trials = in_wind
     if has_assumed_wind(case):
         trials = replace(in_wind, cases=[case.replace(CALM)])
@@ -63,9 +62,9 @@ def examine(case: Case, survey: Survey, work: Work) -> Findings:
     causes = []
     if survey.slope is not None and slope_limit is not None and survey.slope > slope_limit:
         causes.append("slope")
-    if trials.verdict(case.replace(CALM), Goal.GRADE).blows_up:
+    if not trials.verdict(case.replace(CALM)).stable:
         causes.append("sound")
-    elif trials.verdict(trials.cases[0], Goal.GRADE).blows_up:
+    elif not trials.verdict(trials.cases[0]).stable:
         causes.append("wind")
     if courant is not None and courant > updraught.courant:
         causes.append("updraught")
@@ -97,12 +96,12 @@ def _on_the_slope(case: Case, column: Column, own: float | None) -> tuple[float 
     return slope.steepest_slope(case, column), None if own is None else slope.gamma_on(own, case, column)
 
 
-def _limit(trials: Trials, key: str, scan: Scan, highest: float) -> float | None:
+def _limit(trials: BlowUpTrials, key: str, scan: Scan, highest: float) -> float | None:
     """The value up to which nothing blows up. It is None past `highest`, and 0 if every value blows up."""
     # The scan goes one value past `highest`, so that the search is the very one that `advise` makes.
     count = sum(value < highest for value in scan.values) + 1
     values = scan.values[:count]
-    limit = blow_up_limit(trials, key, scan._replace(values=values))
+    limit = blow_up_limit(trials, key, scan.own or 0, search_along(trials, key, values)).end
     if limit is None:
         return 0.0
     return limit if limit < min(highest, values[-1]) else None

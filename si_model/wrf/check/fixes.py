@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from si_model.analysis import slope
-from si_model.commands.advise.cures import MARGIN, SHORTEST
+from si_model.commands.advise.cures import SHORTEST
 from si_model.commands.advise.scans import STEP
 from si_model.core.case import Case, limits
 from si_model.core.case.steps import nominal_dx, sound_steps
 from si_model.core.column.states import build_column
+from si_model.support.options import MARGIN
 from si_model.support.threads import cores, threaded
 from si_model.wrf.check.findings import Findings
 from si_model.wrf.dialect import DIALECT

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 
 from si_model.analysis.slope import FINE_GRID
-from si_model.commands.advise.cures import MARGIN
 from si_model.commands.separate_figures import FINE_GRID_WORDS
 from si_model.core.case.steps import sound_steps
+from si_model.support.options import MARGIN
 from si_model.support.words import in_a_list, one_line, rounded_down, safe_steepness, steepness
 from si_model.wrf.check.findings import NEAR, REACH, Findings
 from si_model.wrf.check.fixes import Fix

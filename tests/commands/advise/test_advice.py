@@ -147,15 +147,22 @@ def test_on_many_levels_a_cures_gamma_is_not_a_short_runs_noise():
 
 
 def test_the_answers_come_in_order_and_only_one_key_is_searched(cli):
-    names = ["stable", "dt_limit", "cure_key", "dt_windows", "reference_temperature_windows"]
+    names = [
+        "dt_limit_blow_up",
+        "stable",
+        "dt_limit",
+        "cure_key",
+        "dt_windows",
+        "reference_temperature_windows",
+    ]
 
     def order(**options):
         seen = []
         si_model.advise(case_with(**SMALL, scheme__dt=500), report=seen.append, **options)
         return list(dict.fromkeys(name for so_far in seen for name in names if name in so_far))
 
-    assert order() == names and order(quick=True) == names[:2]
-    assert order(only="scheme.dt") == ["stable", "dt_limit", "dt_windows"]
+    assert order() == names and order(quick=True) == names[:3]
+    assert order(only="scheme.dt") == [*names[:3], "dt_windows"]
     finished = cli("advise", *settings_of(**SMALL), "--only", "reference.temperature", "--json")
     assert [key for key in finished.json if key.endswith("windows")] == ["reference_temperature_windows"]
     assert not finished.json["cures"] and "reference.temperature is stable from" in finished.err
