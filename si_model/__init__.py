@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         mode,
         plot,
         run,
+        smooth,
         sweep,
         waves,
     )
@@ -44,6 +45,7 @@ __all__ = [
     "plot",
     "run",
     "slope_growth",
+    "smooth",
     "sweep",
     "waves",
 ]

@@ -6,6 +6,7 @@ import math
 import os
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +17,7 @@ from si_model.core.column.layout import FIELDS
 from si_model.files.casefile import file_names
 from si_model.files.preparing import CaseLike, as_case, prepare, prepare_each, prepare_waves, without_terrain
 from si_model.files.resolving import with_sounding
-from si_model.files.saving import PathLike, checked_target, save
+from si_model.files.saving import PathLike, checked_folder, checked_target, save
 from si_model.support.errors import InputError, keeping_caveats
 from si_model.support.options import (
     PREDICT,
@@ -30,6 +31,9 @@ if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
     from numpy.typing import ArrayLike
+
+    from si_model.commands.report import Report
+    from si_model.wrf.run.files import Run
 
 
 @keeping_caveats()
@@ -325,47 +329,122 @@ def waves(
     return save(waves_dataset(*prepared, tolerance, progress), target)
 
 
-@keeping_caveats()
 def check(
-    paths: PathLike | Iterable[PathLike] = ".", output: PathLike | None = None, *, progress: bool = False
+    paths: PathLike | Iterable[PathLike] = ".",
+    output: PathLike | None = None,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    progress: bool = False,
 ) -> xr.Dataset:
-    """Find whether each domain of a WRF run will blow up, where, why, and what to set.
+    """Find whether a WRF run will start, whether each domain will blow up, where, why, and what to set.
 
     Args:
-        paths: the run's folder, or a list of folders and files. A file takes the place of the folder's.
+        paths: the run's folder, or a list of folders and files. A file comes before the folder's.
         output: the netCDF file to write.
+        overrides: values to try, by the namelist's names. Each takes the place of that name's whole line.
         progress: whether to show a progress bar on standard error.
 
     Returns:
-        `blows_up`, `cause`, `effective_slope`, `slope_limit` and more on `domain`, with NaN where the files
-        do not tell. The attribute `answer` says it in words, and `fixes` holds the changes to the namelist
-        as JSON. docs/output.md lists the rest.
+        `blows_up`, `at_risk`, `cause`, `effective_slope`, `slope_limit` and more on `domain`, with NaN where
+        the files do not tell. The attribute `outcome` is stops, blows_up, at_risk or holds, `answer` says
+        it in words, and `fixes` holds the changes to the namelist as JSON. docs/results.md lists the rest.
 
     Example:
         >>> _ = Path("namelist.input").write_text("&domains time_step = 18, dx = 3000, e_vert = 12 /")
-        >>> check("namelist.input").blows_up.values.tolist()
-        [False]
+        >>> result = check("namelist.input")
+        >>> result.outcome, result.fixes, result.blows_up.values.tolist()
+        ('stops', '[{"e_vert": [33]}]', [False])
     """
-    from si_model.wrf.run.folder import find_run
+    return check_with_report(paths, output, overrides, progress)[0]
 
-    given = (
-        [paths] if isinstance(paths, str | os.PathLike) or not isinstance(paths, Iterable) else list(paths)
-    )
-    if not all(isinstance(path, str | os.PathLike) for path in given):
-        raise InputError("check takes the path of a folder or of a file, or a list of such paths")
-    run = find_run([Path(path).expanduser() for path in given])
-    target = _target(output, [run.namelist, *run.named, *run.found, *run.logs])
+
+@keeping_caveats()
+def check_with_report(
+    paths: PathLike | Iterable[PathLike],
+    output: PathLike | None,
+    overrides: Mapping[str, Any] | None,
+    progress: bool,
+) -> tuple[xr.Dataset, Report]:
+    run = _wrf_run("check", paths, overrides)
+    target = _target(output, list(run.paths))
 
     from si_model.wrf.check.command import check_run
+    from si_model.wrf.check.dataset import check_dataset
+    from si_model.wrf.check.report import check_report
 
-    return save(check_run(run, progress), target)
+    found = check_run(run, progress)
+    return save(check_dataset(found), target), check_report(found)
+
+
+def smooth(
+    paths: PathLike | Iterable[PathLike],
+    output: PathLike,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    slope: float | None = None,
+    progress: bool = False,
+) -> xr.Dataset:
+    """Copy the geo_em or met_em files of a WRF run, smoothed only where the step cannot hold their ground.
+
+    Args:
+        paths: the run's folder, or a list of folders and files, as for `check`.
+        output: the folder for the copies and their picture. Nothing in it is ever overwritten.
+        overrides: values to try, by the namelist's names. Each takes the place of that name's whole line.
+        slope: the effective slope to reach in every domain, in the place of the one that its step holds.
+        progress: whether to show a progress bar on standard error.
+
+    Returns:
+        `target`, `slope_before`, `slope_after`, `points_moved`, `largest_change` and `rms_change` (m) on
+        `domain`; and for each smoothed domain its new ground and the change, such as `height_d01` and
+        `change_d01`. The attribute `files` lists the copies, one on each line.
+
+    Example:
+        >>> import xarray as xr
+        >>> cliff = [[0.0] * 10 + [2000.0] * 10] * 20
+        >>> ground = xr.Dataset({"HGT_M": (("south_north", "west_east"), cliff)}, attrs={"DX": 500.0})
+        >>> ground.to_netcdf("geo_em.d01.nc")
+        >>> bool(smooth("geo_em.d01.nc", "smoothed", slope=0.5).slope_after <= 0.5)
+        True
+    """
+    return smooth_with_report(paths, output, overrides, slope, progress)[0]
+
+
+@keeping_caveats()
+def smooth_with_report(
+    paths: PathLike | Iterable[PathLike],
+    output: PathLike,
+    overrides: Mapping[str, Any] | None,
+    slope: float | None,
+    progress: bool,
+) -> tuple[xr.Dataset, Report]:
+    if slope is not None and not (isinstance(slope, Real) and 0 < slope < math.inf):
+        raise InputError(f"slope = {slope!r} should be a number above zero, such as 0.6")
+    run = _wrf_run("smooth", paths, overrides)
+    folder = checked_folder(output)
+
+    from si_model.wrf.smooth.command import smooth_run
+    from si_model.wrf.smooth.report import written
+
+    return written(smooth_run(run, folder, slope, progress))
+
+
+def _wrf_run(command: str, paths: PathLike | Iterable[PathLike], overrides: Mapping[str, Any] | None) -> Run:
+    from si_model.wrf.run.folder import find_run
+
+    given = list(paths) if isinstance(paths, Iterable) and not isinstance(paths, str) else [paths]
+    if not all(isinstance(path, str | os.PathLike) for path in given):
+        raise InputError(f"{command} takes the path of a folder or of a file, or a list of such paths")
+    if not isinstance(overrides, Mapping | None):
+        raise InputError("overrides should map the names in the namelist to their values")
+    return find_run([Path(path).expanduser() for path in given], overrides)
 
 
 def plot(result: xr.Dataset | PathLike, output: PathLike | None = None) -> Figure:
     """Draw the picture that suits a result.
 
     Args:
-        result: a dataset from `run`, `analyse`, `mode`, `sweep`, `advise`, `waves` or `check`, or its file.
+        result: a dataset from `run`, `analyse`, `mode`, `sweep`, `advise`, `waves`, `check` or `smooth`,
+            or its file.
         output: the file to save the picture in. Its name ends in .png, .pdf, .svg, .eps or .jpg.
 
     Returns:

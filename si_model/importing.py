@@ -14,7 +14,8 @@ from si_model.ifs.importing import import_ifs
 from si_model.ifs.settings import Settings
 from si_model.support.errors import InputError
 from si_model.wrf.importing import import_wrf
-from si_model.wrf.run.folder import Run, find_run
+from si_model.wrf.run.files import Run
+from si_model.wrf.run.folder import find_run
 
 
 def import_listing(

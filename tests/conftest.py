@@ -44,12 +44,9 @@ def sweeps_without_workers(request, monkeypatch):
 @pytest.fixture
 def narrow(monkeypatch):
     """After a call, `check` judges a slice of 8 columns, which is quick."""
-    from si_model.wrf.check import command
+    from si_model.wrf.run import domain
 
-    whole = command.domain_case
-    return lambda: monkeypatch.setattr(
-        command, "domain_case", lambda run, domain, _: whole(run, domain, {"grid.nx": 8})
-    )
+    return lambda: monkeypatch.setitem(domain._EVERY_CASE, "grid.nx", 8)
 
 
 class Finished(NamedTuple):

@@ -64,7 +64,7 @@ def blows_up(case: Case, dt: float) -> bool:
 
 
 def checks(count: int = 40) -> Iterator[Row]:
-    """Cases are drawn until `count` of them have a limit. Where one has none, the end of its scan is tested."""
+    """Cases are drawn until `count` of them have a limit. Without one, the end of the scan is tested."""
     missed = {"under": 0, "over": 0, "none": 0}
     limited = 0
     seed = -1

@@ -44,9 +44,9 @@ def gamma_on(slope: float, case: Case, column: Column) -> float:
         return float(np.abs(eigvals(matrix)).max())
 
 
-def steepest_slope(case: Case, column: Column) -> float | None:
-    """The slope up to which the column does not blow up; None if it holds up to `STEEPEST`."""
-    high = _first_failure(case, column, STEEPEST)
+def steepest_slope(case: Case, column: Column, wanted: float = 0.0) -> float | None:
+    """The slope up to which the column does not blow up; None if it holds past `STEEPEST` and `wanted`."""
+    high = _first_failure(case, column, max(STEEPEST, wanted + SPACING))
     if high is None:
         return None
     low = high - SPACING
@@ -65,5 +65,5 @@ def holds(slope: float, case: Case, column: Column) -> bool:
 
 
 def _first_failure(case: Case, column: Column, highest: float) -> float | None:
-    slopes = SPACING * np.arange(1, math.floor(highest / SPACING + 1e-9) + 1)
-    return next((float(slope) for slope in slopes if gamma_on(slope, case, column) > BLOW_UP), None)
+    slopes = (SPACING * count for count in range(1, math.floor(highest / SPACING + 1e-9) + 1))
+    return next((slope for slope in slopes if gamma_on(slope, case, column) > BLOW_UP), None)

@@ -27,7 +27,6 @@ from si_model.support.interrupts import Finished
 from si_model.support.options import PREDICT
 from si_model.support.words import printable
 from si_model.version import __version__
-from si_model.wrf.check.report import checked
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
@@ -47,6 +46,16 @@ Tolerance = Annotated[
     Option(help="Growth per step up to this counts as none. Default: 1e-6, or 5e-4 over terrain."),
 ]
 Predict = Annotated[str, Option(metavar="N|all", help="How many wavenumbers to predict for.")]
+RunPaths = Annotated[
+    list[Path] | None,
+    Argument(metavar="[PATH...]", help="A WRF run folder, or files of it. Default: the current folder."),
+]
+WrfSettings = Annotated[
+    list[str] | None,
+    Option(
+        "--set", metavar="NAME=VALUES", help="Try this line in the place of the namelist's: epssm=0.5,0.9"
+    ),
+]
 
 
 def _show_version(asked: bool) -> None:
@@ -180,15 +189,34 @@ def advise(
 
 @app.command()
 def check(
-    paths: Annotated[
-        list[Path] | None,
-        Argument(metavar="[PATH...]", help="A WRF run folder, or files of it. Default: the current folder."),
-    ] = None,
+    paths: RunPaths = None,
     output: Output = None,
+    settings: WrfSettings = None,
+    exit_code: Annotated[
+        bool, Option("--exit-code", help="Exit with 1 if WRF will stop or a domain will blow up.")
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Tell whether a WRF run will blow up, where, why, and what to set."""
-    _answer(api.check(paths or [], output, progress=True), checked, as_json, output)
+    """Tell whether a WRF run will start, whether it will blow up, where, why, and what to set."""
+    result, report = api.check_with_report(paths or [], output, _lines(settings), progress=True)
+    _answer(result, lambda _: report, as_json, output)
+    if exit_code and result.outcome in ("stops", "blows_up"):
+        raise typer.Exit(1)
+
+
+@app.command()
+def smooth(
+    output: Annotated[str, Option("--output", "-o", metavar="FOLDER", help="The folder for the new files.")],
+    paths: RunPaths = None,
+    settings: WrfSettings = None,
+    slope: Annotated[
+        float | None, Option(help="The slope to reach in every domain. Default: what its step holds.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Copy a WRF run's geo_em or met_em files, smoothed only where the step cannot hold their ground."""
+    result, report = api.smooth_with_report(paths or [], output, _lines(settings), slope, progress=True)
+    _answer(result, lambda _: report, as_json)
 
 
 @app.command()
@@ -252,7 +280,7 @@ def import_(
 def _pair(flag: str, text: str) -> tuple[str, str]:
     key, equals, value = text.partition("=")
     if not equals or (flag == "--vary" and not value.strip()):
-        raise InputError(f"{flag} {text!r} has no value; write {flag} table.key=value")
+        raise InputError(f"{flag} {text!r} has no value; write {flag} NAME=VALUE")
     return key.strip().lower(), value
 
 
@@ -260,6 +288,11 @@ def _overrides(settings: list[str] | None) -> dict[str, Any]:
     """The values of `--set`. A key with nothing after its sign gets None, which unsets it."""
     pairs = (_pair("--set", text) for text in settings or [])
     return {key: parse_value(value) if value.strip() else None for key, value in pairs}
+
+
+def _lines(settings: list[str] | None) -> dict[str, str]:
+    """The values of `--set` for a namelist, as they were typed."""
+    return dict(_pair("--set", text) for text in settings or [])
 
 
 def _beside(case: Path | None, key: str, value: Any) -> Any:
@@ -279,10 +312,10 @@ def _answer(
     result: Any, reported: Callable[[Any], Report], as_json: bool, written: str | None = None
 ) -> None:
     """Print a result with its caveats. The text leaves out those that the same screen has just shown."""
-    data, text = reported(result)
+    data, text, ending = reported(result)
     caveats = caveats_of(result)
     notes = [joined(f"Caveat: {caveat}.") for caveat in caveats if not is_on_the_screen(caveat)]
-    text = "\n\n".join([text, *notes]).removeprefix("\n")
+    text = "\n\n".join([text, *notes, *filter(None, [ending])]).removeprefix("\n")
     _print(Report(data | {"caveats": caveats}, text), as_json, written)
 
 

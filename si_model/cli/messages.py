@@ -1,6 +1,7 @@
 """Notes, warnings and errors, on standard error. Each warning is shown once."""
 
 import logging
+import os
 import sys
 import warnings
 from contextlib import suppress
@@ -13,8 +14,11 @@ _warned: set[str] = set()
 
 
 def is_on_the_screen(warning: str) -> bool:
-    """Whether a warning has been shown on the terminal to which the answer goes too."""
-    return warning in _warned and sys.stdout.isatty() and sys.stderr.isatty()
+    """Whether a warning has been shown on the terminal, or in the file, to which the answer goes too."""
+    try:
+        return warning in _warned and os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    except (OSError, ValueError):  # a stream that is no file
+        return False
 
 
 def say(message: str) -> None:

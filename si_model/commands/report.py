@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 class Report(NamedTuple):
     data: dict[str, Any]
     text: str
+    ending: str = ""  # which comes after any caveats
 
 
 def caveats_of(result: xr.Dataset) -> list[str]:

@@ -56,6 +56,16 @@ def checked_target(path: PathLike, size: int = 0, inputs: Iterable[PathLike] = (
     return target
 
 
+def checked_folder(path: PathLike) -> Path:
+    """A folder to write into, which need not exist yet."""
+    folder = Path(path).expanduser()
+    if os.path.lexists(folder) and not folder.is_dir():
+        raise InputError(f"{path}: this is not a folder; choose another path")
+    if not folder.parent.is_dir():
+        raise InputError(f"{path}: the folder {folder.parent} does not exist; create it")
+    return folder
+
+
 def refuse_full_disk(target: Path, size: int) -> None:
     free = shutil.disk_usage(target.parent).free
     if free < size:

@@ -43,6 +43,11 @@ def in_a_list(items: Sequence[object]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
+def numbered(noun: str, numbers: Sequence[int]) -> str:
+    """Such as "domain 1", or "domains 1 and 3"."""
+    return f"{noun}{'s' if len(numbers) > 1 else ''} {in_a_list(numbers)}"
+
+
 def utf8(text: str) -> str:
     """The text with ? for any byte of a file's name that is not UTF-8."""
     return text.encode(errors="replace").decode()

@@ -9,8 +9,8 @@ from si_model.core.case import Case
 from si_model.core.case.dialect import Dialect
 from si_model.core.case.tables import Origin
 from si_model.support.errors import InputError
-from si_model.support.words import rounded_down
-from si_model.wrf.namelist_lines import is_by_domain, step_settings
+from si_model.wrf.namelist_lines import RULE_OF_THUMB, accepted_step, first_dx, step_settings
+from si_model.wrf.run.registry import SETTINGS
 
 _ADAPTIVE = ("starting_time_step", "max_time_step")  # each is the step of its own domain
 _DIFFUSION_FACTORS = (0.12, 0.25, 0.5, 1.0)
@@ -65,12 +65,14 @@ class WrfDialect(Dialect):
         # Without its subscript, a nest's value would go to the first domain.
         subscript = f"({case.origin.domain})" if case.origin.domain > 1 else ""
         return ", ".join(
-            f"{name}{subscript if is_by_domain(name) else ''} = {own}" for name, own in settings.items()
+            f"{name}{subscript if SETTINGS[name].is_list else ''} = {own}" for name, own in settings.items()
         )
 
     def typed_step(self, case: Case, dt: float) -> float:
-        ratio = 1.0 if case.origin.adaptive_step else case.origin.step_ratio
-        return rounded_down(dt * ratio, 2) / ratio
+        if case.origin.adaptive_step:
+            return super().typed_step(case, dt)
+        ratio = case.origin.step_ratio
+        return accepted_step(dt * ratio, first_dx(case), RULE_OF_THUMB) / ratio
 
     def can_change(self, case: Case, key: str) -> bool:
         """With an adaptive step, WRF ignores time_step_sound."""

@@ -13,8 +13,9 @@ from si_model.files.tables.text import naming
 from si_model.support.errors import InputError, warn
 from si_model.wrf.dialect import DIALECT
 from si_model.wrf.run import keys, omissions
-from si_model.wrf.run.domain import domain_case
-from si_model.wrf.run.folder import Run
+from si_model.wrf.run.domain import domain_case, surveyed
+from si_model.wrf.run.files import Run
+from si_model.wrf.run.ground import Grounds
 
 log = logging.getLogger(__name__)
 
@@ -45,7 +46,8 @@ def import_wrf(run: Run, overrides: Mapping[str, Any], wanted: int | None) -> st
             way = ", or choose a domain with --domain N" if "max_dom" in str(error) else ""
             raise InputError(f"{error}; fill it in{way}") from None
         domain = chosen_domain(domains, wanted)
-    case, survey, given, doubts = domain_case(run, domain, overrides)
+    survey = surveyed(Grounds(run), domain, overrides)
+    case, given, doubts = domain_case(run, domain, survey, overrides)
     with naming(run.namelist):
         accidents = list(omissions.accidental_defaults(settings, len(domains)))
         left_out = list(omissions.left_out(settings, domain.number))
@@ -53,16 +55,16 @@ def import_wrf(run: Run, overrides: Mapping[str, Any], wanted: int | None) -> st
 
     paragraphs = list(_table(settings, domains, domain))
     log.info("\n".join(paragraphs))
-    for accident in accidents:
-        warn(accident)
+    for warning in doubts + accidents:
+        warn(warning)
     if left_out:
         warn(f"the run uses what this model leaves out: {'; '.join(left_out)}")
     paragraphs += [f"Warning: {warning}." for warning in accidents + doubts]
     if survey.slope is not None:
         j, i = survey.steepest
         paragraphs.append(
-            f"The air is that of the steepest ground in {survey.files[0].path.name}, at i = {i + 1}, "
-            f"j = {j + 1}. The effective slope there is {survey.slope:.3g}."
+            f"The air is that of the steepest ground, at i = {i + 1}, j = {j + 1}. "
+            f"The effective slope there is {survey.slope:.3g}."
         )
     if has_assumed_wind(case):
         paragraphs.append(_ASSUMED_WIND)

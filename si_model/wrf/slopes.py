@@ -10,7 +10,7 @@ from si_model.core.column.differences import STENCILS
 from si_model.files.preparing import CaseLike, prepare
 from si_model.support.errors import InputError
 from si_model.support.options import checked_number
-from si_model.wrf.run.effective_slope import checked_ground, checked_spacing, effective_slopes, numbers
+from si_model.wrf.run.effective_slope import Grid, checked_ground, checked_spacing, effective_slopes, numbers
 
 
 def slope_growth(case: CaseLike, slopes: Any) -> xr.DataArray:
@@ -66,7 +66,7 @@ def effective_slope(height: Any, dx: Any, order: int = 5, *, dy: Any = None) -> 
     shape = np.shape(height)
     along_x = checked_spacing("dx", _laid_like(height, dx), shape)
     along_y = along_x if dy is None else checked_spacing("dy", _laid_like(height, dy), shape)
-    slopes = effective_slopes(ground, along_x, along_y, int(order)).reshape(shape)
+    slopes = effective_slopes(ground, Grid(along_x, along_y, int(order))).reshape(shape)
     if not isinstance(height, xr.DataArray):
         return slopes
     attributes = {"units": "1", "long_name": "effective slope of the ground"}

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from si_model.commands.advise import SCANNED
-from si_model.commands.run.picture import logarithmic
+from si_model.commands.pictures import logarithmic
 
 STABLE = "#7fc1de"
 

@@ -9,10 +9,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from si_model.commands.dataset import FIELDS
 from si_model.commands.ground_picture import draw_energy, draw_over_ground
+from si_model.commands.pictures import logarithmic
 from si_model.support.words import duration
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -23,16 +23,6 @@ STYLES = {
     "physical": {"color": "C2", "marker": "_", "markersize": 11, "linestyle": "none"},
     "packet": {"color": "C1", "marker": "+", "linestyle": "none"},
 }
-
-
-def logarithmic(axes: Axes, which: str = "x") -> None:
-    """A log axis with plain numbers on it."""
-    axes.set(**{f"{which}scale": "log"})
-    axis = axes.xaxis if which == "x" else axes.yaxis
-    low, high = np.sort(axis.get_view_interval())
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 500 * low else (1,)))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axis.set_minor_formatter(NullFormatter())
 
 
 def colour_bar(mesh: Any, reach: float, name: str, units: str, log_scale: float = 0.0, **style: Any) -> None:

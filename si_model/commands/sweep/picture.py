@@ -12,7 +12,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from si_model.commands.run.picture import logarithmic
+from si_model.commands.pictures import logarithmic
 from si_model.support.arrays import Array
 
 MOST_CURVES, MOST_PANELS = 6, 12

@@ -4,11 +4,13 @@ The text is only cut into groups and assignments here. f90nml parses each assign
 template's placeholder spoils no other name.
 """
 
+import copy
 import functools
 import math
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from si_model.core.case import limits
 from si_model.files.tables.text import refuse_size
@@ -29,6 +31,10 @@ _TOKEN = re.compile(
 _VALUE = re.compile(r"'[^']*'|\{\{[^{}']*\}\}|[^\s,']+")
 # What a list may hold without quotes: a number or a logical, perhaps after a repeat count.
 _BARE = re.compile(r"(?:\d+\*)?(?:[-+.\d][-+.\ded]*|\.[tf]\w*\.?|true|false|t|f)?", re.I)
+
+
+class _Decimal(float):
+    """A number that Fortran would not read into an integer."""
 
 
 class Namelist:
@@ -53,11 +59,28 @@ class Namelist:
                 self._groups.setdefault(name, []).append(group)
         self.names = list(self._groups)
         self.groups = list(self._bodies)
+        self._replaced: dict[str, str] = {}  # the values that take the place of a name's own
 
     def __contains__(self, name: str) -> bool:
         if place := self._ignored.pop(name.lower(), None):
             warn(f"{name.upper()} is set {place}, which the model does not read; that value is not used")
         return name.lower() in self._groups
+
+    def replacing(self, lines: Mapping[str, tuple[str, str]]) -> "Namelist":
+        """A copy in which each of these names has only this line: its group, and its values as text."""
+        changed = copy.copy(self)
+        changed._groups = self._groups | {name: [group.upper()] for name, (group, _) in lines.items()}
+        changed._replaced = self._replaced | {name: values for name, (_, values) in lines.items()}
+        changed.names = list(changed._groups)
+        return changed
+
+    def groups_of(self, name: str) -> list[str]:
+        return [group.lower() for group in self._groups.get(name, [])]
+
+    def has_decimals(self, name: str) -> bool:
+        """Whether any value of the name is written with a point or an exponent."""
+        assigned = (self._assigned_in(group, name, 1) for group in self._groups.get(name, []))
+        return any(type(value) is _Decimal for entries in assigned for value in entries.values())
 
     def refuse_if_cut(self) -> None:
         if self.unfinished:
@@ -91,7 +114,8 @@ class Namelist:
         entries: dict[int, float | str] = {}
         for group in self._groups[name.lower()] if name in self else []:
             entries |= self._assigned_in(group, name.lower(), 1)
-        return [entries.get(place) for place in range(1, max(entries, default=0) + 1)]
+        values = (entries.get(place) for place in range(1, max(entries, default=0) + 1))
+        return [float(value) if isinstance(value, float) else value for value in values]
 
     def lists(self) -> list[str]:
         """The names that are given three or more numbers, not all the same."""
@@ -103,6 +127,8 @@ class Namelist:
         ]
 
     def _assigned_in(self, group: str, name: str, first: int) -> dict[int, float | str]:
+        if name in self._replaced:
+            return _assigned(name, f"{name}=", self._replaced[name], first)
         body = self._bodies[group]
         heads = list(_HEAD.finditer(body))
         entries: dict[int, float | str] = {}
@@ -115,7 +141,7 @@ class Namelist:
         entries = self._assigned_in(group, name, first)
         start = min(entries, default=first)
         values = [entries.get(place) for place in range(start, max(entries, default=start) + 1)]
-        numbers = [value for value in values if isinstance(value, float)]
+        numbers = [float(value) for value in values if isinstance(value, float)]
         if start not in (first, 1) or len(numbers) < len(values):
             raise InputError(
                 f"{name.upper()} has a gap, more values than its range, or a value that is not a number; "
@@ -147,11 +173,14 @@ def _assigned(name: str, head: str, values: str, first: int) -> dict[int, float 
     except Exception:  # f90nml reports bad syntax by many kinds of exception
         return {first: values.strip(" ,\n")}
     listed = given if isinstance(given, list) else [given]
-    return {
-        place: float(value) if isinstance(value, int | float) and abs(value) < 1e300 else str(value)
-        for place, value in enumerate(listed, first if start is None else start)
-        if value is not None
-    }
+    places = enumerate(listed, first if start is None else start)
+    return {place: _entry(value) for place, value in places if value is not None}
+
+
+def _entry(value: Any) -> float | str:
+    if not isinstance(value, int | float) or not abs(value) < 1e300:
+        return str(value)
+    return _Decimal(value) if isinstance(value, float) else float(value)
 
 
 def _groups(text: str) -> Iterator[tuple[str, str | None]]:

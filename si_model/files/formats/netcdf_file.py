@@ -1,14 +1,15 @@
 """Opening netCDF files safely, and checking those that this package wrote."""
 
+import errno
+import fcntl
 import functools
 import hashlib
 import mmap
 import os
 import tempfile
 import threading
-import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -43,38 +44,61 @@ def plain_name(path: Path) -> Iterator[Path]:
         yield link if path.exists() else link / path.name
 
 
+class Unreadable(InputError):
+    """A file is damaged, is still being written, or cannot be opened."""
+
+
 @contextmanager
 def opened(path: Path) -> Iterator[Any]:
     import netCDF4
 
     try:
         with LOCK, plain_name(path) as name, netCDF4.Dataset(name) as file:
-            if file.data_model.startswith("NETCDF3") and _is_cut_short(path, file.data_model):
-                raise InputError("the netCDF file is cut short; copy or write it again")
+            if file.data_model.startswith("NETCDF3") and _is_cut_short(path):
+                raise Unreadable(
+                    "the netCDF file is cut short, or is still being written; copy or write it again"
+                )
             yield file
     except InputError:
         raise
     except Exception as error:  # the library reports damage by many kinds of exception
-        raise InputError(f"a damaged or unreadable netCDF file ({error}); copy or write it again") from None
+        if _is_lack_of_memory(error):
+            raise InputError("there is not enough memory to read it; free some, or crop the file") from None
+        if _is_locked(path):
+            raise Unreadable("another program is still writing it; wait until that has closed it") from None
+        raise Unreadable(f"a damaged or unreadable netCDF file ({error}); copy or write it again") from None
 
 
-def _is_cut_short(path: Path, data_model: str) -> bool:
-    """Whether a classic file lacks its end, where the netCDF library reads zeros. SciPy lacks CDF-5."""
-    from scipy.io import netcdf_file
+def _is_lack_of_memory(error: Exception) -> bool:
+    is_refused = getattr(error, "errno", None) == errno.ENOMEM
+    return is_refused or isinstance(error, MemoryError) or "Memory allocation" in str(error)
 
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning), open(path, "rb") as file:
+
+def _is_locked(path: Path) -> bool:
+    """HDF5 locks a file while it writes it."""
+    with suppress(OSError), open(path, "rb") as file:
         try:
-            if data_model != "NETCDF3_64BIT_DATA":
-                netcdf_file(file, mmap=True).close()
-            elif path.stat().st_size > _SMALL:  # the library does not read past the end of a buffer
-                _last_values(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
-            else:  # it reads ahead of the header, so this needs padding, which no value may depend on
-                content = file.read()
-                padded = _last_values(content + bytes(_SMALL))
-                return not padded or padded != _last_values(content + b"\1" * _SMALL)
-        except (OSError, RuntimeError, ValueError, IndexError, TypeError):
+            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        except BlockingIOError:
             return True
     return False
+
+
+def _is_cut_short(path: Path) -> bool:
+    """Whether a classic file lacks its end. The library reads zeros past a file's end, but not a buffer's."""
+    with open(path, "rb") as file:
+        try:
+            if path.stat().st_size > _SMALL:
+                _last_values(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+                return False
+            # It reads ahead of the header, so a small file needs padding, which no value may depend on.
+            content = file.read()
+            padded = _last_values(content + bytes(_SMALL))
+            return padded != _last_values(content + b"\1" * _SMALL)
+        except (OSError, RuntimeError, ValueError, IndexError, TypeError) as error:
+            if _is_lack_of_memory(error):
+                raise
+            return True
 
 
 def _last_values(content: Any) -> list[bytes]:
@@ -82,6 +106,7 @@ def _last_values(content: Any) -> list[bytes]:
 
     with netCDF4.Dataset("whole", memory=content) as file:
         file.set_auto_maskandscale(False)
+        file.set_auto_chartostring(False)
         return [np.asarray(v[(-1,) * v.ndim]).tobytes() for v in file.variables.values() if v.size]
 
 

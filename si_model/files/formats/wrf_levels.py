@@ -28,14 +28,28 @@ def wrf_levels(settings: WrfSettings, domain: int) -> WrfLevels:
     eta = listed_eta(settings, domain)
     if settings.is_idealised:
         return _idealised(settings, domain, eta)
-    top = settings.number("p_top_requested")
-    if not 0 <= top < 0.9 * BASE_PRESSURE or (eta is None and top == 0):
-        raise InputError(f"p_top_requested = {top:g} should be above 0 and below 90000 Pa; correct it")
+    top = _top(settings, eta is not None)
     doubt = ""
     if eta is None:
         eta, doubt = _automatic_eta(settings, _count(settings, domain) - 1, top)
     b = _hybrid_b(settings, eta)
     return WrfLevels(top * (1 - b) + (eta - b) * (BASE_PRESSURE - top), b, doubt)
+
+
+def has_too_few_levels(settings: WrfSettings, domain: int) -> bool:
+    """Whether WRF 4 would stop, because its rule cannot fill the column with so few layers."""
+    if settings.is_idealised or settings.written("auto_levels_opt") == 1:
+        return False
+    if listed_eta(settings, domain) is not None:
+        return False
+    return _stretched_eta(settings, _count(settings, domain) - 1, _top(settings, False)) is None
+
+
+def _top(settings: WrfSettings, may_be_zero: bool) -> float:
+    top = settings.number("p_top_requested")
+    if not 0 <= top < 0.9 * BASE_PRESSURE or (top == 0 and not may_be_zero):
+        raise InputError(f"p_top_requested = {top:g} should be above 0 and below 90000 Pa; correct it")
+    return top
 
 
 def _count(settings: WrfSettings, domain: int) -> int:

@@ -16,6 +16,7 @@ DEFAULTS = {
     "damp_opt": 3, "zdamp": 5000, "dampcoef": 0.2, "diff_6th_opt": 0, "diff_6th_factor": 0.12,
     "non_hydrostatic": 1, "use_adaptive_time_step": 0, "starting_time_step": -1, "max_time_step": -1,
     "min_time_step": -1, "starting_time_step_den": 0, "max_time_step_den": 0, "min_time_step_den": 0,
+    "reasonable_time_step_ratio": 6, "spec_bdy_width": 5, "blend_width": 5,
 }  # fmt: skip
 MOST_DOMAINS = 100
 LARGEST_RATIO = 1000  # of a nest to its parent
@@ -78,6 +79,11 @@ class WrfSettings:
             raise Placeholder(f"{name} = {value[:40] or 'text'} is not a number")
         return float(DEFAULTS[name]) if value is None else value
 
+    def optional(self, name: str, domain: int = 1) -> float:
+        """A value that a placeholder need not stop: the file's number, or else WRF's default, or else 0."""
+        value = self.written(name, domain)
+        return value if isinstance(value, float) else DEFAULTS.get(name, 0)
+
     def positive(self, name: str, domain: int = 1) -> float:
         value = self.number(name, domain)
         if not 0 < value < 1e12:
@@ -126,6 +132,11 @@ class WrfSettings:
     @property
     def is_adaptive(self) -> bool:
         return self.written("use_adaptive_time_step") == 1
+
+    @property
+    def lists_all(self) -> bool:
+        """Whether this is a namelist.output, which has every name, and so both of the tops."""
+        return all(self.written(name) is not None for name in ("ztop", "p_top_requested"))
 
     @property
     def is_idealised(self) -> bool:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-from si_model.analysis import slope
 from si_model.analysis.oscillation import strongest_updraught
 from si_model.commands.advise.limits import blow_up_limit
 from si_model.commands.advise.scans import SPEED, STEP, Scan, scans_of, search_along
@@ -10,13 +9,12 @@ from si_model.commands.advise.trials import CALM, BlowUpTrials
 from si_model.core.case import Case
 from si_model.core.case.keys import has_assumed_wind
 from si_model.core.column.advection import strongest_wind
-from si_model.core.column.states import Column, build_column
+from si_model.core.column.states import build_column
 from si_model.support.threads import Work
-from si_model.wrf.run.rsl_log import Message
+from si_model.wrf.check.steep_ground import SlopeTest, slope_test
 from si_model.wrf.run.survey import Survey
 
 REACH = 2  # the multiple of the step up to which its limit is sought
-NEAR = 3  # points from a CFL message, within which steep ground explains it
 
 
 @dataclass(frozen=True)
@@ -27,12 +25,11 @@ class Findings:
     survey: Survey
     trials: BlowUpTrials  # in the domain's own wind; in calm air if its wind is only assumed
     causes: list[str]  # of slope, sound, wind and updraught, those that make it blow up, in that order
-    slope_limit: float | None
-    gamma_slope: float | None
+    slope: SlopeTest
     step_limit: float | None  # s, up to which nothing blows up in the air of `trials`
     wind_limit: float | None  # m/s, if the wind is assumed and the step does not hold in it
     courant: float | None
-    courant_limit: float
+    courant_limit: float | None  # None with implicit vertical advection
 
     @property
     def number(self) -> int:
@@ -43,15 +40,18 @@ class Findings:
         return self.causes[0] if self.causes else None
 
     @property
+    def at_risk(self) -> bool:
+        return self.slope.lacks_margin and not self.causes
+
+    @property
     def has_own_wind(self) -> bool:
         return self.survey.strongest_wind is not None
 
 
-def examine(case: Case, survey: Survey, work: Work) -> Findings:
+def examine(case: Case, survey: Survey, implicit_updraughts: bool, work: Work) -> Findings:
     column = build_column(case)
-    slope_limit, gamma_slope = _on_the_slope(case, column, survey.slope)
-    updraught = strongest_updraught(case, column)
-    assert updraught is not None
+    on_its_slope = slope_test(case, survey.slope)
+    updraught = None if implicit_updraughts else strongest_updraught(case, column)
     courant = survey.crossing.rate * case.scheme.dt if survey.crossing else None
 
     in_wind = BlowUpTrials.of([case], None, work)
@@ -60,40 +60,33 @@ def examine(case: Case, survey: Survey, work: Work) -> Findings:
         trials = replace(in_wind, cases=[case.replace(CALM)])
 
     causes = []
-    if survey.slope is not None and slope_limit is not None and survey.slope > slope_limit:
+    if on_its_slope.blows_up:
         causes.append("slope")
     if not trials.verdict(case.replace(CALM)).stable:
         causes.append("sound")
     elif not trials.verdict(trials.cases[0]).stable:
         causes.append("wind")
-    if courant is not None and courant > updraught.courant:
+    if courant is not None and updraught and courant > updraught.courant:
         causes.append("updraught")
 
     scans = scans_of(case, [column])
-    step_limit = wind_limit = None
+    step_limit = None
+    wind_limit = None
     if not has_assumed_wind(case) or "sound" in causes:
         step_limit = _limit(trials, STEP, scans[STEP], REACH * case.scheme.dt)
     elif in_wind.judged_failure({}):
         wind_limit = _limit(in_wind, SPEED, scans[SPEED], strongest_wind(column))
     return Findings(
-        case,
-        survey,
-        trials,
-        causes,
-        slope_limit,
-        gamma_slope,
-        step_limit,
-        wind_limit,
-        courant,
-        updraught.courant,
+        case=case,
+        survey=survey,
+        trials=trials,
+        causes=causes,
+        slope=on_its_slope,
+        step_limit=step_limit,
+        wind_limit=wind_limit,
+        courant=courant,
+        courant_limit=updraught.courant if updraught else None,
     )
-
-
-def _on_the_slope(case: Case, column: Column, own: float | None) -> tuple[float | None, float | None]:
-    """The steepest slope that the case holds, and Γ on its own slope."""
-    if slope.obstacle(case, column):
-        return None, None
-    return slope.steepest_slope(case, column), None if own is None else slope.gamma_on(own, case, column)
 
 
 def _limit(trials: BlowUpTrials, key: str, scan: Scan, highest: float) -> float | None:
@@ -105,17 +98,3 @@ def _limit(trials: BlowUpTrials, key: str, scan: Scan, highest: float) -> float 
     if limit is None:
         return 0.0
     return limit if limit < min(highest, values[-1]) else None
-
-
-def cause_of_message(message: Message, domains: list[Findings]) -> str | None:
-    """What explains a CFL message: slope, wind or sound. None if none of the tests does."""
-    found = next((one for one in domains if one.number == message.domain), None)
-    if found is None:
-        return None
-    slopes = found.survey.sharp_slopes
-    if slopes is not None and found.slope_limit is not None and message.i and message.j:
-        rows = slice(max(message.j - 1 - NEAR, 0), message.j + NEAR)
-        columns = slice(max(message.i - 1 - NEAR, 0), message.i + NEAR)
-        if (slopes[rows, columns] > found.slope_limit).any():
-            return "slope"
-    return next((cause for cause in found.causes if cause in ("wind", "sound")), None)

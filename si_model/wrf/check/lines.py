@@ -1,22 +1,41 @@
 """A fix as the namelist takes it, and what it costs."""
 
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from si_model.commands.advise.scans import STEP
 from si_model.core.case import Case, value_of
 from si_model.core.case.steps import sound_steps
 from si_model.files.formats.wrf_namelist import WrfSettings
 from si_model.support.words import in_a_list
-from si_model.wrf.check.fixes import EPSSM, SOUND_STEPS, Fix
+from si_model.wrf.check.fixes import SOUND_STEPS, Fix
+from si_model.wrf.check.steep_ground import EPSSM
+from si_model.wrf.check.stops import RATIO_SINCE, Setup
 from si_model.wrf.dialect import DIALECT
-from si_model.wrf.namelist_lines import adaptive_settings, step_settings
+from si_model.wrf.namelist_lines import adaptive_settings, first_dx, seconds_per_km, step_settings
+
+_RATIO = "reasonable_time_step_ratio"
 
 
-def namelist_values(fix: Fix, cases: list[Case], settings: WrfSettings) -> dict[str, Any]:
-    """The new value of each setting, with one value for each domain where WRF takes a list."""
+class Offer(NamedTuple):
+    """A fix, as the user gets it."""
+
+    values: dict[str, Any]  # by the namelist's names, with one value for each domain where WRF takes a list
+    cost: str  # as the end of a sentence
+    smoothed: tuple[int, ...]  # the domains whose ground has to be smoothed too
+
+
+def offer_of(fix: Fix, cases: list[Case], setup: Setup, levels: dict[str, Any]) -> Offer:
+    """`levels` holds the settings of the levels that WRF needs to start."""
+    return Offer(levels | _values(fix, cases, setup), _cost(fix, cases, levels), fix.smoothed)
+
+
+def _values(fix: Fix, cases: list[Case], setup: Setup) -> dict[str, Any]:
+    settings = setup.settings
     values: dict[str, Any] = {}
     if any(STEP in change for change in fix.changes):
-        values |= _adaptive(fix, cases, settings) if settings.is_adaptive else _fixed(fix, cases[0], settings)
+        values |= _adaptive(fix, cases, settings) if settings.is_adaptive else _fixed(fix, cases[0], setup)
     for key in (EPSSM, SOUND_STEPS):
         if any(key in change for change in fix.changes):
             pairs = zip(fix.changes, cases, strict=True)
@@ -24,8 +43,12 @@ def namelist_values(fix: Fix, cases: list[Case], settings: WrfSettings) -> dict[
     return values
 
 
-def _fixed(fix: Fix, first: Case, settings: WrfSettings) -> dict[str, Any]:
+def _fixed(fix: Fix, first: Case, setup: Setup) -> dict[str, Any]:
+    settings = setup.settings
     values = step_settings(first, fix.changes[0][STEP])
+    is_allowed = seconds_per_km(values, first_dx(first)) <= np.float32(settings.optional(_RATIO))
+    if is_allowed or setup.release < RATIO_SINCE:  # which would not know the name
+        values.pop(_RATIO, None)
     if not values["time_step_fract_num"] and not settings.written("time_step_fract_num"):
         del values["time_step_fract_num"]
     return values
@@ -50,12 +73,11 @@ def _adaptive(fix: Fix, cases: list[Case], settings: WrfSettings) -> dict[str, A
     }
 
 
-def cost(fix: Fix, cases: list[Case]) -> str:
-    """What the fix costs, as the end of a sentence."""
+def _cost(fix: Fix, cases: list[Case], levels: dict[str, Any]) -> str:
     pairs = list(zip(fix.changes, cases, strict=True))
-    parts = []
+    parts = ["needs real.exe to be run again"] if levels else []
     if longer := max(case.scheme.dt / change.get(STEP, case.scheme.dt) for change, case in pairs) - 1:
-        parts.append(f"takes {longer:.0%} more steps")
+        parts.append(f"takes {max(longer, 0.01):.0%} more steps")
     more = [
         f"{change[SOUND_STEPS]} sound steps in domain {case.origin.domain} (now {sound_steps(case)})"
         for change, case in pairs

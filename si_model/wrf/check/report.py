@@ -1,100 +1,75 @@
-"""The answer of `check` for the terminal and as JSON."""
+"""The result of `check` for the terminal."""
 
-from __future__ import annotations
-
-import json
 import math
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Mapping
+from typing import Any
 
-from si_model.commands.report import Report, joined, tabulated, values_of
+from si_model.commands.report import Report, joined, shown, tabulated
 from si_model.support.words import rounded_down
+from si_model.wrf.check.dataset import check_data
+from si_model.wrf.check.findings import REACH, Findings
+from si_model.wrf.check.lines import Offer
+from si_model.wrf.check.value import Check
+from si_model.wrf.run.registry import SETTINGS, as_text
 
-if TYPE_CHECKING:
-    import xarray as xr
-
-_WHOLE = ("domain", "slope_i", "slope_j", "courant_i", "courant_j", "courant_k", "i", "j", "k")
-_IN_DYNAMICS = ("epssm", "time_step_sound")
-_HEADER = [
-    "domain",
-    "dx",
-    "step",
-    "slope",
-    "holds up to",
-    "wind",
-    "step limit in that wind",
-    "vertical Courant",
-]
+_HEADER = ["domain", "dx", "step", "slope", "holds up to", "wind", "step limit in it", "vertical Courant"]
 
 
-def checked(result: xr.Dataset) -> Report:
-    names = ["domain", *(str(name) for name in result.data_vars if result[name].dims == ("domain",))]
-    columns = values_of(result, *names)
-    domains = [_plain(dict(zip(names, row, strict=True))) for row in zip(*columns.values(), strict=True)]
-    log = None
-    if "log_domain" in result:
-        found = values_of(result, *(f"log_{name}" for name in ("domain", "i", "j", "k", "w", "courant")))
-        found |= {name: result.attrs[name] for name in ("log_cause", "log_time")}
-        log = _plain({name.removeprefix("log_"): value for name, value in found.items()})
-    fixes = json.loads(result.attrs["fixes"])
-    words = {name: result.attrs[name] for name in ("answer", "remedy", "untested")}
+def check_report(check: Check) -> Report:
+    data = check_data(check)
+    fixes = []
+    for number, fix in enumerate(check.fixes):
+        opening = "Or else set this" if number else "To fix it, set this in namelist.input"
+        fixes += [f"{opening}. It {fix.cost}.", *_under_their_groups(fix.values)]
     text = joined(
-        *words["answer"].split("\n"),
-        *_fixes(fixes, result.attrs["fix_costs"].split("\n")),
-        words["remedy"],
-        tabulated(_HEADER, list(map(_row, domains))),
-        words["untested"],
+        *data["answer"].split("\n"),
+        "\n".join(fixes),
+        "\n".join(_smoothing(check, check.smoothing, data["remedy"])) if check.smoothing else data["remedy"],
+        tabulated(_HEADER, [_row(*pair) for pair in zip(check.domains, data["domains"], strict=True)]),
+        data["untested"],
     )
-    return Report({"domains": domains, "fixes": fixes, "log": log, **words}, text)
+    return Report(data, text)
 
 
-def _plain(values: dict[str, Any]) -> dict[str, Any]:
-    """With places as whole numbers, and None for no cause."""
-    places = {name: int(value) for name, value in values.items() if name in _WHOLE and value is not None}
-    return values | places | {"cause": values["cause"] or None}
-
-
-def _fixes(fixes: list[dict[str, Any]], costs: list[str]) -> list[str]:
-    """Each fix under a line that says what it costs. Its own lines can be pasted as they are."""
-    if not fixes:
-        return []
-    lines = []
-    for number, (fix, cost) in enumerate(zip(fixes, costs, strict=True)):
-        groups = " and ".join(
-            dict.fromkeys("&dynamics" if name in _IN_DYNAMICS else "&domains" for name in fix)
+def _under_their_groups(values: Mapping[str, Any]) -> Iterator[str]:
+    """Lines that can be pasted as they are."""
+    for group in dict.fromkeys(SETTINGS[name].group for name in values):
+        yield f"  &{group}"
+        yield from (
+            f"    {name} = {as_text(own)}," for name, own in values.items() if SETTINGS[name].group == group
         )
-        opening = "Or else set" if number else "To fix it, set"
-        lines.append(f"{opening} this in {groups} of namelist.input. It {cost}.")
-        for name, value in fix.items():
-            values = value if isinstance(value, list) else [value]
-            lines.append(f"  {name} = {', '.join(f'{one:.7g}' for one in values)},")
-    return ["\n".join(lines)]
 
 
-def _row(domain: dict[str, Any]) -> list[str]:
-    def number(name: str, form: str) -> str:
-        return "-" if domain[name] is None else format(domain[name], form)
+def _smoothing(check: Check, offer: Offer, opening: str) -> Iterator[str]:
+    run = check.run
+    yield f"{opening} Set this, and then smooth the ground:"
+    yield from _under_their_groups(offer.values)
+    # Without a namelist to paste into, or where --set would overrule it, the command has to carry the values.
+    carried = {name: own for name, own in offer.values.items() if run.is_planned or name in run.overrides}
+    yield f"  {run.command('smooth', run.given, carried)} -o smoothed/"
+    lacking = [one for one in run.domains if one.number in offer.smoothed and not any(run.ground_paths(one))]
+    if lacking:
+        yield "Add the geo_em files to that command, since the ground of a wrfinput cannot be changed alone."
 
-    dx = domain["dx"]
-    limit = domain["slope_limit"]
+
+def _row(domain: Findings, data: Mapping[str, Any]) -> list[str]:
+    limit = domain.slope.limit
     return [
-        str(domain["domain"]),
-        f"{dx / 1000:.4g} km" if dx >= 1000 else f"{dx:.4g} m",
-        f"{domain['dt']:.4g} s",
-        number("effective_slope", ".2f"),
+        str(domain.number),
+        f"{data['dx'] / 1000:.4g} km" if data["dx"] >= 1000 else f"{data['dx']:.4g} m",
+        f"{data['dt']:.4g} s",
+        shown(domain.survey.slope, ".2f"),
         "-" if limit is None else f"{math.floor(100 * limit + 1e-9) / 100:.2f}",
-        "assumed" if domain["strongest_wind"] is None else f"{domain['strongest_wind']:.0f} m/s",
+        f"{domain.survey.strongest_wind:.0f} m/s" if domain.has_own_wind else "assumed jet",
         _step_limit(domain),
-        number("vertical_courant", ".2f"),
+        shown(domain.courant, ".2f"),
     ]
 
 
-def _step_limit(domain: dict[str, Any]) -> str:
-    if domain["dt_limit_blow_up"] is not None:
-        return f"{rounded_down(domain['dt_limit_blow_up']):g} s"
-    if domain["cause"] in ("sound", "wind"):
-        return "no step holds"
-    if domain["assumed_wind_limit"] is not None:
-        return f"holds up to {rounded_down(domain['assumed_wind_limit']):g} m/s"
-    if domain["strongest_wind"] is None:
-        return "holds in the assumed jet"
-    return f"over {rounded_down(2 * domain['dt']):g} s"
+def _step_limit(domain: Findings) -> str:
+    dt = domain.case.scheme.dt
+    if domain.step_limit is not None:
+        return f"{domain.step_limit:g} s" if domain.step_limit else "no step holds"
+    if domain.wind_limit is not None:
+        return f"under {dt:.4g} s"
+    return f"over {rounded_down(REACH * dt if domain.has_own_wind else dt):g} s"

@@ -1,4 +1,4 @@
-"""The answer of `check` in words: which domain, where and why; what to do; and what was not tested."""
+"""The answer of `check` in words: the outcome, with where and why; what to do; and what was not tested."""
 
 import math
 from collections.abc import Iterator
@@ -6,174 +6,205 @@ from collections.abc import Iterator
 from si_model.analysis.slope import FINE_GRID
 from si_model.commands.separate_figures import FINE_GRID_WORDS
 from si_model.core.case.steps import sound_steps
-from si_model.support.options import MARGIN
-from si_model.support.words import in_a_list, one_line, rounded_down, safe_steepness, steepness
-from si_model.wrf.check.findings import NEAR, REACH, Findings
-from si_model.wrf.check.fixes import Fix
-from si_model.wrf.namelist_lines import RULE_OF_THUMB
-from si_model.wrf.run.rsl_log import Message
+from si_model.support.words import numbered, one_line, rounded_down, safe_steepness, steepness
+from si_model.wrf.check.crash import NEAR
+from si_model.wrf.check.findings import REACH, Findings
+from si_model.wrf.check.value import Check
+from si_model.wrf.run.omissions import has_a_moving_nest
+
+_CAUSES = {
+    "slope": f"the steep ground within {NEAR} points of there",
+    "wind": "the wind",
+    "sound": "the sound steps",
+}
+# Each suspect, and what to try.
+_GUESSES = {
+    "input": "bad input, since it comes at the very start. Look at the input data and the physics",
+    "step": "the step, which is long for this grid. Try 6 s for each km",
+    "boundary": "the edge of the domain. Try moving that edge off steep ground",
+    "slope": "steep ground, since it is so low down. Try a larger epssm",
+    "storm": "a storm. Try a shorter or adaptive step, w_damping = 1, or zadvect_implicit = 1",
+}
 
 
-def answer(domains: list[Findings], message: Message | None, cause: str | None) -> list[str]:
-    """The opening paragraphs. `message` is the log's earliest, and `cause` is what explains it."""
-    paragraphs = [" ".join(_blow_up(domain)) for domain in domains if domain.causes]
+def answer(check: Check) -> list[str]:
+    """The opening paragraphs. Their first sentence gives the outcome, and any reason to doubt it."""
+    paragraphs = []
+    if check.stops:
+        paragraphs.append(["WRF will stop before its first step.", *(stop.text for stop in check.stops)])
+    paragraphs += [list(_blow_up(domain)) for domain in check.domains if domain.causes]
+    paragraphs += [list(_at_risk(domain)) for domain in check.domains if domain.at_risk]
     if not paragraphs:
-        paragraphs.append(" ".join(_all_is_well(domains, message)))
-    if message:
-        paragraphs.append(" ".join(_of_the_log(message, cause, domains)))
-    return paragraphs
+        paragraphs.append(list(_all_holds(check.domains)))
+    if doubts := " and ".join(_doubts(check)):
+        joint = "but" if check.outcome == "holds" else "and"
+        paragraphs[0][0] = f"{paragraphs[0][0].removesuffix('.')}, {joint} {doubts}."
+    paragraphs[0] += _without_margin(check.domains)
+    if check.log:
+        paragraphs.append(list(_of_the_log(check)))
+    return list(map(" ".join, paragraphs))
 
 
-def _place(domain: Findings, i: int, j: int) -> str:
+def _doubts(check: Check) -> Iterator[str]:
+    log = check.log
+    if log and log.ending in ("stopped", "crashed"):
+        yield f"your log shows that the run {log.ending}"
+    elif log and log.message and check.outcome == "holds":
+        yield "your log ends in CFL messages"
+    if untested := [domain.number for domain in check.domains if domain.slope.gamma is None]:
+        yield f"the ground of {numbered('domain', untested)} was not tested"
+
+
+def _place(domain: Findings | None, i: int, j: int) -> str:
     text = f"i = {i}, j = {j}"
-    ground = domain.survey.ground
-    if ground is None or ground.latitude is None or ground.longitude is None:
+    ground = domain.survey.ground if domain else None
+    if not (ground and ground.places and 0 < j <= ground.height.shape[0] and 0 < i <= ground.height.shape[1]):
         return text
-    if not (0 < j <= ground.height.shape[0] and 0 < i <= ground.height.shape[1]):
-        return text
-    north = ground.latitude[j - 1, i - 1]
-    east = ground.longitude[j - 1, i - 1]
+    north, east = (degrees[j - 1, i - 1] for degrees in ground.places)
     return (
         f"{text} ({abs(north):.2f}°{'S' if north < 0 else 'N'}, {abs(east):.2f}°{'W' if east < 0 else 'E'})"
     )
+
+
+def _over_steep_ground(domain: Findings, opening: str) -> Iterator[str]:
+    j, i = domain.survey.steepest
+    yield f"{opening} over steep ground, at {_place(domain, i + 1, j + 1)}."
+    yield f"The slope there is {steepness(domain.survey.slope or 0)}."
+    limit = safe_steepness(domain.slope.limit or 0)
+    yield f"With epssm = {domain.case.scheme.off_centring:g}, this domain holds up to {limit}."
+
+
+def _at_risk(domain: Findings) -> Iterator[str]:
+    yield from _over_steep_ground(domain, f"Domain {domain.number} is at risk")
+    yield "Some runs blow up within 10% of that limit."
 
 
 def _blow_up(domain: Findings) -> Iterator[str]:
     case = domain.case
     survey = domain.survey
     opening = f"Domain {domain.number} will blow up"
-    step = (
-        f"Its step is {case.scheme.dt:.4g} s, and it holds up to {rounded_down(domain.step_limit or 0):g} s."
-    )
+    step = f"Its step is {case.scheme.dt:.4g} s, and it holds up to {domain.step_limit or 0:g} s."
     for cause in domain.causes:
         if cause == "slope":
-            j, i = survey.steepest
-            yield f"{opening} over steep ground, at {_place(domain, i + 1, j + 1)}."
-            yield f"The slope there is {steepness(survey.slope or 0)}."
-            limit = safe_steepness(domain.slope_limit or 0)
-            yield f"With epssm = {case.scheme.off_centring:g}, this domain holds up to {limit}."
+            yield from _over_steep_ground(domain, opening)
         elif cause == "sound":
             yield f"{opening} everywhere, even in calm air, because of its {sound_steps(case)} sound steps."
             yield step
         elif cause == "wind":
             j, i = survey.windiest
-            yield f"{opening} in its wind, which reaches {survey.strongest_wind:.0f} m/s"
-            yield f"at {_place(domain, i + 1, j + 1)}."
+            place = _place(domain, i + 1, j + 1)
+            yield f"{opening} in its wind, which reaches {survey.strongest_wind:.0f} m/s at {place}."
             yield step
         elif crossing := survey.crossing:
             yield f"{opening} in an updraught, at {_place(domain, crossing.i, crossing.j)}, k = {crossing.k}."
             yield f"The vertical Courant number there is {domain.courant:.3g},"
-            yield f"and the scheme holds up to {rounded_down(domain.courant_limit):g}."
+            yield f"and the scheme holds up to {rounded_down(domain.courant_limit or 0):g}."
         opening = "It will also blow up"
 
 
-def _all_is_well(domains: list[Findings], message: Message | None) -> Iterator[str]:
-    if message:
-        yield "No domain blows up in the tests made here, but your log has a CFL message."
-    elif not any(domain.survey.files for domain in domains):
-        yield "Nothing in the namelist alone makes a domain blow up."
-    else:
-        yield "No domain blows up in the tests made here."
-    margins = [margin for domain in domains for margin in _margins(domain)]
-    if margins:
-        factor, words = min(margins)
-        size = (
-            f"{math.floor(100 * (factor - 1))}%" if factor < 2 else f"a factor of {rounded_down(factor, 2):g}"
-        )
-        if factor >= 1:
-            yield f"The least margin is {size}, in {words}."
-    for domain in domains:
-        if domain.step_limit is not None and domain.step_limit < domain.case.scheme.dt:
-            yield f"But domain {domain.number} has no margin: a shorter step, just over"
-            yield f"{rounded_down(domain.step_limit):g} s, blows up, and that band moves with the wind."
+def _all_holds(domains: list[Findings]) -> Iterator[str]:
+    yield "All holds in the tests made here."
+    factor, words = min((margin for domain in domains for margin in _margins(domain)), default=(0, ""))
+    if factor >= 2:
+        yield f"The least margin is a factor of {rounded_down(factor, 2):g}, in {words}."
+    elif factor >= 1:
+        yield f"The least margin is {math.floor(100 * (factor - 1))}%, in {words}."
 
 
 def _margins(domain: Findings) -> Iterator[tuple[float, str]]:
     """Each factor by which something could grow before the domain blows up, and what that is."""
     of = f"of domain {domain.number}"
-    dt = domain.case.scheme.dt
-    if domain.survey.slope and domain.slope_limit:
-        limit = safe_steepness(domain.slope_limit)
-        yield domain.slope_limit / domain.survey.slope, f"the slope {of}, which holds up to {limit}"
+    if domain.survey.slope and domain.slope.limit and domain.survey.slope > 0.005:
+        yield domain.slope.limit / domain.survey.slope, f"the slope {of}"
     if domain.step_limit is not None:
-        yield (
-            domain.step_limit / dt,
-            f"the step {of}, which holds up to {rounded_down(domain.step_limit):g} s",
-        )
+        yield domain.step_limit / domain.case.scheme.dt, f"the step {of}"
     elif domain.has_own_wind:
         yield REACH, f"the step {of}, for which no longer one was tried"
-    if domain.courant:
+    if domain.courant and domain.courant_limit:
         yield domain.courant_limit / domain.courant, f"the vertical Courant number {of}"
 
 
-def _of_the_log(message: Message, cause: str | None, domains: list[Findings]) -> Iterator[str]:
-    domain = next((one for one in domains if one.number == message.domain), None)
+def _without_margin(domains: list[Findings]) -> Iterator[str]:
+    for domain in domains:
+        step = f"The step of domain {domain.number}"
+        if domain.wind_limit is not None:
+            yield f"{step} holds only in winds up to {rounded_down(domain.wind_limit):g} m/s,"
+            yield "and would blow up in a strong jet."
+        is_in_a_gap = domain.step_limit is not None and domain.step_limit < domain.case.scheme.dt
+        if is_in_a_gap and not {"wind", "sound"} & set(domain.causes):
+            yield f"{step} has no margin: a shorter one, just over {domain.step_limit:g} s, blows up,"
+            yield "and that band moves with the wind."
+
+
+def _of_the_log(check: Check) -> Iterator[str]:
+    log = check.log
+    assert log
+    name = one_line(log.path.name) if log.path else ""
+    if log.ending in ("stopped", "crashed") and log.quote:
+        yield f"{'WRF gives this reason' if log.ending == 'stopped' else 'The crash shows'} in {name}:"
+        yield f'"{one_line(log.quote)}".'
+    elif log.ending == "finished":
+        yield "Your log shows that the run finished."
+    elif log.ending == "unfinished":
+        yield "Your log has no ending, so the run is still going or was killed."
+    if log.has_survived:
+        yield "The run survived its CFL messages."
+    if log.ending == "crashed" and not log.message:
+        yield "No CFL message tells the cause. Look at the input data, the physics and the limits on memory."
+    if not (log.message and check.diagnosis):
+        return
+
+    message = log.message
+    domain = next((one for one in check.domains if one.number == message.domain), None)
     where = f"in domain {message.domain}"
     if message.i is not None and message.j is not None:
-        place = _place(domain, message.i, message.j) if domain else f"i = {message.i}, j = {message.j}"
-        where += f", at {place}, k = {message.k}"
-    yield f"The first CFL message, in {one_line(message.path.name)} at {message.time}, is {where}."
-    if cause == "slope":
-        yield f"It comes from the steep ground within {NEAR} points of there."
-    elif cause:
-        yield f"It comes from {'the wind' if cause == 'wind' else 'the sound steps'}."
-    else:
-        if math.isfinite(message.w) and math.isfinite(message.courant):
-            yield f"There w was {message.w:g} m/s, and the Courant number was {message.courant:g}."
-        yield "The tests here do not explain it. The cause may be a storm, the physics or a large mountain"
-        yield "wave, none of which can be tested here. The log may also be older than the namelist."
+        where += f", at {_place(domain, message.i, message.j)}, k = {message.k}"
+    yield f"The last series of CFL messages starts {where} ({one_line(message.path.name)}, {message.time})."
+    cause, suspect = check.diagnosis
+    if cause:
+        yield f"It comes from {_CAUSES[cause]}."
+    if cause == "slope" and domain and not domain.slope.lacks_margin:
+        yield "Try a larger epssm."
+    if suspect and math.isfinite(message.w) and math.isfinite(message.courant):
+        yield f"There w was {message.w:g} m/s, and the Courant number was {message.courant:g}."
+    if suspect:
+        yield "Our tests do not explain it, and the log may be older than the namelist."
+        yield f"Our guess is {_GUESSES[suspect]}."
 
 
-def remedy(domains: list[Findings], fixes: list[Fix]) -> str:
-    """What follows the fixes: why the step is no longer, or what to do if there is no fix."""
-    if any(fix.is_capped for fix in fixes):
-        return (
-            f"The step is kept to {RULE_OF_THUMB:g} s for each km, since storms need room. A longer one is "
-            "offered only if you name wrfout files."
-        )
-    if fixes or not any(domain.causes for domain in domains):
+def remedy(check: Check) -> str:
+    """What to do if something blows up and there is no fix."""
+    if check.smoothing:
+        return f"No change to the namelist is enough for {numbered('domain', check.smoothing.smoothed)}."
+    if check.fixes or not any(domain.causes or domain.at_risk for domain in check.domains):
         return ""
-    sentences = ["No change to the namelist that was tried fixes every domain."]
-    for domain in domains:
-        if domain.cause == "slope" and domain.survey.slopes is not None:
-            gentle = math.floor(100 * (domain.slope_limit or 0) / MARGIN) / 100
-            count = int((domain.survey.slopes > gentle).sum())
-            sentences.append(
-                f"Smooth the ground of domain {domain.number} down to a slope of {steepness(gentle)}, which "
-                f"{count} of its {domain.survey.slopes.size} points exceed."
-            )
-    if len(sentences) > 1:
-        return " ".join([*sentences, "With a larger epssm you can smooth less, so check again afterwards."])
-    return " ".join([*sentences, "Check dx, time_step and the damping for a typing error."])
+    return (
+        "No change to the namelist that was tried fixes every domain. Check dx, time_step and the damping "
+        "for a typing error."
+    )
 
 
-def untested(domains: list[Findings], with_storms: list[bool]) -> str:
+def untested(check: Check) -> str:
     """What the files lack, and what no linear test can show."""
-
-    def which(lacking: list[bool]) -> str:
-        numbers = [domain.number for domain, lacks in zip(domains, lacking, strict=True) if lacks]
-        return f"domain{'s' if len(numbers) > 1 else ''} {in_a_list(numbers)}" if numbers else ""
-
+    domains = check.domains
     sentences = []
-    if names := which([domain.survey.slope is None for domain in domains]):
-        sentences.append(f"The ground of {names} is not tested; a geo_em or wrfinput file would tell it.")
-    if names := which([not domain.has_own_wind for domain in domains]):
-        sentences.append(f"The wind of {names} is an assumed jet; a wrfinput file would tell the real one.")
-    for domain in domains:
-        if domain.wind_limit is not None:
-            sentences.append(
-                f"Domain {domain.number} would blow up in that jet: its step holds only in winds up to "
-                f"{rounded_down(domain.wind_limit):g} m/s."
-            )
-    if names := which([domain.has_own_wind and domain.courant is None for domain in domains]):
+    if any(domain.survey.slope is None for domain in domains):
+        sentences.append("To test the ground, add a geo_em file.")
+    if numbers := [domain.number for domain in domains if not domain.has_own_wind]:
+        sentences.append(f"A wrfinput file would give the real wind of {numbered('domain', numbers)}.")
+    if numbers := [domain.number for domain in domains if domain.has_own_wind and domain.courant is None]:
+        names = numbered("domain", numbers)
         sentences.append(f"The updraughts of {names} are not tested, since the file lacks ZNW or MU.")
-    if all(with_storms):
-        sentences.append("Storms are tested only at the times in the wrfout files.")
+    if has_a_moving_nest(check.run.settings):
+        sentences.append("A nest moves, and only its first ground was tested.")
+    if all(check.with_storms):
+        sentences.append(
+            "Physics and large mountain waves are not tested, nor storms between the output times."
+        )
     else:
-        sentences.append("Storms that form during the run are not tested. Name wrfout files to test those.")
-    sentences.append("Moisture, physics and large mountain waves are not tested.")
-    if domains[0].case.origin.adaptive_step:
-        sentences.append("Only the first adaptive step is tested, and the run's step will grow.")
+        sentences.append(
+            "Physics and large mountain waves are not tested. To test storms, name wrfout files."
+        )
     if any(domain.case.grid.dx <= FINE_GRID for domain in domains):
         sentences.append(FINE_GRID_WORDS)
     return " ".join(sentences)

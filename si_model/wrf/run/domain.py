@@ -12,11 +12,12 @@ from si_model.files.formats.wrf_levels import wrf_levels
 from si_model.files.formats.wrf_namelist import Domain, Placeholder, WrfSettings
 from si_model.files.resolving import Files
 from si_model.files.tables.text import naming
-from si_model.support.errors import InputError, warn
+from si_model.support.errors import InputError
 from si_model.support.words import one_line
 from si_model.wrf.dialect import DIALECT
 from si_model.wrf.run import keys
-from si_model.wrf.run.folder import Run
+from si_model.wrf.run.files import Run
+from si_model.wrf.run.ground import Grounds
 from si_model.wrf.run.survey import Survey, survey
 
 _EVERY_CASE = {
@@ -40,23 +41,31 @@ _SOURCES = dict(DIALECT.names) | {
 
 class DomainCase(NamedTuple):
     case: Case
-    survey: Survey
     given: dict[str, Any]  # the user's values, by dotted key
     doubts: list[str]  # about the levels
 
 
-def domain_case(run: Run, domain: Domain, overrides: Mapping[str, Any]) -> DomainCase:
-    """`overrides` holds the user's values, which take the place of the run's own."""
-    settings = run.settings
-    origin = _origin(settings, domain)
+def surveyed(grounds: Grounds, domain: Domain, overrides: Mapping[str, Any]) -> Survey:
+    """What the domain's files tell. Of the user's `overrides`, only the order of advection matters."""
+    own, given = _of_the_step(grounds.run, domain, overrides)
+    with _blaming(grounds.run, given):
+        order = Case().replace(own | _only(given, "advection.")).advection.order
+    return survey(grounds, domain, order)
+
+
+def _of_the_step(run: Run, domain: Domain, overrides: Mapping[str, Any]) -> tuple[dict[str, Any], ...]:
+    """The keys that need no file but the namelist, and the user's values by dotted key."""
+    origin = _origin(run.settings, domain)
     with _blaming(run, {}):
         given = known_changes(overrides, Case().replace(origin).origin)
     with naming(run.namelist):
-        own = _EVERY_CASE | origin | _found(keys.of_the_step(settings, domain), given)
-    with _blaming(run, given):
-        order = Case().replace(own | _only(given, "advection.")).advection.order
+        return _EVERY_CASE | origin | _found(keys.of_the_step(run.settings, domain), given), given
 
-    found = survey(run.files_of(domain), settings, domain, order)
+
+def domain_case(run: Run, domain: Domain, found: Survey, overrides: Mapping[str, Any]) -> DomainCase:
+    """`overrides` holds the user's values, which take the place of the run's own."""
+    settings = run.settings
+    own, given = _of_the_step(run, domain, overrides)
     own |= found.keys
     if "grid.map_factor" in found.keys and "grid.dx" in own:
         own["grid.dx"] /= found.keys["grid.map_factor"]
@@ -85,9 +94,7 @@ def domain_case(run: Run, domain: Domain, overrides: Mapping[str, Any]) -> Domai
         own |= _damping_keys(settings, domain.number, bare, given)
     with _blaming(run, given):
         case = Case().replace(own).replace(given)
-    for doubt in doubts:
-        warn(doubt)
-    return DomainCase(case, found, given, doubts)
+    return DomainCase(case, given, doubts)
 
 
 def _origin(settings: WrfSettings, domain: Domain) -> dict[str, Any]:

@@ -4,7 +4,7 @@ A slope that is one grid length wide is harmless, and a broad one is not. So the
 two points is a poor guide. docs/equations.md has the formula.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -15,17 +15,36 @@ from si_model.support.arrays import Array
 from si_model.support.errors import InputError
 
 PASSES = 32  # for the figure that is held against the limit
-SHARP_PASSES = 4  # for a picture, which is then sharper and some 10% too steep
-_REACH = 3  # points on each side, in the widest stencil
+SHARP_PASSES = 4  # to tell where the steep ground is. The slope is then some 10% too large
+REACH = 3  # points on each side, in the widest stencil
 
 
-def effective_slopes(height: Array, dx: Array, dy: Array, order: int, passes: int = PASSES) -> Array:
-    """The effective slope at each point of (y, x) heights. The spacings broadcast against the heights."""
+class Grid(NamedTuple):
+    """How the points of (y, x) heights lie."""
+
+    dx: Array  # m, the true spacing at each point
+    dy: Array
+    order: int  # of horizontal advection
+    periodic: tuple[bool, bool] = (False, False)  # along y and along x
+
+
+def effective_slopes(height: Array, grid: Grid, passes: int = PASSES) -> Array:
+    """The effective slope at each point. The ground is mirrored at its edges, or else wrapped round."""
+    if not any(grid.periodic):
+        return _mirrored(height, grid.dx, grid.dy, grid.order, passes)
+    rows, columns = (passes + REACH if wraps else 0 for wraps in grid.periodic)
+    padding = [(rows, rows), (columns, columns)]
+    wider, dx, dy = (np.pad(values, padding, "wrap") for values in (height, grid.dx, grid.dy))
+    slopes = _mirrored(wider, dx, dy, grid.order, passes)
+    return slopes[rows : rows + height.shape[0], columns : columns + height.shape[1]]
+
+
+def _mirrored(height: Array, dx: Array, dy: Array, order: int, passes: int) -> Array:
     from scipy import sparse
 
     rows, width = height.shape
     if width == 1 and rows > 1:  # or a shift by one row would be a shift by one point
-        return effective_slopes(height.T, np.transpose(dy), np.transpose(dx), order, passes).T
+        return _mirrored(height.T, dy.T, dx.T, order, passes).T
     east, west = _weights(height, dx, order, axis=1)
     north, south = _weights(height, dy, order, axis=0)
     # The result is a 64th root, so the weights are scaled to keep the power within range.
@@ -47,16 +66,21 @@ def effective_slopes(height: Array, dx: Array, dy: Array, order: int, passes: in
 def _weights(height: Array, spacing: Array, order: int, axis: int) -> tuple[Array, Array]:
     """The weights of the next point and of the one before, along an axis: s_c s+ / 4 and s_c s− / 4."""
     padding = [(0, 0), (0, 0)]
-    padding[axis] = (_REACH, _REACH)
+    padding[axis] = (REACH, REACH)
     shifted = sliding_window_view(np.pad(height, padding, "reflect"), height.shape).reshape(-1, *height.shape)
 
     def beside(points: int) -> Array:
-        return shifted[_REACH + points]
+        return shifted[REACH + points]
 
     stencil, _ = STENCILS[order]
     centred = sum(weight * (beside(j) - beside(-j)) for j, weight in enumerate(stencil, 1)) / (2 * spacing)
     factor = centred / (4 * spacing)
     return np.ravel(factor * (beside(1) - height)), np.ravel(factor * (height - beside(-1)))
+
+
+def place_of_the_largest(values: Array) -> tuple[int, int]:
+    """(j, i), counted from 0."""
+    return divmod(int(values.argmax()), values.shape[1])
 
 
 def checked_ground(height: Any) -> Array:

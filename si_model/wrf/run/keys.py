@@ -94,12 +94,13 @@ def forecast_length(settings: WrfSettings) -> float | None:
         return None
     seconds = sum(size * value for size, value in numbers.items())
     if not seconds:
-        start, end = _date(settings, "start"), _date(settings, "end")
+        start, end = date_of(settings, "start"), date_of(settings, "end")
         seconds = (end - start).total_seconds() if start and end else 0
     return seconds if seconds > 0 else None
 
 
-def _date(settings: WrfSettings, which: str) -> datetime | None:
+def date_of(settings: WrfSettings, which: str) -> datetime | None:
+    """The first domain's start or end; None if the file does not tell."""
     year, month, day, *clock = (settings.written(f"{which}_{unit}") for unit in ("year", "month", *_SECONDS))
     try:
         hours, minutes, seconds = (float(part or 0) for part in clock)

@@ -12,8 +12,7 @@ def left_out(settings: WrfSettings, domain: int) -> Iterator[str]:
     """Each switch that the file turns on, in words."""
 
     def value(name: str, own: int = domain) -> float:
-        written = settings.written(name, own)
-        return written if isinstance(written, float) else DEFAULTS.get(name, 0)
+        return settings.optional(name, own)
 
     if not value("non_hydrostatic"):
         yield "the hydrostatic option (non_hydrostatic = .false.); the Euler equations are used"
@@ -25,9 +24,7 @@ def left_out(settings: WrfSettings, domain: int) -> Iterator[str]:
         yield "the polar filter (polar)"
     if value("phi_adv_z") == 2:
         yield "the other form of the vertical advection of the geopotential (phi_adv_z = 2)"
-    # namelist.output lists stretch_grd, which is on by default, with both of the tops even in a real case.
-    lists_all = all(settings.written(name) is not None for name in ("ztop", "p_top_requested"))
-    if value("stretch_grd", 1) and not lists_all:
+    if value("stretch_grd", 1) and not settings.lists_all:  # where it is on even in a real case
         yield "the stretched levels of an idealised case (stretch_grd)"
     if value("vert_refine_method") == 1:
         yield "the vertical refinement of a nest (vert_refine_method = 1)"
@@ -46,6 +43,11 @@ def left_out(settings: WrfSettings, domain: int) -> Iterator[str]:
         momentum = value(f"{way}_mom_adv_order")
         if scalar != momentum:
             yield f"{way}_sca_adv_order = {scalar:g}; every field has {way}_mom_adv_order = {momentum:g}"
+
+
+def has_a_moving_nest(settings: WrfSettings) -> bool:
+    follows_a_storm = settings.written("vortex_interval") is not None and not settings.lists_all
+    return settings.optional("max_dom") > 1 and (follows_a_storm or bool(settings.optional("num_moves")))
 
 
 def accidental_defaults(settings: WrfSettings, count: int) -> Iterator[str]:

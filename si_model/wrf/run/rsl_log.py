@@ -1,26 +1,44 @@
-"""The earliest CFL message in WRF's logs. A log is read as a stream, and only up to its first message."""
+"""How a run of WRF ended, and the CFL message that led to that. Logs are read as streams."""
 
+import functools
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from si_model.support.errors import InputError
+from si_model.support.errors import warn
 
-CHUNK = 2**20  # bytes
+CHUNK = 2**22  # bytes
 REACH = 2000  # bytes after its opening words, within which a message ends
+SERIES_STEPS = 20  # of the first domain, within which the messages of one series follow one another
+# The signs of each ending. The first ending that any log shows is the run's.
+ENDINGS = {
+    "stopped": (b"FATAL CALLED FROM FILE", b"FATAL CALLED"),
+    "crashed": (b"SIGSEGV", b"SIGFPE", b"Segmentation fault", b"forrtl: severe"),
+    "finished": (b"SUCCESS COMPLETE WRF",),
+}
 _OPENING = b"points exceeded"
-_SIGNS = re.compile(rb"points exceeded|Timing for |taskid:|Ntasks in X|starting wrf task|WRF V\d\S* MODEL")
-_FIRST_LINE = re.compile(
-    r"points exceeded +\w*cfl *=? *[\d.]* +in domain +d?(?P<domain>\d{1,3})"
-    r" +at time +(?P<time>\d[\d:_.-]{0,30})"
+_SIGNS = re.compile(
+    rb"points exceeded|Timing for (?:main|Writing|processing)|taskid:|Ntasks in X|starting wrf task"
+    rb"|WRF V\d\S* MODEL|FATAL CALLED|SUCCESS COMPLETE WRF"
 )
+_TIME = r"(?P<time>\d[\d:_.+/-]{0,40})"
+_FIRST_LINE = re.compile(
+    rf"points exceeded +\w*cfl *=? *[\d.]* +in domain +d?(?P<domain>\d{{1,3}}) +at time +{_TIME}".encode()
+)
+_TIMING = re.compile(rf"Timing for main.{{0,40}}?time +{_TIME}".encode())
 _PLACE = r"\s+(?P<i>\d{1,6})\s+(?P<j>\d{1,6})\s+(?P<k>\d{1,6})\s+"
 _SECOND_LINES = [
-    re.compile(rf"MAX AT i,j,k:{_PLACE}vert_cfl,w,d\(eta\)=\s*(?P<courant>\S+)\s+(?P<w>\S+)"),  # up to 4.2
+    re.compile(
+        rf"MAX AT i,j,k:{_PLACE}(?:vert_)?cfl,w,d\(eta\)=\s*(?P<courant>\S+)\s+(?P<w>\S+)"
+    ),  # up to 4.2
     re.compile(rf"Max +W:{_PLACE}W:\s*(?P<w>\S+)\s+w-cfl:\s*(?P<courant>\S+)"),
 ]
+_DATE = re.compile(r"(\d{4})-(0[1-9]|1[0-2])-(\d\d)_(\d\d)\D(\d\d)\D(\d\d)(?:\+(\d+)/0*([1-9]\d*))?")
+_SPACES = bytes.maketrans(b"\t\xa0\xc2\r", b"   \n")
 
 
 class Message(NamedTuple):
@@ -35,56 +53,165 @@ class Message(NamedTuple):
     w: float = math.nan  # m/s
     courant: float = math.nan
 
-
-def is_log(start: bytes) -> bool:
-    """Whether a file that starts with these bytes is a log of WRF."""
-    return bool(_SIGNS.search(start))
-
-
-def earliest_message(paths: Iterable[Path]) -> Message | None:
-    """Each process has its own log. Among messages of one time, the largest Courant number is taken."""
-
-    def order(message: Message) -> tuple[list[float], bool, float]:
-        when = [float(part) for part in re.findall(r"\d+(?:\.\d+)?", message.time)]
-        return when, message.i is None, -message.courant if math.isfinite(message.courant) else -math.inf
-
-    return min(filter(None, map(first_message, paths)), key=order, default=None)
+    @property
+    def rank(self) -> tuple[float, bool, float]:
+        """The earliest comes first, and among those of one time the largest Courant number."""
+        return seconds(self.time), self.i is None, -self.courant if math.isfinite(self.courant) else -math.inf
 
 
-def first_message(path: Path) -> Message | None:
+class Log(NamedTuple):
+    """What all the logs of a run tell."""
+
+    ending: str  # stopped, crashed, finished or unfinished
+    path: Path | None  # of the log that shows that ending
+    quote: str  # WRF's reason for a stop, or the line that shows a crash
+    message: Message | None  # that tells the cause
+    has_survived: bool  # whether it had CFL messages, and went on past them all
+
+
+@dataclass
+class _Series:
+    first: Message
+    last: float  # s
+
+
+@dataclass
+class _Reading:
+    """What has been found in one log so far."""
+
+    path: Path
+    gap: float  # s, past which a new series starts
+    series: list[_Series] = field(default_factory=list)
+    signs: dict[bytes, str] = field(default_factory=dict)  # each with its quote
+    reached: float = -math.inf  # s
+
+
+def is_log(path: Path) -> bool:
+    """Whether WRF wrote this file, as far as its two ends show."""
     try:
         with open(path, "rb") as file:
-            data = b""
-            while chunk := file.read(CHUNK):
-                data = data[-len(_OPENING) :] + chunk
-                while (start := data.find(_OPENING)) >= 0:
-                    data = data[start:]
-                    data += file.read(max(REACH - len(data), 0))
-                    if message := _parsed(path, data[:REACH].decode("latin-1")):
-                        return message
-                    data = data[len(_OPENING) :]
-    except OSError as error:
-        raise InputError(f"{path}: cannot read it ({error.strerror}); check the path") from None
-    return None
+            start = file.read(2**16)
+            file.seek(max(path.stat().st_size - 2**16, 0))
+            return bool(_SIGNS.search(start) or _SIGNS.search(file.read(2**16)))
+    except OSError:
+        return False
 
 
-def _parsed(path: Path, text: str) -> Message | None:
-    text = re.sub(r"[\t\xa0\xc2]", " ", text)
-    first = _FIRST_LINE.match(text)
-    if not first:
+@functools.lru_cache(16)
+def seconds(time: str) -> float:
+    """Since the year 1, of a time such as 2001-03-04_00:05:36+01/05. A plain number is taken as hours."""
+    found = _DATE.match(time)
+    if not found:
+        hours = _number(time)
+        return 3600 * hours if math.isfinite(hours) else 0.0
+    year, month, day, hour, minute, second, numerator, denominator = (
+        int(part or 0) for part in found.groups()
+    )
+    days = date(max(year, 1), month, 1).toordinal() + day  # since some calendars have a 30 February
+    return 86400 * days + 3600 * hour + 60 * minute + second + numerator / (denominator or 1)
+
+
+def read_logs(paths: Iterable[Path], step: float) -> Log | None:
+    """None if there is no log to read. `step` is the first domain's, in s."""
+    gap = SERIES_STEPS * step * (1 + 1e-6)
+    readings = list(filter(None, (_read(path, gap) for path in paths)))
+    if not readings:
         return None
-    message = Message(path, int(first["domain"]), first["time"])
-    rest = text[first.end() :].partition(_OPENING.decode())[0]
+    shown = (
+        (ending, reading.path, reading.signs[sign])
+        for ending, signs in ENDINGS.items()
+        for sign in signs
+        for reading in readings
+        if sign in reading.signs
+    )
+    ending, path, quote = next(shown, ("unfinished", None, ""))
+
+    last = None
+    for series in sorted(
+        (one for reading in readings for one in reading.series), key=lambda one: one.first.rank
+    ):
+        if last and seconds(series.first.time) <= last.last + gap:
+            last.last = max(last.last, series.last)
+        else:
+            last = series
+    if not last:
+        return Log(ending, path, quote, None, False)
+    has_survived = ending == "finished" or max(reading.reached for reading in readings) > last.last + gap
+    return Log(ending, path, quote, None if has_survived else last.first, has_survived)
+
+
+def _read(path: Path, gap: float) -> _Reading | None:
+    reading = _Reading(path, gap)
+    try:
+        for data, start, end in _pieces(path):
+            _add_endings(reading, data, start, end)
+            _add_messages(reading, data, start, end)
+            place = data.rfind(b"Timing for main", start, end + len(b"Timing for main"))
+            if place >= 0 and (timing := _TIMING.match(data, place)):
+                reading.reached = seconds(timing["time"].decode())
+    except OSError as error:
+        warn(f"a file was passed over: {path}: cannot read it ({error.strerror}); check the path")
+        return None
+    return reading
+
+
+def _pieces(path: Path) -> Iterator[tuple[bytes, int, int]]:
+    """The file in pieces. Each owns the bytes between two places, and has some more on either side."""
+    with open(path, "rb") as file:
+        data = b""
+        start = 0
+        while chunk := file.read(CHUNK):
+            data += chunk.translate(_SPACES)
+            end = len(data) - REACH
+            if end > start:
+                yield data, start, end
+                start = min(end, REACH)
+                data = data[end - start :]
+        yield data, start, len(data)
+
+
+def _add_endings(reading: _Reading, data: bytes, start: int, end: int) -> None:
+    for ending, signs in ENDINGS.items():
+        for sign in signs:
+            if sign in reading.signs or (place := data.find(sign, start, end + len(sign) - 1)) < 0:
+                continue
+            first = max(data.rfind(b"\n", 0, place) + 1, place - 100)
+            lines = [
+                " ".join(line.split()) for line in data[first : place + REACH].decode("latin-1").split("\n")
+            ]
+            own, *later = filter(None, lines)
+            reading.signs[sign] = (next(iter(later), "") if ending == "stopped" else own)[:300]
+
+
+def _add_messages(reading: _Reading, data: bytes, start: int, end: int) -> None:
+    """A message is read in full only if it can be the first of its series."""
+    series = reading.series
+    known = None  # a time that has been counted, and that starts no series
+    for found in _FIRST_LINE.finditer(data, start):
+        if found.start() >= end:
+            break
+        if found["time"] == known:
+            continue
+        time = seconds(found["time"].decode())
+        if series and time < series[-1].last - reading.gap:  # a later run was added to the same log
+            series.clear()
+        if not series or time > series[-1].last + reading.gap:
+            series.append(_Series(_message(reading.path, found), time))
+        elif time <= seconds(series[-1].first.time):
+            series[-1].first = min(series[-1].first, _message(reading.path, found), key=lambda one: one.rank)
+        else:
+            series[-1].last = max(series[-1].last, time)
+            known = found["time"]
+
+
+def _message(path: Path, first: re.Match[bytes]) -> Message:
+    message = Message(path, int(first["domain"]), first["time"].decode())
+    rest = first.string[first.end() : first.start() + REACH].partition(_OPENING)[0].decode("latin-1")
     second = next(filter(None, (pattern.search(rest) for pattern in _SECOND_LINES)), None)
     if not second:
         return message
-    return message._replace(
-        i=int(second["i"]),
-        j=int(second["j"]),
-        k=int(second["k"]),
-        w=_number(second["w"]),
-        courant=_number(second["courant"]),
-    )
+    i, j, k = map(int, second.group("i", "j", "k"))
+    return message._replace(i=i, j=j, k=k, w=_number(second["w"]), courant=_number(second["courant"]))
 
 
 def _number(text: str) -> float:

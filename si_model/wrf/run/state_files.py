@@ -4,43 +4,72 @@ Files are often cropped, and may lack any variable or the Time dimension. What a
 Arrays run from the ground up, on (bottom_top, south_north, west_east).
 """
 
-from collections.abc import Iterator
+import math
+import re
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from si_model.core.column.hydrostatic import temperature_of
-from si_model.files.formats.netcdf_file import opened
+from si_model.files.formats.netcdf_file import Unreadable, opened
 from si_model.files.tables.text import naming
 from si_model.support.arrays import Array
-from si_model.support.errors import InputError
-from si_model.wrf.run.effective_slope import checked_ground, refuse_large_ground
+from si_model.wrf.run.effective_slope import refuse_large_ground
 
 KINDS = ("wrfinput", "wrfout", "met_em", "geo_em")  # the most telling first
+RESTART = "wrfrst"  # which holds its air under other names, and so comes last
+# The attribute that gives each of the namelist's sizes.
+SIZES = {
+    "e_we": "WEST-EAST_GRID_DIMENSION",
+    "e_sn": "SOUTH-NORTH_GRID_DIMENSION",
+    "e_vert": "BOTTOM-TOP_GRID_DIMENSION",
+}
 BASE_THETA = 300.0  # K, which WRF's T leaves out
 STRIP_VALUES = 2**24  # the most that is read of a variable at once: 64 MB in single precision
 UNWRITTEN = 1e30  # netCDF fills what was never written with a larger value than this
 _CHANGING = ("U", "V", "W", "T", "P", "MU")  # the variables in which a crash leaves NaN
 
 
-class WrfFile(NamedTuple):
+@dataclass(frozen=True)
+class WrfFile:
     """What a file says about itself."""
 
     path: Path
     kind: str
-    domain: int | None
-    dx: float | None  # m
     start: str  # its first time, as text that sorts
+    title: str
+    numbers: Mapping[str, float]  # its global attributes that are numbers, by their names in upper case
+    domain: int = 0  # once that is known
+    is_named: bool = False  # by the user
 
+    @property
+    def dx(self) -> float | None:
+        return self.numbers["DX"] if self.numbers.get("DX", 0) > 0 else None
 
-class Ground(NamedTuple):
-    """Arrays on (south_north, west_east), or ones that broadcast to that."""
+    @property
+    def is_output(self) -> bool:
+        """Whether wrf.exe wrote it, so that its ground is the one that WRF uses."""
+        return self.kind in ("wrfout", RESTART)
 
-    height: Array  # m
-    latitude: Array | None
-    longitude: Array | None
+    @property
+    def release(self) -> tuple[int, int] | None:
+        """Of WRF. The files of WPS do not tell it."""
+        found = re.search(r"\bV(\d{1,3})\.(\d{1,3})", self.title)
+        return (int(found[1]), int(found[2])) if found and not self.kind.endswith("_em") else None
+
+    @property
+    def is_tile(self) -> bool:
+        """Whether it holds only one process's part of the domain."""
+        for axis in ("WEST-EAST", "SOUTH-NORTH"):
+            first = self.numbers.get(f"{axis}_PATCH_START_UNSTAG", 1)
+            last = self.numbers.get(f"{axis}_PATCH_END_UNSTAG", math.inf)
+            if first > 1 or last < self.numbers.get(f"{axis}_GRID_DIMENSION", 0) - 1:
+                return True
+        return False
 
 
 class HalfLevels(NamedTuple):
@@ -61,16 +90,10 @@ class State:
         self.layers = sizes.get("bottom_top", 0)
         refuse_large_ground(self.shape[0] * self.shape[1])
         if not self.times:
-            raise InputError("the file holds no time, so its run ended before it was written; give another")
+            raise Unreadable("the file holds no time, so it has not been written yet; give another")
 
     def has(self, *names: str) -> bool:
         return all(name in self._dataset.variables for name in names)
-
-    def attribute(self, name: str) -> float | None:
-        """A global attribute that is a number above zero, in upper or in lower case."""
-        attributes = self._dataset.attrs
-        value = np.ravel(attributes.get(name, attributes.get(name.lower(), "")))
-        return float(value[0]) if value.size and value.dtype.kind in "fiu" and value[0] > 0 else None
 
     def read(self, name: str, time: int, **places: int | slice) -> Array:
         """A variable at one time, and at these places along any of its dimensions."""
@@ -106,18 +129,13 @@ class State:
                 return factor
         return 1.0
 
-    def ground(self, time: int) -> Ground | None:
-        height = self.first("HGT HGT_M", time)
-        if height is None:
+    def places(self, shape: tuple[int, ...]) -> tuple[Array, Array] | None:
+        """The latitudes and longitudes of ground of this shape, unless the run is idealised."""
+        latitude = self.first("XLAT XLAT_M", 0)
+        longitude = self.first("XLONG XLONG_M", 0)
+        if latitude is None or longitude is None or not latitude.shape == longitude.shape == shape:
             return None
-        height = checked_ground(height)
-        latitude = self.first("XLAT XLAT_M", time)
-        longitude = self.first("XLONG XLONG_M", time)
-        if latitude is None or longitude is None or not latitude.shape == longitude.shape == height.shape:
-            return Ground(height, None, None)
-        if not (np.ptp(latitude) > 0 or np.ptp(longitude) > 0):  # as in an idealised run
-            return Ground(height, None, None)
-        return Ground(height, latitude, longitude)
+        return (latitude, longitude) if np.ptp(latitude) > 0 or np.ptp(longitude) > 0 else None
 
     def top(self, time: int) -> float | None:
         """The pressure at the top, in Pa."""
@@ -153,19 +171,27 @@ class State:
         return temperature_of(self.read("T", time, south_north=j, west_east=i) + BASE_THETA, pressure)
 
     def describe(self, path: Path) -> WrfFile:
+        attributes = {str(name).upper(): np.ravel(value) for name, value in self._dataset.attrs.items()}
+        numbers = {
+            name: float(value[0])
+            for name, value in attributes.items()
+            if value.size and value.dtype.kind in "fiu" and np.isfinite(value[0])
+        }
         title = str(self._dataset.attrs.get("TITLE", "")).upper()
-        if "num_metgrid_levels" in self._dataset.sizes:
-            kind = "met_em"
-        elif self.has("HGT_M"):
-            kind = "geo_em"
-        elif self.has("HGT") or self.layers:
-            is_output = "PREPROCESSOR" not in title and ("MODEL" in title or "wrfout" in path.name)
-            kind = "wrfout" if is_output or self.times > 1 else "wrfinput"
-        else:
-            raise InputError(f"this netCDF file is none of WRF's {', '.join(KINDS)}; leave it out")
         start = self.read("Times", 0).tobytes().decode("latin-1") if self.has("Times") else ""
-        number = self.attribute("GRID_ID")
-        return WrfFile(path, kind, int(number) if number else None, self.attribute("DX"), start)
+        return WrfFile(path, self._kind(path.name, title, numbers), start, title, numbers)
+
+    def _kind(self, name: str, title: str, numbers: Mapping[str, float]) -> str:
+        if "num_metgrid_levels" in self._dataset.sizes or ("METGRID" in title and self.has("HGT_M")):
+            return "met_em"
+        if self.has("HGT_M"):
+            return "met_em" if name.startswith("met_em") else "geo_em"
+        if not (self.has("HGT") or self.layers):
+            raise Unreadable(f"this netCDF file is none of WRF's {', '.join(KINDS)}; leave it out")
+        if numbers.get("FLAG_RESTART") == 1 or self.has("U_2") or name.startswith(RESTART):
+            return RESTART
+        is_output = "PREPROCESSOR" not in title and ("MODEL" in title or "wrfout" in name)
+        return "wrfout" if is_output or self.times > 1 else "wrfinput"
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """What the netCDF files of one WRF domain tell: its ground, its levels, its air and its flow."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,25 +10,29 @@ from pydantic import ValidationError
 from si_model.core.case import Levels, Sounding, Winds, limits
 from si_model.core.column.constants import P00
 from si_model.core.column.hydrostatic import standard_pressure
-from si_model.files.formats.wrf_namelist import Domain, WrfSettings
+from si_model.files.formats.netcdf_file import Unreadable
+from si_model.files.formats.wrf_namelist import Domain
 from si_model.support.arrays import Array
-from si_model.support.errors import InputError, warn
+from si_model.support.errors import warn
 from si_model.support.words import one_line
 from si_model.wrf.run import flow
-from si_model.wrf.run.effective_slope import SHARP_PASSES, effective_slopes
+from si_model.wrf.run.effective_slope import place_of_the_largest
+from si_model.wrf.run.files import Run, passing_over
 from si_model.wrf.run.flow import Crossing
-from si_model.wrf.run.state_files import Ground, HalfLevels, State, WrfFile, open_state
+from si_model.wrf.run.ground import Ground, Grounds, map_factors, spacings_of
+from si_model.wrf.run.state_files import HalfLevels, State, WrfFile, open_state
+
+_FROM_A_STATE = ("grid.levels", "atmosphere.temperature", "wind.profile")
 
 
 @dataclass
 class Survey:
     """Each field is None, or empty, where the files do not tell. Maps are on (south_north, west_east)."""
 
-    files: list[WrfFile]
-    keys: dict[str, Any]  # of the case: the spacing, levels and air
-    ground: Ground | None = None
+    ground: Ground | None
+    files: list[WrfFile] = field(default_factory=list)  # those that were used
+    keys: dict[str, Any] = field(default_factory=dict)  # of the case: the spacing, levels and air
     slopes: Array | None = None  # the effective slope
-    sharp_slopes: Array | None = None  # the same for a picture
     steepest: tuple[int, int] = (0, 0)  # (j, i) of the largest effective slope, from 0
     strongest_wind: float | None = None  # m/s
     windiest: tuple[int, int] = (0, 0)  # (j, i) of that wind
@@ -39,36 +43,57 @@ class Survey:
         return None if self.slopes is None else float(self.slopes[self.steepest])
 
 
-def survey(files: list[WrfFile], settings: WrfSettings, domain: Domain, order: int) -> Survey:
+def survey(grounds: Grounds, domain: Domain, order: int) -> Survey:
     """The ground and the air are those of the first time. The flow is the strongest of all the times.
 
-    `order` is that of horizontal advection.
+    The folder's files give only what the named files lack. `order` is that of horizontal advection.
     """
-    found = Survey(files, {})
-    has_air = False
-    for file in files:
-        with open_state(file.path) as state:
-            reader = _Reader(state, file, settings, domain)
-            times = reader.whole_times()
-            if found.ground is None:
-                reader.add_ground(found, times[0] if times else 0, order)
-            if times and state.layers and not has_air:
-                reader.add_air(found, times[0])
-                has_air = True
-            for time in times:
-                reader.add_flow(found, time)
+    run = grounds.run
+    found = Survey(grounds.of(domain))
+    if ground := found.ground:
+        found.files += filter(None, [ground.file])
+        found.slopes = ground.slopes(order)
+        found.steepest = place_of_the_largest(found.slopes)
+        _add_map_factor(found, *ground.factors)
+
+    kinds = ["wrfinput", "wrfout"] if run.reads_its_file(domain) else ["wrfout"]
+    for file in run.files_of(domain, kinds, lambda: all(key in found.keys for key in _FROM_A_STATE)):
+        with passing_over(), open_state(file.path) as state:
+            if not found.files:
+                _add_map_factor(found, *map_factors(state, run))
+            _Reader(state, file, run, domain).add_to(found)
+    if ground:
+        j, i = found.steepest
+        standard = _short(standard_pressure(ground.height[j, i : i + 1]))[0]
+        found.keys.setdefault("atmosphere.surface_pressure", standard)
     return found
 
 
+def _add_map_factor(found: Survey, along_x: Array | float, along_y: Array | float) -> None:
+    factor = float(f"{math.sqrt(np.max(along_x**2 + along_y**2) / 2):.7g}")
+    if factor != 1:
+        found.keys["grid.map_factor"] = factor
+
+
 class _Reader:
-    def __init__(self, state: State, file: WrfFile, settings: WrfSettings, domain: Domain) -> None:
+    def __init__(self, state: State, file: WrfFile, run: Run, domain: Domain) -> None:
         self.state = state
+        self.file = file
         self.name = one_line(file.path.name)
-        self.settings = settings
-        self.domain = domain
-        self.dx = state.attribute("DX") or settings.dx(domain)
-        self.dy = state.attribute("DY") or self.dx
+        self.settings = run.settings
+        self.dx, self.dy = spacings_of(file, run, domain)
         self.winds: dict[int, flow.StrongestWind] = {}
+
+    def add_to(self, found: Survey) -> None:
+        """Add what the survey lacks, and the flow of a named file in any case."""
+        adds_flow = self.file.is_named or found.strongest_wind is None
+        times = self.whole_times() if self.state.layers else []
+        if times and self.file not in found.files:
+            found.files.append(self.file)
+        if times:
+            found.keys = self.air(found, times[0]) | found.keys
+        for time in times if adds_flow else []:
+            self.add_flow(found, time)
 
     def whole_times(self) -> list[int]:
         """The times before and after a crash that hold numbers, and no wind that only a crash makes."""
@@ -78,44 +103,31 @@ class _Reader:
             self.winds = {time: flow.strongest_wind(state, time) for time in times}
             times = [time for time in times if self.winds[time].speed <= limits.WIND]
         if len(times) < state.times:
-            used = f"the other {len(times)}" if times else "its ground"
+            used = f"only the other {len(times)} could" if times else "its air could not"
             warn(
                 f"{self.name} holds NaN or winds over {limits.WIND} m/s at {state.times - len(times)} of its "
-                f"{state.times} times, as a crash leaves them; only {used} could be used"
+                f"{state.times} times, as a crash leaves them; {used} be used"
             )
         return times
 
-    def add_ground(self, found: Survey, time: int, order: int) -> None:
-        along_y = self.state.map_factor("MAPFAC_MY MAPFAC_M", time)
-        along_x = self.state.map_factor("MAPFAC_MX MAPFAC_M", time)
-        if self.settings.written("polar") == 1:  # the filter removes what the meridians squeeze together
-            along_x = along_y
-        factor = float(f"{math.sqrt(np.max(along_x**2 + along_y**2) / 2):.7g}")
-        if factor != 1:
-            found.keys["grid.map_factor"] = factor
-        found.ground = ground = self.state.ground(time)
-        if ground is None:
-            return
-        spacings = np.asarray(self.dx / along_x), np.asarray(self.dy / along_y)
-        found.slopes = effective_slopes(ground.height, *spacings, order)
-        found.sharp_slopes = effective_slopes(ground.height, *spacings, order, SHARP_PASSES)
-        j, i = np.unravel_index(found.slopes.argmax(), found.slopes.shape)
-        found.steepest = int(j), int(i)
-        found.keys["atmosphere.surface_pressure"] = _short(standard_pressure(ground.height[j, i : i + 1]))[0]
-
-    def add_air(self, found: Survey, time: int) -> None:
-        """The levels, and the air at the point of the effective slope."""
+    def air(self, found: Survey, time: int) -> dict[str, Any]:
+        """The keys of the levels, and of the air at the point of the effective slope."""
         j, i = found.steepest
         levels, surface = self._column(time)
-        source = f"{self.name}, i = {i + 1}, j = {j + 1}"
+        keys = {}
         if levels:
-            found.keys["grid.levels"] = _table(Levels, self.name, a=levels.a[::-1], b=levels.b[::-1])
+            keys["grid.levels"] = _table(Levels, self.name, a=levels.a[::-1], b=levels.b[::-1])
+        if found.ground and found.ground.height.shape != self.state.shape:  # so that point is not known here
+            return keys
         if surface is not None:
-            found.keys["atmosphere.surface_pressure"] = _short(surface[j, i : i + 1])[0]
+            keys["atmosphere.surface_pressure"] = _short(surface[j, i : i + 1])[0]
         pressure = self._pressure(time, j, i)
         if pressure is not None and (temperature := self.state.temperature(time, j, i, pressure)) is not None:
-            sounding = _table(Sounding, source, pressure=pressure, temperature=temperature)
-            found.keys["atmosphere.temperature"] = sounding
+            source = f"{self.name}, i = {i + 1}, j = {j + 1}"
+            keys["atmosphere.temperature"] = _table(
+                Sounding, source, pressure=pressure, temperature=temperature
+            )
+        return keys
 
     def add_flow(self, found: Survey, time: int) -> None:
         wind = self.winds.get(time)
@@ -167,4 +179,4 @@ def _table(kind: Any, source: str, **columns: Array) -> Any:
     try:
         return kind(source=source, **{name: _short(values) for name, values in columns.items()})
     except ValidationError:
-        raise InputError(f"its {' and '.join(columns)} are not physical; check the file") from None
+        raise Unreadable(f"its {' and '.join(columns)} are not physical; check the file") from None

@@ -1,0 +1,75 @@
+"""What every picture has: its style, its caveats, and how it is saved."""
+
+import io
+import textwrap
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+_drawing = threading.RLock()  # matplotlib's settings are the whole process's
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    # Labels hold users' text, in which $ is a dollar sign.
+    with (
+        _drawing,
+        matplotlib.rc_context({"text.parse_math": False, "axes.formatter.useoffset": False, "font.size": 9}),
+    ):
+        yield
+
+
+class Picture(Figure):
+    """A figure that a notebook shows even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        with _styled(), io.BytesIO() as buffer:
+            self.savefig(buffer, format="png")
+            return buffer.getvalue()
+
+
+def drawn(draw: Callable[[Figure, xr.Dataset], None], result: xr.Dataset) -> Figure:
+    """The picture that `draw` makes of a result, with the result's caveats under it."""
+    with _styled():
+        figure = Picture(layout="constrained", dpi=130)
+        FigureCanvasAgg(figure)
+        draw(figure, result)
+        _footnote(figure, result.attrs.get("caveats", "").splitlines())
+    return figure
+
+
+def save_picture(figure: Figure, path: Path, form: str) -> None:
+    with _styled():
+        figure.savefig(path, format=form)
+
+
+def _footnote(figure: Figure, caveats: list[str]) -> None:
+    """Write the caveats under the picture, which grows to make room."""
+    width, height = figure.get_size_inches()
+    lines = [line for caveat in caveats for line in textwrap.wrap(f"Caveat: {caveat}.", int(14.5 * width))]
+    if not lines:
+        return
+    room = 0.1 + 0.16 * len(lines)  # inches
+    figure.set_size_inches(width, height + room)
+    fraction = room / (height + room)
+    figure.set_layout_engine("constrained", rect=(0, fraction, 1, 1 - fraction))
+    figure.text(0.01, 0.06 / (height + room), "\n".join(lines), color="#a33000", va="bottom")
+
+
+def logarithmic(axes: Axes, which: str = "x") -> None:
+    """A log axis with plain numbers on it."""
+    axes.set(**{f"{which}scale": "log"})
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    low, high = np.sort(axis.get_view_interval())
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 500 * low else (1,)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())

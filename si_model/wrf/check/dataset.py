@@ -1,0 +1,138 @@
+"""The result of `check` as plain data for JSON, and as a dataset. docs/results.md describes both."""
+
+import json
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from si_model.commands.dataset import described, stamp
+from si_model.commands.report import plain
+from si_model.core.case.steps import nominal_dx
+from si_model.support.words import one_line
+from si_model.wrf.check import wording
+from si_model.wrf.check.findings import Findings
+from si_model.wrf.check.value import Check
+
+# Each figure of a domain: its units and its long name.
+FIGURES = {
+    "dx": ("m", "grid length in the namelist"),
+    "dt": ("s", "time step"),
+    "effective_slope": ("1", "largest effective slope of the ground"),
+    "slope_i": ("1", "its place from the west, counted from 1"),
+    "slope_j": ("1", "its place from the south, counted from 1"),
+    "slope_limit": ("1", "effective slope up to which the step holds"),
+    "gamma_slope": ("1", "growth per step at the effective slope"),
+    "strongest_wind": ("m s-1", "strongest wind in the files"),
+    "dt_limit_blow_up": ("s", "step up to which nothing blows up, if that is under twice the step"),
+    "assumed_wind_limit": ("m s-1", "wind up to which the step holds, if it blows up in the assumed jet"),
+    "vertical_courant": ("1", "largest vertical Courant number"),
+    "courant_limit": ("1", "vertical Courant number up to which the scheme holds"),
+    "courant_i": ("1", "place of the largest vertical Courant number from the west, counted from 1"),
+    "courant_j": ("1", "its place from the south, counted from 1"),
+    "courant_k": ("1", "its half level, counted from 1 at the ground"),
+}
+_OF_A_MESSAGE = ("domain", "i", "j", "k", "w", "courant")
+
+
+def check_data(check: Check) -> dict[str, Any]:
+    smoothing = check.smoothing
+    return {
+        "outcome": check.outcome,
+        "stops": [
+            {"setting": stop.setting, "domain": stop.domain, "text": stop.text} for stop in check.stops
+        ],
+        "domains": list(map(_of_a_domain, check.domains)),
+        "fixes": [fix.values for fix in check.fixes],
+        "smoothing": smoothing and {"domains": list(smoothing.smoothed), "settings": smoothing.values},
+        "ending": check.log and check.log.ending,
+        "log": _of_the_message(check),
+        "answer": "\n".join(wording.answer(check)),
+        "remedy": wording.remedy(check),
+        "untested": wording.untested(check),
+    }
+
+
+def _of_a_domain(domain: Findings) -> dict[str, Any]:
+    survey = domain.survey
+    data: dict[str, Any] = {
+        "domain": domain.number,
+        "blows_up": bool(domain.causes),
+        "at_risk": domain.at_risk,
+        "cause": domain.cause,
+        **dict.fromkeys(FIGURES),
+    }
+    data |= {
+        "dx": float(f"{nominal_dx(domain.case):.12g}"),
+        "dt": domain.case.scheme.dt,
+        "effective_slope": survey.slope,
+        "slope_limit": domain.slope.limit,
+        "gamma_slope": domain.slope.gamma,
+        "strongest_wind": survey.strongest_wind,
+        "dt_limit_blow_up": domain.step_limit or None,
+        "assumed_wind_limit": domain.wind_limit,
+        "vertical_courant": domain.courant,
+        "courant_limit": domain.courant_limit,
+    }
+    if survey.slope is not None:
+        data |= {"slope_i": survey.steepest[1] + 1, "slope_j": survey.steepest[0] + 1}
+    if crossing := survey.crossing:
+        data |= {"courant_i": crossing.i, "courant_j": crossing.j, "courant_k": crossing.k}
+    return {name: plain(value) for name, value in data.items()}
+
+
+def _of_the_message(check: Check) -> dict[str, Any] | None:
+    if not (check.log and check.log.message and check.diagnosis):
+        return None
+    data = {name: plain(getattr(check.log.message, name)) for name in (*_OF_A_MESSAGE, "time")}
+    return data | check.diagnosis._asdict()
+
+
+def check_dataset(check: Check) -> xr.Dataset:
+    data = check_data(check)
+
+    def column(name: str) -> list[Any]:
+        return [domain[name] for domain in data["domains"]]
+
+    causes = [cause or "" for cause in column("cause")]
+    variables = {
+        "blows_up": described("domain", column("blows_up"), "", "whether it blows up"),
+        "at_risk": described("domain", column("at_risk"), "", "whether a 10% steeper slope would blow up"),
+        "cause": described("domain", causes, "", "slope, sound, wind, updraught or nothing"),
+    }
+    for name, (units, long_name) in FIGURES.items():
+        variables[name] = described("domain", np.array(column(name), float), units, long_name)
+    coordinates = {"domain": described("domain", np.array(column("domain"), np.int32), "1", "domain number")}
+    for domain in check.domains:
+        _add_map(domain, variables, coordinates)
+
+    attributes = {name: data[name] or "" for name in ("outcome", "ending", "answer", "remedy", "untested")}
+    attributes |= {name: json.dumps(data[name]) for name in ("stops", "fixes", "smoothing")}
+    attributes["fix_costs"] = "\n".join(fix.cost for fix in check.fixes)
+    attributes["namelist"] = one_line(check.run.namelist.name)
+    if log := data["log"]:
+        for name in _OF_A_MESSAGE:
+            long_name = f"{name} of the CFL message that tells the cause"
+            units = "m s-1" if name == "w" else "1"
+            variables[f"log_{name}"] = described((), np.array(log[name], float), units, long_name)
+        attributes |= {f"log_{name}": log[name] or "" for name in ("cause", "suspect", "time")}
+    worst = next((one for one in check.domains if one.causes), check.domains[0])
+    return xr.Dataset(variables, coordinates, stamp("check", worst.case, **attributes))
+
+
+def _add_map(
+    domain: Findings, variables: dict[str, xr.Variable], coordinates: dict[str, xr.Variable]
+) -> None:
+    ground = domain.survey.ground
+    if ground is None:
+        return
+    suffix = f"d{domain.number:02}"
+    dims = f"south_north_{suffix}", f"west_east_{suffix}"
+    variables[f"slope_map_{suffix}"] = described(
+        dims, np.float32(domain.survey.slopes), "1", "effective slope"
+    )
+    if ground.places:
+        for name, values, way in zip(
+            ("latitude", "longitude"), ground.places, ("north", "east"), strict=True
+        ):
+            coordinates[f"{name}_{suffix}"] = described(dims, values, f"degrees_{way}", name, name)

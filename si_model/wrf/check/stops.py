@@ -1,0 +1,192 @@
+"""The reasons for which WRF stops by itself. Each rule was tried in WRF 4.3.3."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from si_model.core.case import limits
+from si_model.files.formats.wrf_levels import BASE_PRESSURE, has_too_few_levels, wrf_levels
+from si_model.files.formats.wrf_namelist import Domain, WrfSettings
+from si_model.support.errors import warn
+from si_model.support.words import one_line
+from si_model.wrf.namelist_lines import FIXED_STEP, accepted_step, fixed_step, seconds_per_km
+from si_model.wrf.run.registry import GROUPS, SETTINGS, as_text, with_values
+from si_model.wrf.run.state_files import SIZES
+from si_model.wrf.run.survey import Survey
+
+NEWEST = (99, 0)  # the release that is assumed where no file tells it
+RATIO_SINCE = (4, 2)  # the release that brought reasonable_time_step_ratio
+ETAC_SPACING = 0.05
+
+
+@dataclass(frozen=True)
+class Stop:
+    setting: str
+    domain: int | None
+    text: str
+    levels: Mapping[str, Any] = field(default_factory=dict)  # the settings that fix it, if its fix is such
+    step: float = math.inf  # s: the longest step of the first domain that fixes it
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A run's settings, and what the files of each of its domains tell."""
+
+    settings: WrfSettings
+    surveys: Mapping[Domain, Survey]
+
+    @property
+    def release(self) -> tuple[int, int]:
+        files = (file for survey in self.surveys.values() for file in survey.files)
+        return next(filter(None, (file.release for file in files)), NEWEST)
+
+    def has_real_data(self, since: tuple[int, int]) -> bool:
+        """Whether the run has real data, and is of that release or a later one."""
+        files = [file for survey in self.surveys.values() for file in survey.files]
+        projections = [file.numbers["MAP_PROJ"] for file in files if "MAP_PROJ" in file.numbers]
+        return self.release >= since and (any(projections) if projections else not self.settings.is_idealised)
+
+
+def find_stops(setup: Setup) -> list[Stop]:
+    """Each rule sees the levels as the rules before it have fixed them."""
+    stops: list[Stop] = []
+    for rule in _RULES:
+        for stop in rule(setup):
+            stops.append(stop)
+            setup = replace(setup, settings=with_values(setup.settings, stop.levels))
+    return stops
+
+
+def _rejected_lines(setup: Setup) -> Iterator[Stop]:
+    namelist = setup.settings.namelist
+    for name in filter(SETTINGS.__contains__, namelist.names):
+        setting = SETTINGS[name]
+        groups = [group for group in namelist.groups_of(name) if group in GROUPS]
+        entries = namelist.entries(name) if groups else []
+        complaints = [
+            f"it stands in &{group}. Move it to &{setting.group}"
+            for group in groups
+            if group != setting.group
+        ]
+        if len(entries) > 1 and not setting.is_list:
+            complaints.append(f"it takes one value, and not a list. Type {name} = {as_text(entries[0]):.40},")
+        if entries and setting.type == "integer" and namelist.has_decimals(name):
+            complaints.append(f"it takes whole numbers, with no point. Type {_whole(name, entries)},")
+        for complaint in complaints:
+            ending = "" if complaint.endswith(",") else "."
+            yield Stop(name, None, one_line(f"WRF cannot read {name}, because {complaint}{ending}"))
+
+
+def _whole(name: str, entries: list[float | str | None]) -> str:
+    """The line with whole numbers. A step keeps its length, by a fraction."""
+    first = entries[0]
+    lines: Mapping[str, Any] = {name: [round(one) if isinstance(one, float) else one for one in entries]}
+    if isinstance(first, float) and first > 0 and not first.is_integer() and name == "time_step":
+        lines = fixed_step(first)
+    elif f"{name}_den" in SETTINGS and any(isinstance(one, float) and one % 1 for one in entries):
+        hundredths = [round(100 * one) if isinstance(one, float) and one > 0 else -1 for one in entries]
+        lines = {name: hundredths, f"{name}_den": [100 if one > 0 else 0 for one in hundredths]}
+    return ", ".join(f"{own} = {as_text(values)}" for own, values in lines.items())
+
+
+def _stale_files(setup: Setup) -> Iterator[Stop]:
+    for domain, survey in setup.surveys.items():
+        for file in survey.files:
+            for name, attribute in SIZES.items():
+                wanted = setup.settings.written(name, domain.number)
+                size = file.numbers.get(attribute, wanted)
+                if not isinstance(wanted, float) or size == wanted:
+                    continue
+                if name == "e_vert" and file.kind.endswith("_em"):  # whose levels are not WRF's
+                    continue
+                text = (
+                    f"{one_line(file.path.name)} was made for {name} = {size:g}, but the namelist gives "
+                    f"domain {domain.number} {name} = {wanted:g}"
+                )
+                if file.is_output:
+                    warn(f"{text}, so that file may be from another run")
+                else:
+                    yield Stop(name, domain.number, f"{text}. Make that file again, or correct {name}.")
+
+
+def _too_few_levels(setup: Setup) -> Iterator[Stop]:
+    settings = setup.settings
+    files = [file for survey in setup.surveys.values() for file in survey.files]
+    if not setup.has_real_data((4, 0)) or settings.written("e_vert") is None:
+        return
+    own = [int(settings.optional("e_vert", domain.number)) for domain in setup.surveys]
+    shown = {file.numbers.get(SIZES["e_vert"], own[0]) for file in files if not file.kind.endswith("_em")}
+    if own[0] in shown or not has_too_few_levels(settings, 1):
+        return
+    more = (
+        count
+        for count in range(own[0] + 1, limits.LEVELS)
+        if not has_too_few_levels(with_values(settings, {"e_vert": count}), 1)
+    )
+    least = next(more, None)
+    text = f"With e_vert = {own[0]}, real.exe has too few layers to reach the top."
+    if least is None:
+        yield Stop("e_vert", 1, f"{text} Check dzbot, max_dz and the stretching.")
+    else:
+        fix = {"e_vert": [max(count, least) for count in own]}
+        yield Stop("e_vert", 1, f"{text} It needs e_vert = {least} or more.", fix)
+
+
+def _crossing_levels(setup: Setup) -> Iterator[Stop]:
+    settings = setup.settings
+    summits = {domain.number: one.ground.height.max() for domain, one in setup.surveys.items() if one.ground}
+    if not setup.has_real_data((4, 0)) or settings.optional("hybrid_opt") != 2:
+        return
+
+    def crossed(settings: WrfSettings) -> list[int]:
+        return [number for number, height in summits.items() if _levels_cross(settings, number, height)]
+
+    if not (numbers := crossed(settings)):
+        return
+    etac = settings.number("etac")
+    lower = [round(ETAC_SPACING * count, 2) for count in range(math.ceil(etac / ETAC_SPACING - 1e-6))]
+    fixes = ({"etac": value} for value in reversed(lower))
+    fix = next((one for one in fixes if not crossed(with_values(settings, one))), {"hybrid_opt": 0})
+    text = (
+        f"With etac = {etac:g}, the hybrid levels cross over the highest ground of domain {numbers[0]}, "
+        f"which is at {summits[numbers[0]]:.0f} m."
+    )
+    yield Stop("etac", numbers[0], text, fix)
+
+
+def _levels_cross(settings: WrfSettings, domain: int, height: float) -> bool:
+    """At the surface pressure of WRF's own base state."""
+    surface = BASE_PRESSURE * math.exp(-5.8 + math.sqrt(max(5.8**2 - 2 * 9.81 * height / (50 * 287), 0)))
+    a, b, _ = wrf_levels(settings, domain)
+    return bool((np.diff(a + b * surface) <= 0).any())
+
+
+def _long_step(setup: Setup) -> Iterator[Stop]:
+    settings = setup.settings
+    if not setup.has_real_data(RATIO_SINCE) or settings.is_adaptive:
+        return
+    first = next(iter(setup.surveys))
+    dx = settings.dx(first)
+    ratio = settings.optional("reasonable_time_step_ratio")
+    per_km = seconds_per_km({name: settings.optional(name) for name in FIXED_STEP}, dx)
+    if per_km <= np.float32(ratio):
+        return
+    longest = ratio * dx / 1000
+    size = f"{per_km:.3g} s for each km"
+    if float(f"{per_km:.3g}") <= ratio:
+        size = f"just over {ratio:g} s for each km, in WRF's single precision"
+    text = f"The step of {settings.dt(first):g} s is {size}, and reasonable_time_step_ratio allows {ratio:g}."
+    step = accepted_step(longest, dx, ratio, 3 if longest > 10 else 2) if ratio > 0 else math.inf
+    yield Stop("time_step", 1, text, step=step)
+
+
+_RULES: list[Callable[[Setup], Iterator[Stop]]] = [
+    _rejected_lines,
+    _stale_files,
+    _too_few_levels,
+    _crossing_levels,
+    _long_step,
+]
