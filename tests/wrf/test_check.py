@@ -1,74 +1,27 @@
 """`check` on run folders that WRF made, and on damaged and altered copies of them."""
 
 import json
-import re
-import shutil
 
 import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
 from helpers.samples import RUNS
+from helpers.wrf_runs import WRFOUT, assert_as_expected, cut, first_sentence, pasted, scaled
 
 import si_model
-from si_model.wrf.run import rsl_log, state_files
+from si_model.wrf.run import state_files
 
 pytestmark = pytest.mark.filterwarnings("ignore::si_model.InputWarning")
 
 EXPECTED = json.loads((RUNS / "expected.json").read_text())
-WRFOUT = "wrfout_d01_0001-01-01_00_00_00"
-NEW = (
-    "d01 {0} 7 points exceeded v_cfl = 2 in domain d01 at time {0} hours\n"
-    "d01 {0} Max   W: {1} 4 W: {2} w-cfl: {3} dETA: 0.01\n"
-)
-OLD = (
-    " 7 points exceeded cfl=2 in domain d01 at time {0} hours\n"
-    " MAX AT i,j,k: {1} 4 vert_cfl,w,d(eta)= {3} {2} 1.2E-02\n"
-)
-
-
-def pasted(folder, settings):
-    """The settings go at the end of their groups, where they take the place of the old values."""
-    namelist = folder / "namelist.input"
-    text = namelist.read_text()
-    for name, value in settings.items():
-        group = "dynamics" if name in ("epssm", "time_step_sound") else "domains"
-        line = f" {name} = {', '.join(map(str, np.atleast_1d(value)))},\n"
-        text, count = re.subn(rf"(&{group}\b[^/]*)/", rf"\g<1>{line}/", text)
-        assert count == 1
-    namelist.write_text(text)
-
-
-@pytest.fixture
-def copied(tmp_path, narrow):
-    """A copy of a run. With `thinned`, it keeps every fourth level and is checked on a narrow slice."""
-
-    def call(name, thinned=False, change=lambda state: state, **settings):
-        if thinned:
-            narrow()
-        folder = shutil.copytree(RUNS / name, tmp_path / name)
-        for path in folder.glob("wrf*") if thinned else []:
-            state = xr.load_dataset(path, decode_times=False, decode_coords=False)
-            state = state.isel(bottom_top=slice(1, None, 4), bottom_top_stag=slice(None, None, 4))
-            change(state).drop_encoding().to_netcdf(path)
-        pasted(folder, settings)
-        return folder
-
-    return call
-
-
-def assert_as_expected(result, entry):
-    for found, expected in zip(result["domains"], entry["domains"], strict=True):
-        for key, value in expected.items():
-            if isinstance(value, float):  # these have four decimals
-                value = pytest.approx(value, rel=0.05 if key == "gamma_slope" else 0.01, abs=5e-5)
-            assert found[key] == value, key
-    assert entry.get("log", {}).items() <= (result["log"] or {}).items()
 
 
 @pytest.mark.parametrize("name", EXPECTED)
-def test_a_run_that_wrf_made(cli, copied, name):
+def test_a_run_that_wrf_made(cli, copied, narrow, name):
     entry = EXPECTED[name]
+    if name != "jet":  # whose blow-up is in a narrow band of waves
+        narrow()
     folder = copied(entry.get("folder", name))
     for old, new in entry.get("edit", {}).items():
         (folder / "namelist.input").write_text((folder / "namelist.input").read_text().replace(old, new))
@@ -83,15 +36,13 @@ def test_a_run_that_wrf_made(cli, copied, name):
         assert result["fixes"] == [{"time_step": 18}]
 
 
-@pytest.mark.parametrize("name", ["pyrenees", "rockies", "sea", "tibet"])
+@pytest.mark.parametrize("name", ["pyrenees, without its outer rows", "rockies", "sea", "tibet"])
 def test_real_files_of_several_releases(cli, data, narrow, name):
     narrow()
     entry = json.loads((data / "wrf_files/expected.json").read_text())[name]
-    assert_as_expected(cli("check", data / "wrf_files" / name, "--json").json, entry)
-
-
-def scaled(**factors):
-    return lambda state: state.assign({name: factor * state[name] for name, factor in factors.items()})
+    result = cli("check", data / "wrf_files" / entry.get("folder", name), "--json").json
+    assert_as_expected(result, entry)
+    assert result["outcome"] == "holds"
 
 
 def with_a_storm(state):
@@ -148,12 +99,17 @@ def test_only_a_named_wrfout_earns_a_step_past_the_rule_of_thumb(cli, copied):
 
 
 def test_ground_that_nothing_holds_is_to_be_smoothed(cli, copied):
-    folder = copied("steep", True, lambda state: state.assign(HGT=3 * (state.HGT - state.HGT.min())))
-    result = cli("check", folder, "--json").json
-    slope, count = re.search(r"slope of ([\d.]+) .* which (\d+) of", result["remedy"]).groups()
-    assert not result["fixes"] and 1.1 * float(slope) <= result["domains"][0]["slope_limit"]
-    with xr.open_dataset(folder / "wrfinput_d01") as state:
-        assert (si_model.effective_slope(state.HGT, 500) > float(slope)).sum() == int(count)
+    copied("steep", True, lambda state: state.assign(HGT=3 * (state.HGT - state.HGT.min())))
+    result = cli("check", "steep", "--json").json
+    assert not result["fixes"] and result["smoothing"] == {"domains": [1], "settings": {"epssm": [0.9]}}
+    said = cli("check", "steep").out
+    assert "  &dynamics\n    epssm = 0.9,\n  si-model smooth steep -o smoothed/\nAdd the geo_em" in said
+
+
+def test_implicit_vertical_advection_makes_no_updraught_a_blow_up(cli, copied):
+    folder = copied("waves", True, lambda state: with_a_storm(scaled(U=0, V=0)(state)), time_step=18)
+    (domain,) = cli("check", folder, "--set", "zadvect_implicit=1", "--json").json["domains"]
+    assert domain["vertical_courant"] > 1.7 and not domain["blows_up"]
 
 
 def test_the_answer_comes_first_and_the_file_is_drawn(cli, copied, tmp_path):
@@ -165,12 +121,14 @@ def test_the_answer_comes_first_and_the_file_is_drawn(cli, copied, tmp_path):
     ).out
     assert said.startswith("Domain 1 will blow up over steep ground, at i = 7, j = 15 (33.50°S, 69.94°W).")
     assert (
-        said.index("CFL message") < said.index("  epssm = ") < said.index("domain  dx") < said.index("Storms")
+        said.index("CFL message") < said.index("  epssm = ") < said.index("domain  dx") < said.index("storms")
     )
     assert len(said.splitlines()) <= 24
     axes = si_model.plot(tmp_path / "out.nc").axes[0]
     marks = {line.get_label(): line.get_xydata().tolist() for line in axes.lines}
     assert marks["the worst point"] == [[7, 15]] and marks["the first CFL message"] == [[7, 14]]
+    written = xr.load_dataset(tmp_path / "out.nc")
+    assert written.slope_map_d01.max() == pytest.approx(written.effective_slope.item())
     assert axes.collections and si_model.load_case(tmp_path / "out.nc").scheme.dt == 3
 
 
@@ -193,7 +151,8 @@ def test_an_assumed_wind_never_makes_a_blow_up(cli, tmp_path):
     (domain,) = result["domains"]
     assert not domain["blows_up"] and domain["strongest_wind"] is domain["effective_slope"] is None
     assert domain["slope_limit"] > 0 and 20 < domain["assumed_wind_limit"] < 80
-    assert "holds only in winds up to" in result["untested"] and "wrfinput" in result["untested"]
+    assert "holds only in winds up to" in result["answer"] and "ground" in first_sentence(result)
+    assert "wrfinput" in result["untested"]
 
 
 def test_times_with_nan_are_left_out_and_strips_change_nothing(cli, copied, monkeypatch):
@@ -205,26 +164,6 @@ def test_times_with_nan_are_left_out_and_strips_change_nothing(cli, copied, monk
     monkeypatch.setattr(state_files, "STRIP_VALUES", 3 * 22 * 8)
     crashed = cli("check", folder, "--json")
     assert crashed.json["domains"] == whole["domains"] and "1 of its 4 times" in crashed.err
-
-
-@pytest.mark.parametrize("form", [NEW, OLD], ids=["from 4.3", "up to 4.2"])
-def test_the_earliest_message_among_the_logs_counts(cli, copied, monkeypatch, form):
-    monkeypatch.setattr(rsl_log, "CHUNK", 7)
-    folder = copied("steep", True)
-    (folder / "rsl.error.0000").write_text(form.format("2024-01-02_00:00:00", "7 14", 30, 9))
-    (folder / "rsl.out.0001").write_bytes(
-        b"\xff\x1b[2J\n" + form.format("2024-01-01_23:59:57", "21 2", -8.5, 2.4).encode()
-    )
-    (folder / "rsl.error.0002").write_text("")
-    result = cli("check", folder, "--json").json
-    assert {"i": 21, "j": 2, "k": 4, "w": -8.5, "cause": None}.items() <= result["log"].items()
-    assert all(words in result["answer"] for words in ("-8.5 m/s", "2.4", "storm", "older than the namelist"))
-    (folder / "mine.txt").write_text(form.format("2024-01-03_00:00:00", "5 5", "*******", "NaN"))
-    assert cli("check", folder, folder / "mine.txt", "--json").json["log"]["i"] == 5
-
-
-def cut(path, size):
-    path.write_bytes(path.read_bytes()[:size])
 
 
 def vast(path):
@@ -243,10 +182,10 @@ def vast(path):
         (lambda folder: None, [RUNS / "nest/wrfinput_d02"], "max_dom = 1"),
         (lambda folder: None, [RUNS / "expected.json"], "not a namelist"),
         (lambda folder: None, ["missing"], "cannot read it"),
-        (lambda folder: cut(folder / "wrfinput_d01", 0), [], "empty"),
-        (lambda folder: cut(folder / "wrfinput_d01", 100_000), [], "copy or write it again"),
         (lambda folder: cut(folder / "namelist.input", 200), [], "has no end"),
         (lambda folder: vast(folder / "wrfinput_d01"), [], "25000000"),
+        (lambda folder: None, ["--set", "eppsm=0.5"], "did you mean epssm"),
+        (lambda folder: None, ["--set", "epssm=high"], "should be numbers"),
         (lambda folder: None, ["-o", "steep/wrfinput_d01"], "is an input"),
     ],
 )

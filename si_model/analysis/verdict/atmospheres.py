@@ -77,8 +77,11 @@ def atmospheres_of(routes: Routes, tolerance: float, predicting: bool = True) ->
     ]
 
 
-def atmospheres_without_solves(routes: Routes, tolerance: float) -> list[Atmosphere]:
-    """The same for fast growth alone. Theory bounds the air's own growth, and the adjusted air has none."""
+def atmospheres_for_a_blow_up(routes: Routes, tolerance: float) -> list[Atmosphere]:
+    """The same for fast growth alone. Theory bounds the air's own growth, and the adjusted air has none.
+
+    Only on levels that convect by themselves does that growth have to be solved for.
+    """
     stable = routes
     warming = 0.0
     if adjustment.least_stability(routes.column) <= adjustment.NEUTRAL:
@@ -86,12 +89,13 @@ def atmospheres_without_solves(routes: Routes, tolerance: float) -> list[Atmosph
         stable = _changed(routes, changes)
     changes, slowing = adjustment.shear_limited(stable.column)
     adjusted = _changed(stable, changes) if changes else stable
+    is_known = not adjustment.levels_convect(adjusted.column)
+    last = Atmosphere(adjusted, tolerance, 0.0 if is_known else None)
     if adjusted is routes:
-        return [Atmosphere(routes, tolerance, 0.0)]
-    return [
-        Atmosphere(routes, tolerance, adjustment.fastest_rate(routes.column), drifts=True),
-        Atmosphere(adjusted, tolerance, 0.0, adjustment=Adjustment(warming, slowing)),
-    ]
+        return [last]
+    bound = adjustment.fastest_rate(routes.column) if is_known else None
+    own = Atmosphere(routes, tolerance, bound, drifts=True)
+    return [own, replace(last, adjustment=Adjustment(warming, slowing))]
 
 
 def _without_convection(routes: Routes) -> tuple[Routes, float]:

@@ -1,16 +1,17 @@
 """Does a case blow up? The verdict by a run alone answers that, at the tolerance of a blow-up.
 
-A blow-up grows e-fold within some tens of steps, so a short run shows it. No matrix is solved, and the cost
-grows only as fast as the number of levels.
+A blow-up grows e-fold within some tens of steps, so a short run shows it. The step's matrix is never solved,
+and the cost grows only as fast as the number of levels.
 """
 
 import math
 from enum import IntEnum
 
 from si_model.analysis.probe import CLEAR_GROWTH, GREATEST_DEPTH, PROBE_SEED, Trace
+from si_model.analysis.routes import per_step
 from si_model.analysis.terrain_routes import routes_for
 from si_model.analysis.verdict import rule
-from si_model.analysis.verdict.atmospheres import Atmosphere, atmospheres_without_solves
+from si_model.analysis.verdict.atmospheres import Atmosphere, atmospheres_for_a_blow_up
 from si_model.analysis.verdict.details import with_courant_numbers
 from si_model.analysis.verdict.judging import evidence_of
 from si_model.analysis.verdict.thresholds import BEATING_STEPS, BLOW_UP_AMPLIFICATION, weak_gamma
@@ -39,7 +40,7 @@ def judge_blow_up(
     usual = rule.tolerance_of(routes, tolerance)
     tolerance = max(usual, weak_gamma(case) - 1)
     evidence: list[Evidence] = []
-    for atmosphere in reversed(atmospheres_without_solves(routes, tolerance)):
+    for atmosphere in reversed(atmospheres_for_a_blow_up(routes, tolerance)):
         own_length = min(length, Length.THOROUGH) if atmosphere.drifts else length
         evidence.insert(0, _gather(atmosphere, usual, own_length, seed))
         if evidence[0].finding != Finding.STABLE:
@@ -56,7 +57,7 @@ def is_from_sound(verdict: Verdict, work: Work) -> bool:
 def _gather(atmosphere: Atmosphere, usual: float, length: Length, seed: int) -> Evidence:
     """`usual` is the tolerance of the whole verdict, against which transient growth is measured."""
     routes = atmosphere.routes
-    limit = atmosphere.limit(0, math.inf)
+    allowed = (1 + atmosphere.tolerance) * per_step(atmosphere.own_rate or 0, routes.case.scheme.dt)
     steps = routes.probe_steps(usual)
     if length < Length.WHOLE:
         steps = min(steps, max(math.ceil(E_FOLDS / math.log1p(atmosphere.tolerance)), BEATING_STEPS))
@@ -66,7 +67,7 @@ def _gather(atmosphere: Atmosphere, usual: float, length: Length, seed: int) -> 
     def enough(trace: Trace) -> bool:
         if rule.shows_a_mode(atmosphere, trace):
             return True
-        is_cleared = max(trace.ceilings().values()) < limit
+        is_cleared = max(trace.ceilings().values()) < allowed
         is_quiet = trace.steps >= routes.screen_steps and not trace.is_rising(1)
         if length == Length.WHOLE:
             return (is_cleared and is_quiet) or trace.peak(1) >= settled
@@ -74,7 +75,8 @@ def _gather(atmosphere: Atmosphere, usual: float, length: Length, seed: int) -> 
 
     trace = routes.probe(steps, enough, seed)
     finding = rule.find(atmosphere, {}, trace)
-    _, gamma = trace.fastest
+    index, gamma = trace.fastest
+    limit = atmosphere.limit(index, gamma)
     if finding == Finding.UNDECIDED:
         finding = Finding.UNSTABLE if gamma > limit and trace.is_rising(limit) else Finding.STABLE
     is_amplified = length == Length.WHOLE and trace.peak(max(gamma, 1 + usual)) >= BLOW_UP_AMPLIFICATION

@@ -61,16 +61,17 @@ def give_advice(
         try:
             for advice in adviser.answers():
                 result = advice_dataset(advice)
-                stop_if_interrupted()  # after a hang-up, nothing can be printed
                 report(result)
                 answered += 1
                 solves = 0
-        except KeyboardInterrupt:
+        except (KeyboardInterrupt, OSError) as error:  # a terminal that has closed cannot be written to
             if result is None:
                 raise
             result = result.assign_attrs(status="partial")
             if target:
                 save_partial(result, target)
+            if isinstance(error, OSError):
+                raise
             raise Finished(result) from None
         update(total)
         assert result is not None

@@ -43,6 +43,13 @@ def may_convect(column: Column) -> bool:
     return least_stability(column) <= MARGINS[-1]
 
 
+def levels_convect(column: Column) -> bool:
+    """Whether the levels are so uneven that the model's centred differences make stable air convect."""
+    jumps = np.diff(column.temperature)
+    lapse_rates = (np.r_[0, jumps] + np.r_[jumps, 0]) / (2 * column.depth)
+    return bool(lapse_rates.max() > GRAVITY / CP)
+
+
 def buoyant_rate(column: Column) -> float:
     """How fast a parcel can run away in the most unstable layer, 1/s."""
     return GRAVITY * math.sqrt(max(-least_stability(column), 0) / (R * column.temperature.min()))

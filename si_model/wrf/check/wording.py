@@ -36,7 +36,7 @@ def answer(check: Check) -> list[str]:
     paragraphs += [list(_at_risk(domain)) for domain in check.domains if domain.at_risk]
     if not paragraphs:
         paragraphs.append(list(_all_holds(check.domains)))
-    if doubts := " and ".join(_doubts(check)):
+    if doubts := ", and ".join(_doubts(check)):
         joint = "but" if check.outcome == "holds" else "and"
         paragraphs[0][0] = f"{paragraphs[0][0].removesuffix('.')}, {joint} {doubts}."
     paragraphs[0] += _without_margin(check.domains)
@@ -83,7 +83,8 @@ def _blow_up(domain: Findings) -> Iterator[str]:
     case = domain.case
     survey = domain.survey
     opening = f"Domain {domain.number} will blow up"
-    step = f"Its step is {case.scheme.dt:.4g} s, and it holds up to {domain.step_limit or 0:g} s."
+    step = f"Its step is {case.scheme.dt:.4g} s"
+    step += f", and it holds up to {domain.step_limit:g} s." if domain.step_limit else "."
     for cause in domain.causes:
         if cause == "slope":
             yield from _over_steep_ground(domain, opening)
@@ -142,7 +143,7 @@ def _of_the_log(check: Check) -> Iterator[str]:
     name = one_line(log.path.name) if log.path else ""
     if log.ending in ("stopped", "crashed") and log.quote:
         yield f"{'WRF gives this reason' if log.ending == 'stopped' else 'The crash shows'} in {name}:"
-        yield f'"{one_line(log.quote)}".'
+        yield f'"{one_line(log.quote).removesuffix(".")}".'
     elif log.ending == "finished":
         yield "Your log shows that the run finished."
     elif log.ending == "unfinished":

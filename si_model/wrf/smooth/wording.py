@@ -45,7 +45,7 @@ def _of_a_domain(domain: Smoothed) -> Iterator[str]:
     yield f"The slope fell from {before} to {after}."
     yield _outcome(domain)
     if not domain.sparing_epssm and domain.after.case.scheme.off_centring < SMOOTHING_EPSSM:
-        yield f"With epssm = {SMOOTHING_EPSSM:g}, less ground has to move, and the run is safer."
+        yield f"With epssm = {SMOOTHING_EPSSM:g}, the step holds steeper ground, and the run is safer."
 
 
 def _outcome(domain: Smoothed) -> str:

@@ -71,6 +71,15 @@ def test_physical_growth_is_no_blow_up(monkeypatch, air):
     assert not si_model.advise(case, quick=True, blow_up=True).blows_up
 
 
+def test_convection_that_uneven_levels_make_is_no_blow_up_either(tmp_path):
+    (tmp_path / "namelist.input").write_text("&domains time_step = 180, dx = 30000, e_vert = 15 /")
+    with pytest.warns(si_model.InputWarning, match="older releases"):
+        (tmp_path / "case.toml").write_text(si_model.import_listing(tmp_path / "namelist.input"), "utf-8")
+    case = si_model.load_case(tmp_path / "case.toml", {"grid.nx": 4, "wind.speed": 0})
+    assert si_model.analyse(case).gamma_physical.max() > 1.05
+    assert not si_model.advise(case, quick=True, blow_up=True).blows_up
+
+
 def test_transient_growth_is_a_blow_up():
     case = case_with(
         grid__coordinate="gal_chen", grid__levels=60, grid__nx=2, grid__dx=25_000, scheme__dt=3000,
