@@ -10,6 +10,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 import si_model
+from si_model.files.saving import save
 
 
 def as_sweep(like: xr.Dataset, axes: Mapping[str, tuple[Any, str]], values: Mapping[str, Any]) -> xr.Dataset:
@@ -67,7 +68,7 @@ def main(
     stem = arguments.out / Path(script).stem
 
     result = experiment(arguments.small).assign_attrs(title=title)
-    result.to_netcdf(f"{stem}.nc")
+    save(result, Path(f"{stem}.nc"))  # with the checksum that `plot` looks for
     if draw:
         draw(figure := Figure(figsize=(11, 4.5), layout="constrained"), result)
         figure.suptitle(title)

@@ -27,6 +27,7 @@ FIELDS = {
     "temperature": ("K", "temperature perturbation", "air_temperature_anomaly"),
     "pressure": ("Pa", "pressure perturbation", "air_pressure_anomaly"),
 }
+HEIGHTS = ["height", "actual_pressure"]  # coordinates of the fields, so that they can be drawn against them
 ROUTES = {
     "measured": "growth per step measured in the model",
     "matrix": "growth per step from the amplification matrix",

@@ -82,8 +82,7 @@ class Model:
         variables = dataset.field_variables(self.case, ("level", "x"), values)
         states = dataset.column_variables(self.case, self._column)
         coordinates = {name: variables.pop(name) for name in ("x", "x_u") if name in variables} | {
-            "level": states["level"],
-            "height": states["height"],
+            **{name: states[name] for name in ("level", *dataset.HEIGHTS)},
             "elapsed": self.steps_done * self.case.scheme.dt,
             "log_scale": fields.log_scale(self._slice),
         }

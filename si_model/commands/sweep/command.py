@@ -118,6 +118,7 @@ def _dataset(plan: Plan, outcomes: list[Outcome], tolerance: float) -> xr.Datase
         routes.append("measured")
     variables = {f"gamma_{route}": mapped(route, "1", ROUTES[route]) for route in routes} | {
         "stable": mapped("stable", "", "no growth beyond the physical"),
+        "unstable_in_practice": mapped("is_transient", "", "whether a run grows far more than Γ says"),
         "fastest_wavenumber": mapped("wavenumber", "rad m-1", "wavenumber of the largest growth"),
         "verdict": mapped("verdict", "", "the verdict in words"),
         "headline": mapped("headline", "", "its opening words"),

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm
+from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
@@ -16,6 +16,8 @@ from si_model.commands.pictures import logarithmic
 from si_model.support.arrays import Array
 
 MOST_CURVES, MOST_PANELS = 6, 12
+TRANSIENT = "unstable_in_practice"
+TRANSIENT_COLOUR = "#a070d0"
 # Any other gamma_* variable is drawn too, dotted.
 LINES: dict[str, dict[str, Any]] = {
     "matrix": {"linestyle": "-"},
@@ -27,6 +29,7 @@ LINES: dict[str, dict[str, Any]] = {
 
 def draw_sweep(figure: Figure, sweep: xr.Dataset) -> None:
     sweep = sweep.squeeze([dim for dim in list(sweep.dims)[1:] if sweep.sizes[dim] == 1])
+    sweep[TRANSIENT] = _transients(sweep)
     # Over terrain, a run may stand in for the matrix.
     if "gamma_measured" in sweep and "gamma_matrix" in sweep and sweep.gamma_matrix.isnull().any():
         sweep["gamma_best"] = sweep.gamma_matrix.fillna(sweep.gamma_measured)
@@ -46,9 +49,8 @@ def draw_sweep(figure: Figure, sweep: xr.Dataset) -> None:
     while math.prod(sweep.sizes[dim] for dim in across) > MOST_PANELS:
         dim = across.pop()
         title += f" Worst over {_label(sweep[dim])}."
-        sweep = (
-            sweep.filter_by_attrs(units="1").max(dim, keep_attrs=True).assign(stable=sweep.stable.all(dim))
-        )
+        flags = {"stable": sweep.stable.all(dim), TRANSIENT: sweep[TRANSIENT].any(dim)}
+        sweep = sweep.filter_by_attrs(units="1").max(dim, keep_attrs=True).assign(flags)
     places = list(itertools.product(*(range(sweep.sizes[dim]) for dim in across)))
     columns = 2 if len(places) == 4 else min(len(places), 3)
     rows = math.ceil(len(places) / columns)
@@ -67,11 +69,25 @@ def draw_sweep(figure: Figure, sweep: xr.Dataset) -> None:
             )
         else:
             _curves(axes, panel, *inside)
-            if number == 0:
-                axes.legend(fontsize=8)
+            if number == 0 or panel[TRANSIENT].any():
+                axes.legend(fontsize=8, bbox_to_anchor=(0, 0, 1, 0.94))  # under any marks at the top
     if not is_map:
         _share_the_scale(figure.axes)
     figure.suptitle(title.strip())
+
+
+def _is_misleading(sweep: xr.Dataset) -> xr.DataArray:
+    """The points that are unstable in practice with no growing mode, whose Γ would pass for the best."""
+    return sweep[TRANSIENT] & (sweep.gamma_matrix <= 1 + sweep.attrs["tolerance"])
+
+
+def _transients(sweep: xr.Dataset) -> xr.DataArray:
+    """The points whose Γ says nothing of how much a run grows. Up to format 5, only their headline tells."""
+    if TRANSIENT in sweep:
+        return sweep[TRANSIENT]
+    if "headline" in sweep:
+        return sweep.headline.astype(str).str.startswith("Unstable in practice")
+    return xr.zeros_like(sweep.stable)
 
 
 def _share_the_scale(panels: list[Axes]) -> None:
@@ -88,7 +104,8 @@ def _share_the_scale(panels: list[Axes]) -> None:
 
 def _label(coordinate: xr.DataArray) -> str:
     units = coordinate.attrs.get("units", "1")
-    return coordinate.attrs.get("long_name", str(coordinate.name)) + f" ({units})" * (units != "1")
+    name = coordinate.attrs.get("long_name", str(coordinate.name))
+    return name if units == "1" else f"{name} ({units})"
 
 
 def _named(scalar: xr.DataArray) -> str:
@@ -133,6 +150,8 @@ def _curves(axes: Axes, panel: xr.Dataset, along: str, series: str | None = None
         curve, colour = panel.isel({series: number}) if series else panel, f"C{number}"
         for route, style in styles.items():
             gamma = curve[f"gamma_{route}"].values
+            if route == "matrix":
+                gamma = np.where(_is_misleading(curve), np.nan, gamma)
             known = np.isfinite(gamma) if route != "matrix" else slice(None)  # a failed point leaves a gap
             axes.plot(x[known], gamma[known], color=colour, **style)
         # A strip under the curves marks where each is stable.
@@ -146,11 +165,18 @@ def _curves(axes: Axes, panel: xr.Dataset, along: str, series: str | None = None
             markersize=2,
             transform=axes.get_xaxis_transform(),
         )
+        if curve[TRANSIENT].any():
+            top = np.where(curve[TRANSIENT], 1 - 0.02 * number, np.nan)
+            axes.plot(x, top, "^", color=colour, clip_on=False, transform=axes.get_xaxis_transform())
         if series:
             axes.plot([], [], color=colour, label=_named(curve[series]))
     for route, style in styles.items():
         axes.plot([], [], color="k", label=route.replace("_", " "), **style)
     axes.plot([], [], "ks-", linewidth=2, markersize=2, label="stable (strip below)")
+    if panel[TRANSIENT].any():
+        axes.plot([], [], "k^", label="unstable in practice (marks above):\na run grows far more than Γ says")
+        axes.axhline(1, color="0.8", linewidth=0.8, zorder=0)
+        axes.margins(y=0.15)
     if not is_named and _is_geometric(x):
         logarithmic(axes)
     if is_named:
@@ -166,7 +192,16 @@ def _map(axes: Axes, panel: xr.Dataset, along: str, up: str, top: float) -> None
     )
     colours = colormaps["YlOrRd"].with_extremes(under="#cfe8f3", bad="0.6")
     mesh = axes.pcolormesh(x, y, excess, cmap=colours, norm=LogNorm(floor, np.fmax(top - 1, 100 * floor)))
-    label = "Γ − 1 (blue: stable" + "; grey: failed" * bool(np.isnan(excess).any()) + ")"
+    notes = ["blue: stable"]
+    if np.isnan(excess).any():
+        notes.append("grey: failed")
+    if panel[TRANSIENT].any():
+        notes.append("▲: unstable in practice")
+        misleading = np.where(_is_misleading(panel), 1, np.nan)
+        axes.pcolormesh(x, y, misleading, cmap=ListedColormap([TRANSIENT_COLOUR]))
+        row, column = np.nonzero(panel[TRANSIENT].values)
+        axes.plot(panel[along][column], panel[up][row], "k^", markersize=min(8, 100 / max(stable.shape)))
+    label = f"Γ − 1 ({'; '.join(notes)})"
     axes.figure.colorbar(mesh, extend="min", label=label, format=FuncFormatter(lambda value, _: f"{value:g}"))
     # The boundary runs along the edges of cells, since nothing is known between the points.
     row, column = np.nonzero(stable[:, 1:] != stable[:, :-1])
@@ -176,7 +211,7 @@ def _map(axes: Axes, panel: xr.Dataset, along: str, up: str, top: float) -> None
     if "gamma_measured" in panel:
         row, column = np.nonzero(np.abs(panel.gamma_measured / panel.gamma_matrix - 1).values > 1e-3)
         axes.plot(panel[along][column], panel[up][row], "kx", markersize=3)
-        note = f"measured Γ is over 0.1% off at {row.size} points" + " (×)" * bool(row.size)
+        note = f"measured Γ is over 0.1% off at {row.size} points{' (×)' if row.size else ''}"
         axes.set_title(f"{axes.get_title()}\n{note}".strip())
     for which, dim in (("x", along), ("y", up)):
         if _is_geometric(panel[dim].values):

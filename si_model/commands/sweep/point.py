@@ -27,6 +27,7 @@ class Outcome(NamedTuple):
     verdict: str = ""
     headline: str = ""
     tolerance: float = math.nan
+    is_transient: bool = False
 
 
 def evaluate(point: Point) -> Outcome:
@@ -62,4 +63,5 @@ def _evaluate(point: Point) -> Outcome:
         words(verdict),
         headline(verdict),
         verdict.tolerance,
+        verdict.is_transient,
     )

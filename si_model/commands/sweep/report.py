@@ -17,7 +17,7 @@ def sweep_report(result: xr.Dataset) -> Report:
     dims = [str(dim) for dim in result.gamma_matrix.dims]
     names = [name for name in ("gamma_matrix", "gamma_measured") if name in result]
     data = {"dimensions": dims} | values_of(
-        result, *dims, *names, "gamma_physical", "stable", "verdict", "failure"
+        result, *dims, *names, "gamma_physical", "stable", "unstable_in_practice", "verdict", "failure"
     )
     data["tolerance"] = result.attrs["tolerance"]
     stable, headlines, failure = (result[name].values.ravel() for name in ("stable", "headline", "failure"))

@@ -8,6 +8,7 @@ import pytest
 import xarray as xr
 from helpers.cases import assert_same, case_with, settings_of
 from helpers.samples import DATA, RUNS
+from matplotlib.figure import Figure
 
 import si_model
 from si_model import InputError
@@ -68,6 +69,16 @@ def test_the_picture_of_a_run_holds_its_last_fields_and_its_growth(tmp_path):
     assert np.array_equal(meshes, [run[name][-1] for name in ("u", "w", "temperature", "pressure")])
     (spectrum,) = (axes for axes in panels if axes.get_xlabel() == "wavelength (km)")
     assert np.array_equal(spectrum.lines[0].get_ydata(), run.gamma_measured)
+
+
+@pytest.mark.parametrize("keys", [{}, {"grid__coordinate": "gal_chen"}, {"terrain__slope": 0.2}], ids=str)
+@pytest.mark.parametrize("name", ["height", "actual_pressure"])
+def test_xarray_draws_a_field_against_height_or_pressure(tmp_path, keys, name):
+    case = case_with(grid__nx=8, run__steps=10, **keys)
+    si_model.run(case, tmp_path / "run.nc", predict="none")
+    for field in (xr.load_dataset(tmp_path / "run.nc").w.isel(time=-1), si_model.Model(case).fields.w):
+        mesh = field.plot(x="x" if field[name].ndim > 1 else None, y=name, ax=Figure().subplots())
+        assert mesh.axes.dataLim.ymax >= field[name].max() > 10_000
 
 
 def test_the_formula_terms_give_the_pressure():

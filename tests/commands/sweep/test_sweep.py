@@ -146,3 +146,22 @@ def test_the_panels_of_a_sweep_share_their_scale():
     result = si_model.sweep(case_with(grid__nx=2), vary)
     with_d, with_d_hat = (axes.get_ylim() for axes in si_model.plot(result).axes)
     assert with_d == with_d_hat and with_d[1] >= result.gamma_matrix.max()
+
+
+@pytest.mark.parametrize("released", [False, True], ids=["fresh", "format 5"])
+def test_a_point_that_is_unstable_in_practice_is_marked_and_not_drawn_as_neutral(tmp_path, released):
+    case = si_model.Case(grid={"nx": 2}, atmosphere={"temperature": 225}, reference={"temperature": 280})
+    result = si_model.sweep(case, {"grid.coordinate": ["sigma", "gal_chen"]})
+    assert result.unstable_in_practice.values.tolist() == [False, True]
+    (axes,) = si_model.plot(result.drop_vars("unstable_in_practice") if released else result).axes
+    drawn = {line.get_marker(): line.get_ydata() for line in axes.lines if len(line.get_ydata()) == 2}
+    assert np.isnan(drawn["_"]).tolist() == [False, True] and np.isnan(drawn["^"]).tolist() == [True, False]
+
+
+def test_a_map_marks_the_points_that_are_unstable_in_practice():
+    case = si_model.Case(grid={"nx": 2, "coordinate": "gal_chen"}, atmosphere={"temperature": 225})
+    result = si_model.sweep(
+        case, {"reference.temperature": [224, 225, 226, 280], "scheme.dt": [17, 18, 19, 20]}
+    )
+    (marks,) = (line for line in si_model.plot(result).axes[0].lines if line.get_marker() == "^")
+    assert len(marks.get_xdata()) == result.unstable_in_practice.sum() == 4
