@@ -9,7 +9,7 @@ import warnings
 import numpy as np
 import pytest
 import xarray as xr
-from helpers.samples import expectations, sample
+from helpers.samples import expectations, read_sounding, sample
 
 from si_model import Case, InputError
 from si_model.files.quantities.transects import read_transect
@@ -168,3 +168,13 @@ def test_geopotential_on_a_pressure_level_is_not_the_ground(tmp_path):
     level = ((), 500.0, {"units": "hPa"})
     with pytest.raises(InputError, match="pressure level"):
         read(grid(tmp_path / "z.nc", np.arange(1, 9, 0.25), "z", attrs, level=level))
+
+
+@pytest.mark.parametrize("separator", ["\t", ";", "|", ","], ids=["tab", "semicolon", "bar", "comma"])
+@pytest.mark.parametrize("width", [0, 6], ids=["tight", "padded"])
+def test_a_name_with_spaces_is_one_name_under_any_separator(tmp_path, separator, width):
+    header = ["time", "pressure_hPa", "temperature_C", "dew point temperature_C", "ice point temperature_C"]
+    rows = [[959.0, 22.2, 19.0, 19.0], [500.0, -14.9, -30.1, -27.0], [250.0, -52.5, -56.7, -52.9]]
+    lines = [header, *(["1999-05-03 23:02:00", *(f"{cell:{width}.1f}" for cell in row)] for row in rows)]
+    (tmp_path / "air.txt").write_text("\n".join(map(separator.join, lines)))
+    assert sorted(read_sounding(tmp_path / "air.txt").temperature) == pytest.approx([220.65, 258.25, 295.35])

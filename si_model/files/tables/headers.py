@@ -60,6 +60,15 @@ def read_header(
     by_number = any(isinstance(column, int) for column in given_in(forms))
     if has_long_names or by_number or (width == 1 and takes_one_column(forms)):
         splits = [split for split in splits if len(split) == width]
+    # A name may hold spaces, so the rows' own delimiter is tried first, and alone.
+    own = rows.split(text, delimiter)
+    first = [own] if delimiter != SPACES and len(own) == width > 1 else []
+    return _best(first, forms, below, delimiter, width) or _best(splits, forms, below, delimiter, width)
+
+
+def _best(
+    splits: list[list[Cell]], forms: Sequence[Names], below: list[str], delimiter: str, width: int
+) -> Header | None:
     readings = []
     for split in splits:
         fields = [

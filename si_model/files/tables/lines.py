@@ -77,11 +77,21 @@ def _width_of_padding_tabs(text: str) -> int | None:
     rows = [line for line in sample if "\t" in line and Line(0, line).is_numeric]
     if 2 * sum(bool(re.search(r"\t |\d  +-?\d", row)) for row in rows) <= len(rows):
         return None
+    if _has_a_tab_after_each_cell(rows, sample):
+        return None
     for width in (8, 4):
         ends = [{cell.end() for cell in re.finditer(r"\S+", row.expandtabs(width))} for row in rows]
         if set().union(*ends) in ends:
             return width
     return None
+
+
+def _has_a_tab_after_each_cell(rows: list[str], lines: list[str]) -> bool:
+    """Whether a header and every row have the same number of tabs, and no two numbers share a cell."""
+    counts = {row.count("\t") for row in rows}
+    has_header = sum(line.count("\t") in counts for line in lines) > len(rows)
+    pieces = (piece.split() for row in rows for piece in row.split("\t"))
+    return len(counts) == 1 and has_header and all(sum(map(cells.is_number, one)) < 2 for one in pieces)
 
 
 def starts_data(lines: list[Line], n: int) -> bool:

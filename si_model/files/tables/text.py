@@ -98,7 +98,7 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 def _decode(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    head = data[:400]
+    head = re.sub(rb"\0{4,}", b"", data[:4000])[:400]  # without the padding of Fortran's strings
     if encoding is None and head.count(0) > len(head) / 3:  # UTF-16 without its mark
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
