@@ -1,12 +1,14 @@
 """The names that IFS, ARPEGE, ALADIN and AROME have for our keys."""
 
 from collections.abc import Callable, Mapping
+from numbers import Real
 from types import MappingProxyType
 from typing import Any
 
 from si_model.core.case import Case, value_of
 from si_model.core.case.dialect import Dialect
-from si_model.support.errors import warn
+from si_model.core.case.tables import Origin
+from si_model.support.errors import InputError, warn
 
 # The settings that each key follows from.
 ORIGINS = {
@@ -38,6 +40,21 @@ ORIGINS = {
     "diffusion.vertical": "RDAMPVD",
     "diffusion.pressure": "RDAMPPD",
 }
+# The other settings that are read.
+_ALSO = {
+    "grid.levels": "DVALH DVBH UVALH UVBH NFLEVG",
+    "grid.dx": "NSMAX NMSMAX NDLON NDGLG EDELX EDELY ZDELX ZDELY RSTRET RNLGINC",
+    "equations.system": "LNHEE",
+    "scheme.name": "LPC_NESC",
+    "diffusion.time": "HDIRDIV HDIRT HDIRVD HDIRPD",
+    "diffusion.profile": "SDRED LSLHD_W LSLHD_T LSLHD_SVD LSLHD_SPD LSLHD_STATIC PDILEV PDILEV_SLD KNSHD",
+    "sponge.rates": "LNSPONGE RSPONGF",
+    "run.forecast_length": "LELAM",
+    "": (
+        "LECMWF LNHQE LNHHY LVERTFE LRUBC LMIXETTLS NOPT_SITRA SISLP SIRSLP LGWFRIC SIPRA RHYDR0 REPS2 "
+        "LSPECVIS LIMPF RDAMPSP FRANDH LRFRIC NTLAG NVLAG NPROFILEHD NSREFDH"
+    ),
+}
 
 
 class IfsDialect(Dialect):
@@ -51,6 +68,20 @@ class IfsDialect(Dialect):
             "reference.surface_pressure": "SIPR",
         }
     )
+    sources = MappingProxyType(
+        {key: f"{ORIGINS.get(key, '')} {_ALSO.get(key, '')}" for key in ORIGINS | _ALSO}
+    )
+    over_terrain = (
+        "Over terrain this slice can be harsher than your model, so compare with settings that you know "
+        "to run."
+    )
+
+    def translated(self, name: str, value: Any, origin: Origin) -> dict[str, Any]:
+        if name != "nsiter":  # which counts the solves after the first
+            return super().translated(name, value, origin)
+        if value is not None and not isinstance(value, Real):
+            raise InputError(f"NSITER = {value!r:.60}: should be a number")
+        return {"scheme.iterations": None if value is None else value + 1}
 
     def assignment(self, case: Case, key: str, value: Any) -> str:
         ours = super().assignment(case, key, value)

@@ -30,6 +30,24 @@ class WrfDialect(Dialect):
             "diffusion.steps": "diff_6th_factor",
         }
     )
+    sources = MappingProxyType(
+        {
+            "scheme.dt": (
+                "time_step_fract_num time_step_fract_den parent_time_step_ratio use_adaptive_time_step "
+                "starting_time_step_den max_time_step_den"
+            ),
+            "grid.dx": "dx dy parent_grid_ratio",
+            "grid.diagonal": "e_we e_sn",
+            "grid.levels": (
+                "e_vert eta_levels p_top_requested ztop auto_levels_opt dzbot dzstretch_s dzstretch_u max_dz "
+                "hybrid_opt etac vert_refine_method"
+            ),
+            "sponge.rates": "damp_opt zdamp dampcoef",
+            "diffusion.steps": "diff_6th_opt",
+            "run.forecast_length": " ".join(name for name in SETTINGS if re.match("(run|start|end)_", name)),
+            "": " ".join(SETTINGS),
+        }
+    )
     caveat = (
         "the verdict leaves out terrain and convection, which end most real WRF runs, so a stable verdict "
         "here is necessary but not sufficient. `si-model check` tests a run's own ground and flow"

@@ -32,6 +32,7 @@ _REMARKS = {
     "diffusion.steps": "2 / diff_6th_factor; an approximation, since WRF spares the geopotential",
     "sponge.rates": "1/s from the top, from dampcoef and zdamp",
     "sponge.acts_on": "damp_opt 3 is w; 2 is all, though WRF spares the geopotential",
+    "origin.effective_slope": "of the domain's ground. The verdict says if the step cannot hold it",
     "origin.step_ratio": "the first domain's step over this domain's",
 }
 

@@ -1,12 +1,16 @@
+import contextlib
 import tomllib
 
 import numpy as np
 import pytest
 from helpers.levels import A, table
 from helpers.listings import DAMPED, KEPT, LISTING, NAMELIST, PROFILE
+from helpers.samples import DATA
 
-from si_model import InputError, InputWarning, import_listing, load_case
+from si_model import Case, InputError, InputWarning, import_listing, load_case
+from si_model.core.case import known_changes
 from si_model.files.preparing import prepare
+from si_model.ifs.settings import Settings
 
 
 @pytest.fixture
@@ -132,3 +136,35 @@ def test_the_arome_listing_runs_with_a_sounding(cli, data, tmp_path):
 def test_real_listings_run_unedited(cli, data, tmp_path, name, opening):
     (tmp_path / "case.toml").write_text(cli("import", data / f"listings/{name}.NODE.txt").out, "utf-8")
     assert cli("run", "case.toml", "--predict", "2", "--json").json["verdict"].startswith(opening)
+
+
+@pytest.mark.filterwarnings("ignore::si_model.InputWarning")
+def test_every_setting_that_is_read_is_taken_or_explained(monkeypatch):
+    read = set()
+    find = Settings.find
+    monkeypatch.setattr(
+        Settings, "find", lambda self, names: read.update(names.split("|")) or find(self, names)
+    )
+    for path in DATA.glob("ifs/*"):
+        with contextlib.suppress(InputError):
+            import_listing(path, {"grid.levels": 12})
+    assert {"NSITER", "RRDXTAU", "LVERTFE"} < read
+    origin = Case(origin={"model": "ifs"}).origin
+    for name in filter(str.isidentifier, read):  # the others are phrases of a listing
+        try:
+            assert known_changes({name: 2}, origin)
+        except InputError as error:
+            assert f"change {name} in the model's own file" in str(error)
+
+
+def test_nsiter_counts_the_further_solves_and_rrdxtau_names_its_key(cli, imported, tmp_path):
+    (tmp_path / "case.toml").write_text(imported(), "utf-8")
+    assert load_case("case.toml", {"NSITER": 2}).scheme.iterations == 3
+    assert "RRDXTAU went into diffusion.time" in cli("analyse", "case.toml", "--set", "rrdxtau=50").err
+
+
+def test_over_terrain_the_verdict_asks_for_a_comparison(cli, imported, tmp_path):
+    (tmp_path / "case.toml").write_text(imported(), "utf-8")
+    ask = ["analyse", "case.toml", "--set=grid.nx=8", "--json"]
+    assert "settings that you know to run" in cli(*ask, "--set=terrain.slope=0.2").json["verdict"]
+    assert "settings that you know to run" not in cli(*ask).json["verdict"]

@@ -7,13 +7,15 @@ import sys
 import numpy as np
 import pytest
 from helpers.listings import DAMPED
-from helpers.samples import sample
+from helpers.samples import RUNS, sample
 from helpers.soundings import WYOMING
 
 import si_model
+from si_model.core.case import known_changes
 from si_model.files.casefile import from_toml
 from si_model.files.preparing import prepare
 from si_model.wrf.dialect import DIALECT
+from si_model.wrf.run.registry import SETTINGS
 
 pytestmark = pytest.mark.filterwarnings("ignore::si_model.InputWarning")
 
@@ -220,3 +222,32 @@ def test_a_sweep_needs_no_pgrep(tmp_path):
         command, env=os.environ | {"PATH": str(tmp_path)}, capture_output=True, timeout=100
     )
     assert finished.returncode == 0 and b"0 failed" in finished.stdout
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "utf-16"])
+def test_a_short_namelist_output_is_not_taken_for_utf_16_by_its_padding(cli, tmp_path, encoding):
+    padded = '"wrfout' + 256 * "\0" + '"'
+    text = f"&TIME_CONTROL\n HISTORY_OUTNAME={padded},\n /\n&DOMAINS\n TIME_STEP=18,\n DX=3000.0,\n /\n"
+    (tmp_path / "namelist.output").write_bytes(text.encode(encoding))
+    assert cli("import", "namelist.output", "--json").json["scheme"]["dt"] == 18
+
+
+def test_ground_that_check_condemns_is_not_stable_once_it_is_imported(cli, tmp_path):
+    (tmp_path / "steep.toml").write_text(cli("import", RUNS / "steep", "--set", "grid.nx=4").out, "utf-8")
+    steep = cli("analyse", "steep.toml", "--json").json
+    assert steep["stable"] and steep["verdict"].startswith("Blows up over its steep ground")
+    assert "is 0.69 (35°)" in steep["verdict"] and "up to 0.59 (31°)" in steep["verdict"]
+    assert "too steep" in cli("advise", "steep.toml", "--quick", "--blow-up").out.split("\n\n")[0]
+    swept = cli("sweep", "steep.toml", "--vary", "epssm=0.1,0.5", "--json").json["verdict"]
+    assert [verdict.split()[0] for verdict in swept] == ["Blows", "Stable:"]
+
+
+def test_every_setting_that_is_read_is_taken_or_explained():
+    case = si_model.Case(scheme={"name": "split_explicit"}, origin={"model": "wrf"})
+    for name in SETTINGS:
+        try:
+            assert known_changes({name: 2}, case.origin)
+        except si_model.InputError as error:
+            assert f"change {name} in the model's own file" in str(error)
+    with pytest.raises(si_model.InputError, match=r"e_vert went into grid\.levels"):
+        case.replace({"e_vert": 60})

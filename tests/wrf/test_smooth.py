@@ -88,13 +88,17 @@ def test_ground_that_holds_is_not_written(cli, invented, tmp_path):
     assert said.startswith("No domain needs smoothing") and not (tmp_path / "new").exists()
 
 
-def test_a_slope_is_for_every_domain_and_a_nest_follows_its_parent(cli, invented):
+def test_a_nest_is_smoothed_after_its_parent(cli, invented):
     folder = invented("steep_nest")
-    (folder / "namelist.input").rename("aside")
-    result = cli("smooth", folder, "aside", "-o", "new", "--slope", 0.11, "--json").json
+    for path in folder.glob("geo_em*"):
+        rewritten(path, path, lambda state: state.assign(HGT_M=4 * (state.HGT_M - 2000)))
+    result = cli("smooth", folder, "-o", "new", "--json").json
     checked = cli(*shlex.split(result["check"])[1:], "--json").json
+    assert checked["outcome"] == "holds"
     for smoothed, domain in zip(result["domains"], checked["domains"], strict=True):
-        assert smoothed["files"] and smoothed["slope_after"] == domain["effective_slope"] <= 0.11
+        assert (
+            smoothed["files"] and smoothed["slope_after"] == domain["effective_slope"] <= smoothed["target"]
+        )
 
 
 @pytest.fixture

@@ -74,6 +74,7 @@ class Verdict:
     sound: Courant | None = None  # where it is explicit in the horizontal
     vertical_sound: Courant | None = None  # where it is explicit in the vertical too
     damping: tuple[Mapping[str, Any], bool] | None = None  # ordinary damping, and whether it ends weak growth
+    slope_limit: float | None = None  # the steepest slope, if the ground of an imported case is past it
 
     @property
     def finding(self) -> Finding:
@@ -84,13 +85,18 @@ class Verdict:
         return self.finding == Finding.STABLE
 
     @property
+    def is_transient(self) -> bool:
+        """Whether it is unstable in practice: a run is amplified a thousandfold beyond what Γ gives."""
+        if self.finding == Finding.UNSTABLE:
+            return self.leading.further_growth > 0
+        return self.finding == Finding.TRANSIENT
+
+    @property
     def blows_up(self) -> bool:
         """Whether the case blows up or is unstable in practice, and does not merely grow weakly."""
         if self.finding != Finding.UNSTABLE:
-            return self.finding == Finding.TRANSIENT
-        leading = self.leading
-        is_fast = max(leading.gamma, leading.limit) >= weak_gamma(self.case)
-        return is_fast or leading.further_growth > 0
+            return self.is_transient
+        return max(self.leading.gamma, self.leading.limit) >= weak_gamma(self.case) or self.is_transient
 
     @property
     def leading(self) -> Evidence:

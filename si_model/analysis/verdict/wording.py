@@ -8,18 +8,21 @@ from si_model.analysis.probe import USUAL_DEPTH
 from si_model.analysis.verdict.rule import telling_steps
 from si_model.analysis.verdict.thresholds import BLOW_UP_AMPLIFICATION, NEGLIGIBLE_SECONDS
 from si_model.analysis.verdict.value import Evidence, Finding, Verdict
-from si_model.core.case import SPLIT_EXPLICIT
+from si_model.core.case import SPLIT_EXPLICIT, dialect_of
 from si_model.core.case.keys import has_assumed_wind
 from si_model.core.case.steps import sound_steps
 from si_model.support.options import TOLERANCE
-from si_model.support.words import duration, kilometres, rounded, steepness
+from si_model.support.words import duration, kilometres, rounded, safe_steepness, steepness
+
+_TOO_STEEP = "Blows up over its steep ground"
 
 
 def headline(verdict: Verdict) -> str:
     """The opening words, with the size of any transient growth."""
+    opening = _opening(verdict)
     if verdict.finding == Finding.TRANSIENT:
-        return f"{_opening(verdict)} ({_power(verdict.leading.trace.excess(1).max())})"
-    return _opening(verdict)
+        opening += f" ({_power(verdict.leading.trace.excess(1).max())})"
+    return opening if verdict.slope_limit is None else f"{_TOO_STEEP} (over flat ground: {opening})"
 
 
 def words(verdict: Verdict) -> str:
@@ -32,23 +35,40 @@ def words(verdict: Verdict) -> str:
         Finding.TRANSIENT: _transient,
         Finding.UNSTABLE: _unstable,
     }[verdict.finding]
-    sentences = [f"{_opening(verdict)}:"]
+    sentences = [*_on_its_ground(verdict), f"{_opening(verdict)}:"]
     if verdict.leading.adjustment:
         sentences.append("in the adjusted air,")
     sentences += [*body(verdict), *_speeds(verdict)]
     if not verdict.stable:
         sentences += _which_air(verdict)
+    sentences += _over_terrain(verdict)
     return " ".join(sentences)
 
 
 def blow_up_words(verdict: Verdict) -> str:
     """The verdict of `judge_blow_up`, as one paragraph."""
     leading = verdict.leading
+    sentences = list(_on_its_ground(verdict))
     if verdict.stable:
-        return "No blow-up (by the run alone). Weaker growth was not looked for."
-    body = _transient(verdict) if verdict.finding == Finding.TRANSIENT else [_growth(verdict, leading, 4)]
-    air = ["in the adjusted air,"] if leading.adjustment else []
-    return " ".join([f"{_opening(verdict)}:", *air, *body])
+        sentences.append("No blow-up (by the run alone). Weaker growth was not looked for.")
+    else:
+        sentences.append(f"{_opening(verdict)}:{' in the adjusted air,' if leading.adjustment else ''}")
+        is_transient = verdict.finding == Finding.TRANSIENT
+        sentences += _transient(verdict) if is_transient else [_growth(verdict, leading, 4)]
+    return " ".join([*sentences, *_over_terrain(verdict)])
+
+
+def _on_its_ground(verdict: Verdict) -> Iterator[str]:
+    if verdict.slope_limit is not None:
+        own = steepness(verdict.case.origin.effective_slope or 0)
+        yield f"{_TOO_STEEP}: the effective slope is {own},"
+        yield f"and this step holds up to {safe_steepness(verdict.slope_limit)}."
+        yield "The rest of this verdict is for flat ground."
+
+
+def _over_terrain(verdict: Verdict) -> Iterator[str]:
+    if verdict.case.terrain.is_on and (note := dialect_of(verdict.case.origin).over_terrain):
+        yield note
 
 
 def _opening(verdict: Verdict) -> str:

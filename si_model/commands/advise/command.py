@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import xarray as xr
 
+from si_model.analysis.verdict.details import with_its_ground
 from si_model.analysis.verdict.judging import Goal
 from si_model.analysis.verdict.value import Verdict
 from si_model.commands.advise import cures, limits
@@ -96,7 +97,7 @@ class _Adviser:
     def answers(self) -> Iterator[Advice]:
         """The advice so far, after each answer. With `only`, it has no steepest slope and no cures."""
         trials = self.trials
-        _, by_runs = self.blow_ups.worst({}, calm_too=False)
+        by_runs = with_its_ground(self.blow_ups.worst({}, calm_too=False)[1])
         advice = Advice(
             trials.cases[0], not self.asked.blow_up, len(trials.cases), len(trials.judged), by_runs
         )

@@ -35,6 +35,8 @@ def blow_up_in_the_step(advice: Advice, known: Range) -> Iterator[str]:
             yield "Some longer steps may be stable, but those gaps move with the wind."
     elif limit.end is not None:
         yield from _what_is_missing(case)
+    if advice.by_runs.slope_limit is not None:
+        yield "That is over flat ground, and your own ground is too steep for this step."
     if has_assumed_wind(case):
         yield "This holds in the assumed jet."
     if advice.counts_growth and not advice.by_runs.stable:

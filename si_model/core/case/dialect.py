@@ -5,8 +5,9 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from si_model.core.case.tables import Origin
+from si_model.support.errors import InputError
 from si_model.support.real_models import load_dialect
-from si_model.support.words import rounded_down
+from si_model.support.words import in_a_list, rounded_down
 
 if TYPE_CHECKING:
     from si_model.core.case import Case
@@ -16,7 +17,10 @@ class Dialect:
     """How to speak to the users of one model. This base is for a case that was not imported."""
 
     names: Mapping[str, str] = MappingProxyType({})  # the model's own name for each of our keys
+    # For each key, the other settings that `import` reads for it. Those under "" become no key.
+    sources: Mapping[str, str] = MappingProxyType({})
     caveat = ""  # that goes with every answer
+    over_terrain = ""  # a sentence for any verdict over terrain
 
     def name_of(self, case: "Case", key: str) -> str:
         """The name of a key in the user's own model, or the key itself if it has none there."""
@@ -24,7 +28,16 @@ class Dialect:
 
     def translated(self, name: str, value: Any, origin: Origin) -> dict[str, Any]:
         """The keys and values that one of the model's own settings stands for. `name` is in lower case."""
-        return {key: value for key, own in self.names.items() if own.lower() == name}
+        if taken := {key: value for key, own in self.names.items() if own.lower() == name}:
+            return taken
+        keys = [key for key, names in self.sources.items() if name in names.lower().split()]
+        if not keys:
+            return {}
+        written = name.upper() if name.upper() in self.sources[keys[0]].split() else name
+        again = f"change {written} in the model's own file, and import that again"
+        if became := list(filter(None, keys)):
+            raise InputError(f"{written} went into {in_a_list(became)} on import; set that, or {again}")
+        raise InputError(f"{written} has no key in an imported case, so it cannot be set here; {again}")
 
     def assignment(self, case: "Case", key: str, value: Any) -> str:
         """A change, as the user would type it."""

@@ -322,6 +322,7 @@ class Origin(Table):
     step_ratio: float = Field(default=1.0, gt=0, le=1e9)  # the first domain's step over this domain's
     grid_ratio: Annotated[float, Field(gt=0, le=1e9)] | None = None  # the same for Δx
     adaptive_step: bool = False
+    effective_slope: Annotated[float, Field(ge=0, le=1e9)] | None = None  # of the run's own ground
     assumed_wind: bool = False  # whether the jet is ours, and not the user's
 
 

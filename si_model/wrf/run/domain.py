@@ -67,6 +67,8 @@ def domain_case(run: Run, domain: Domain, found: Survey, overrides: Mapping[str,
     settings = run.settings
     own, given = _of_the_step(run, domain, overrides)
     own |= found.keys
+    if found.slope is not None:
+        own["origin.effective_slope"] = float(f"{found.slope:.6g}")
     if "grid.map_factor" in found.keys and "grid.dx" in own:
         own["grid.dx"] /= found.keys["grid.map_factor"]
     if "wind.profile" not in found.keys and _wants_the_jet(given):

@@ -134,7 +134,7 @@ def _refusal(error: TooSteep, ground: Ground, number: int, target: float) -> Inp
     if not np.broadcast_to(ground.own_weight, ground.height.shape)[near].all():
         return InputError(
             f"the edge of domain {number} is too steep in the ground that it takes from its parent: its "
-            f"slope is {slope}; raise its epssm, or move that edge to gentler ground"
+            f"slope is {slope}; raise its epssm or --slope, or move that edge to gentler ground"
         )
     return InputError(
         f"domain {number} is still too steep after {MOST_PASSES} passes: its slope is {slope}; raise its "

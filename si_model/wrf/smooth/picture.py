@@ -15,7 +15,7 @@ def draw_smoothing(figure: Figure, result: xr.Dataset) -> None:
         figure.set_size_inches(8, 1.5)
         figure.suptitle(textwrap.fill(result.attrs["answer"], 100), y=0.7)
         return
-    figure.set_size_inches(10, 4 * len(numbers))
+    figure.set_size_inches(10, 3.7 * len(numbers))
     for (left, right), number in zip(figure.subplots(len(numbers), 2, squeeze=False), numbers, strict=True):
         own = result.sel(domain=number)
         change = result[f"change_d{number:02}"].values
@@ -26,12 +26,12 @@ def draw_smoothing(figure: Figure, result: xr.Dataset) -> None:
         image = left.imshow(result[f"height_d{number:02}"].values, "gist_earth", **style)
         figure.colorbar(image, label="height (m)", shrink=0.8)
         slopes = f"{float(own.slope_before):.2f} to {float(own.slope_after):.2f}"
-        left.set_title(f"Domain {number}: the new ground. Its slope fell from {slopes}")
+        left.set_title(f"Domain {number}: the new ground\nIts slope fell from {slopes}")
 
         reach = max(np.abs(change).max(), 1)
         image = right.imshow(change, "RdBu_r", vmin=-reach, vmax=reach, **style)
         figure.colorbar(image, label="new less old height (m)", shrink=0.8)
-        right.set_title(f"{int(own.points_moved)} of {change.size} points moved by over 1 m")
+        right.set_title(f"What moved\n{int(own.points_moved)} of {change.size} points moved by over 1 m")
         for axes in (left, right):
             axes.set(xlabel="i, from the west", ylabel="j, from the south")
             for axis in (axes.xaxis, axes.yaxis):
