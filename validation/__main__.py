@@ -29,6 +29,7 @@ SECTIONS = {
     "wrf-verdicts": wrf.graded,
     "reference-slopes": steep.values,
     "steep-ground": steep.runs,
+    "real-runs": steep.real_runs,
     "discrete": discrete.checks,
     "packets": accuracy.packets,
     "isothermal": claims.isothermal,

@@ -1,4 +1,4 @@
-"""Steep ground: against a separate implementation, and against 100 runs of WRF 4.3.3 in three dimensions.
+"""Steep ground: against a separate implementation, and against runs of WRF 4.3.3 in three dimensions.
 
 docs/validation.md says how the runs were made. `python -m validation.steep PICTURE.png` draws their outcomes.
 """
@@ -17,6 +17,7 @@ import si_model
 from si_model import Case
 from si_model.analysis.slope import STEEPEST, steepest_slope
 from si_model.files.preparing import prepare
+from si_model.support.options import MARGIN
 from si_model.support.threads import cores, threaded
 from validation.table import Row
 
@@ -79,6 +80,19 @@ def runs() -> Iterator[Row]:
     distances = [run.distance for run in found if run.distance is not None]
     near = sum(distance <= 1 for distance in distances)
     yield Row(f"of {len(distances)} crashes with known ground, within one point of our place", near, least=7)
+
+
+def real_runs() -> Iterator[Row]:
+    """Runs with real data and physics. The bounds are the counts that were found."""
+    found = list(threaded(predicted, _read("real_runs.json"), cores()))
+    right = sum(run.blew_up == (run.ratio > 1) for run in found)
+    yield Row(f"of {len(found)} runs, outcomes that are predicted", right, least=76)
+    holding = [run.blew_up for run in found if MARGIN * run.ratio <= 1]
+    at_risk = [run.blew_up for run in found if 1 / MARGIN < run.ratio <= 1]
+    past = [run.blew_up for run in found if run.ratio > 1]
+    yield Row(f"of {len(holding)} that are said to hold, those that blew up", sum(holding), most=0)
+    yield Row(f"of {len(at_risk)} that are at risk, those that blew up", sum(at_risk))
+    yield Row(f"of {len(past)} that are said to blow up, those that did", sum(past), least=43)
 
 
 def draw(path: str) -> None:

@@ -28,6 +28,8 @@ SECTIONS = {
     "grid": waiting.grid_line,
     "effective-slope": checking.effective_slope,
     "check": checking.check,
+    "logs": checking.logs,
+    "smooth": checking.smooth,
     "advice-quick": advising.quick,
     "advice": advising.whole,
     "advice-levels": advising.levels,
