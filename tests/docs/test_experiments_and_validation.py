@@ -1,14 +1,18 @@
 """The experiments at small size, the quick sections of the validation, and the benchmark's peer."""
 
+import copy
 import json
 import runpy
 import sys
+import warnings
 
+import nbformat
 import numpy as np
 import pytest
 import xarray as xr
 from helpers.cases import case_with
 from helpers.samples import ROOT
+from nbclient import NotebookClient
 
 import si_model
 from si_model.files.preparing import prepare
@@ -33,7 +37,11 @@ def small(script, out):
 
 @pytest.mark.parametrize(
     "script",
-    [path for path in SCRIPTS if path.stem not in ("common", "imex", "resonance", "steep_ground")],
+    [
+        path
+        for path in SCRIPTS
+        if path.stem not in ("common", "imex", "resonance", "smoothing", "steep_ground")
+    ],
     ids=lambda path: path.stem,
 )
 def test_an_experiment_measures_what_it_predicts(tmp_path, script):
@@ -49,7 +57,8 @@ def test_an_experiment_measures_what_it_predicts(tmp_path, script):
         grows = predicted > 1.005  # a run of a few thousand steps resolves no slower growth
         assert grows.any() and measured[grows] - 1 == pytest.approx(predicted[grows] - 1, rel=0.05)
         assert not (np.abs(measured - predicted)[~grows] > 1e-3).any()
-    assert si_model.plot(tmp_path / f"{script.stem}.nc").axes
+    with warnings.catch_warnings(action="error", category=si_model.InputWarning):
+        assert si_model.plot(tmp_path / f"{script.stem}.nc").axes
 
 
 def test_the_longest_steps_of_all_nine_schemes_that_tempest_has(tmp_path):
@@ -66,6 +75,27 @@ def test_the_steepest_slopes_lie_a_little_above_the_published_ones(tmp_path):
     result = small(FOLDER / "steep_ground.py", tmp_path)
     assert result.steepest.values.ravel() == pytest.approx([0.48, 0.62], abs=0.006)
     assert result.published.values.ravel().tolist() == [0.4, 0.55]
+
+
+def test_smooth_moves_the_ground_less_than_geogrid_for_the_same_slope(tmp_path):
+    result = small(FOLDER / "smoothing.py", tmp_path)
+    own = result.sel(smoother="si-model smooth")
+    assert (own.slope <= [1.1, 0.6]).all()
+    plain = result.sel(smoother="1-2-1")
+    assert own.rms_change[0] < np.interp(own.slope[0], plain.slope[::-1], plain.rms_change[::-1]) / 2
+    assert (result.slope.sel(smoother="smth-desmth") > 0.6).all()
+
+
+def test_the_notebook_runs_and_is_kept_with_its_pictures(tmp_path):
+    kept = nbformat.read(FOLDER / "paper.ipynb", 4)
+    fresh = NotebookClient(copy.deepcopy(kept), resources={"metadata": {"path": tmp_path}}).execute()
+
+    def outputs(notebook):
+        return [output for cell in notebook.cells for output in cell.get("outputs", [])]
+
+    pictures = [sum("image/png" in one.get("data", {}) for one in outputs(book)) for book in (kept, fresh)]
+    printed = ["".join(one.get("text", "") for one in outputs(book)) for book in (kept, fresh)]
+    assert pictures[0] == pictures[1] >= 4 and printed[0] == printed[1]
 
 
 def test_the_runs_of_wrf_over_the_jacksboro_fault():
