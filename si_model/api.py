@@ -58,7 +58,7 @@ def run(
     Returns:
         The fields u and w (m/s), temperature (K) and pressure (Pa) on (time, level, x); `gamma_measured`,
         `gamma_matrix`, `gamma_analytic` and `gamma_physical` on `wavenumber` (rad/m); and `stable`. The
-        attributes `verdict` and `caveats` hold the answer in words. docs/output.md lists the rest.
+        attributes `verdict` and `caveats` hold the answer in words. docs/results.md lists the rest.
 
     Example:
         >>> result = run(Case(grid={"nx": 2}, equations={"vertical": "d_hat"}))
@@ -224,7 +224,7 @@ def sweep(
 
     Returns:
         `gamma_matrix`, `gamma_physical`, `stable` and `verdict`, on dimensions that are named as the keys
-        with _ for the dot. docs/sweeps.md lists the rest.
+        with _ for the dot. docs/results.md lists the rest.
 
     Example:
         >>> case = Case(grid={"levels": 8, "nx": 2}, atmosphere={"temperature": 250}, scheme={"dt": 1000})
@@ -269,7 +269,7 @@ def advise(
 
     Returns:
         `dt_limit` and `dt_limit_blow_up` (s), which are NaN where there is no limit; each setting's stable
-        windows, such as `reference_temperature_windows` (K); and the cures. docs/output.md lists them all.
+        windows, such as `reference_temperature_windows` (K); and the cures. docs/results.md lists them all.
 
     Example:
         >>> case = Case(grid={"levels": 8, "nx": 2}, atmosphere={"temperature": 250}, scheme={"dt": 10_000})

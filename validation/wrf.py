@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 import si_model
 from si_model import Case
 from si_model.analysis.flat_routes import FlatRoutes
+from si_model.analysis.verdict.thresholds import WEAK_SPLIT_EXPLICIT
 from si_model.files.casefile import from_toml
 from si_model.files.preparing import prepare
 from si_model.support.threads import Work
@@ -23,7 +24,7 @@ from validation.outside import data_file
 from validation.table import Row
 
 FILES = {"slice": "wrf_runs.json", "three dimensions": "wrf_runs_3d.json"}
-QUIET = 1.007  # a run that grows more slowly than this may not rise tenfold above its noise before it ends
+
 CRASH = 1.5  # a run has to grow faster than this to crash within ten steps
 # Bounds on the median and the largest error. They were set just above the errors, to guard what is claimed.
 ERRORS = {"slice": (0.06, 0.13), "three dimensions": (0.11, 0.3)}
@@ -55,10 +56,12 @@ def checks() -> Iterator[Row]:
         yield Row(
             f"{label}: largest Γ − 1 of {len(quiet)} quiet runs",
             max(run.predicted for run in quiet) - 1,
-            most=QUIET - 1,
+            most=WEAK_SPLIT_EXPLICIT - 1,
         )
         yield Row(
-            f"  least Γ − 1 of {len(grew)} that grew", min(run.predicted for run in grew) - 1, least=QUIET - 1
+            f"  least Γ − 1 of {len(grew)} that grew",
+            min(run.predicted for run in grew) - 1,
+            least=WEAK_SPLIT_EXPLICIT - 1,
         )
         yield Row(
             f"  least Γ of {len(crashed)} that crashed", min(run.predicted for run in crashed), least=CRASH
@@ -115,11 +118,11 @@ def draw(path: str) -> None:
     growth.axline((0.01, 0.01), (1, 1), color="grey", linewidth=0.8, zorder=0)
     growth.set(xlabel="ln Γ measured in WRF", ylabel="ln Γ predicted", title="The runs that grew")
     growth.legend()
-    outcomes.axvline(np.log(QUIET), color="grey", linewidth=0.8, zorder=0)
+    outcomes.axvline(np.log(WEAK_SPLIT_EXPLICIT), color="grey", linewidth=0.8, zorder=0)
     outcomes.set_yticks(range(len(rows)), [f"WRF {row}".replace("quiet", "was quiet") for row in rows])
     outcomes.set(
         xlabel=f"ln Γ predicted (less than {floor:g} is drawn at {floor:g})",
-        title=f"All runs; the line is at Γ = {QUIET}",
+        title=f"All runs; the line is at Γ = {WEAK_SPLIT_EXPLICIT}",
     )
     figure.suptitle("si-model against 60 runs of WRF 4.3.3")
     figure.savefig(path, dpi=100)

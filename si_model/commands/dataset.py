@@ -1,4 +1,4 @@
-"""The CF datasets of runs and analyses. docs/output.md describes them."""
+"""The CF datasets of runs and analyses. docs/results.md describes them."""
 
 from collections.abc import Iterable
 from typing import Any

@@ -74,7 +74,7 @@ def test_tripling_for_20000_steps_stays_finite():
 
 
 def test_a_scheme_added_by_the_documented_recipe_works_in_all_three_routes(monkeypatch):
-    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    page = (ROOT / "CONTRIBUTING.md").read_text("utf-8")
     name, entry = re.search(r'^ *"(\w+)": (Stencil\(.*\)),$', page, re.M).groups()
     monkeypatch.setitem(schemes.SCHEMES, name, eval(entry, vars(schemes)))
     case = case_with(scheme__name=name, scheme__off_centring=1, grid__nx=2, atmosphere__temperature=120)

@@ -15,7 +15,7 @@ import pytest
 from helpers.levels import TEXTS, table
 from helpers.listings import DAMPED, NAMELIST
 from helpers.processes import started
-from helpers.samples import ROOT, RUNS, sample
+from helpers.samples import DATA, ROOT, RUNS, sample
 from helpers.soundings import TEXTS as TEXTS_OF_AIR
 from helpers.soundings import WYOMING
 from matplotlib.image import imread
@@ -24,7 +24,7 @@ import si_model
 from si_model.core.case import KEYS
 from si_model.files.casefile import examples
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 # These install, or run the tests, the validation or the experiments, which have tests of their own.
 ELSEWHERE = re.compile(r"pip |make |python (-m validation|experiments/)")
 
@@ -54,6 +54,7 @@ def lay_out(folder):
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text, "utf-8")
     shutil.copytree(RUNS / "steep", folder / "run")
+    shutil.copytree(DATA / "wrf_checks/too_steep", folder / "alps")
     shutil.copytree(ROOT / "experiments", folder / "experiments")
     si_model.run(si_model.Case(run={"steps": 10}), folder / "run.nc", predict="none")
 
@@ -61,7 +62,7 @@ def lay_out(folder):
 def lines_of(script):
     for line in script.replace("\\\n", " ").splitlines():
         if line.strip() and not ELSEWHERE.match(line):
-            yield line
+            yield line.removesuffix(" && mpirun wrf.exe")
 
 
 def carry_out(words, cli, folder):
@@ -83,7 +84,7 @@ def carry_out(words, cli, folder):
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if blocks(page) and page.stem != "architecture"],
+    [page for page in PAGES if blocks(page) and page.stem != "CONTRIBUTING"],
     ids=lambda page: page.stem,
 )
 def test_a_page_runs_as_written(cli, tmp_path, narrow, page):

@@ -5,9 +5,11 @@ import re
 import pytest
 from helpers.samples import ROOT, RUNS, assert_quotes, page
 
+import si_model
+
 
 def test_the_decision_on_reference_temperatures(cli, tmp_path):
-    text, key = page("advice", tmp_path), "reference.acoustic_temperature"
+    text, key = page("verdict", tmp_path), "reference.acoustic_temperature"
     ask = ["advise", ROOT / "experiments/decision.toml", "--soundings", "us1976", "benard2004", "--only", key]
     first = cli(*ask, "--json").json
     assert f"Γ = {first['gamma_matrix']:.2f}" in text
@@ -17,9 +19,8 @@ def test_the_decision_on_reference_temperatures(cli, tmp_path):
 
 def test_the_decision_in_wind(cli, tmp_path, data):
     (tmp_path / "data").symlink_to(data)
-    text, printed = page("wind", tmp_path), cli("analyse", "jet.toml").out
+    text, printed = page("terrain", tmp_path), cli("analyse", "jet.toml").out
     assert_quotes(text, "Unstable", printed)
-    assert_quotes(text, "The wind reaches", printed)
 
 
 def test_the_decision_over_mont_blanc(cli, tmp_path, data):
@@ -30,16 +31,33 @@ def test_the_decision_over_mont_blanc(cli, tmp_path, data):
     assert f"Γ = {finished.json['gamma_measured'][0]:.3f}" in text
 
 
+@pytest.mark.filterwarnings("ignore::si_model.InputWarning")
+def test_aromes_own_settings_over_mont_blanc(cli, tmp_path, data):
+    given = {"grid.levels": data / "levels/arome_90.toml", "grid.dx": 1300, "grid.nx": 32}
+    imported = si_model.import_listing(data / "namelists/arome_1300.nam", given)
+    (tmp_path / "arome.toml").write_text(imported, "utf-8")
+    ask = [
+        "run",
+        "arome.toml",
+        f"--set=terrain.shape={data}/terrain/mont_blanc.csv",
+        "--predict=none",
+        "--json",
+    ]
+    assert f"Γ = {cli(*ask).json['gamma_measured'][0]:.3f}" in page("terrain", tmp_path)
+    for cure in ("VESL=0.02", "NSITER=2"):
+        assert cli(*ask, "--set", cure).json["gamma_measured"][0] < 1.001
+
+
 def test_a_wrf_users_question(cli, tmp_path):
     text = page("wrf", tmp_path)
     (tmp_path / "wrf.toml").write_text(cli("init", "wrf").out, "utf-8")
-    assert_quotes(text, "How long a step", cli("advise", "wrf.toml", "--quick").out)
+    assert_quotes(text, "How long a step", cli("advise", "wrf.toml", "--quick", "--blow-up").out)
 
 
 def test_a_wrf_users_crash(cli, tmp_path, narrow):
     narrow()  # the slope's figures do not depend on the slice
     text, printed = page("wrf", tmp_path), cli("check", RUNS / "steep").out
-    for opening in ("Domain 1 will", "To fix it", "  epssm"):
+    for opening in ("Domain 1 will", "To fix it", "    epssm"):
         assert_quotes(text, opening, printed)
 
 

@@ -67,7 +67,7 @@ def _settls() -> Case:
 
 
 def _mont_blanc() -> Case:
-    """The case in docs/wind_and_terrain.md."""
+    """The case in docs/terrain.md."""
     ground = {"terrain.shape": data_file("terrain/mont_blanc.csv"), "terrain.start": 20_400}
     damping = {"diffusion.time": 48.8, "diffusion.profile": "aladin"}
     return _a().replace({"grid.dx": 300, "scheme.dt": 12, "equations.vertical": "d4"} | ground | damping)

@@ -1,4 +1,4 @@
-"""Sizes past which input is refused, set well above real use. docs/case.md lists them."""
+"""Sizes past which input is refused, set well above real use."""
 
 LEVELS = 2_000
 COLUMNS = 65_536

@@ -65,7 +65,7 @@ def _map(axes: Axes, result: xr.Dataset, number: int) -> None:
             own.slope_i, own.slope_j, "o", color=WORST, fillstyle="none", label="the worst point", **marks
         )
     if result.get("log_domain") == number and 0 < result.log_i <= width and 0 < result.log_j <= rows:
-        axes.plot(result.log_i, result.log_j, "x", color=WORST, label="the first CFL message", **marks)
+        axes.plot(result.log_i, result.log_j, "x", color=WORST, label="the CFL message", **marks)
     axes.set(title=title, xlabel="i, from the west", ylabel="j, from the south")
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(6, integer=True))

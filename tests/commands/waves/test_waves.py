@@ -25,7 +25,7 @@ def test_an_example_runs_as_it_is_and_is_drawn_from_its_file(cli, tmp_path, name
     assert -waves.momentum_flux_exact[-15:-3].values == pytest.approx(result["drag_exact"], rel=0.08)
     assert name != "agnesi" or result["drag_exact"] == pytest.approx(0.4283, rel=0.02)  # π ρ N U h²/4
     if name == "schaer":
-        assert_quotes(page("waves", tmp_path), "The scheme's drag", result["summary"])
+        assert_quotes(page("terrain", tmp_path), "The scheme's drag", result["summary"])
     titles = [axes.get_title() for axes in si_model.plot(tmp_path / "c.nc").axes]
     assert f"the exact wave: drag {result['drag_exact']:.4g} N/m" in titles
 
