@@ -70,3 +70,9 @@ def test_a_reason_for_a_stop_cannot_steer_the_terminal(cli, invented):
     )
     said = cli("check", folder).out
     assert "no soil" in said and "\x1b" not in said
+
+
+def test_a_reason_for_a_stop_keeps_the_users_own_letters(tmp_path):
+    reason = "error opening /home/josé/数据/à/wrfinput_d01"
+    (tmp_path / "log").write_text(f"FATAL CALLED FROM FILE: x\n \x1b[31m{reason}\x1b[0m\0\0\n", "utf-8")
+    assert rsl_log.read_logs([tmp_path / "log"], 3).quote == reason

@@ -62,7 +62,7 @@ def read_header(
         splits = [split for split in splits if len(split) == width]
     # A name may hold spaces, so the rows' own delimiter is tried first, and alone.
     own = rows.split(text, delimiter)
-    first = [own] if delimiter != SPACES and len(own) == width > 1 else []
+    first = [own] if delimiter != SPACES and len(own) > 1 and own in splits else []
     return _best(first, forms, below, delimiter, width) or _best(splits, forms, below, delimiter, width)
 
 

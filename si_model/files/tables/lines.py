@@ -87,11 +87,12 @@ def _width_of_padding_tabs(text: str) -> int | None:
 
 
 def _has_a_tab_after_each_cell(rows: list[str], lines: list[str]) -> bool:
-    """Whether a header and every row have the same number of tabs, and no two numbers share a cell."""
+    """Whether a header and every row have the same number of tabs, and no cell is several numbers."""
     counts = {row.count("\t") for row in rows}
     has_header = sum(line.count("\t") in counts for line in lines) > len(rows)
     pieces = (piece.split() for row in rows for piece in row.split("\t"))
-    return len(counts) == 1 and has_header and all(sum(map(cells.is_number, one)) < 2 for one in pieces)
+    is_shared = any(len(words) > 1 and all(map(cells.is_number, words)) for words in pieces)
+    return len(counts) == 1 and has_header and not is_shared
 
 
 def starts_data(lines: list[Line], n: int) -> bool:

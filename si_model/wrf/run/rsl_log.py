@@ -38,7 +38,9 @@ _SECOND_LINES = [
     re.compile(rf"Max +W:{_PLACE}W:\s*(?P<w>\S+)\s+w-cfl:\s*(?P<courant>\S+)"),
 ]
 _DATE = re.compile(r"(\d{4})-(0[1-9]|1[0-2])-(\d\d)_(\d\d)\D(\d\d)\D(\d\d)(?:\+(\d+)/0*([1-9]\d*))?")
-_SPACES = bytes.maketrans(b"\t\xa0\xc2\r", b"   \n")
+_SPACES = bytes.maketrans(b"\t\0\r", b"  \n")
+_NO_BREAK_SPACE = "\xa0".encode()
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 
 
 class Message(NamedTuple):
@@ -161,7 +163,7 @@ def _pieces(path: Path) -> Iterator[tuple[bytes, int, int]]:
         data = b""
         start = 0
         while chunk := file.read(CHUNK):
-            data += chunk.translate(_SPACES)
+            data += chunk.translate(_SPACES).replace(_NO_BREAK_SPACE, b" ")
             end = len(data) - REACH
             if end > start:
                 yield data, start, end
@@ -176,9 +178,8 @@ def _add_endings(reading: _Reading, data: bytes, start: int, end: int) -> None:
             if sign in reading.signs or (place := data.find(sign, start, end + len(sign) - 1)) < 0:
                 continue
             first = max(data.rfind(b"\n", 0, place) + 1, place - 100)
-            lines = [
-                " ".join(line.split()) for line in data[first : place + REACH].decode("latin-1").split("\n")
-            ]
+            text = _COLOUR.sub("", data[first : place + REACH].decode(errors="replace"))
+            lines = [" ".join(line.split()) for line in text.split("\n")]
             own, *later = filter(None, lines)
             reading.signs[sign] = (next(iter(later), "") if ending == "stopped" else own)[:300]
 
