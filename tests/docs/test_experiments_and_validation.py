@@ -94,7 +94,9 @@ def test_the_notebook_runs_and_is_kept_with_its_pictures(tmp_path):
         return [output for cell in notebook.cells for output in cell.get("outputs", [])]
 
     pictures = [sum("image/png" in one.get("data", {}) for one in outputs(book)) for book in (kept, fresh)]
-    printed = ["".join(one.get("text", "") for one in outputs(book)) for book in (kept, fresh)]
+    printed = [
+        "".join(one.text for one in outputs(book) if one.get("name") == "stdout") for book in (kept, fresh)
+    ]
     assert pictures[0] == pictures[1] >= 4 and printed[0] == printed[1]
 
 

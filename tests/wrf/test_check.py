@@ -126,7 +126,7 @@ def test_the_answer_comes_first_and_the_file_is_drawn(cli, copied, tmp_path):
     assert len(said.splitlines()) <= 24
     axes = si_model.plot(tmp_path / "out.nc").axes[0]
     marks = {line.get_label(): line.get_xydata().tolist() for line in axes.lines}
-    assert marks["the worst point"] == [[7, 15]] and marks["the first CFL message"] == [[7, 14]]
+    assert marks["the worst point"] == [[7, 15]] and marks["the CFL message"] == [[7, 14]]
     written = xr.load_dataset(tmp_path / "out.nc")
     assert written.slope_map_d01.max() == pytest.approx(written.effective_slope.item())
     assert axes.collections and si_model.load_case(tmp_path / "out.nc").scheme.dt == 3
