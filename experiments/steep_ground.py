@@ -56,7 +56,7 @@ def draw(figure: Figure, result: xr.Dataset) -> None:
     axes.plot([], [], "ks", fillstyle="none", label="published for gpuwm, a port of WRF")
     axes.set(xlabel="epssm", ylabel="steepest effective slope", ylim=(0, None))
     degrees = axes.secondary_yaxis(
-        "right", (lambda x: np.degrees(np.arctan(x)), lambda x: np.tan(np.radians(x)))
+        "right", functions=(lambda x: np.degrees(np.arctan(x)), lambda x: np.tan(np.radians(x)))
     )
     degrees.set_ylabel("degrees")
     axes.grid(alpha=0.3)

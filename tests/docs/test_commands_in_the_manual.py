@@ -109,8 +109,8 @@ def test_a_page_runs_as_written(cli, tmp_path, narrow, page):
                     servers.append(psutil.Process(stack.enter_context(started(command, tmp_path)).pid))
                 else:
                     carry_out(words, cli, tmp_path)
-        processes = [process for server in servers for process in (server, *server.children(recursive=True))]
-        listening = {c.laddr.ip for p in processes for c in p.net_connections() if c.status == "LISTEN"}
+        ours = {process.pid for server in servers for process in (server, *server.children(recursive=True))}
+        listening = {c.laddr.ip for c in psutil.net_connections() if c.pid in ours and c.status == "LISTEN"}
         assert listening == ({"127.0.0.1"} if servers else set())
 
 

@@ -111,7 +111,8 @@ def test_a_record_of_over_2_gib_is_sound_until_it_is_cut(tmp_path):
 
 
 def test_a_writer_and_lack_of_memory_are_not_damage(cli, steep, monkeypatch):
-    with open(steep / "wrfinput_d01", "rb") as held:
+    with open(steep / "wrfinput_d01", "r+b") as held:
+        held.truncate(2000)
         fcntl.flock(held, fcntl.LOCK_EX)
         said = cli("check", steep).err
     assert "still writing" in said and "damaged" not in said
