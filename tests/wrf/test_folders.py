@@ -111,18 +111,18 @@ def test_a_record_of_over_2_gib_is_sound_until_it_is_cut(tmp_path):
 
 
 def test_a_writer_and_lack_of_memory_are_not_damage(cli, steep, monkeypatch):
-    with open(steep / "wrfinput_d01", "r+b") as held:
-        held.truncate(2000)
-        fcntl.flock(held, fcntl.LOCK_EX)
-        said = cli("check", steep).err
-    assert "still writing" in said and "damaged" not in said
-
     def exhausted(*_, **__):
         raise MemoryError
 
     monkeypatch.setattr(xr, "open_dataset", exhausted)
     refused = cli("check", steep)
     assert refused.status == 2 and "not enough memory" in refused.err
+
+    with open(steep / "wrfinput_d01", "r+b") as held:
+        held.truncate(2000)
+        fcntl.flock(held, fcntl.LOCK_EX)
+        said = cli("check", steep).err
+    assert "still writing" in said and "damaged" not in said
 
 
 def test_periodic_ground_has_the_same_slope_wherever_it_is_cut():
