@@ -61,7 +61,7 @@ def lay_out(folder):
 
 def lines_of(script):
     for line in script.replace("\\\n", " ").splitlines():
-        if line.strip() and not ELSEWHERE.match(line):
+        if line.strip() and not line.startswith("#") and not ELSEWHERE.match(line):
             yield line.removesuffix(" && mpirun wrf.exe")
 
 
