@@ -1,10 +1,10 @@
 """A run's settings by name, from its listing or from its namelist."""
 
 import math
-import re
 
 from si_model.files.formats import listing
 from si_model.files.formats.namelist import Namelist
+from si_model.files.tables.text import without_colours
 from si_model.support.errors import InputError
 
 # What the set-up of cycle 49r1 gives a namelist's unset keys, where that depends on nothing else.
@@ -19,7 +19,7 @@ class Settings:
 
     def __init__(self, text: str) -> None:
         # As copied from a page or a terminal, a setting would pass for one that is not printed.
-        self.text = text = re.sub(r"\x1b\[[\d;]*m", "", text).replace("\xa0", " ") + "\n"
+        self.text = text = without_colours(text).replace("\xa0", " ") + "\n"
         self.namelist = None if listing.is_listing(text) else Namelist(text)
         self.assumed: dict[str, float] = {}  # the defaults that stood in for what is not set or printed
         self.top_depth = 0.0  # Pa: A at the first half level below the top, on which some defaults depend

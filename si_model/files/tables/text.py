@@ -96,6 +96,11 @@ def parse_toml(text: str) -> dict[str, Any]:
         raise InputError(f"not valid TOML: {error}{hint}") from None
 
 
+def without_colours(text: str) -> str:
+    """The text without a terminal's colour codes."""
+    return re.sub(r"\x1b\[[\d;]*m", "", text)
+
+
 def _decode(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     head = re.sub(rb"\0{4,}", b"", data[:4000])[:400]  # without the padding of Fortran's strings

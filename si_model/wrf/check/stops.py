@@ -14,7 +14,7 @@ from si_model.support.errors import warn
 from si_model.support.words import one_line
 from si_model.wrf.namelist_lines import FIXED_STEP, accepted_step, fixed_step, seconds_per_km
 from si_model.wrf.run.registry import GROUPS, SETTINGS, as_text, with_values
-from si_model.wrf.run.state_files import SIZES
+from si_model.wrf.run.state_files import SIZES, WrfFile
 from si_model.wrf.run.survey import Survey
 
 NEWEST = (99, 0)  # the release that is assumed where no file tells it
@@ -39,14 +39,16 @@ class Setup:
     surveys: Mapping[Domain, Survey]
 
     @property
+    def files(self) -> list[WrfFile]:
+        return [file for survey in self.surveys.values() for file in survey.files]
+
+    @property
     def release(self) -> tuple[int, int]:
-        files = (file for survey in self.surveys.values() for file in survey.files)
-        return next(filter(None, (file.release for file in files)), NEWEST)
+        return next(filter(None, (file.release for file in self.files)), NEWEST)
 
     def has_real_data(self, since: tuple[int, int]) -> bool:
         """Whether the run has real data, and is of that release or a later one."""
-        files = [file for survey in self.surveys.values() for file in survey.files]
-        projections = [file.numbers["MAP_PROJ"] for file in files if "MAP_PROJ" in file.numbers]
+        projections = [file.numbers["MAP_PROJ"] for file in self.files if "MAP_PROJ" in file.numbers]
         return self.release >= since and (any(projections) if projections else not self.settings.is_idealised)
 
 
@@ -100,7 +102,7 @@ def _stale_files(setup: Setup) -> Iterator[Stop]:
                 size = file.numbers.get(attribute, wanted)
                 if not isinstance(wanted, float) or size == wanted:
                     continue
-                if name == "e_vert" and file.kind.endswith("_em"):  # whose levels are not WRF's
+                if name == "e_vert" and file.is_of_wps:  # whose levels are not WRF's
                     continue
                 text = (
                     f"{one_line(file.path.name)} was made for {name} = {size:g}, but the namelist gives "
@@ -114,11 +116,10 @@ def _stale_files(setup: Setup) -> Iterator[Stop]:
 
 def _too_few_levels(setup: Setup) -> Iterator[Stop]:
     settings = setup.settings
-    files = [file for survey in setup.surveys.values() for file in survey.files]
     if not setup.has_real_data((4, 0)) or settings.written("e_vert") is None:
         return
     own = [int(settings.optional("e_vert", domain.number)) for domain in setup.surveys]
-    shown = {file.numbers.get(SIZES["e_vert"], own[0]) for file in files if not file.kind.endswith("_em")}
+    shown = {file.numbers.get(SIZES["e_vert"], own[0]) for file in setup.files if not file.is_of_wps}
     if own[0] in shown or not has_too_few_levels(settings, 1):
         return
     more = (

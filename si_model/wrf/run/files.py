@@ -14,14 +14,13 @@ from si_model.files.formats.wrf_namelist import Domain, Placeholder, WrfSettings
 from si_model.files.tables.text import is_netcdf, naming
 from si_model.support.errors import InputError, warn
 from si_model.wrf.run.registry import as_text
-from si_model.wrf.run.state_files import KINDS, RESTART, WrfFile, open_state
+from si_model.wrf.run.state_files import KINDS, OF_WPS, RESTART, WrfFile, open_state
 
 SAME_SPACING = 1e-3  # the fraction by which a file's DX may differ from its domain's
 # A colon in a date is often saved as another character. A tile ends in the number of its process.
 STATE_NAME = re.compile(
     rf"({'|'.join(KINDS)})(?:[_.]d(\d\d))?(?:[_.]\d{{4}}(?:\D\d\d){{0,5}})?(?:\.nc4?)?(?:_\d{{4,8}})?"
 )
-_OF_WPS = ("geo_em", "met_em")
 _HEAD = 2**16  # the bytes by which a file is known
 
 
@@ -105,8 +104,8 @@ class Run:
     def ground_paths(self, domain: Domain) -> list[Path]:
         """The files in which the domain's ground can be changed: its geo_em, or else all its met_em."""
         named = [(file.kind, file.path) for file in self.placed if file.domain == domain.number]
-        found = list(self.found_of(domain, _OF_WPS))
-        kind = next((kind for files in (named, found) for kind in _OF_WPS if kind in dict(files)), None)
+        found = list(self.found_of(domain, OF_WPS))
+        kind = next((kind for files in (named, found) for kind in OF_WPS if kind in dict(files)), None)
         by_name: dict[str, Path] = {}
         for own, path in [*named, *found]:
             if own == kind:

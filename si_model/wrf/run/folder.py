@@ -17,7 +17,7 @@ from si_model.wrf.run import rsl_log
 from si_model.wrf.run.files import STATE_NAME, Run, described, passing_over, start_of
 from si_model.wrf.run.planned import planned_settings
 from si_model.wrf.run.registry import with_values
-from si_model.wrf.run.state_files import KINDS, RESTART, WrfFile
+from si_model.wrf.run.state_files import KINDS, OF_WPS, RESTART, WrfFile
 
 NAMELISTS = ("namelist.input", "namelist.output")
 _RSL_NAME = re.compile(r"rsl\.(?:error|out)\.\d+")
@@ -51,8 +51,8 @@ def find_run(paths: Sequence[Path], overrides: Mapping[str, Any] | None = None) 
     if namelist:
         settings = _settings_in(namelist)
     else:  # only the files of WPS fit the settings that are assumed
-        states = [file for file in states if file.kind.endswith("_em")]
-        found = [path for path in found if path.name.startswith(("geo_em", "met_em"))]
+        states = [file for file in states if file.is_of_wps]
+        found = [path for path in found if path.name.startswith(OF_WPS)]
         settings = planned_settings(_geo_em_files(states, found, folders))
     logs = list(dict.fromkeys([*named["log"], *_logs_among(inside)]))
     changed = {str(name).strip().lower(): value for name, value in (overrides or {}).items()}

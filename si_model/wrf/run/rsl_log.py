@@ -9,6 +9,7 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
+from si_model.files.tables.text import without_colours
 from si_model.support.errors import warn
 
 CHUNK = 2**22  # bytes
@@ -40,7 +41,6 @@ _SECOND_LINES = [
 _DATE = re.compile(r"(\d{4})-(0[1-9]|1[0-2])-(\d\d)_(\d\d)\D(\d\d)\D(\d\d)(?:\+(\d+)/0*([1-9]\d*))?")
 _SPACES = bytes.maketrans(b"\t\0\r", b"  \n")
 _NO_BREAK_SPACE = "\xa0".encode()
-_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 
 
 class Message(NamedTuple):
@@ -178,7 +178,7 @@ def _add_endings(reading: _Reading, data: bytes, start: int, end: int) -> None:
             if sign in reading.signs or (place := data.find(sign, start, end + len(sign) - 1)) < 0:
                 continue
             first = max(data.rfind(b"\n", 0, place) + 1, place - 100)
-            text = _COLOUR.sub("", data[first : place + REACH].decode(errors="replace"))
+            text = without_colours(data[first : place + REACH].decode(errors="replace"))
             lines = [" ".join(line.split()) for line in text.split("\n")]
             own, *later = filter(None, lines)
             reading.signs[sign] = (next(iter(later), "") if ending == "stopped" else own)[:300]

@@ -21,6 +21,7 @@ from si_model.support.arrays import Array
 from si_model.wrf.run.effective_slope import refuse_large_ground
 
 KINDS = ("wrfinput", "wrfout", "met_em", "geo_em")  # the most telling first
+OF_WPS = ("geo_em", "met_em")  # the kinds that WPS writes, the earliest first
 RESTART = "wrfrst"  # which holds its air under other names, and so comes last
 # The attribute that gives each of the namelist's sizes.
 SIZES = {
@@ -56,10 +57,14 @@ class WrfFile:
         return self.kind in ("wrfout", RESTART)
 
     @property
+    def is_of_wps(self) -> bool:
+        return self.kind in OF_WPS
+
+    @property
     def release(self) -> tuple[int, int] | None:
         """Of WRF. The files of WPS do not tell it."""
         found = re.search(r"\bV(\d{1,3})\.(\d{1,3})", self.title)
-        return (int(found[1]), int(found[2])) if found and not self.kind.endswith("_em") else None
+        return (int(found[1]), int(found[2])) if found and not self.is_of_wps else None
 
     @property
     def is_tile(self) -> bool:

@@ -21,8 +21,10 @@ FIGURES = {
 }
 
 
-def _figures(domain: Smoothed) -> dict[str, Any]:
+def _of_a_domain(smoothing: Smoothing, domain: Smoothed) -> dict[str, Any]:
     return {
+        "domain": domain.number,
+        "files": list(map(str, smoothing.files_of(domain))),
         "target": domain.target,
         "slope_before": domain.before.survey.slope,
         "slope_after": domain.after.survey.slope,
@@ -34,17 +36,15 @@ def _figures(domain: Smoothed) -> dict[str, Any]:
 
 
 def smoothing_data(smoothing: Smoothing) -> dict[str, Any]:
-    domains = [
-        {"domain": domain.number, "files": list(map(str, smoothing.files_of(domain))), **_figures(domain)}
-        for domain in smoothing.domains
-    ]
+    domains = [_of_a_domain(smoothing, domain) for domain in smoothing.domains]
     return {"domains": domains, "answer": "\n".join(wording.answer(smoothing))}
 
 
 def smoothing_dataset(smoothing: Smoothing) -> xr.Dataset:
-    figures = list(map(_figures, smoothing.domains))
+    data = smoothing_data(smoothing)
+    domains = data["domains"]
     variables = {
-        name: described("domain", np.array([one[name] for one in figures], float), units, long_name)
+        name: described("domain", np.array([one[name] for one in domains], float), units, long_name)
         for name, (units, long_name) in FIGURES.items()
     }
     for domain in smoothing.changed:
@@ -52,11 +52,11 @@ def smoothing_dataset(smoothing: Smoothing) -> xr.Dataset:
         dims = f"south_north_{suffix}", f"west_east_{suffix}"
         variables[f"height_{suffix}"] = described(dims, np.float32(domain.height), "m", "new ground")
         variables[f"change_{suffix}"] = described(dims, np.float32(domain.change), "m", "new less old ground")
-    numbers = np.array([domain.number for domain in smoothing.domains], np.int32)
+    numbers = np.array([one["domain"] for one in domains], np.int32)
     attributes = stamp(
         "smoothing",
         (smoothing.changed or smoothing.domains)[0].after.case,
-        answer="\n".join(wording.answer(smoothing)),
-        files="\n".join(str(path) for domain in smoothing.domains for path in smoothing.files_of(domain)),
+        answer=data["answer"],
+        files="\n".join(path for one in domains for path in one["files"]),
     )
     return xr.Dataset(variables, {"domain": described("domain", numbers, "1", "domain number")}, attributes)
