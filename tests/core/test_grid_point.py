@@ -7,8 +7,6 @@ from helpers.cases import assert_same, case_with, grid_point_cases, settings_of
 from hypothesis import given, settings
 
 import si_model
-from si_model.analysis import coverage
-from si_model.core.case import KEYS
 from si_model.core.case.steps import sound_steps
 from validation.discrete import one_step_error
 
@@ -80,8 +78,7 @@ def test_a_semi_lagrangian_scheme_has_no_such_limit(cli):
     assert "updraught_courant" not in cli("analyse", *settings, "--json").json
 
 
-def test_a_special_route_passes_on_a_key_that_it_does_not_know():
-    assert set(KEYS) >= coverage.ANALYTIC | coverage.BANDED
+def test_the_analytic_route_is_silent_on_sound_steps():
     assert (
         si_model.analyse(case_with(**SPLIT | {"atmosphere__temperature": 250})).gamma_analytic.isnull().all()
     )

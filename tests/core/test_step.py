@@ -1,11 +1,8 @@
 """The compiled model against the amplification matrix."""
 
-import re
-
 import numpy as np
 import pytest
 from helpers.cases import case_with, cases
-from helpers.samples import ROOT
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -70,17 +67,5 @@ def test_tripling_for_20000_steps_stays_finite():
     assert run.gamma_matrix.max() > 3
     assert run.gamma_measured.values == pytest.approx(run.gamma_matrix.values, rel=1e-4)
     assert all(np.isfinite(run[name]).all() for name in ("u", "w", "temperature", "pressure", "log_scale"))
-    assert run.log_scale[-1] == pytest.approx(20000 * np.log(run.gamma_matrix.values.max()), rel=1e-3)
-
-
-def test_a_scheme_added_by_the_documented_recipe_works_in_all_three_routes(monkeypatch):
-    page = (ROOT / "CONTRIBUTING.md").read_text("utf-8")
-    name, entry = re.search(r'^ *"(\w+)": (Stencil\(.*\)),$', page, re.M).groups()
-    monkeypatch.setitem(schemes.SCHEMES, name, eval(entry, vars(schemes)))
-    case = case_with(scheme__name=name, scheme__off_centring=1, grid__nx=2, atmosphere__temperature=120)
-    for coordinate in ("sigma", "eta", "gal_chen"):
-        assert one_step_error(case.replace({"grid.coordinate": coordinate})) < 1e-9
-    run = si_model.run(case).isel(wavenumber=0)
-    assert run.gamma_matrix > 1.1
-    assert run.gamma_measured == pytest.approx(run.gamma_matrix.item(), rel=1e-4)
-    assert run.gamma_analytic == pytest.approx(run.gamma_matrix.item(), rel=0.02)
+    size = run.log_scale[-1] + np.log(abs(run.w[-1]).max())
+    assert size == pytest.approx(20000 * np.log(run.gamma_matrix.values.max()), rel=1e-3)

@@ -119,7 +119,7 @@ def numpy_stepper(equations: Equations) -> Stepper:
     def advance(pair: Pair, steps: int) -> tuple[Pair, Array]:
         (previous, now), norms = pair, []
         for number in range(1, steps + 1):
-            now, previous = step.advance(equations, now, previous)
+            now, previous = step.advance(equations, [now, previous])
             if number % SOLVES_PER_CHECK == 0:
                 norms.append(np.log(equations.energy(now)) / 2)
         return (previous, now), np.array(norms)

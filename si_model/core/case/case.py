@@ -9,21 +9,19 @@ from si_model.core.case.dialect import dialect_of
 from si_model.core.case.error_messages import explain, unknown
 from si_model.core.case.keys import EULERIAN_KEYS, KEYS, LAGRANGIAN_KEYS, keys_of
 from si_model.core.case.rules import check_combination
-from si_model.core.case.tables import FIXED_IMPLICIT, SPLIT_EXPLICIT, Origin, Tables
+from si_model.core.case.tables import FIXED_IMPLICIT, SCHEME_KEYS, SPLIT_EXPLICIT, Origin, Tables
 from si_model.core.case.values import spelling
 from si_model.support.errors import InputError
 
-# A value for one of these keys takes the place of the other key in its table.
-_IN_PLACE_OF = {
-    "scheme.name": "tableau",
-    "scheme.tableau": "name",
-    "terrain.slope": "height",
-    "terrain.height": "slope",
-    "grid.dx": "truncation",
-    "grid.truncation": "dx",
-    "diffusion.time": "steps",
-    "diffusion.steps": "time",
-}
+# A value for one of these keys takes the place of the others.
+_ALTERNATIVES = [
+    ("scheme", SCHEME_KEYS),
+    ("terrain", ("slope", "height")),
+    ("grid", ("dx", "truncation")),
+    ("diffusion", ("time", "steps")),
+]
+_IN_PLACE_OF = {f"{table}.{key}": keys for table, keys in _ALTERNATIVES for key in keys}
+_PARAMETER = "scheme.parameters."  # and then its name
 # A change of a key to one of these values leaves the old values of some other keys with no meaning.
 _OUTDATED: dict[tuple[str, str | None], list[str]] = {
     ("advection.method", "eulerian"): LAGRANGIAN_KEYS,
@@ -57,6 +55,10 @@ class Case(Tables):
             raise InputError(explain(error)) from None
         if self.scheme.family == SPLIT_EXPLICIT:
             self.__dict__["grid"] = self.grid.model_copy().with_default("horizontal", "staggered")
+        equations = self.equations.model_copy()
+        for key, name in _default_variables(self.grid.coordinate).items():
+            equations.with_default(key, name)
+        self.__dict__["equations"] = equations
         check_combination(self)
 
     def replace(self, changes: Mapping[str, Any]) -> "Case":
@@ -76,9 +78,17 @@ class Case(Tables):
         return Case(**with_changes(given, changes))
 
 
+def _default_variables(coordinate: Any) -> dict[str, str]:
+    if str(coordinate).strip().lower() == "gal_chen":
+        return {"vertical": "w", "pressure": "log_p"}
+    return {"vertical": "d", "pressure": "P"}
+
+
 def known_key(written: str) -> str:
     """A dotted key in its proper spelling."""
     key = written.strip().lower()
+    if key.startswith(_PARAMETER):  # a formula tells letter cases apart
+        return _PARAMETER + written.strip()[len(_PARAMETER) :]
     if key not in KEYS:
         raise InputError(unknown(key))
     return key
@@ -90,7 +100,7 @@ def known_changes(changes: Mapping[str, Any], origin: Origin) -> dict[str, Any]:
     for written, value in changes.items():
         name = str(written).strip().lower()
         translated = {} if name in KEYS else dialect_of(origin).translated(name, value, origin)
-        known |= translated or {known_key(name): value}
+        known |= translated or {known_key(str(written)): value}
     return known
 
 
@@ -118,13 +128,28 @@ def with_changes(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[
     ]
     if "wind.profile" in changes and not _keeps_the_jet(changes):
         outdated.append("origin.assumed_wind")
+    grid, equations = tables.get("grid"), tables.get("equations")
+    if "grid.coordinate" in changes and isinstance(grid, Mapping) and isinstance(equations, Mapping):
+        # A result names its default variables, and another coordinate has defaults of its own.
+        defaults = _default_variables(grid.get("coordinate"))
+        outdated += [f"equations.{key}" for key, name in defaults.items() if equations.get(key) == name]
+    if changes.get("scheme.name") or changes.get("scheme.tableau") is not None:
+        outdated.append("scheme.parameters")
     result = dict(tables)
     for dotted, value in [*dict.fromkeys(outdated).items(), *changes.items()]:
-        name, key = dotted.split(".")
+        name, key, *parameter = dotted.split(".", 2)
         name = spelling(name, result)
         table = result.get(name, {})
-        if isinstance(table, Mapping):
-            replaced = [key] if value is None else [key, _IN_PLACE_OF.get(dotted)]
-            kept = {other: old for other, old in table.items() if other.strip().lower() not in replaced}
-            result[name] = kept if value is None else kept | {key: value}
+        if not isinstance(table, Mapping):
+            continue
+        if parameter:
+            value = _with_parameter(table.get(spelling(key, table)), parameter[0], value)
+        replaced = [key] if value is None else _IN_PLACE_OF.get(dotted, [key])
+        kept = {other: old for other, old in table.items() if other.strip().lower() not in replaced}
+        result[name] = kept if value is None else kept | {key: value}
     return result
+
+
+def _with_parameter(parameters: Any, name: str, value: Any) -> dict[str, Any]:
+    changed = {**parameters, name: value} if isinstance(parameters, Mapping) else {name: value}
+    return {name: number for name, number in changed.items() if number is not None}

@@ -5,6 +5,7 @@ from typing import Any
 
 from si_model.core.case.tables import PROFILES, SHAPES, WINDS, Tables
 from si_model.core.case.values import Held
+from si_model.core.schemes.formula import scheme_formula
 
 KEYS = [
     f"{name}.{key}" for name, table in Tables.model_fields.items() for key in type(table.default).model_fields
@@ -59,16 +60,12 @@ LAGRANGIAN_KEYS = [
 _DEFAULTS = Tables()
 
 
-def variables(case: Tables) -> tuple[str, str]:
-    """The vertical and pressure variables, with the coordinate's defaults filled in. d4 counts as d."""
-    vertical, pressure = ("w", "log_p") if case.grid.coordinate == "gal_chen" else ("d", "P")
-    return (case.equations.vertical or vertical).removesuffix("4"), case.equations.pressure or pressure
-
-
 def is_semi_lagrangian(case: Tables) -> bool:
     """Whether advection is semi-Lagrangian, which is the default of the two-time-level schemes."""
     if case.advection.method:
         return case.advection.method == "semi_lagrangian"
+    if case.scheme.text is not None:
+        return "upstream" in scheme_formula(case.scheme.text).operators
     return case.scheme.family == "semi_implicit" and case.scheme.name != "leapfrog"
 
 

@@ -12,10 +12,12 @@ from si_model.core.case.keys import (
     keys_of,
     needs_reading,
     value_of,
-    variables,
 )
-from si_model.core.case.steps import sound_steps
-from si_model.core.case.tables import SHAPES, SPLIT_EXPLICIT, Tables
+from si_model.core.case.steps import sound_steps, step_of
+from si_model.core.case.tables import SHAPES, SPLIT_EXPLICIT, Equations, Tables
+from si_model.core.case.variables import VARIABLES, check_variable
+from si_model.core.schemes.formula import RESERVED, scheme_formula
+from si_model.core.schemes.order import order_of
 from si_model.support.errors import InputError
 
 Fault = tuple[bool, str, str]  # whether it applies, the key, and what is wrong with it
@@ -36,6 +38,8 @@ def check_combination(case: Tables) -> None:
     rules = [_of_the_scheme, _of_the_equations, _of_the_grid, _of_the_advection, _of_files_and_sponges]
     if case.scheme.family == SPLIT_EXPLICIT:
         rules.insert(0, _of_the_split_explicit_scheme)
+    if case.scheme.text is not None:
+        rules.insert(0, _of_the_formula)
     if case.scheme.has_reference:
         rules.append(_of_the_reference)
     if case.terrain.is_on:
@@ -100,7 +104,7 @@ def _refuse(case: Tables, faults: Iterable[Fault]) -> None:
             if isinstance(value, bool):
                 key += f" = {str(value).lower()}"
             elif isinstance(value, str | int | float):
-                key += f" = {value!r}"
+                key += f" = {value!r:.80}"
             raise InputError(f"{key} {complaint}")
 
 
@@ -118,6 +122,8 @@ def _of_the_scheme(case: Tables) -> Iterator[Fault]:
         )
     if scheme.family != SPLIT_EXPLICIT:
         yield from _unused(case, _SPLIT_KEYS, f"{context}; it is for split_explicit only")
+    if scheme.family != "formula":
+        yield bool(scheme.parameters), "scheme.parameters", f"{context}; it is for scheme.formula only"
     if scheme.family == "runge_kutta":
         fixed = f"{context}: a Runge–Kutta tableau fixes its own solves; remove it"
         yield from _unused(case, ["scheme.iterations", "scheme.off_centring"], fixed)
@@ -136,6 +142,47 @@ def _of_the_scheme(case: Tables) -> Iterator[Fault]:
         "means nothing in the hydrostatic system, which has no vertical sound waves to split off; "
         "use all or none",
     )
+
+
+def _of_the_formula(case: Tables) -> Iterator[Fault]:
+    scheme = case.scheme
+    assert scheme.text is not None
+    try:
+        formula = scheme_formula(scheme.text)
+        for name, _ in scheme.numbers:
+            if name in RESERVED or not name.isidentifier():
+                raise InputError(f"cannot have a parameter that is called {name!r:.40}; rename it")
+        step_of(case)
+        order_of(scheme.text, scheme.numbers)
+    except InputError as error:
+        raise InputError(f"scheme.formula: {error}") from None
+    for name, _ in scheme.numbers:
+        yield (
+            name not in formula.names,
+            "scheme.parameters",
+            f"has {name:.40}, which the formula does not use",
+        )
+    yield from _unused(
+        case,
+        ["scheme.iterations", "scheme.off_centring", "scheme.asselin", "scheme.williams"],
+        f"means nothing with {scheme.label}: a formula holds its own solves, off-centring and filter",
+    )
+    yield from _unused(
+        case,
+        ["advection.tendency_interpolation", "advection.trajectory", "advection.iterate_trajectory"],
+        f"means nothing with {scheme.label}, in which upstream alone follows the trajectory; remove it",
+    )
+    has_upstream = "upstream" in formula.operators
+    yield (
+        is_semi_lagrangian(case) != has_upstream,
+        "advection.method",
+        f"does not suit a formula {'with' if has_upstream else 'without'} upstream; remove it",
+    )
+
+
+def _with_default_variables(case: Tables, keys: Iterable[str], complaint: str) -> Iterator[Fault]:
+    for key in keys:
+        yield case.equations.usual(key) != getattr(Equations(), key), f"equations.{key}", complaint
 
 
 def _of_the_tableau(case: Tables) -> Iterator[Fault]:
@@ -164,28 +211,29 @@ def _of_the_split_explicit_scheme(case: Tables) -> Iterator[Fault]:
     )
     yield from _unused(case, ["scheme.iterations", "scheme.implicit_weight"], f"{context}; remove it")
     needs = "is not modelled with split_explicit, which needs"
-    vertical, pressure = variables(case)
     yield case.grid.horizontal != "staggered", "grid.horizontal", f"{needs} the staggered grid; remove it"
     yield case.grid.coordinate == "gal_chen", "grid.coordinate", f"{needs} sigma or eta"
     yield case.equations.system != "euler", "equations.system", f"{needs} the Euler equations; remove it"
-    yield vertical != "d", "equations.vertical", f"{needs} d; remove it"
-    yield pressure != "P", "equations.pressure", f"{needs} P; remove it"
-    yield case.equations.surface != "log_ps", "equations.surface", f"{needs} log_ps; remove it"
+    yield from _with_default_variables(case, VARIABLES, f"{needs} d, T, P and log_ps; remove it")
 
 
 def _of_the_equations(case: Tables) -> Iterator[Fault]:
     equations = case.equations
-    vertical, pressure = variables(case)
     if case.grid.coordinate == "gal_chen":
         context = "means nothing in the gal_chen coordinate"
         yield equations.system != "euler", "equations.system", f"{context}; use euler"
-        yield vertical not in ("w", "dw"), "equations.vertical", f"{context}; use w or dw"
-        yield pressure not in ("log_p", "p"), "equations.pressure", f"{context}; use log_p or p"
-        yield equations.surface != "log_ps", "equations.surface", f"{context}; remove it"
+        yield equations.vertical not in ("w", "dw"), "equations.vertical", f"{context}; use w or dw"
+        yield from _with_default_variables(case, ["surface"], f"{context}; remove it")
+        for key, usable in (("pressure", "log_p or p, or a formula in p"), ("temperature", "T and p alone")):
+            try:
+                check_variable(key, getattr(equations, key), in_height=True)
+            except InputError as error:
+                word = str(error).partition(":")[0]
+                yield True, f"equations.{key}", f"{context} ({word}); use {usable}"
     if equations.system == "hydrostatic":
         context = "means nothing in the hydrostatic system; remove it"
-        yield equations.vertical not in (None, "d"), "equations.vertical", context
-        yield pressure != "P", "equations.pressure", context
+        yield equations.vertical == "d4", "equations.vertical", context
+        yield from _with_default_variables(case, ["vertical", "pressure"], context)
     else:
         needs = "is for the hydrostatic system alone, since the Euler equations' implicit solve needs bhbg95"
         yield from _unused(case, ["grid.layers"], needs)
@@ -238,13 +286,13 @@ def _of_the_advection(case: Tables) -> Iterator[Fault]:
         yield from _unused(case, LAGRANGIAN_KEYS, f"{context} and Eulerian advection; remove it{fix}")
         return
     yield (
-        scheme.family != "semi_implicit",
+        scheme.family not in ("semi_implicit", "formula"),
         "advection.method",
         f"{context}, whose stages all lie on one grid; use eulerian",
     )
     fix = 'remove it, or set advection.method = "eulerian"'
     yield from _unused(case, EULERIAN_KEYS, f"means nothing with semi-Lagrangian advection; {fix}")
-    if scheme.name == "leapfrog":
+    if scheme.label == "leapfrog":
         yield from _unused(case, ["advection.trajectory"], "is for two-time-level schemes only; remove it")
     if case.grid.coordinate == "gal_chen":
         keys = ["advection.trajectory", "advection.iterate_trajectory"]
@@ -281,12 +329,9 @@ def _of_the_ground(case: Tables) -> Iterator[Fault]:
 
 
 def _of_steep_terrain(case: Tables) -> Iterator[Fault]:
-    vertical, pressure = variables(case)
     context = (
         "is not supported over terrain, which takes the Euler equations in sigma or eta, "
-        "with d or d4, P and log_ps; with a [wind], `waves` takes any in sigma or eta"
+        "with d or d4, T, P and log_ps; with a [wind], `waves` takes any in sigma or eta"
     )
     yield case.equations.system != "euler", "equations.system", context
-    yield vertical != "d", "equations.vertical", context
-    yield pressure != "P", "equations.pressure", context
-    yield case.equations.surface != "log_ps", "equations.surface", context
+    yield from _with_default_variables(case, VARIABLES, context)

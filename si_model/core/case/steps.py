@@ -1,6 +1,7 @@
 """The time step that a case describes."""
 
 from si_model.core.case.tables import SPLIT_EXPLICIT, Tables
+from si_model.core.schemes.formula import formula_step
 from si_model.core.schemes.runge_kutta import RungeKuttaStep
 from si_model.core.schemes.semi_implicit import semi_implicit_step
 from si_model.core.schemes.split_explicit import SplitExplicitStep, usual_sound_steps
@@ -21,6 +22,8 @@ def step_of(case: Tables) -> Step:
             external_damping=scheme.external_damping,
             damps_w=case.sponge.acts_on == "w" and case.sponge.is_on,
         )
+    if scheme.text is not None:
+        return formula_step(scheme.text, scheme.dt, scheme.numbers)
     if scheme.family == "runge_kutta":
         tableau = Tableau(**dict(scheme.tableau)) if scheme.tableau else TABLEAUX[scheme.name]
         return RungeKuttaStep(scheme.dt, tableau.all_explicit() if scheme.implicit == "none" else tableau)

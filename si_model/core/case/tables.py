@@ -1,9 +1,10 @@
 """The tables of a case, each checked on its own. SI units throughout; docs/case.md describes every key."""
 
 import math
+from functools import partial
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, Tag, create_model, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, StrictFloat, Tag, create_model, model_validator
 
 from si_model.core.case import limits
 from si_model.core.case.file_columns import (
@@ -30,8 +31,11 @@ from si_model.core.case.values import (
     one_of,
     spelling,
 )
+from si_model.core.case.variables import name_or_formula, usual_name
 from si_model.core.schemes.coefficients import SCHEMES
+from si_model.core.schemes.formula import FORMULAS, Parameters
 from si_model.core.schemes.interpolation import POINTS
+from si_model.core.schemes.order import order_of
 from si_model.core.schemes.tableaux import EXPLICIT_TABLEAUX, TABLEAUX
 from si_model.support.real_models import REAL_MODELS
 
@@ -39,6 +43,7 @@ PROFILES = ("benard2004", "us1976")
 WINDS = ("uniform", "jet")
 SHAPES = ("ridge", "agnesi", "schaer")
 SPLIT_EXPLICIT = "split_explicit"
+SCHEME_KEYS = ("name", "formula", "tableau")  # each takes the place of the others
 FIXED_IMPLICIT = dict.fromkeys(EXPLICIT_TABLEAUX, "none") | {SPLIT_EXPLICIT: "vertical"}
 DEFAULT_TOP = 30000.0  # m
 EARTH_RADIUS = 6_371_229.0  # m
@@ -132,9 +137,21 @@ class Reference(State):
 
 class Equations(Table):
     system: Annotated[str, one_of("euler", "hydrostatic")] = "euler"
-    vertical: Annotated[str, one_of("d", "d4", "d_hat", "dw", "w")] | None = None
-    pressure: Annotated[str, one_of("P", "P_hat", "log_p", "p")] | None = None
-    surface: Annotated[str, one_of("log_ps", "ps")] = "log_ps"
+    vertical: Annotated[str, BeforeValidator(partial(name_or_formula, "vertical"))] = "d"
+    temperature: Annotated[str, BeforeValidator(partial(name_or_formula, "temperature"))] = "T"
+    pressure: Annotated[str, BeforeValidator(partial(name_or_formula, "pressure"))] = "P"
+    surface: Annotated[str, BeforeValidator(partial(name_or_formula, "surface"))] = "log_ps"
+
+    def usual(self, key: str) -> str:
+        """The usual name of a variable: d for d4, dw for d_hat and w, and a formula's name if it has one."""
+        return usual_name(key, getattr(self, key))
+
+
+class _Parameters(dict[str, float]):
+    """A formula's numbers by name. A case is a key of caches, so they have a hash."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
 
 
 def _even_count(count: int) -> int:
@@ -145,8 +162,10 @@ def _even_count(count: int) -> int:
 
 class Scheme(Table):
     name: Annotated[
-        str, BeforeValidator(lambda name: choose(name, [*SCHEMES, *TABLEAUX, SPLIT_EXPLICIT]))
+        str, BeforeValidator(lambda name: choose(name, [*SCHEMES, *FORMULAS, *TABLEAUX, SPLIT_EXPLICIT]))
     ] = "leapfrog"
+    formula: str | None = None
+    parameters: Annotated[dict[str, StrictFloat], AfterValidator(_Parameters)] | None = None
     tableau: Butcher | None = None
     implicit: Annotated[str, one_of("all", "vertical", "none")] = "all"
     dt: float = Field(default=20.0, ge=1e-6, le=1e7)
@@ -162,18 +181,39 @@ class Scheme(Table):
 
     @model_validator(mode="after")
     def _one_scheme(self) -> Self:
-        if self.tableau and "name" in self.model_fields_set:
-            raise ValueError("has both a name and a tableau, which takes its place; keep one")
+        given = [
+            key for key in SCHEME_KEYS if key in self.model_fields_set and getattr(self, key) is not None
+        ]
+        if len(given) > 1:
+            raise ValueError(f"has both a {given[0]} and a {given[1]}, which takes its place; keep one")
         return self.with_default("implicit", self.fixed_implicit or "all")
 
     @property
     def label(self) -> str:
         """The scheme's name, as a message gives it."""
+        if self.formula is not None:
+            return "a formula"
         return "a tableau" if self.tableau else self.name
 
     @property
+    def text(self) -> str | None:
+        """The formula, whether it is written out or named."""
+        return FORMULAS.get(self.name) if self.formula is None else self.formula
+
+    @property
+    def numbers(self) -> Parameters:
+        return tuple((self.parameters or {}).items())
+
+    @property
+    def order(self) -> int | None:
+        """A formula's order of accuracy."""
+        return None if self.text is None else order_of(self.text, self.numbers)
+
+    @property
     def family(self) -> str:
-        """semi_implicit, runge_kutta or split_explicit."""
+        """semi_implicit, formula, runge_kutta or split_explicit."""
+        if self.text is not None:
+            return "formula"
         if self.tableau or self.name in TABLEAUX:
             return "runge_kutta"
         return SPLIT_EXPLICIT if self.name == SPLIT_EXPLICIT else "semi_implicit"

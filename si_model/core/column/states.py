@@ -13,6 +13,7 @@ from si_model.core.column.ground import TerrainState, build_terrain
 from si_model.core.column.layers import Layers
 from si_model.core.column.levels import hybrid_levels, interface_heights, refuse_crossing
 from si_model.core.column.profiles import make_profile, pressure_at, wind_at
+from si_model.core.column.variables import Change, height_changes, mass_changes
 from si_model.support.arrays import Array
 from si_model.support.errors import InputError
 
@@ -30,6 +31,8 @@ class _Column:
     reference_pressure: Array  # Pa
     reference_surface_pressure: float
     wind: Array | None  # U, m/s; None in calm air
+    carried: Change  # K, from the true variables to those that the model carries
+    true: Change  # K⁻¹
     damping: Damping | None
     terrain: TerrainState | None  # with terrain, the rest describes the column at its lowest point
 
@@ -78,7 +81,7 @@ Column = MassColumn | HeightColumn
 
 
 def build_column(case: Case) -> Column:
-    """The column of a case whose files have been read in (see `inputs.resolving`)."""
+    """The column of a case whose files have been read in."""
     source = case.atmosphere.temperature
     surface = case.atmosphere.surface_pressure or (
         max(source.pressure) if isinstance(source, Sounding) else P00
@@ -123,7 +126,10 @@ def _mass_column(case: Case, surface: float, star: Reference) -> MassColumn:
     if case.diffusion.profile == "aladin":
         refuse_crossing(case.grid, a + b * P00, "the aladin profile's surface pressure")
         standard = Layers.at(a, b, P00, case.grid.layers)
+    carried, true = mass_changes(case, actual, temperature, reference, t_star)
     return MassColumn(
+        carried=carried,
+        true=true,
         temperature=temperature,
         pressure=actual.sampled,
         height=height,
@@ -155,7 +161,15 @@ def _height_column(case: Case, surface: float, state: Reference) -> HeightColumn
             f"the lid at {interfaces[0]:g} m is more than 100 scale heights up; "
             "lower grid.top, or check that the temperatures are in kelvin"
         )
+    carried, true = height_changes(
+        case,
+        (profile(pressure), pressure, profile(half[:-1]), half[:-1]),
+        (reference(star), star, reference(star_half[:-1]), star_half[:-1]),
+        reference_surface,
+    )
     return HeightColumn(
+        carried=carried,
+        true=true,
         temperature=profile(pressure),
         pressure=pressure,
         height=centres,

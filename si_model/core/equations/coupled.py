@@ -62,8 +62,7 @@ class Coupled(Equation):
 
     def advance(self, states: Array) -> Array:
         """A step of (..., time levels, 4L + 1, waves)."""
-        pair = self.step.advance(self, states[..., 0, :, :], states[..., -1, :, :])
-        return np.stack(pair[: states.shape[-3]], axis=-3)
+        return np.stack(self.step.advance(self, list(np.moveaxis(states, -3, 0))), axis=-3)
 
     def states(self, vectors: Array) -> Array:
         """Real vectors, weighted by energy, as states at each time level. The mean has no imaginary part."""

@@ -1,8 +1,10 @@
 """The Euler equations in the Gal-Chen coordinate on a Charney–Phillips grid: U = (D, w), V = (T, q)."""
 
+from functools import partial
+
 import numpy as np
 
-from si_model.core.case import Case, variables
+from si_model.core.case import Case
 from si_model.core.column.constants import CP, CP_OVER_CV, GRAVITY, R
 from si_model.core.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.core.column.states import HeightColumn
@@ -16,16 +18,14 @@ def height_system(case: Case, column: HeightColumn) -> System:
     actual = _euler(column, column.temperature, t_inner)
     reference = _euler(column, column.reference_temperature, column.reference_interface_temperature[1:-1])
 
-    k_q = column.pressure / column.reference_pressure if variables(case)[1] == "p" else np.ones(size)
-    k_v = np.r_[np.ones(size - 1), k_q]
     rows, root_mass = np.arange(size), np.sqrt(column.mass)
     root_inner = np.sqrt((column.mass[1:] + column.mass[:-1]) / 2)
     return assemble(
         case,
         column,
-        Operator(actual.forces / k_v, k_v[:, None] * actual.responses),
+        actual,
         reference,
-        None if column.wind is None else height_flow(column),
+        partial(height_flow, column),
         (DIVERGENCE, rows, root_mass),
         (VERTICAL, rows[1:], root_inner),
         (TEMPERATURE, rows[1:], root_inner * np.sqrt(CP / t_inner)),

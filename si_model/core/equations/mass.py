@@ -1,9 +1,10 @@
 """The Euler and hydrostatic systems in σ and η: U = (D, d), V = (T, P, q), or U = D, V = (T, q)."""
 
-import numpy as np
-from scipy.linalg import block_diag
+from functools import partial
 
-from si_model.core.case import Case, variables
+import numpy as np
+
+from si_model.core.case import Case
 from si_model.core.column.constants import CP, CP_OVER_CV, CV, GRAVITY, R
 from si_model.core.column.layers import Layers
 from si_model.core.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
@@ -29,13 +30,7 @@ def mass_system(case: Case, column: MassColumn) -> System:
         pressure = (PRESSURE, rows, root_mass * np.sqrt(R * t_bar / CP_OVER_CV))
         parts = [divergence, vertical, temperature, pressure, surface]
 
-    # A choice of variables leaves L* alone and turns Lbar into K Lbar K⁻¹, with K = C*⁻¹ C̄.
-    u_bar, v_bar = _variable_maps(case, column.actual, t_bar)
-    u_star, v_star = _variable_maps(case, column.reference, t_star)
-    k_u, k_v = (u_bar / u_star)[:, None], np.linalg.solve(v_star, v_bar)
-    actual = Operator(k_u * np.linalg.solve(k_v.T, actual.forces.T).T, k_v @ actual.responses / k_u.T)
-    flow = None if column.wind is None else mass_flow(case, column, block_diag(np.diag(k_u[:, 0]), k_v))
-    return assemble(case, column, actual, reference, flow, *parts)
+    return assemble(case, column, actual, reference, partial(mass_flow, case, column), *parts)
 
 
 def euler(layers: Layers, temperature: Array, acoustic_temperature: Array) -> Operator:
@@ -77,21 +72,3 @@ def _advection(layers: Layers, temperature: Array) -> Array:
     flux = (layers.b_half[:, None] - np.tri(size + 1, size, -1)) * layers.thickness
     carried = flux * np.r_[0, np.diff(temperature), 0][:, None]
     return -(carried[1:] + carried[:-1]) / (2 * layers.thickness[:, None])
-
-
-def _variable_maps(case: Case, layers: Layers, temperature: Array) -> tuple[Array, Array]:
-    """C for one state: its diagonal on U, and its matrix on V.
-
-    `w` sums `d_hat` from the ground up in both states alike, so the sum cancels in K.
-    """
-    size = temperature.size
-    vertical, pressure = variables(case)
-    surface = layers.surface_pressure if case.equations.surface == "ps" else 1.0
-    if case.equations.system == "hydrostatic":
-        return np.ones(size), np.diag(np.r_[np.ones(size), surface])
-    on_d = np.ones(size) if vertical == "d" else temperature * layers.delta
-    on_p = layers.full if pressure in ("P_hat", "p") else np.ones(size)
-    on_v = np.diag(np.r_[np.ones(size), on_p, surface])
-    if pressure in ("log_p", "p"):
-        on_v[size:-1, -1] = on_p * layers.full_response
-    return np.r_[np.ones(size), on_d], on_v

@@ -42,7 +42,10 @@ def forcing(system: System, column: MassColumn, k: float) -> tuple[Array, Array]
 
 @dataclass(frozen=True)
 class Forced(Equation):
-    """A wave's equations with the ground's forcing, which acts on the last column of a state alone."""
+    """A wave's equations with the ground's forcing. They stay linear, since a state has one more row.
+
+    That row is the height of the ground under the state, in m.
+    """
 
     wave: Wave
     terms: Array  # what the explicit terms gain
@@ -57,25 +60,20 @@ class Forced(Equation):
         return cls(system.wave(k), terms, fetched)
 
     def explicit_terms(self, x: Array) -> Array:
-        return _with_last(self.wave.explicit_terms(x), self.terms)
+        return np.vstack([self.wave.explicit_terms(x[:-1]) + np.outer(self.terms, x[-1]), 0 * x[-1]])
 
     def implicit_terms(self, x: Array) -> Array:
-        return self.wave.implicit_terms(x)
+        return np.vstack([self.wave.implicit_terms(x[:-1]), 0 * x[-1]])
 
     def implicit_inverse(self, x: Array, tau: float) -> Array:
-        return self.wave.implicit_inverse(x, tau)
+        return np.vstack([self.wave.implicit_inverse(x[:-1], tau), x[-1]])
 
     def damped(self, x: Array) -> Array:
-        return self.wave.damped(x)
+        return np.vstack([self.wave.damped(x[:-1]), x[-1]])
 
     def upstream(self, x: Array) -> Array:
-        return _with_last(self.wave.upstream(_with_last(x, self.fetched)), -self.fetched)
+        at_rest = np.outer(self.fetched, x[-1])
+        return np.vstack([self.wave.upstream(x[:-1] + at_rest) - at_rest, x[-1]])
 
     def upstream_tendency(self, x: Array) -> Array:
-        return self.wave.upstream_tendency(x)
-
-
-def _with_last(columns: Array, added: Array) -> Array:
-    result = columns.astype(complex)
-    result[:, -1] += added
-    return result
+        return np.vstack([self.wave.upstream_tendency(x[:-1]), x[-1]])

@@ -5,6 +5,7 @@ The state splits into velocities U (D first) and thermodynamic variables V, with
 once and serve every k. A wind adds terms of its own, which make the operator complex.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -128,7 +129,9 @@ class System:
             return Wave(actual, reference, self.kept(k))
         ik = 1j * differences(self.case, k).centred
         along_trajectory = actual + ik * self.advected(k, self.flow.speeds, np.eye(len(actual)))
-        on_state, on_tendency = fetching_factors(self.case, step_of(self.case).span * self.flow.speeds, k)
+        on_state, on_tendency = fetching_factors(
+            self.case, step_of(self.case).fetch_time * self.flow.speeds, k
+        )
         vertical = None
         if self.flow.trajectory:
             constant, linear, quadratic = self.flow.trajectory
@@ -152,10 +155,23 @@ def assemble(
     column: Column,
     actual: Operator,
     reference: Operator,
-    flow: Flow | None,
+    flow: Callable[[Array, Array], Flow],
     *parts: tuple[int, Array, Array],
 ) -> System:
-    """A system whose unknowns are `parts`, each a field with its rows and weights."""
+    """A system whose unknowns are `parts`, each a field with its rows and weights.
+
+    `actual` is on the true variables. `flow` gives the wind's part from K and K⁻¹.
+    """
+    field = np.concatenate([np.full(len(rows), field) for field, rows, _ in parts])
+    row = np.concatenate([rows for _, rows, _ in parts])
+    carried = column.carried.matrix(row, field)
+    true = column.true.matrix(row, field)
+    if not column.carried.is_identity:
+        u = slice(len(actual.forces))
+        v = slice(len(actual.forces), None)
+        actual = Operator(
+            carried[u, u] @ actual.forces @ true[v, v], carried[v, v] @ actual.responses @ true[u, u]
+        )
     weight = 0.0 if case.scheme.implicit == "none" else case.scheme.implicit_weight
     forces = weight * reference.forces
     responses = weight * reference.responses
@@ -166,8 +182,8 @@ def assemble(
         column,
         actual,
         Operator(forces, responses),
-        flow,
-        field=np.concatenate([np.full(len(rows), field) for field, rows, _ in parts]),
-        row=np.concatenate([rows for _, rows, _ in parts]),
+        None if column.wind is None else flow(carried, true),
+        field,
+        row,
         weight=np.concatenate([weight for _, _, weight in parts]),
     )

@@ -119,8 +119,8 @@ def _grid_point_quantities(column: MassColumn, x: list[Array]) -> Array:
     return np.vstack([divergence, w[:-1], theta, half_level_heights(column, t, p, q)[:-1], q])
 
 
-def mass_flow(case: Case, column: MassColumn, carried: Array) -> Flow:
-    """`carried` is K, (n, n), from the true unknowns to those that the model holds."""
+def mass_flow(case: Case, column: MassColumn, carried: Array, uncarried: Array) -> Flow:
+    """`carried` is K, (n, n), from the true unknowns to those that the model holds. `uncarried` is K⁻¹."""
     from scipy.sparse import csr_array
 
     assert column.wind is not None
@@ -130,7 +130,7 @@ def mass_flow(case: Case, column: MassColumn, carried: Array) -> Flow:
     hydrostatic = case.equations.system == "hydrostatic"
     used = np.r_[:size, 2 * size : 3 * size, 4 * size] if hydrostatic else np.arange(4 * size + 1)
     true = np.zeros((4 * size + 1, used.size))
-    true[used] = np.linalg.inv(carried)
+    true[used] = uncarried
     units = np.split(true, size * np.arange(1, 5))
 
     def factors(terms: Callable[[complex], list[Array]]) -> tuple[Array, Array, Array]:
@@ -164,8 +164,8 @@ def mass_flow(case: Case, column: MassColumn, carried: Array) -> Flow:
     )
 
 
-def height_flow(column: HeightColumn) -> Flow:
-    """On (D, w, T, q). K scales q alone, level by level, so it leaves these terms as they are."""
+def height_flow(column: HeightColumn, carried: Array, uncarried: Array) -> Flow:
+    """On (D, w, T, q). `carried` is K, and `uncarried` K⁻¹."""
     from scipy.sparse import eye_array
 
     assert column.wind is not None
@@ -176,6 +176,7 @@ def height_flow(column: HeightColumn) -> Flow:
     terms = np.diag(-speeds)
     terms[:size, size : 2 * size - 1] = -layer_mean(np.pad(shear, [(1, 1), (0, 0)]))
     identity = eye_array(speeds.size)
-    return Flow(
-        (terms, 0 * terms), speeds, identity, identity, stencil=(np.diag(speeds), np.diag(np.abs(speeds)))
+    terms, moving, upwind = (
+        carried @ one @ uncarried for one in (terms, np.diag(speeds), np.diag(abs(speeds)))
     )
+    return Flow((terms, 0 * terms), speeds, identity, identity, stencil=(moving, upwind))

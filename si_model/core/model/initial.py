@@ -1,4 +1,4 @@
-"""Initial states. Each fills both time levels of a fresh `Slice`."""
+"""Initial states. Each fills every time level of a fresh `Slice`."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -9,9 +9,9 @@ from si_model.core.case import Case
 from si_model.core.column.constants import CP, CP_OVER_CV, GRAVITY, R
 from si_model.core.column.layout import DIVERGENCE, FIELDS, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.core.column.states import Column, HeightColumn
-from si_model.core.model.kernels.tables import variable_factors
 from si_model.core.model.slice import Slice
 from si_model.core.model.terrain_slice import slice_for
+from si_model.core.schemes.formula import FormulaStep
 from si_model.core.schemes.semi_implicit import semi_implicit_step
 from si_model.support.arrays import Array
 
@@ -32,30 +32,33 @@ def noise(model: Slice, case: Case, column: Column, speed: float = SPEED, seed: 
     sizes *= speed / np.sqrt(model.wavenumbers.size * column.size)
     for index, k in enumerate(model.gradients):
         wave = model.wave(index)
-        wave[:] = random.standard_normal((*wave.shape, model.parts)).view(wave.dtype)[..., 0] * sizes
+        values = random.standard_normal((2, *wave.shape[1:], model.parts)).view(wave.dtype)[..., 0] * sizes
+        wave[:] = values[0] if isinstance(model.step, FormulaStep) else values
         wave[..., DIVERGENCE] *= k
 
 
 def unit_energy(case: Case, column: Column) -> Array:
     """(L + 1, FIELDS): the value that holds 1 m²/s² of the column's energy, at k = 1; zero where unused."""
-    factors, t_bar = variable_factors(case, column), column.temperature
+    factors = column.carried
+    t_bar = column.temperature
+    t_size, p_size = factors.sizes(t_bar)
     values = np.zeros((column.size + 1, FIELDS))
     values[:-1, DIVERGENCE] = 1
-    values[:-1, TEMPERATURE] = np.sqrt(t_bar / CP)
-    values[:-1, PRESSURE] = factors.pressure * np.sqrt(CP_OVER_CV / (R * t_bar))
+    values[:-1, TEMPERATURE] = t_size * np.sqrt(t_bar / CP)
+    values[:-1, PRESSURE] = p_size * np.sqrt(CP_OVER_CV / (R * t_bar))
     if isinstance(column, HeightColumn):
         values[1:-1, VERTICAL] = 1
         values[0, TEMPERATURE] = 0
     else:
-        values[:-1, VERTICAL] = factors.vertical / column.depth / np.sqrt(column.size)
-        values[-1, PRESSURE] = factors.surface / np.sqrt(R * t_bar[-1])
+        values[:-1, VERTICAL] = np.abs(factors.vertical) / column.depth / np.sqrt(column.size)
+        values[-1, PRESSURE] = abs(factors.surface) / np.sqrt(R * t_bar[-1])
     if case.equations.system == "hydrostatic":
         values[:-1, [VERTICAL, PRESSURE]] = 0
     return values / np.sqrt(np.r_[column.mass, 1])[:, None]
 
 
 def modes(model: Slice, case: Case, column: Column, states: Mapping[int, Array], fastest: int) -> None:
-    """The given states (2, L + 1, FIELDS) by wavenumber index, and noise in the rest; all faint but one."""
+    """The given states (levels, L + 1, FIELDS) by wave, and noise in the rest; all faint but one."""
     noise(model, case, column, SPEED * FAINT)
     for index, state in states.items():
         model.wave(index)[:] = state * SPEED * (1 if index == fastest else FAINT)
@@ -75,16 +78,19 @@ def bubble(model: Slice, case: Case, column: Column) -> None:
     )
 
     amplitudes = spectrum * (-1.0) ** m
-    if model.step.time_levels == 1:
+    warm = np.zeros((column.size + 1, FIELDS, 1))
+    warm[:-1, TEMPERATURE, 0] = profile
+    carried = column.carried.applied(warm)[..., 0]
+    if model.step.time_levels == 1 or isinstance(model.step, FormulaStep):
         for index, amplitude in enumerate(amplitudes):
-            model.wave(index)[:, :-1, TEMPERATURE] = amplitude * profile
+            model.wave(index)[:] = amplitude * carried
         return
 
     # X⁻ is one centred step backward, so that the start does not spoil the scheme's second order.
     step = semi_implicit_step("two_level", -case.scheme.dt)
     backward = slice_for(case, replace(column, damping=None), step, steps=1)
     for index, amplitude in enumerate(amplitudes):
-        backward.wave(index)[0, :-1, TEMPERATURE] = amplitude * profile
+        backward.wave(index)[0] = amplitude * carried
     backward.advance(1)
     model.state[:] = backward.state[:, ::-1]
     model.exponents[:] = backward.exponents
@@ -93,7 +99,7 @@ def bubble(model: Slice, case: Case, column: Column) -> None:
 def packet(model: Slice, case: Case, column: Column, polarisations: Array) -> None:
     """A wave of `run.packet_nu` under a Gaussian envelope in the middle of the column.
 
-    `polarisations` (wavenumbers, 2, FIELDS) holds the analytic mode's fields at both time levels.
+    `polarisations` (wavenumbers, time levels, FIELDS) holds the analytic mode's fields.
     """
     if isinstance(column, HeightColumn):
         scale_height = R * (column.mass @ column.temperature) / GRAVITY

@@ -1,35 +1,39 @@
-"""A list of operations on slabs, which the compiled loop carries out in each step. `programs` writes them."""
+"""A list of operations on slabs, which the compiled loop carries out in each step."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
 from si_model.core.model.kernels.operations import (
+    ACTUAL,
     FACTORISE,
     FIRST_FREE,
     INSTRUCTION,
     NOW,
+    REFERENCE,
     SOLVE,
     SUM,
     TERM,
     ZERO,
 )
+from si_model.core.schemes.steps import Step
 from si_model.support.arrays import Array
 
 Sum = Mapping[int, float]  # the weight of each slab
-CANCELLED = 1e-14  # a weight that is round-off
 
 
 class Program:
-    """A step's instructions, after those that set it up. Each step leaves X⁺ in `PREVIOUS`."""
+    """A step's instructions, after those that set it up. Each step leaves X⁺ in the `oldest` slab."""
 
-    def __init__(self, passes: int) -> None:
-        self.passes = passes
+    def __init__(self, step: Step) -> None:
+        self.passes = step.passes
+        self.levels = max(step.time_levels, 2)  # the first slabs, which hold X⁰, X⁻ and so on
+        self.oldest = self.levels - 1
         self.slabs = FIRST_FREE
         self.taus: list[float] = []  # of the solves; each has its own tables
-        self.kept_slabs = 2  # that outlast a step
+        self.kept_slabs = self.levels  # that outlast a step
         self._setup: list[dict[str, float]] = []
-        self._body: list[dict[str, float]] = []
+        self.body: list[dict[str, float]] = []
         self._terms: list[tuple[int, float]] = []
         self._factors: list[int] = []
 
@@ -39,24 +43,24 @@ class Program:
         return self.slabs - 1
 
     def add(self, **fields: float) -> None:
-        self._body.append(fields)
+        self.body.append(fields)
 
     def once_only(self) -> None:
         """Make the instructions so far a part of the set-up, and keep the slabs of terms between steps."""
-        self._setup += self._body
-        self._body = []
+        self._setup += self.body
+        self.body = []
         self.kept_slabs = 4
 
     def sum(self, terms: Sum, result: int) -> int:
         first = len(self._terms)
-        self._terms += [(slab, weight) for slab, weight in terms.items() if abs(weight) > CANCELLED]
+        self._terms += [(slab, weight) for slab, weight in terms.items() if weight]
         self.add(operation=SUM, result=result, first=first, last=len(self._terms))
         return result
 
-    def held(self, terms: Sum, spare: int) -> int:
-        """A slab that holds the sum: one of its terms if that will do, and otherwise `spare`."""
+    def held(self, terms: Sum) -> int:
+        """A slab that holds the sum: one of its terms if that will do, and otherwise a new one."""
         (slab, weight), *others = [(slab, weight) for slab, weight in terms.items() if weight] or [(ZERO, 1)]
-        return slab if weight == 1 and not others else self.sum(terms, spare)
+        return slab if weight == 1 and not others else self.sum(terms, self.slab())
 
     def apply(self, operation: int, source: int, result: int) -> int:
         self.add(operation=operation, source=source, result=result)
@@ -78,17 +82,27 @@ class Program:
         self.add(**plain | finishing, source=known, guess=guess, result=result)
         return result
 
+    @property
+    def applies_terms(self) -> bool:
+        """Whether Lbar or L* is ever applied outside a solve."""
+        return any(each["operation"] in (ACTUAL, REFERENCE) for each in self.body)
+
     def arrays(self) -> tuple[Array, Array, int, int, int]:
         """As the loop takes it: instructions, terms of sums, and counts of set-up, kept slabs and passes.
 
-        The first two have a row for the even steps, and one for the odd, when the pairs have changed places.
+        No time level is ever copied. The slabs change roles instead, so the first two arrays have a row for
+        each turn, in which every time level has moved back by one more slab.
         """
-        listed = [each | {"now": NOW} for each in self._setup + self._body]
+        listed = [each | {"now": NOW} for each in self._setup + self.body]
         rows = [tuple(each.get(name, 0) for name in INSTRUCTION.names or ()) for each in listed]
-        instructions, terms = np.array([rows] * 2, INSTRUCTION), np.array([self._terms] * 2, TERM)
-        for slabs in (
-            *(instructions[name][1] for name in ("result", "source", "start", "guess", "now")),
-            terms["slab"][1],
-        ):
-            slabs[slabs < ZERO] ^= 1
+        instructions = np.array([rows] * self.levels, INSTRUCTION)
+        terms = np.array([self._terms] * self.levels, TERM)
+        for turn in range(self.levels):
+            moved = np.arange(self.slabs)
+            moved[: self.kept_slabs] = np.roll(
+                moved[: self.kept_slabs].reshape(-1, self.levels), turn, 1
+            ).flat
+            for name in ("result", "source", "start", "guess", "now"):
+                instructions[name][turn] = moved[instructions[name][turn]]
+            terms["slab"][turn] = moved[terms["slab"][turn]]
         return instructions, terms, len(self._setup), self.kept_slabs, self.passes

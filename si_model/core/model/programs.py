@@ -1,14 +1,13 @@
-"""The model's own copy of each family's time step, as a `Program` for the compiled loop.
+"""Which `Program` a case's step gets. Most are traced from the plain step, and two are written by hand.
 
-`schemes` has the formulas. Here they are rearranged to save passes over the state, and the one-step property
-test holds the two together.
+The semi-Lagrangian one keeps E X⁰ for the next step, which a trace of one step cannot see. The split-explicit
+one has a whole sound step as one instruction. The one-step property test holds both to the plain step.
 """
 
-from collections import defaultdict
 from collections.abc import Iterable
 
-import numpy as np
-
+from si_model.core.case import Case, is_semi_lagrangian
+from si_model.core.column.states import Column
 from si_model.core.model.kernels.operations import (
     ACTUAL,
     DAMP,
@@ -24,55 +23,38 @@ from si_model.core.model.kernels.operations import (
     ZERO,
 )
 from si_model.core.model.program import Program, Sum
-from si_model.core.schemes.runge_kutta import RungeKuttaStep
+from si_model.core.model.tracing import traced
 from si_model.core.schemes.semi_implicit import SemiImplicitStep
 from si_model.core.schemes.split_explicit import SplitExplicitStep
 from si_model.core.schemes.steps import Step
 from si_model.core.schemes.trajectory import Trajectory
 
-SMALL_DIAGONAL = 0.01  # below which a stage's L* X is not taken from its solve, since that divides by it
 _STATES = (NOW, PREVIOUS)
 _TERMS = (TERMS_NOW, TERMS_PREVIOUS)
 
 
-def program_for(step: Step, fused: bool, semi_lagrangian: bool) -> Program:
-    """With `fused`, a solve applies E by itself. Otherwise it applies only −L*, and Lbar is applied apart."""
-    program = Program(step.passes)
-    if isinstance(step, RungeKuttaStep):
-        _runge_kutta(program, step)
-    elif isinstance(step, SplitExplicitStep):
+def program_for(case: Case, column: Column, step: Step) -> Program:
+    program = Program(step)
+    fetches = column.wind is not None and is_semi_lagrangian(case)
+    if isinstance(step, SplitExplicitStep):
         _split_explicit(program, step)
-    else:
-        assert isinstance(step, SemiImplicitStep)
-        if semi_lagrangian:
-            _semi_lagrangian(program, step)
-        else:
-            _eulerian(program, step, fused)
-    return program
+        return program
+    if isinstance(step, SemiImplicitStep) and fetches:
+        _semi_lagrangian(program, step)
+        return program
+    damps = bool(column.damping or column.terrain)  # over terrain the damping also clears unused lanes
+    options = case.scheme.implicit != "none", fetches, damps
+    # In calm air over flat ground, a solve can apply the explicit terms by itself.
+    is_at_rest = column.wind is None and not column.terrain
+    if is_at_rest and case.scheme.implicit == "all" and not column.carried.involves_temperature:
+        program = traced(step, True, *options)
+        if not program.applies_terms:
+            return program
+    return traced(step, False, *options)
 
 
 def _on(slabs: Iterable[int], weights: Iterable[float], factor: float = 1.0) -> dict[int, float]:
     return {slab: factor * weight for slab, weight in zip(slabs, weights, strict=True)}
-
-
-def _eulerian(program: Program, step: SemiImplicitStep, fused: bool) -> None:
-    """With Y = (τ+ X⁺ + τ− Xs)/s, every solve reads (I − τ+ L*) Y = Xs + τ+ E Xm.
-
-    A further solve takes the last Y as its Xm, and X⁺ = Xs + (s/τ+)(Y − Xs).
-    """
-    tau = step.tau_plus
-    mean = program.slab() if step.start[1] else PREVIOUS  # reuse a slab if it is free
-    start = program.held(_on(_STATES, step.start), program.slab())
-    middle = (tau * np.array(step.explicit) + step.departure) / step.span  # Xd joins Xm
-    guess = program.held(_on(_STATES, middle.round(14)), mean)
-    known = start if fused else program.slab()
-    for remaining in reversed(range(step.solves)):
-        if not fused:
-            program.sum({start: 1, program.apply(ACTUAL, guess, known): tau}, known)
-        if remaining:
-            guess = program.solve(tau, known, guess, mean)
-        else:
-            _last_solve(program, step, known, guess, start, step.span / tau)
 
 
 def _semi_lagrangian(program: Program, step: SemiImplicitStep) -> None:
@@ -89,7 +71,7 @@ def _semi_lagrangian(program: Program, step: SemiImplicitStep) -> None:
         if correction:
             departure = {**departure, **_on(lifting, correction.departure)}
             arrival = {**arrival, **_on(lifting, correction.arrival, 1 / tau)}
-        at_arrival = program.held(arrival, new)
+        at_arrival = program.held(arrival)
         program.sum({implicit: step.tau_minus, **departure}, tendency)
         program.add(operation=FETCH, result=result, start=start, source=tendency, guess=at_arrival, gain=tau)
 
@@ -103,7 +85,7 @@ def _semi_lagrangian(program: Program, step: SemiImplicitStep) -> None:
         lifting[: step.time_levels] = [
             program.apply(LIFTING, state, program.slab()) for state in _STATES[: step.time_levels]
         ]
-    start = program.held(_on(_STATES, step.start), program.slab())
+    start = program.held(_on(_STATES, step.start))
     if start != NOW:
         program.apply(REFERENCE, start, implicit)
 
@@ -116,46 +98,7 @@ def _semi_lagrangian(program: Program, step: SemiImplicitStep) -> None:
         if step.later_correction:
             right_side[program.apply(LIFTING, new, lifting[0])] = -tau
         program.sum(right_side, known)
-    _last_solve(program, step, known, ZERO, ZERO, 1)
-
-
-def _last_solve(
-    program: Program, step: SemiImplicitStep, known: int, guess: int, start: int, gain: float
-) -> None:
-    """The solve that gives X⁺, and damps and filters it."""
-    filtering = {"asselin": step.asselin, "williams": step.williams}
-    program.solve(step.tau_plus, known, guess, PREVIOUS, start=start, gain=gain, damped=1, **filtering)
-
-
-def _runge_kutta(program: Program, step: RungeKuttaStep) -> None:
-    """Each stage leaves two slabs: Lbar X, and X itself or L* X. Every right side is a sum of those."""
-    a, b, a_tilde, b_tilde = step.tableau
-    dt = step.span
-    explicit = np.array([*a, b])
-    implicit = np.array([*a_tilde, b_tilde])
-    on_reference = implicit - explicit
-    scratch = program.slab()
-    sides = [defaultdict(float, {NOW: 1.0}) for _ in explicit]
-    for i, diagonal in enumerate(np.diag(implicit)):
-        stage = program.held(sides[i], scratch)
-        if diagonal and i == len(a) - 1 and (a[i], a_tilde[i]) == (b, b_tilde):  # this stage is X⁺
-            program.solve(dt * diagonal, stage, ZERO, PREVIOUS, damped=1)
-            return
-        if diagonal:
-            stage = program.solve(dt * diagonal, stage, ZERO, program.slab())
-        actual = {}
-        if explicit[i + 1 :, i].any():
-            actual = {program.apply(ACTUAL, stage, program.slab()): dt}
-        reference = {}
-        if abs(diagonal) > SMALL_DIAGONAL:
-            reference = _on(sides[i], sides[i].values(), -1 / diagonal) | {stage: 1 / diagonal}
-        elif on_reference[i + 1 :, i].any():
-            reference = {program.apply(REFERENCE, stage, program.slab()): dt}
-        for later in range(i + 1, len(sides)):
-            for terms, factor in ((actual, explicit[later, i]), (reference, on_reference[later, i])):
-                for slab, weight in terms.items():
-                    sides[later][slab] += factor * weight
-    program.apply(DAMP, program.held(sides[-1], PREVIOUS), PREVIOUS)
+    program.solve(tau, known, ZERO, PREVIOUS, damped=1, asselin=step.asselin, williams=step.williams)
 
 
 def _split_explicit(program: Program, step: SplitExplicitStep) -> None:

@@ -23,7 +23,6 @@ from si_model.core.model.kernels.tables import Tables, norm_weights
 from si_model.core.model.kernels.terms_tables import terms_tables
 from si_model.core.model.kernels.wave_constants import wave_facts
 from si_model.core.model.programs import program_for
-from si_model.core.schemes.semi_implicit import SemiImplicitStep
 from si_model.core.schemes.split_explicit import SplitExplicitStep
 from si_model.core.schemes.steps import Step
 from si_model.support.arrays import Array
@@ -34,7 +33,7 @@ _TASK_WORK = 2_000_000  # points × solves given to a thread at a time: a few mi
 
 
 class Slice:
-    """Both time levels of every wave, and the history of their amplitudes.
+    """The time levels of every wave, and the history of their amplitudes.
 
     The true state of a wave is the stored one times 2 ** its entry in `exponents`. A wave takes two columns,
     for its real and imaginary parts. Given `only`, the slice holds those wavenumbers (by index), and in calm
@@ -59,7 +58,8 @@ class Slice:
 
         held = self._held()
         blocks = math.ceil(held.size * self.parts / WIDTH)
-        self.state = aligned_zeros((blocks, 2, FIELDS, column.size + 1, WIDTH))
+        self._program = program_for(case, column, self.step)
+        self.state = aligned_zeros((blocks, self._program.levels, FIELDS, column.size + 1, WIDTH))
         self.exponents = np.zeros(blocks * WIDTH // self.parts, np.int64)
         self.history = np.zeros((self.last_step // self.stride + 1, self.exponents.size))
         k = np.resize(held, self.exponents.size).repeat(self.parts).reshape(blocks, WIDTH)
@@ -67,11 +67,10 @@ class Slice:
         self._rates = np.zeros((2, column.size + 1, FIELDS))
         if damping := column.damping:
             self._rates[:] = self.step.span * damping.diffusion, self.step.span * damping.sponge
-        self._weights = norm_weights(case, column)
+        self._weights = norm_weights(column)
 
         fetches = column.wind is not None and is_semi_lagrangian(case)
-        fused = _is_fused(case, column, self.step)
-        self._program = program_for(self.step, fused, fetches)
+        fused = not self._program.applies_terms
         tables = [_tables(case, column, self.step, tau, fused) for tau in self._program.taus or [1.0]]
         kernels, levels, constants, bands = zip(*tables, strict=True)
         self._solver = kernels[0]
@@ -80,7 +79,7 @@ class Slice:
         self._terms, self._applying = terms
         self._instructions = self._program.arrays()
         self._upstream = (
-            fetching_slabs(case, column, self.step.span, k[:, ::2]) if fetches else self._waves[:0]
+            fetching_slabs(case, column, self.step.fetch_time, k[:, ::2]) if fetches else self._waves[:0]
         )
         self._prepare()
 
@@ -108,11 +107,11 @@ class Slice:
 
     @property
     def amplitudes(self) -> Array:
-        """A view of the state with one value for each wave: (blocks, 2, FIELDS, L + 1, waves in a block)."""
+        """A view of the state with one value for each wave: (blocks, levels, FIELDS, L + 1, waves)."""
         return self.state.view(complex) if self.parts == 2 else self.state
 
     def wave(self, index: int) -> Array:
-        """A view, (2, L + 1, FIELDS), of X⁰ and X⁻ for one of `wavenumbers`, or −1 for any mean."""
+        """A view, (time levels, L + 1, FIELDS), of one of `wavenumbers`, or −1 for any mean."""
         block, lane = divmod(self.first + index, WIDTH // self.parts)
         return self.amplitudes[block, ..., lane].transpose(0, 2, 1)
 
@@ -129,10 +128,10 @@ class Slice:
         )
         return kept
 
-    def spectrum(self, field: int) -> Array:
-        """One field of X⁰ as stored, (L + 1, waves), complex."""
-        blocks = self.state.view(complex)[:, 0, field]
-        return blocks.transpose(1, 0, 2).reshape(blocks.shape[1], -1)[:, : self.first + self.wavenumbers.size]
+    def spectrum(self) -> Array:
+        """X⁰ as stored, (L + 1, FIELDS, waves), complex."""
+        blocks = self.state.view(complex)[:, 0].transpose(2, 1, 0, 3)
+        return blocks.reshape(*blocks.shape[:2], -1)[..., : self.first + self.wavenumbers.size]
 
     @property
     def recorded(self) -> Array:
@@ -212,12 +211,6 @@ def trend(history: Array, stride: int) -> Array:
     """The least-squares change per step of values, (samples, ...), that are `stride` steps apart."""
     steps = stride * (np.arange(len(history)) - (len(history) - 1) / 2)
     return np.einsum("s,s...->...", steps / (steps @ steps), history)
-
-
-def _is_fused(case: Case, column: Column, step: Step) -> bool:
-    """Whether the solve applies the explicit terms by itself, as it can in calm air over flat ground."""
-    at_rest = column.wind is None and not column.terrain
-    return at_rest and isinstance(step, SemiImplicitStep) and case.scheme.implicit == "all"
 
 
 def _tables(case: Case, column: Column, step: Step, tau: float, fused: bool) -> Tables:

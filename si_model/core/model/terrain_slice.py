@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from si_model.core.case import Case
-from si_model.core.column.layout import DIVERGENCE, FIELDS
+from si_model.core.column.layout import FIELDS
 from si_model.core.column.states import Column
 from si_model.core.model.kernels import terrain_stepping as stepping
+from si_model.core.model.kernels import transforms
 from si_model.core.model.kernels.barrier import ABANDONED
 from si_model.core.model.kernels.lanes import WIDTH, aligned_zeros
 from si_model.core.model.kernels.terrain_tables import terrain_tables
@@ -19,9 +19,8 @@ from si_model.core.model.slice import Slice
 from si_model.core.model.thread_count import Pacer
 from si_model.core.schemes.steps import Step
 from si_model.support.arrays import Array
-from si_model.support.threads import cores, one_blas_thread
+from si_model.support.threads import cores
 
-PRODUCT_COLUMNS = 32  # up to which a BLAS product beats an FFT
 RANGE_POINTS = 2048  # levels × columns in a range of levels, whose fields then stay in a core's cache
 THREAD_POINTS = 2000  # the fewest that are worth a thread
 
@@ -42,11 +41,8 @@ class TerrainSlice(Slice):
         assert column.terrain
         nx, size, blocks = case.grid.nx, column.size, len(self.state)
         tables = terrain_tables(column.terrain, case.equations.vertical == "d4")
-        transforms = import_module(
-            f"si_model.core.model.kernels.{'blas' if nx <= PRODUCT_COLUMNS else 'fft'}_transforms"
-        )
         plan, waves, points = transforms.plan(nx, case.grid.dx)
-        self.loop = stepping.compiled_loop(self._solver, transforms)
+        self.loop = stepping.compiled_loop(self._solver)
 
         k, facts = self._held()[1:], np.zeros((stepping.LANE_FACTS, blocks * WIDTH // 2, 2))
         facts[:2] = self._waves[:, :2, 0].transpose(1, 0, 2).reshape(2, -1, 2)
@@ -72,7 +68,7 @@ class TerrainSlice(Slice):
         on_grid = rows(size + 2, FIELDS + 1, points), rows(size + 2, FIELDS, points), rows(ranges, 2, points)
         self._grid = tables, plan, edges, *on_grid
         self._own = [
-            (
+            stepping.Own(
                 rows(2, FIELDS, slab), rows(most, FIELDS + 1, waves), rows(most, FIELDS, waves),
                 rows(1, 3, points), rows(most, 1, points), rows(most, 1, points), rows(most, 1, waves),
             )
@@ -92,18 +88,11 @@ class TerrainSlice(Slice):
         largest = waves.max(axis=1, keepdims=True)
         return largest + np.log(np.exp(2 * (waves - largest)).sum(axis=1, keepdims=True)) / 2
 
-    def on_grid(self, field: int) -> Array:
-        """One field of X⁰ as stored, with u for D, at the slice's points: (L + 1, nx)."""
-        waves = self.spectrum(field)
-        if field == DIVERGENCE:
-            waves = waves / (1j * np.r_[1, self.wavenumbers])
-        return np.fft.irfft(waves / 2, 4 * self.wavenumbers.size, norm="forward")[:, ::2]
-
     def advance(self, steps: int) -> None:
-        with one_blas_thread():
-            for team, stretch in self._pacer.stretches(steps):
-                self._team, self._counter[0] = team, 0
-                super().advance(stretch)
+        for team, stretch in self._pacer.stretches(steps):
+            self._team = team
+            self._counter[0] = 0
+            super().advance(stretch)
 
     def _abandon(self) -> None:
         self._counter[0] = ABANDONED

@@ -1,5 +1,6 @@
 """The Runge–Kutta family: implicit–explicit pairs, and explicit schemes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from si_model.core.schemes.steps import Equation, State, Step, weighted
@@ -20,6 +21,8 @@ def runge_kutta(equation: Equation, tableau: Tableau, dt: float, now: State) -> 
             stage = equation.implicit_inverse(stage, dt * a_tilde[i])
         explicit.append(equation.explicit_terms(stage))
         implicit.append(equation.implicit_terms(stage))
+    if (a, a_tilde) == (tableau.explicit_weights, tableau.implicit_weights):  # the last stage is X⁺
+        return stage
     return now + dt * (
         weighted(tableau.explicit_weights, explicit) + weighted(tableau.implicit_weights, implicit)
     )
@@ -29,8 +32,8 @@ def runge_kutta(equation: Equation, tableau: Tableau, dt: float, now: State) -> 
 class RungeKuttaStep(Step):
     tableau: Tableau
 
-    def new_state(self, equation: Equation, now: State, previous: State) -> State:
-        return equation.damped(runge_kutta(equation, self.tableau, self.span, now))
+    def advance(self, equation: Equation, levels: Sequence[State]) -> list[State]:
+        return [equation.damped(runge_kutta(equation, self.tableau, self.span, levels[0]))]
 
     @property
     def passes(self) -> int:

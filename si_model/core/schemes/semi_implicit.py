@@ -1,5 +1,6 @@
 """The semi-implicit family: leap-frog, which is the paper's scheme, and the two-time-level schemes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from si_model.core.schemes.coefficients import SCHEMES
@@ -52,16 +53,15 @@ class SemiImplicitStep(Step):
     first_correction: Trajectory | None = None  # for a trajectory with its own time scheme
     later_correction: Trajectory | None = None  # for one that the further solves do not iterate on
 
-    def new_state(self, equation: Equation, now: State, previous: State) -> State:
-        return equation.damped(semi_implicit(equation, self, now, previous))
-
-    def advance(self, equation: Equation, now: State, previous: State) -> tuple[State, State]:
-        """The next X⁰ and X⁻, after the filter of Asselin (1972), or of Williams (2009) if w is not 1."""
-        new = self.new_state(equation, now, previous)
+    def advance(self, equation: Equation, levels: Sequence[State]) -> list[State]:
+        """The filter is that of Asselin (1972), or of Williams (2009) if w is not 1."""
+        now = levels[0]
+        previous = levels[-1]
+        new = equation.damped(semi_implicit(equation, self, now, previous))
         if not self.asselin:
-            return new, now
+            return [new, now][: self.time_levels]
         change = self.asselin * (new - 2 * now + previous)
-        return new - (1 - self.williams) * change, now + self.williams * change
+        return [new - (1 - self.williams) * change, now + self.williams * change]
 
     @property
     def passes(self) -> int:
@@ -79,14 +79,6 @@ class SemiImplicitStep(Step):
     def explicit_levels(self) -> int:
         """2 if the explicit terms of X⁻ are needed beside those of X⁰, and otherwise 1."""
         return 2 if self.explicit[1] or self.departure[1] or (self.solves > 1 and self.start[1]) else 1
-
-    @property
-    def memory(self) -> float:
-        return self.williams * self.asselin / (1 - self.asselin * (1 - self.williams))
-
-    def unfiltered(self, factor: complex) -> complex:
-        loss = self.asselin * (1 - self.williams)
-        return (factor + loss * (self.lag(factor) - 2)) / (1 - loss) if loss else factor
 
 
 def semi_implicit_step(

@@ -4,6 +4,7 @@ It follows Wicker and Skamarock (2002), and Klemp, Skamarock and Dudhia (2007).
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -84,8 +85,8 @@ class SplitExplicitStep(Step):
     external_damping: float  # γ_e
     damps_w: bool  # whether there is a sponge on w
 
-    def new_state(self, equation: SplitEquation, now: State, previous: State) -> State:
-        return equation.damped(split_explicit(equation, self, now))
+    def advance(self, equation: SplitEquation, levels: Sequence[State]) -> list[State]:
+        return [equation.damped(split_explicit(equation, self, levels[0]))]
 
     @property
     def stages(self) -> list[tuple[int, float]]:

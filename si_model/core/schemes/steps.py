@@ -8,6 +8,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from si_model.support.arrays import Array
+
 State = Any
 
 
@@ -53,35 +57,58 @@ class Step(ABC):
     span: float  # s, the time that the step covers: 2 Δt for leap-frog, and Δt for the others
 
     @abstractmethod
-    def new_state(self, equation: Any, now: State, previous: State) -> State:
-        """X⁺ from X⁰ and X⁻: damped, but not yet filtered."""
+    def advance(self, equation: Any, levels: Sequence[State]) -> list[State]:
+        """The time levels after a step, from those before it. The newest comes first: X⁰, X⁻ and so on."""
 
     @property
     @abstractmethod
     def passes(self) -> int:
         """The number of solves, stages or sound steps, which is a measure of the step's cost."""
 
-    def advance(self, equation: Any, now: State, previous: State) -> tuple[State, State]:
-        """The next X⁰ and X⁻."""
-        return self.new_state(equation, now, previous), now
-
     @property
     def time_levels(self) -> int:
-        """2 if X⁻ has a part in X⁺, and otherwise 1."""
+        """The number of states that have a part in the next one."""
         return 1
 
     @property
-    def memory(self) -> float:
-        """The factor by which a time filter would multiply X⁻, if X⁰ were zero before and after."""
-        return 0.0
+    def fetch_time(self) -> float:
+        """The time over which `upstream` follows a trajectory."""
+        return self.span
 
-    def lag(self, factor: complex) -> complex:
-        """X⁻ / X⁰ in a mode that each step multiplies by `factor`."""
-        return (1 + self.memory * (factor - 2)) / (factor - self.memory)
 
-    def unfiltered(self, factor: complex) -> complex:
-        """X⁺ / X⁰ in such a mode, before any filter."""
-        return factor
+@dataclass(frozen=True)
+class Matrices(Equation):
+    """Small equations, many at once. The operators are (..., n, n), and the states (..., n, any)."""
+
+    actual: Array  # Lbar
+    reference: Array  # L*
+    kept: Any = 1.0  # the factor of the damping
+    fetched: Any = 1.0  # Φ
+    fetched_tendency: Any = 1.0  # Φt
+
+    def explicit_terms(self, x: State) -> State:
+        return (self.actual - self.reference) @ x
+
+    def implicit_terms(self, x: State) -> State:
+        return self.reference @ x
+
+    def implicit_inverse(self, x: State, tau: float) -> State:
+        return np.linalg.solve(np.eye(x.shape[-2]) - tau * self.reference, x)
+
+    def damped(self, x: State) -> State:
+        return self.kept * x
+
+    def upstream(self, x: State) -> State:
+        return self.fetched * x
+
+    def upstream_tendency(self, x: State) -> State:
+        return self.fetched_tendency * x
+
+
+def step_matrix(step: Step, equation: Any, size: int) -> Array:
+    """The amplification matrix on every time level of `size` unknowns: the step of each unit state."""
+    units = np.split(np.eye(step.time_levels * size), step.time_levels)
+    return np.concatenate(np.broadcast_arrays(*step.advance(equation, units)), axis=-2)
 
 
 def weighted(weights: Sequence[float], states: Sequence[State]) -> State:

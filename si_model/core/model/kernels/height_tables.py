@@ -9,11 +9,11 @@ from si_model.core.case import Case
 from si_model.core.column.constants import CP, CP_OVER_CV, GRAVITY, R
 from si_model.core.column.states import HeightColumn
 from si_model.core.model.kernels import height_kernel
-from si_model.core.model.kernels.tables import Tables, records, variable_factors
+from si_model.core.model.kernels.tables import Tables, records
 
 
 def height_tables(case: Case, column: HeightColumn, tau: float, fraction: float) -> Tables:
-    q_scale = variable_factors(case, column).pressure
+    q_scale = column.carried.p_from_p
     t_centre, t_half = column.temperature, column.interface_temperature
     star_centre, star_half = column.reference_temperature, column.reference_interface_temperature
     t_top, star_top = t_half[:-1], star_half[:-1]

@@ -15,13 +15,13 @@ def apply(
     q_above = rate_above = broadcast(0.0)
     for l in range(len(levels)):
         c, w, w_bottom = levels[l], x[l, VERTICAL], x[l + 1, VERTICAL]
-        divergence, t, q = x[l, DIVERGENCE], x[l, TEMPERATURE], c.true_q * x[l, PRESSURE]
+        divergence, t, q = x[l, DIVERGENCE], x[l, TEMPERATURE], x[l, PRESSURE]
         rate = c.q_from_top * w + c.q_from_bottom * w_bottom - constants.compression * divergence
         tilt = c.shear_top * w + c.shear_bottom * w_bottom + c.wind * divergence
         result[l, DIVERGENCE] = k2 * (c.force * q) - ik * swapped(tilt)
-        result[l, PRESSURE] = c.carried_q * rate - c.wind * (ik * swapped(x[l, PRESSURE]))
+        result[l, PRESSURE] = rate - c.wind * (ik * swapped(q))
         if l > 0:  # the lid carries neither w nor T
-            carrying = c.wind_top * ik
-            result[l, VERTICAL] = c.buoyancy * t + c.lift * (q - q_above) - carrying * swapped(w)
-            result[l, TEMPERATURE] = c.heating * (rate_above + rate) - c.cooling * w - carrying * swapped(t)
+            advected = c.slip_above * q_above + c.slip_own * q - c.wind_top * t
+            result[l, VERTICAL] = c.buoyancy * t + c.lift * (q - q_above) - c.wind_top * (ik * swapped(w))
+            result[l, TEMPERATURE] = c.heating * (rate_above + rate) - c.cooling * w + ik * swapped(advected)
         q_above, rate_above = q, rate

@@ -8,13 +8,13 @@ from si_model.core.column.layers import Layers
 from si_model.core.column.states import MassColumn
 from si_model.core.model.kernels import hydrostatic_kernel
 from si_model.core.model.kernels.mass_tables import advection
-from si_model.core.model.kernels.tables import Tables, records, variable_factors
+from si_model.core.model.kernels.tables import Tables, records
 from si_model.core.model.kernels.tridiagonal import DIAGONAL, LOWER, UPPER
 from si_model.support.arrays import Array
 
 
 def hydrostatic_tables(case: Case, column: MassColumn, tau: float, fraction: float) -> Tables:
-    bar, star, surface = column.actual, column.reference, variable_factors(case, column).surface
+    bar, star, surface = column.actual, column.reference, column.carried.surface
     top, bottom, total = tau * fraction * _heating(bar, column.temperature)
     top_star, bottom_star, total_star = tau * _heating(star, column.reference_temperature)
     upper, lower, on_q = tau * fraction * _forces(bar, column.temperature)

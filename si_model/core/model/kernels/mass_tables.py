@@ -1,6 +1,7 @@
 """The coefficients of `mass_kernel` and `vertical_kernel`, with τ and the choice of variables folded in.
 
 τ E is written as τ* (fraction · Lbar − L*), where τ* = β τ and fraction = 1/β, or 0 if Lbar is applied apart.
+It always is, if K involves the temperature.
 """
 
 import numpy as np
@@ -9,15 +10,16 @@ from si_model.core.case import Case
 from si_model.core.column.constants import CP_OVER_CV, CV, GRAVITY, R
 from si_model.core.column.layers import Layers
 from si_model.core.column.states import MassColumn
+from si_model.core.column.variables import Change
 from si_model.core.model.kernels import mass_kernel, vertical_kernel
-from si_model.core.model.kernels.tables import Factors, Tables, records, variable_factors
+from si_model.core.model.kernels.tables import Tables, records
 from si_model.support.arrays import Array
 
 
 def mass_tables(case: Case, column: MassColumn, tau: float, fraction: float) -> Tables:
-    factors = variable_factors(case, column)
+    factors = column.carried if fraction else column.carried.over(column.carried)
     star, t_star = column.reference, column.reference_temperature[0]
-    same_layers = column.surface_pressure == star.surface_pressure  # then K = I, but perhaps on d
+    same_layers = column.surface_pressure == star.surface_pressure
 
     inertia = np.diff(star.full, prepend=0) * R * case.reference.acoustic / (tau * GRAVITY**2)
     on_top = (star.alpha - CP_OVER_CV) / star.delta  # (G − γ) d = on_top · W(top) + (1 − on_top) · W(bottom)
@@ -52,7 +54,7 @@ def mass_tables(case: Case, column: MassColumn, tau: float, fraction: float) -> 
         n=tau * fraction * factors.surface / column.surface_pressure,
         n_star=tau / star.surface_pressure,
         top_inertia=inertia[0],
-        full=not (fraction == 1 and same_layers and (factors.vertical == 1).all()),
+        full=not (fraction == 1 and same_layers and factors.is_identity),
     )
     levels = explicit, elimination, substitution
     return Tables(mass_kernel, levels, constants, _helmholtz_bands(star, inertia, on_top, tau))
@@ -89,7 +91,7 @@ def advection(layers: Layers, temperature: Array) -> tuple[Array, Array, Array]:
     return over, under, -(over * layers.b_half[:-1] + under * layers.b_half[1:])
 
 
-def _temperature_row(column: MassColumn, factors: Factors, tau: float, fraction: float) -> dict[str, Array]:
+def _temperature_row(column: MassColumn, factors: Change, tau: float, fraction: float) -> dict[str, Array]:
     """The T row of τ E, on D, d and the sums of Δπ D."""
     t_bar, t_star = fraction * column.temperature, column.reference_temperature
     over, under, total = advection(column.actual, tau * t_bar)
@@ -101,24 +103,24 @@ def _temperature_row(column: MassColumn, factors: Factors, tau: float, fraction:
     }
 
 
-def _pressure_row(column: MassColumn, factors: Factors, tau: float, fraction: float) -> dict[str, Array]:
+def _pressure_row(column: MassColumn, factors: Change, tau: float, fraction: float) -> dict[str, Array]:
     """The P row of τ E, on D, d and the sums of Δπ D."""
-    bar, star, carried = column.actual, column.reference, fraction * factors.pressure
+    bar, star, carried = column.actual, column.reference, fraction * factors.p_from_p
     return {
         "p_from_divergence": tau * (carried * (bar.alpha - CP_OVER_CV) - (star.alpha - CP_OVER_CV)),
         "p_from_d": -tau * CP_OVER_CV * (carried / factors.vertical - 1),
-        "p_from_total": -tau * fraction * factors.pressure_from_surface / bar.surface_pressure,
+        "p_from_total": -tau * fraction * factors.p_from_q / bar.surface_pressure,
         "p_from_above": tau * carried / bar.full,
         "p_from_star": -tau / star.full,
     }
 
 
-def _divergence_row(column: MassColumn, factors: Factors, fraction: float) -> dict[str, Array]:
+def _divergence_row(column: MassColumn, factors: Change, fraction: float) -> dict[str, Array]:
     """The D row over k² R, of E on Xm and of L* on X•: each layer's own part, and what it adds to G's sum."""
     bar, star = column.actual, column.reference
     t_bar, t_star = fraction * column.temperature, column.reference_temperature
     b = bar.half_response
-    tp, tq = t_bar / factors.pressure, t_bar * pressure_from_q(factors)  # T̄ P = tp · P + tq · q, as carried
+    tp, tq = t_bar / factors.p_from_p, t_bar * column.true.p_from_q  # T̄ P = tp · P + tq · q, as carried
     passed_up = t_bar * np.diff(b) / factors.surface - bar.delta * tq
     from_below = np.append(np.cumsum(passed_up[:0:-1])[::-1], 0)
     return {
@@ -135,7 +137,7 @@ def _divergence_row(column: MassColumn, factors: Factors, fraction: float) -> di
 
 
 def _vertical_row(
-    column: MassColumn, factors: Factors, tau: float, fraction: float, acoustic: float
+    column: MassColumn, factors: Change, tau: float, fraction: float, acoustic: float
 ) -> dict[str, Array]:
     """δ* times the d row of τ E, on q and on P in the layer and its neighbours.
 
@@ -144,14 +146,9 @@ def _vertical_row(
     lift = -tau * column.reference.delta * GRAVITY**2 / R
     bar = laplacian_bands(column.actual) * lift * fraction * factors.vertical / column.temperature
     star = laplacian_bands(column.reference) * lift / acoustic
-    above, own, below = bar * _neighbours(1 / factors.pressure) - star
-    on_q = (bar * _neighbours(pressure_from_q(factors))).sum(axis=0)
+    above, own, below = bar * _neighbours(1 / factors.p_from_p) - star
+    on_q = (bar * _neighbours(column.true.p_from_q)).sum(axis=0)
     return {"lift_q": on_q, "lift_of_below": np.append(above[1:], 0), "lift_own": own, "lift_below": below}
-
-
-def pressure_from_q(factors: Factors) -> Array:
-    """The entry of K⁻¹ that takes the carried q to the true P."""
-    return -factors.pressure_from_surface / (factors.pressure * factors.surface)
 
 
 def _neighbours(values: Array) -> Array:

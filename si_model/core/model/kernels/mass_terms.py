@@ -5,7 +5,6 @@
 
 from typing import Any
 
-from si_model.core.column.constants import CP_OVER_CV
 from si_model.core.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.core.model.kernels.lanes import Lanes, Slab, broadcast, inlined, swapped
 from si_model.support.arrays import Array
@@ -39,16 +38,17 @@ def _sweep(
     result[ground, PRESSURE] = constants.q_from_total * total - constants.surface_wind * q_gradient
 
     integral = p_below = w = z = broadcast(0.0)
-    p = levels[ground - 1].true_p * x[ground - 1, PRESSURE] + levels[ground - 1].true_p_from_q * q
+    p = x[ground - 1, PRESSURE]
     for l in range(ground - 1, -1, -1):
-        c, upper, above = levels[l], max(l - 1, 0), result[l, DIVERGENCE]
+        c, above = levels[l], result[l, DIVERGENCE]
         divergence, d, t = x[l, DIVERGENCE], x[l, VERTICAL], x[l, TEMPERATURE]
-        p_above = levels[upper].true_p * x[upper, PRESSURE] + levels[upper].true_p_from_q * q
-        lightness, expansion = t - c.temperature * p, constants.horizontal * divergence + c.true_d * d
+        p_above = x[max(l - 1, 0), PRESSURE]
+        lightness = t - c.temperature * p
+        expansion = constants.horizontal * divergence + d
         divergence_rate = push * (integral + c.alpha * lightness + c.temperature * p + c.force_q * q)
         d_rate = c.lift_above * p_above + c.lift_own * p + c.lift_below * p_below
         t_rate = c.t_from_divergence * divergence + c.t_from_above * above + c.t_from_total * total
-        p_rate = c.p_from_divergence * divergence + c.p_from_above * above + c.p_from_total * total
+        p_rate = c.p_from_divergence * divergence + c.p_from_above * above
         if windy:
             w_top, z_top = w + c.w_from_d * d, z + c.z_from_lightness * lightness + c.z_from_q * q
             expansion += ik * swapped(c.shear_top * z_top + c.shear_bottom * z)
@@ -56,10 +56,10 @@ def _sweep(
             divergence_rate += ik * swapped(tilt)
             d_rate += ik * swapped(c.lean_top * w_top + c.lean_bottom * w - c.wind * d)
             t_rate = t_rate + c.t_from_gradient * q_gradient - c.wind * (ik * swapped(t))
-            p_rate = p_rate + c.p_from_gradient * q_gradient - c.wind * (ik * swapped(x[l, PRESSURE]))
+            p_rate = p_rate + c.p_from_gradient * q_gradient - c.wind * (ik * swapped(p))
             w, z = w_top, z_top
         result[l, DIVERGENCE], result[l, VERTICAL] = divergence_rate, d_rate
         result[l, TEMPERATURE] = t_rate + c.heating * expansion
-        result[l, PRESSURE] = p_rate - CP_OVER_CV * c.carried_p * expansion
+        result[l, PRESSURE] = p_rate - constants.compression * expansion
         integral += c.delta * lightness
         p_below, p = p, p_above

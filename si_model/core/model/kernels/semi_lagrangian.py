@@ -16,7 +16,7 @@ from si_model.core.model.kernels.lanes import (
     slab,
     swapped,
 )
-from si_model.core.model.kernels.tables import records, variable_factors
+from si_model.core.model.kernels.tables import records
 from si_model.support.arrays import Array
 
 # The fields of a slab of factors: their real parts and ∓ their imaginary parts, at full levels and half
@@ -31,7 +31,7 @@ def fetching_levels(case: Case, column: Column) -> Array:
     """
     in_mass, own = isinstance(column, MassColumn), np.ones(column.size + 1)
     if sums := in_mass and case.advection.vertical == "w":
-        own[:-1] = column.depth / variable_factors(case, column).vertical
+        own[:-1] = column.depth / column.carried.vertical
     return records(from_own=own, to_own=1 / own, from_below=sums, temperature_at=FULL if in_mass else HALF)
 
 

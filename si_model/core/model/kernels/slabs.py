@@ -10,8 +10,9 @@ from si_model.support.arrays import Array
 class Target(NamedTuple):
     """What becomes of a solve's Y. Doing this value by value spares another pass through the cache."""
 
-    start: Slab  # Xs
-    result: Slab  # gets Xs + gain · (Y − Xs), and may be the slab of Xs or of Xm
+    start: Slab
+    result: Slab  # gets keep · start + gain · Y, and may be any slab that the solve reads
+    keep: float
     gain: float
     damped: bool  # whether `kept` and `williams` act
     kept: Slab  # the fraction of that result that the damping leaves
@@ -23,13 +24,13 @@ class Target(NamedTuple):
 @inlined
 def unfiltered(t: Target, damped: bool) -> Target:
     """With constants, so that a sweep that is inlined for it has no branch in its loop."""
-    return Target(t.start, t.result, t.gain, damped, t.kept, t.filtered, 0.0, 1.0)
+    return Target(t.start, t.result, t.keep, t.gain, damped, t.kept, t.filtered, 0.0, 1.0)
 
 
 @inlined
 def finish(target: Target, l: int, field: int, y: Lanes) -> None:
-    old, a = target.start[l, field], target.asselin
-    new = old + target.gain * (y - old)
+    a = target.asselin
+    new = target.keep * target.start[l, field] + target.gain * y
     if target.damped:
         new *= target.kept[l, field]
     if a:
@@ -81,6 +82,24 @@ def add_up(rows: int, result: Slab, slabs: Array, terms: Array, first: int, last
                 d + weight * x[n + 3, 0],
             )
         result[n, 0], result[n + 1, 0], result[n + 2, 0], result[n + 3, 0] = a, b, c, d
+
+
+@inlined
+def change_variables(levels: Array, x: Slab, result: Slab) -> None:
+    """Apply K or K⁻¹, whose records are a `Change`. `result` may be the slab of x."""
+    ground = len(levels)
+    q = x[ground, PRESSURE]
+    p_above = broadcast(0.0)
+    for l in range(ground):
+        c = levels[l]
+        t = x[l, TEMPERATURE]
+        p = x[l, PRESSURE]
+        result[l, DIVERGENCE] = x[l, DIVERGENCE]
+        result[l, VERTICAL] = c.vertical * x[l, VERTICAL]
+        result[l, TEMPERATURE] = c.t_from_t * t + c.t_from_p * p + c.t_from_p_above * p_above + c.t_from_q * q
+        result[l, PRESSURE] = c.p_from_t * t + c.p_from_p * p + c.p_from_q * q
+        p_above = p
+    result[ground, PRESSURE] = levels[0].surface * q
 
 
 @inlined

@@ -7,8 +7,7 @@ from si_model.core.column.constants import CP, CV
 from si_model.core.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.core.column.states import Column, MassColumn
 from si_model.core.model.kernels.lanes import Lanes, Slab, broadcast, inlined, swapped
-from si_model.core.model.kernels.mass_tables import pressure_from_q
-from si_model.core.model.kernels.tables import records, variable_factors
+from si_model.core.model.kernels.tables import records
 from si_model.core.model.kernels.wave_constants import IK_EXCESS, UPWIND
 from si_model.support.arrays import Array
 
@@ -17,7 +16,6 @@ def stencil_levels(case: Case, column: Column) -> Array:
     """The records of `add_excess`, one for each level. There are none if it has nothing to add."""
     wind = np.zeros(column.size) if column.wind is None else column.wind
     half = np.r_[wind[0], (wind[1:] + wind[:-1]) / 2]
-    factors = variable_factors(case, column)
     by_theta = isinstance(column, MassColumn) and case.equations.system == "euler"
     response = column.actual.full_response if isinstance(column, MassColumn) else 0
     stretch = (
@@ -32,13 +30,8 @@ def stencil_levels(case: Case, column: Column) -> Array:
         per_temperature=1 / column.temperature,
         depth=column.depth,
         per_depth=1 / column.depth,
-        true_d=1 / factors.vertical,
-        carried_d=factors.vertical,
-        true_p=1 / factors.pressure,
-        carried_p=factors.pressure,
-        true_p_from_q=pressure_from_q(factors),
-        response=response / factors.surface,
-        stretch=stretch / factors.surface,
+        response=response,
+        stretch=stretch,
     )
     return levels if case.advection.order != 2 and wind.any() else levels[:0]
 
@@ -66,9 +59,9 @@ def add_excess(levels: Array, facts: Slab, x: Slab, result: Slab) -> None:
             result[l, TEMPERATURE] += _rate(facts, c.temperature_wind, x[l, TEMPERATURE])
             result[l, PRESSURE] += _rate(facts, c.wind, x[l, PRESSURE])
             continue
-        p = c.true_p * x[l, PRESSURE] + c.true_p_from_q * q
+        p = x[l, PRESSURE]
         warmth = c.per_temperature * x[l, TEMPERATURE]
-        w += (c.depth * c.true_d) * x[l, VERTICAL]
+        w += c.depth * x[l, VERTICAL]
         z += c.depth * (warmth - p + c.stretch * q)
         theta_rate = _rate(facts, c.wind, warmth - (1 - CV / CP) * (p + c.response * q))
         w_rate = _rate(facts, c.half_wind, w)
@@ -76,8 +69,8 @@ def add_excess(levels: Array, facts: Slab, x: Slab, result: Slab) -> None:
 
         lightness_rate = c.per_depth * (z_rate - z_rate_below)  # of T/T̄ − P
         p_rate = (CP / CV) * (theta_rate - lightness_rate)
-        result[l, VERTICAL] += (c.carried_d * c.per_depth) * (w_rate - w_rate_below)
+        result[l, VERTICAL] += c.per_depth * (w_rate - w_rate_below)
         result[l, TEMPERATURE] += c.temperature * (lightness_rate + p_rate)
-        result[l, PRESSURE] += c.carried_p * p_rate
+        result[l, PRESSURE] += p_rate
         w_rate_below = w_rate
         z_rate_below = z_rate

@@ -7,7 +7,7 @@ from typing import Any
 
 from si_model.core.model.kernels.compiling import Loop
 from si_model.core.model.kernels.lanes import WIDTH, Lanes, broadcast, inlined, slab
-from si_model.core.model.kernels.operations import KEPT, NOW, PREVIOUS, carry_out
+from si_model.core.model.kernels.operations import KEPT, carry_out
 from si_model.core.model.kernels.slabs import damping_factors, energy, scale
 from si_model.core.model.kernels.wave_constants import DIFFUSED, K2
 from si_model.support.arrays import Array
@@ -74,32 +74,37 @@ def compiled_loop(
         A block is copied into `slabs`, and stays in the core's cache for all its steps.
         """
         instructions, sums, setup, kept, solves = program
-        rows, check, work = len(weights), max(1, SOLVES_PER_CHECK // solves), slab(scratch, WORK)
+        levels = len(instructions)
+        rows = len(weights)
+        check = max(1, SOLVES_PER_CHECK // solves)
+        work = slab(scratch, WORK)
         for block in range(blocks[0], blocks[1]):
-            facts, odd, factors = slab(waves, block), 0, upstream[2 * block : 2 * block + 2]
+            facts = slab(waves, block)
+            factors = upstream[2 * block : 2 * block + 2]
+            turn = 0  # see `Program.arrays`
             if damped:
                 damping_factors(rates, facts[0, DIFFUSED], slab(slabs, KEPT))
-            for level in (NOW, PREVIOUS):
-                scale(rows, slab(slabs, level), broadcast(1.0), slab(state, 2 * block + level))
-
+            for level in range(levels):
+                scale(rows, slab(slabs, level), broadcast(1.0), slab(state, levels * block + level))
             for number in range(steps[0], steps[1] + 1):
                 for n in range(setup, instructions.shape[1]) if number > steps[0] else range(setup):
                     carry_out(
-                        solver, terms, sound, damped, instructions[odd, n], sums[odd], solving, applying,
+                        solver, terms, sound, damped, instructions[turn, n], sums[turn], solving, applying,
                         factors, slabs, facts, work,
                     )  # fmt: skip
                 if number > steps[0]:
-                    odd = 1 - odd
+                    turn = turn + 1 if turn + 1 < levels else 0
                 elif number > 0:
                     continue  # measured by the call that reached it
                 sample = sample_of(number, stride, history)
                 if sample >= 0 or number % check == 0:
+                    now = instructions[turn, 0].now
                     _measure(
-                        weights, facts[0, K2], slabs, odd, kept, scratch, exponents, history, sample, block,
+                        weights, facts[0, K2], slabs, now, kept, scratch, exponents, history, sample, block,
                         parts,
                     )  # fmt: skip
-
-            for level in (NOW, PREVIOUS):
-                scale(rows, slab(state, 2 * block + level), broadcast(1.0), slab(slabs, level ^ odd))
+            for level in range(levels):
+                held = slab(slabs, (level - turn) % levels)
+                scale(rows, slab(state, levels * block + level), broadcast(1.0), held)
 
     return Loop(advance, solver, terms, sound, "damped" if damped else None)

@@ -1,22 +1,22 @@
 """The compiled loop over terrain, where Lbar needs all the waves.
 
 The threads divide the levels to evaluate Lbar on the grid, and the waves for the program's other operations,
-which are those of flat ground.
+which are those of flat ground. Each block of waves has its slabs in `held`, and its facts in `lanes`.
 """
 
 import functools
 import math
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from numba import njit
 
 from si_model.core.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
-from si_model.core.model.kernels import mass_terms, terrain_kernel
+from si_model.core.model.kernels import mass_terms, terrain_kernel, transforms
 from si_model.core.model.kernels.barrier import meet
 from si_model.core.model.kernels.compiling import Loop
 from si_model.core.model.kernels.lanes import WIDTH, broadcast, inlined, slab, swapped
-from si_model.core.model.kernels.operations import ACTUAL, KEPT, NOW, PREVIOUS, carry_out
+from si_model.core.model.kernels.operations import ACTUAL, KEPT, carry_out
 from si_model.core.model.kernels.slabs import damping_factors, energy, scale
 from si_model.core.model.kernels.stepping import EXCHANGE, SOLVES_PER_CHECK, WORK, rescaling, sample_of
 from si_model.core.model.kernels.wave_constants import DIFFUSED, FACTS, IK
@@ -25,6 +25,18 @@ from si_model.support.arrays import Array
 # The mean has no imaginary part and no D, so the mean wind is held as the imaginary part of its D.
 # More is known of each lane: the factor from D to u after a swap, 1 if it holds a wave, and its norm's k².
 TO_WIND, HOLDS, NORM_K2, LANE_FACTS = range(FACTS, FACTS + 4)
+
+
+class Own(NamedTuple):
+    """One thread's scratch arrays. All but the first have a row for each level of a range."""
+
+    scratch: Array
+    waves_in: Array
+    waves_out: Array
+    running: Array  # the vertical sums
+    potential: Array  # Ψ
+    gradient: Array  # ∇Ψ
+    spectra: Array  # of Ψ
 
 
 @inlined
@@ -54,8 +66,8 @@ def _scatter(waves: Array, lanes: Array, held: Array, result: int, first: int, l
 
 @inlined
 def _measure(
-    weights: Array, lanes: Array, held: Array, now: int, scratch: Array, exponents: Array, history: Array,
-    sample: int,
+    weights: Array, lanes: Array, held: Array, levels: int, now: int, scratch: Array, exponents: Array,
+    history: Array, sample: int,
 ) -> None:  # fmt: skip
     """As over flat ground, but the waves share one scale."""
     total = 0.0
@@ -72,7 +84,8 @@ def _measure(
     shift = rescaling(0.5 * math.log2(total))
     if shift != 0:
         for block in range(len(lanes)):
-            for x in (slab(held[block], NOW), slab(held[block], PREVIOUS)):
+            for level in range(levels):
+                x = slab(held[block], level)
                 scale(len(weights), x, broadcast(math.ldexp(1.0, -shift)), x)
         for wave in range(len(exponents)):
             exponents[wave] += shift
@@ -86,13 +99,14 @@ def _rows(array: Array, first: int, last: int) -> Array:
 
 @njit(error_model="numpy")
 def _actual(
-    transforms: Any, grid: Any, own: Any, lanes: Array, held: Array, source: int, result: int, counter: Array,
+    grid: Any, own: Any, lanes: Array, held: Array, source: int, result: int, counter: Array,
     team: tuple[int, int],
 ) -> None:  # fmt: skip
     """Lbar, for one thread's ranges of levels, which `edges` bound. The last also transforms q's row."""
     tables, plan, edges, fields, tendencies, totals = grid
     _, waves_in, waves_out, running, potential, gradient, spectra = own
-    (thread, threads), ranges = team, len(edges) - 1
+    thread, threads = team
+    ranges = len(edges) - 1
     parts = range(ranges * thread // threads, ranges * (thread + 1) // threads)
     meet(counter, threads)
     for part in parts:
@@ -123,7 +137,7 @@ def _actual(
 
 
 @functools.cache
-def compiled_loop(solver: ModuleType, transforms: ModuleType) -> Loop:
+def compiled_loop(solver: ModuleType) -> Loop:
     def advance(
         program: Any, solving: Any, applying: Any, weights: Array, rates: Array, state: Array, lanes: Array,
         exponents: Array, history: Array, stride: int, held: Array, grid: Any, own: Any, counter: Array,
@@ -131,49 +145,52 @@ def compiled_loop(solver: ModuleType, transforms: ModuleType) -> Loop:
     ) -> None:  # fmt: skip
         """Thread `team[0]` of `team[1]` does its part. `held` has each block's slabs."""
         instructions, sums, setup, _, solves = program
-        (thread, threads), rows, odd, scratch = team, len(weights), 0, own[0]
-        blocks, work = (
-            range(len(lanes) * thread // threads, len(lanes) * (thread + 1) // threads),
-            slab(scratch, WORK),
-        )
+        thread, threads = team
+        levels = len(instructions)
+        rows = len(weights)
+        turn = 0  # see `Program.arrays`
+        blocks = range(len(lanes) * thread // threads, len(lanes) * (thread + 1) // threads)
+        work = slab(own.scratch, WORK)
         for block in blocks:
             facts, kept = slab(lanes, block), slab(held[block], KEPT)
             damping_factors(rates, facts[0, DIFFUSED], kept)
             for l in range(rows):  # the mean wind drives nothing through L*
                 for field in (VERTICAL, TEMPERATURE, PRESSURE):
                     kept[l, field] *= facts[0, HOLDS]
-            for level in (NOW, PREVIOUS):
-                scale(rows, slab(held[block], level), broadcast(1.0), slab(state, 2 * block + level))
+            for level in range(levels):
+                scale(rows, slab(held[block], level), broadcast(1.0), slab(state, levels * block + level))
 
         for number in range(steps[0], steps[1] + 1):
             first, end = (setup, instructions.shape[1]) if number > steps[0] else (0, setup)
-            while first < end:
-                if instructions[odd, first].operation == ACTUAL:
-                    do, first = instructions[odd, first], first + 1
-                    _actual(transforms, grid, own, lanes, held, do.source, do.result, counter, team)
+            while first < end:  # Lbar on the whole slice, and then the instructions up to the next Lbar
+                if instructions[turn, first].operation == ACTUAL:
+                    do, first = instructions[turn, first], first + 1
+                    _actual(grid, own, lanes, held, do.source, do.result, counter, team)
                 last = first
-                while last < end and instructions[odd, last].operation != ACTUAL:
+                while last < end and instructions[turn, last].operation != ACTUAL:
                     last += 1
                 for block in blocks:  # each does all that it can while it is in the cache
                     for n in range(first, last):
                         carry_out(
-                            solver, mass_terms, None, True, instructions[odd, n], sums[odd], solving,
+                            solver, mass_terms, None, True, instructions[turn, n], sums[turn], solving,
                             applying, state, held[block], slab(lanes, block), work,
                         )  # fmt: skip
                 first = last
             if number > steps[0]:
-                odd = 1 - odd
+                turn = (turn + 1) % levels
             elif number > 0:
                 continue  # measured by the call that reached it
             sample = sample_of(number, stride, history)
             if sample >= 0 or number % max(1, SOLVES_PER_CHECK // solves) == 0:
                 meet(counter, threads)
                 if thread == 0:
-                    _measure(weights, lanes, held, odd, scratch, exponents, history, sample)
+                    now = instructions[turn, 0].now
+                    _measure(weights, lanes, held, levels, now, own.scratch, exponents, history, sample)
                 meet(counter, threads)
 
         for block in blocks:
-            for level in (NOW, PREVIOUS):
-                scale(rows, slab(state, 2 * block + level), broadcast(1.0), slab(held[block], level ^ odd))
+            for level in range(levels):
+                x = slab(held[block], (level - turn) % levels)
+                scale(rows, slab(state, levels * block + level), broadcast(1.0), x)
 
-    return Loop(advance, solver, transforms)
+    return Loop(advance, solver, "terrain")

@@ -1,4 +1,8 @@
-"""The horizontal transforms of a long slice, by rocket-fft. `blas_transforms` describes the functions."""
+"""The horizontal transforms over terrain, by rocket-fft.
+
+Their arrays are C-ordered, with a row for each level and field. A row of waves has real and imaginary parts
+in turn, and a row of points is padded.
+"""
 
 import numpy as np
 import rocket_fft
@@ -9,6 +13,7 @@ from si_model.support.arrays import Array
 
 
 def plan(nx: int, dx: float) -> tuple[tuple[Array, ...], int, int]:
+    """What the transforms need, and the lengths of a row of waves and of points."""
     k = 2 * np.pi / (nx * dx) * np.r_[np.arange(nx), 0]
     # The padding keeps rows of 2ⁿ points from competing for the same places in the cache.
     return (k, np.array([1])), padded(2 * nx + 2), padded(2 * nx) + WIDTH
