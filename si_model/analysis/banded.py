@@ -21,17 +21,18 @@ from si_model.support.arrays import Array
 NEUTRAL = 1e-8  # on Γ − 1; the scatter only ever adds growth
 SETTLED = 1e-9  # a correction that is too small to be worth another round
 DIGITS = 1e-6  # the same, relative to Γ − 1
+MOST_UNKNOWNS = 60  # the time levels and the solves of the longest formula
 MOST_ROUNDS = 30  # a guard against an endless loop
 
 
-def corrected(factors: Array, wave: Wave, step: Step, row: Array) -> Array:
+def corrected(factors: Array, wave: Wave, step: Step, row: Array, whole: bool) -> Array:
     """`factors`, the estimates of every λ of the step, with the largest made accurate.
 
     The operators couple only unknowns whose `row` is near. If they are real, the λ come in conjugate pairs,
-    and only the upper one of each is corrected and returned.
+    and unless `whole` only the upper one of each is corrected and returned.
     """
     z = factors.astype(complex)
-    lowest = -SETTLED if np.isrealobj(wave.actual) else -np.inf
+    lowest = -SETTLED if np.isrealobj(wave.actual) and not whole else -np.inf
     if np.abs(z).max() < 1 + NEUTRAL:  # nothing to correct, so the bands need not be built
         return z
     log_polynomial = _log_polynomial(wave, step, row)
@@ -61,14 +62,19 @@ def corrected(factors: Array, wave: Wave, step: Step, row: Array) -> Array:
 
 
 class _Constraints(Equation):
-    """The step written as equations in X⁰, X⁻ and each solve's result. A state is a sparse map from those."""
+    """The step as equations in the time levels and the solves' results. A state is a sparse map of those."""
 
-    def __init__(self, wave: Wave, solves: int) -> None:
-        identity = np.eye(size := len(wave.actual))
+    def __init__(self, wave: Wave, levels: int) -> None:
+        self.size = size = len(wave.actual)
+        identity = np.eye(size)
         operators = wave.residual, wave.reference, wave.fetch(identity), wave.fetch_tendency(identity)
         self.residual, self.reference, self.fetch, self.fetch_tendency = map(sparse.csr_array, operators)
-        self.unknowns = [sparse.eye_array(size, (solves + 3) * size, k=n * size) for n in range(solves + 3)]
+        self.kept = wave.kept
+        self.levels = levels
         self.equations: list[Any] = []
+
+    def unknown(self, number: int) -> Any:
+        return sparse.eye_array(self.size, MOST_UNKNOWNS * self.size, k=number * self.size, format="csr")
 
     def explicit_terms(self, x: Any) -> Any:
         return self.residual @ x
@@ -77,7 +83,7 @@ class _Constraints(Equation):
         return self.reference @ x
 
     def implicit_inverse(self, x: Any, tau: float) -> Any:
-        result = self.unknowns[2 + len(self.equations)]
+        result = self.unknown(self.levels + len(self.equations))
         self.equations.append(result - tau * self.implicit_terms(result) - x)
         return result
 
@@ -88,39 +94,51 @@ class _Constraints(Equation):
         return self.fetch_tendency @ x
 
     def damped(self, x: Any) -> Any:
-        """Makes X⁺ the last unknown, if it is not a solve's own result."""
-        return x if x is self.unknowns[1 + len(self.equations)] else self.implicit_inverse(x, 0)
+        return self.as_a_sum(x if self.kept is None else sparse.diags_array(self.kept) @ x)
+
+    def weights(self, x: Any) -> Array:
+        """Of each unknown, in a state that is a plain sum of them."""
+        return x[[0]].toarray()[0, :: self.size]
+
+    def as_a_sum(self, x: Any) -> Any:
+        """The state as a plain sum of unknowns. If an operator has a part in it, it becomes an unknown."""
+        rest = x - sparse.kron(self.weights(x)[None], sparse.eye_array(self.size))
+        return self.implicit_inverse(x, 0) if rest.count_nonzero() else x
 
 
 def _log_polynomial(wave: Wave, step: Step, row: Array) -> Callable[[complex], complex]:
     """ln of the characteristic polynomial, up to a constant.
 
-    In a mode X⁻ = lag · X⁰, and the last unknown, once damped, is μ X⁰. So the equations have the matrix
-    P₀ + μ P₁ + lag P₂. Without Williams's filter μ is λ.
+    The new time levels are sums, A X + B Y, of the old ones and the other unknowns. In a mode they are λ X,
+    so X = (λ − A)⁻¹ B Y. That leaves banded equations in Y alone.
     """
-    written = _Constraints(wave, step.passes)
-    step.new_state(written, *written.unknowns[:2])
-    equations = sparse.vstack(written.equations)
+    size = row.size
+    levels = step.time_levels
+    written = _Constraints(wave, levels)
+    stepped = list(map(written.as_a_sum, step.advance(written, [written.unknown(n) for n in range(levels)])))
     count = len(written.equations)
-    now, previous, *others, last = (equations @ x.T for x in written.unknowns[: count + 2])
-    closing = last if wave.kept is None else last / wave.kept
-    none = [0 * other for other in others]
-    order = np.argsort(np.tile(row, count), kind="stable")
-    entries = [
-        sparse.hstack([*solves, on_now], "csr")[order][:, order].tocoo()
-        for solves, on_now in ((others, now), (none, closing), (none, previous))
+    a, b = np.split(np.array([written.weights(x)[: levels + count] for x in stepped]), [levels], axis=1)
+    equations = sparse.vstack(written.equations, "csc")
+    used = np.flatnonzero(b.any(axis=0))
+    # The equations' own part in Y, and then each time level's part at the place of each Y that it holds.
+    parts = [equations[:, levels * size : (levels + count) * size]] + [
+        sparse.kron(np.eye(count)[[place]], equations[:, level * size : (level + 1) * size], "csr")
+        for level in range(levels)
+        for place in used
     ]
+    order = np.argsort(np.tile(row, count), kind="stable")
+    entries = [part.tocsr()[order][:, order].tocoo() for part in parts]
     width = max(int(np.abs(part.row - part.col)[part.data != 0].max(initial=0)) for part in entries)
-    bands = np.zeros((3, order.size, 3 * width + 1), equations.dtype)  # LAPACK's layout, transposed
+    bands = np.zeros((len(parts), order.size, 3 * width + 1), complex)  # LAPACK's layout, transposed
     for band, part in zip(bands, entries, strict=True):
         i, j, values = (array[part.data != 0] for array in (part.row, part.col, part.data))
         band[j, 2 * width + i - j] = values
 
     def log_polynomial(factor: complex) -> complex:
-        matrix = bands[0] + step.unfiltered(factor) * bands[1] + step.lag(factor) * bands[2]
+        shifted = factor * np.eye(levels) - a
+        matrix = np.tensordot(np.r_[1, np.linalg.solve(shifted, b[:, used]).ravel()], bands, 1)
         lu, pivots, _ = zgbtrf(matrix.T, width, width, overwrite_ab=True)
         swaps = np.count_nonzero(pivots != np.arange(pivots.size))
-        poles = (step.time_levels - 1) * row.size * np.log(factor - step.memory)  # those of lag
-        return np.log(lu[2 * width]).sum() + 1j * np.pi * swaps + poles
+        return np.log(lu[2 * width]).sum() + 1j * np.pi * swaps + size * np.log(np.linalg.det(shifted))
 
     return log_polynomial

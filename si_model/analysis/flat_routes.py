@@ -1,6 +1,5 @@
 """How Γ is found over flat ground, where each wavenumber has a matrix of its own."""
 
-import functools
 import math
 from collections.abc import Callable, Sequence
 
@@ -8,11 +7,12 @@ import numpy as np
 
 from si_model.analysis import amplification, analytic, matrix
 from si_model.analysis.probe import GREATEST_DEPTH, LEAST_PROBE_STEPS, PROBE_STEPS, Trace, probe
-from si_model.analysis.routes import SCREEN_STEPS, Effort, Mode, Routes, per_step
+from si_model.analysis.routes import SCREEN_STEPS, Effort, Mode, Routes, Shape, per_step
 from si_model.analysis.wave_search import Search, log_spaced
 from si_model.core.case import SPLIT_EXPLICIT, Case
 from si_model.core.column.layout import FIELDS
 from si_model.core.column.states import Column
+from si_model.core.model import fields
 from si_model.support.arrays import Array
 from si_model.support.options import TOLERANCE
 from si_model.support.threads import Work
@@ -117,21 +117,27 @@ class FlatRoutes(Routes):
         elif route == "matrix":
             values[list(indices)] = self.gammas(indices)
         elif indices and not analytic.obstacle(self.case, self.column):
-            nus = analytic.vertical_wavenumbers(self.column)
-
-            def fastest(index: int) -> tuple[float, float]:
-                return analytic.fastest_mode(self.case, self.column, self.wavenumbers[index], nus)
-
-            modes = self.work.solved(("analytic", self.case), fastest, indices, self.column.size)
-            values[list(indices)] = [nu if route == "nu" else gamma for gamma, nu in modes]
+            gammas, nus = analytic.fastest_modes(self.case, self.column, np.take(self.wavenumbers, indices))
+            values[list(indices)] = nus if route == "nu" else gammas
         return values
 
     def eigenvector(self, index: int) -> Array:
-        """The leading mode's (X⁰, X⁻), (2, n), weighted by energy."""
-        solve = functools.partial(
-            amplification.eigenvector, self.system.equation(self.wavenumbers[index]), self.step
-        )
+        """The leading mode, (time levels, n), weighted by energy."""
+
+        def solve(factor: complex) -> Array:
+            whole = amplification.amplification(self.system.equation(self.wavenumbers[index]), self.step)
+            return amplification.eigenvector(whole, factor).reshape(self.step.time_levels, -1)
+
         return self.work.solved(("mode", self.case, index), solve, self.factors([index]), self.column.size)[0]
+
+    def mode_state(self, index: int) -> Array:
+        """That mode as the model holds it, (time levels, L + 1, FIELDS)."""
+        return self.system.laid_out(self.eigenvector(index) / self.system.scale(self.wavenumbers[index]))
+
+    def shape(self, index: int) -> Shape:
+        k = np.array([self.wavenumbers[index]])
+        waves = fields.of_waves(self.case, self.column, k, self.mode_state(index)[0, ..., None])
+        return Shape.of(self.factors([index])[0], self.case.scheme.dt, np.array(waves)[..., 0])
 
     def locate(self, index: int, trace: Trace, by_matrix: bool) -> Mode | None:
         if not by_matrix:

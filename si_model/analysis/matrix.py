@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from si_model.analysis import amplification, coverage
+from si_model.analysis import amplification
 from si_model.core.case import Case, step_of
 from si_model.core.column.states import Column, HeightColumn
 from si_model.core.equations.system import System
@@ -15,21 +15,27 @@ from si_model.support.threads import eigvals
 
 def leading(system: System, step: Step, k: float) -> complex:
     """The eigenvalue λ of largest modulus; Γ = |λ|."""
+    factors = eigenvalues(system, step, k, whole=False)
+    return complex(factors[np.abs(factors).argmax()])
+
+
+def eigenvalues(system: System, step: Step, k: float, whole: bool = True) -> Array:
+    """The amplification factors λ. Unless `whole`, one of each conjugate pair may be left out."""
     try:
         if _is_reversible(step, system.column):
             factors = _reversible_factors(system, step, k)
         else:
-            factors = amplification.eigenvalues(system.equation(k), step)
-        if isinstance(system.column, HeightColumn) and not coverage.uncovered(system.case, coverage.BANDED):
+            factors = eigvals(amplification.amplification(system.equation(k), step))
+        if isinstance(system.column, HeightColumn):
             from si_model.analysis import banded
 
-            factors = banded.corrected(factors, system.wave(k), step, system.row)
+            factors = banded.corrected(factors, system.wave(k), step, system.row, whole)
     except np.linalg.LinAlgError:
         raise InputError(
             "the amplification matrix cannot be solved in double precision; "
             "shorten scheme.dt, or bring the reference state nearer the atmosphere"
         ) from None
-    return complex(factors[np.abs(factors).argmax()])
+    return factors
 
 
 def _is_reversible(step: Step, column: Column) -> bool:
@@ -49,7 +55,7 @@ def _reversible_factors(system: System, step: Step, k: float) -> Array:
     size = len(wave.actual)
     velocities = len(system.actual.forces)
     reversal = np.diag(np.where(np.arange(size) < velocities, 1.0, -1.0))
-    c = eigvals(step.new_state(wave, np.eye(size), reversal) + reversal) / 2
+    c = eigvals(step.advance(wave, [np.eye(size), reversal])[0] + reversal) / 2
     # Where V outnumbers U there is a steady state, whose round-off the square root would magnify.
     c[np.argsort(np.abs(c + 1))[: size - 2 * velocities]] = -1
     return amplification.reversible_pairs(c)

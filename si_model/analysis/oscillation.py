@@ -10,7 +10,7 @@ from si_model.core.case import Case, is_semi_lagrangian, step_of
 from si_model.core.column.differences import advection_symbol
 from si_model.core.column.states import Column, MassColumn
 from si_model.core.schemes.split_explicit import SplitExplicitStep
-from si_model.core.schemes.steps import Equation, Step
+from si_model.core.schemes.steps import Equation, Step, step_matrix
 from si_model.support.arrays import Array
 
 UPDRAUGHT_GROWTH = 1.001  # the Γ up to which vertical advection counts as stable
@@ -37,10 +37,14 @@ def explicit_growth(step: Step, rate: Array | complex) -> Array:
     """Γ of ∂X/∂t = rate · X, for each complex rate in 1/s. A split-explicit step takes its bare stages."""
     if isinstance(step, SplitExplicitStep):
         step = step.without_sound()
-    equation = _Oscillation(np.asarray(rate, complex))
-    one = np.ones_like(equation.rate)
-    (a, c), (b, d) = step.advance(equation, one, 0 * one), step.advance(equation, 0 * one, one)
-    root = np.sqrt((a - d) ** 2 + 4 * b * c)  # the eigenvalues of [[a, b], [c, d]]
+    equation = _Oscillation(np.asarray(rate, complex)[..., None, None])
+    matrix = step_matrix(step, equation, 1)
+    if step.time_levels == 1:
+        return np.abs(matrix[..., 0, 0])
+    if step.time_levels > 2:
+        return np.abs(np.linalg.eigvals(matrix)).max(axis=-1)
+    (a, b), (c, d) = np.moveaxis(matrix, (-2, -1), (0, 1))
+    root = np.sqrt((a - d) ** 2 + 4 * b * c)  # which is far quicker for many matrices
     return np.maximum(np.abs(a + d + root), np.abs(a + d - root)) / 2
 
 

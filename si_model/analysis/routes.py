@@ -1,10 +1,13 @@
 """What the verdict asks about a case's growth, whether the ground is flat or not."""
 
+import cmath
 import functools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from si_model.analysis import matrix
 from si_model.analysis.probe import PROBE_SEED, Trace, probe
@@ -27,6 +30,19 @@ class Mode(NamedTuple):
     pressure: float = math.nan  # Pa at the middle height, over flat ground
     x: float = math.nan  # m, where the mode is strongest over terrain
     slope: float = math.nan  # of the ground there
+
+
+class Shape(NamedTuple):
+    """A mode's frequency in rad/s, and its complex u, w, temperature and pressure, (4, L)."""
+
+    frequency: float
+    fields: Array
+
+    @classmethod
+    def of(cls, factor: complex, dt: float, fields: Array) -> "Shape":
+        """The fields are scaled so that the largest w is 1 m/s, or the largest u if the mode has no w."""
+        speeds = fields[1] if np.abs(fields[1]).max() > 1e-9 * np.abs(fields[0]).max() else fields[0]
+        return cls(abs(cmath.phase(factor)) / dt, fields / (speeds[np.abs(speeds).argmax()] or 1))
 
 
 class Effort(NamedTuple):
@@ -128,3 +144,7 @@ class Routes(ABC):
     @abstractmethod
     def locate(self, index: int, trace: Trace, by_matrix: bool) -> Mode | None:
         """Where the leading mode of a wave lives, if that can be told."""
+
+    @abstractmethod
+    def shape(self, index: int) -> Shape:
+        """The leading mode of a wave that the matrix has been solved for."""

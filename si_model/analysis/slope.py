@@ -1,6 +1,6 @@
 """The growth of a split-explicit step over steep ground, and the steepest slope that it holds.
 
-This is a separate figure, and no part of the verdict. Runs of WRF are its check.
+It is a part of the verdict only for a case that was imported with its ground. Runs of WRF are its check.
 """
 
 import math
@@ -10,6 +10,7 @@ import numpy as np
 from si_model.core.case import SPLIT_EXPLICIT, Case, step_of
 from si_model.core.column.states import Column, MassColumn
 from si_model.core.equations.slope import LEAST_LAYERS, SlopeColumn
+from si_model.core.schemes.steps import step_matrix
 from si_model.support.errors import InputError
 from si_model.support.threads import eigvals, one_blas_thread
 
@@ -37,8 +38,7 @@ def gamma_on(slope: float, case: Case, column: Column) -> float:
     assert isinstance(column, MassColumn)
     with one_blas_thread(), np.errstate(all="ignore"):
         equation = SlopeColumn(column, slope)
-        units = np.eye(equation.size)
-        matrix = step_of(case).new_state(equation, units, units)
+        matrix = step_matrix(step_of(case), equation, equation.size)
         if not np.isfinite(matrix).all():
             raise InputError(f"the growth on a slope of {slope:g} is too fast to compute; give a gentler one")
         return float(np.abs(eigvals(matrix)).max())
@@ -46,7 +46,12 @@ def gamma_on(slope: float, case: Case, column: Column) -> float:
 
 def steepest_slope(case: Case, column: Column, wanted: float = 0.0) -> float | None:
     """The slope up to which the column does not blow up; None if it holds past `STEEPEST` and `wanted`."""
-    high = _first_failure(case, column, max(STEEPEST, wanted + SPACING))
+    return limit_below(max(STEEPEST, wanted + SPACING), case, column)
+
+
+def limit_below(highest: float, case: Case, column: Column) -> float | None:
+    """The steepest slope, if a slope of the scan up to `highest` blows up."""
+    high = _first_failure(case, column, highest)
     if high is None:
         return None
     low = high - SPACING

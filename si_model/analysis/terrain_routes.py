@@ -7,14 +7,17 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from si_model.analysis import matrix
+from si_model.analysis.amplification import eigenvector
 from si_model.analysis.flat_routes import FlatRoutes
 from si_model.analysis.probe import CLEAR_GROWTH, LEAST_PROBE_STEPS, USUAL_DEPTH, Trace
-from si_model.analysis.routes import Effort, Mode, Routes, per_step
+from si_model.analysis.routes import Effort, Mode, Routes, Shape, per_step
 from si_model.analysis.wave_search import Search
 from si_model.core.case import Case
 from si_model.core.column.adjustment import buoyant_rate
+from si_model.core.column.layout import DIVERGENCE
 from si_model.core.column.states import Column
 from si_model.core.equations.coupled import Coupled
+from si_model.core.model import fields
 from si_model.support.arrays import Array
 from si_model.support.threads import Work, eigvals
 
@@ -68,8 +71,7 @@ class TerrainRoutes(Routes):
 
     def gammas(self, indices: Sequence[int]) -> list[float]:
         """The Γ that `leading` has found, for each index."""
-        factor, _ = next(filter(None, self.work.results["slice", self.case].values()))
-        return [abs(factor)] * len(indices)
+        return [abs(self._found()[0])] * len(indices)
 
     def rates(self, indices: Sequence[int]) -> list[float]:
         """Convection in any column. Lbar's own growth over steep ground is an error of the grid."""
@@ -98,6 +100,26 @@ class TerrainRoutes(Routes):
             x=place * self.case.grid.dx,
             slope=abs(self.terrain.slope[2 * place]),
         )
+
+    def mode_state(self) -> Array:
+        """The real and the imaginary part of the leading mode, (2, time levels, L + 1, FIELDS, waves)."""
+        factor, vector = self._found()
+        if vector is None:
+            vector = eigenvector(self.coupled.dense(self.coupled.advance, self.time_levels), factor)
+        waves = self.coupled.states(np.array([vector.real, vector.imag]) / np.linalg.norm(vector))
+        state = np.moveaxis(self.system.laid_out(np.swapaxes(waves, -1, -2)), 2, -1)
+        state[..., DIVERGENCE, :] *= 1j * np.r_[1, self.wavenumbers]
+        return state
+
+    def shape(self, index: int) -> Shape:
+        """In the column in which the mode's wind is strongest."""
+        real, imaginary = (fields.over_terrain(self.case, self.column, part[0]) for part in self.mode_state())
+        mode = np.array(real) + 1j * np.array(imaginary)
+        place = (self.column.mass @ np.abs(mode[:2]) ** 2).sum(axis=0).argmax()
+        return Shape.of(self._found()[0], self.case.scheme.dt, mode[..., place])
+
+    def _found(self) -> tuple[complex, Array | None]:
+        return next(filter(None, self.work.results["slice", self.case].values()))
 
     def leading(self, grows: bool) -> tuple[complex, Array | None] | None:
         """The largest λ, with its vector if that came with it; None where no method serves."""
@@ -139,7 +161,12 @@ class TerrainRoutes(Routes):
         except ArpackError:
             return None
         gamma = np.abs(values).max() ** (1 / power)
-        return (gamma, vectors[:, np.abs(values).argmax()].real) if gamma > CLEAR else None
+        vector = vectors[:, np.abs(values).argmax()]
+        parts = self.coupled.vectors(
+            self.coupled.advance(self.coupled.states(np.array([vector.real, vector.imag])))
+        )
+        turn = np.angle(np.vdot(vector, parts[0] + 1j * parts[1]))  # in one step
+        return (gamma * np.exp(1j * turn), vector) if gamma > CLEAR else None
 
     def _own_growth(self, _: int) -> float:
         operator = self.coupled.dense(self.coupled.actual)

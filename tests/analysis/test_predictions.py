@@ -6,9 +6,8 @@ from hypothesis import strategies as st
 
 import si_model
 from si_model import InputError
-from si_model.analysis import amplification, analytic
+from si_model.analysis import analytic
 from si_model.analysis.flat_routes import FlatRoutes
-from si_model.core.case import step_of
 from si_model.files.preparing import prepare
 from si_model.support.threads import Work
 from validation.discrete import plain_matrix
@@ -61,8 +60,9 @@ def test_scattered_gal_chen_modes_are_corrected_to_what_the_model_measures():
 @given(st.floats(100, 700), log_uniform(1, 300), log_uniform(1e-5, 1e-2), log_uniform(0.3, 100))
 def test_the_polynomials_are_the_determinants_of_the_papers_systems(form, t_bar, dt, k, nu):
     case, column = prepare(case_with(atmosphere__temperature=t_bar, scheme__dt=dt, grid__levels=2, **form))
-    factors = amplification.eigenvalues(analytic.mode_equations(case, column, k, nu), step_of(case))
-    assert abs(analytic.roots(case, column, k, nu)[0]) == pytest.approx(np.abs(factors).max(), rel=1e-5)
+    mode = case, column, np.array([k]), np.array([nu])
+    factors = np.linalg.eigvals(analytic.mode_matrices(*mode))
+    assert abs(analytic.roots(*mode)[0, 0]) == pytest.approx(np.abs(factors).max(), rel=1e-5)
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from si_model.analysis.terrain_routes import routes_for
 from si_model.analysis.verdict import rule
 from si_model.analysis.verdict.atmospheres import Atmosphere, atmospheres_for_a_blow_up
 from si_model.analysis.verdict.details import with_courant_numbers
+from si_model.analysis.verdict.ground import too_steep
 from si_model.analysis.verdict.judging import evidence_of
 from si_model.analysis.verdict.thresholds import BEATING_STEPS, BLOW_UP_AMPLIFICATION, weak_gamma
 from si_model.analysis.verdict.value import Evidence, Finding, Verdict
@@ -45,7 +46,8 @@ def judge_blow_up(
         evidence.insert(0, _gather(atmosphere, usual, own_length, seed))
         if evidence[0].finding != Finding.STABLE:
             break
-    return Verdict(case, tolerance, tuple(evidence))
+    ground = too_steep(case, routes.column, work) if length == Length.WHOLE else None
+    return Verdict(case, tolerance, tuple(evidence), ground=ground)
 
 
 def is_from_sound(verdict: Verdict, work: Work) -> bool:

@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 
-from si_model.analysis import slope
 from si_model.analysis.oscillation import explicit_growth
 from si_model.analysis.routes import Routes
 from si_model.analysis.terrain_routes import routes_for
@@ -26,21 +25,15 @@ def described(verdict: Verdict, atmospheres: list[Atmosphere], count: int, whole
     leading = verdict.leading
     routes = atmospheres[0].routes
     spectra = _whole_spectra(routes, own, count) if whole_spectrum else _largest(routes, own, count)
-    mode = None
+    verdict = replace(verdict, spectra=spectra)
+    spoken_of = routes if leading is own else atmospheres[-1].routes
     if verdict.grows:
-        spoken_of = routes if leading is own else atmospheres[-1].routes
-        mode = spoken_of.locate(leading.index, leading.trace, bool(leading.predicted))
-    return with_its_ground(with_courant_numbers(replace(verdict, spectra=spectra, mode=mode), routes))
-
-
-def with_its_ground(verdict: Verdict) -> Verdict:
-    """The verdict with the steepest slope, if the case was imported with ground that is steeper."""
-    case = verdict.case
-    own = case.origin.effective_slope
-    if not own or slope.obstacle(case, column := build_column(case)):
-        return verdict
-    limit = slope.steepest_slope(case, column, own)
-    return replace(verdict, slope_limit=limit) if limit is not None and own > limit else verdict
+        verdict = replace(
+            verdict, mode=spoken_of.locate(leading.index, leading.trace, bool(leading.predicted))
+        )
+    if verdict.grows and whole_spectrum and leading.predicted:
+        verdict = replace(verdict, shape=spoken_of.shape(leading.index))
+    return with_courant_numbers(verdict, routes)
 
 
 def _chosen(routes: Routes, own: Evidence, count: int) -> list[int]:

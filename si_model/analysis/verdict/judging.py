@@ -8,7 +8,7 @@ from si_model.analysis.probe import CLEAR_GROWTH, PROBE_SEED, Trace
 from si_model.analysis.terrain_routes import routes_for
 from si_model.analysis.verdict import details, rule
 from si_model.analysis.verdict.atmospheres import Atmosphere, atmospheres_of
-from si_model.analysis.verdict.thresholds import weak_gamma
+from si_model.analysis.verdict.ground import too_steep
 from si_model.analysis.verdict.value import Evidence, Finding, Verdict
 from si_model.analysis.wave_search import failing, fastest_of, log_spaced
 from si_model.core.case import SPLIT_EXPLICIT, Case
@@ -52,10 +52,10 @@ def judge(
         evidence.append(_gather(atmosphere, steps, goal, count, None if atmosphere.adjustment else run))
         if goal == Goal.FINDING and evidence[-1].finding > Finding.UNDECIDED:
             break
-    verdict = Verdict(case, tolerance, tuple(evidence), run)
+    verdict = Verdict(case, tolerance, tuple(evidence), run, ground=too_steep(case, routes.column, work))
     if goal >= Goal.LARGEST:
         verdict = details.described(verdict, atmospheres, count, whole_spectrum=goal == Goal.SPECTRUM)
-    if goal == Goal.SPECTRUM and verdict.finding == Finding.UNSTABLE:
+    if goal == Goal.SPECTRUM and verdict.finding == Finding.UNSTABLE and not verdict.blows_up:
         verdict = replace(verdict, damping=_with_ordinary_damping(verdict, work, count))
     return verdict
 
@@ -73,9 +73,13 @@ def _gather(atmosphere: Atmosphere, steps: int, goal: Goal, count: int, run: Tra
         trace = run
         finding = rule.find(atmosphere, predicted, run)
     evidence = evidence_of(atmosphere, finding, predicted, trace)
-    if goal == Goal.FINDING:
-        return evidence
-    return replace(evidence, physical=atmosphere.physical(evidence.index, *routes.usual))
+    if goal > Goal.FINDING:
+        evidence = replace(evidence, physical=atmosphere.physical(evidence.index, *routes.usual))
+    if finding == Finding.UNSTABLE and evidence.is_weak(routes.case) and evidence.further_growth:
+        # What ends a run is then its transient amplification, and not the mode.
+        transient = evidence_of(atmosphere, Finding.TRANSIENT, predicted, trace)
+        return replace(transient, physical=evidence.physical)
+    return evidence
 
 
 def evidence_of(
@@ -129,19 +133,21 @@ def _predict(
 
 
 def _with_ordinary_damping(verdict: Verdict, work: Work, count: int) -> tuple[dict[str, Any], bool] | None:
-    """For weak growth: the ordinary damping that the case lacks, and whether the case is stable with it."""
+    """For weak growth: the mildest ordinary damping that cures it, or else all of it; and whether it does."""
     case = verdict.case
-    if verdict.leading.gamma >= weak_gamma(case) or case.scheme.family == SPLIT_EXPLICIT:
+    if case.scheme.family == SPLIT_EXPLICIT:
         return None
-    changes: dict[str, Any] = {}
-    if not case.diffusion.is_on:
-        changes["diffusion.time"] = float(f"{case.grid.dx / ORDINARY_SPEED:.2g}")
-        changes["diffusion.profile"] = "aladin"
+    filtering: dict[str, Any] = {}
+    diffusion: dict[str, Any] = {}
     if case.scheme.label == "leapfrog" and not case.scheme.asselin:
-        changes["scheme.asselin"] = ORDINARY_FILTER
-    if not changes:
-        return changes, False
+        filtering["scheme.asselin"] = ORDINARY_FILTER
+    if not case.diffusion.is_on:
+        diffusion["diffusion.time"] = float(f"{case.grid.dx / ORDINARY_SPEED:.2g}")
+        diffusion["diffusion.profile"] = "aladin"
     try:
-        return changes, judge(case.replace(changes), verdict.tolerance, work, Goal.FINDING, count).stable
+        for changes in filter(None, [filtering, diffusion, diffusion | filtering]):
+            if judge(case.replace(changes), verdict.tolerance, work, Goal.FINDING, count).stable:
+                return changes, True
     except InputError:  # the levels cross at the diffusion profile's surface pressure
         return None
+    return diffusion | filtering, False

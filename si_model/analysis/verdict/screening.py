@@ -4,6 +4,7 @@ from si_model.analysis.probe import GREATEST_DEPTH, Trace
 from si_model.analysis.terrain_routes import routes_for
 from si_model.analysis.verdict import rule
 from si_model.analysis.verdict.atmospheres import Atmosphere, atmospheres_of
+from si_model.analysis.verdict.ground import is_plainly_too_steep
 from si_model.analysis.verdict.value import Finding
 from si_model.core.case import Case
 from si_model.core.column.states import checked_column
@@ -17,6 +18,8 @@ def screen(case: Case, tolerance: float | None, work: Work, thorough: bool, near
     wind, growth has narrow peaks, so a thorough run takes every wave.
     """
     routes = routes_for(case, checked_column(case), work)
+    if is_plainly_too_steep(case, routes.column):
+        return 0
     for atmosphere in reversed(atmospheres_of(routes, rule.tolerance_of(routes, tolerance))):
         index = _unstable_wave(atmosphere, thorough, near)
         if index is not None:

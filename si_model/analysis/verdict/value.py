@@ -6,7 +6,7 @@ from enum import IntEnum
 from typing import Any, NamedTuple
 
 from si_model.analysis.probe import Trace
-from si_model.analysis.routes import Mode
+from si_model.analysis.routes import Mode, Shape
 from si_model.analysis.verdict.thresholds import BLOW_UP_AMPLIFICATION, weak_gamma
 from si_model.core.case import Case
 from si_model.support.arrays import Array
@@ -36,6 +36,13 @@ class Courant(NamedTuple):
     is_cause: bool
 
 
+class TooSteep(NamedTuple):
+    """The ground of an imported case is past what its step holds."""
+
+    limit: float  # the steepest slope
+    gamma: float  # on the case's own slope
+
+
 @dataclass(frozen=True)
 class Evidence:
     """What the scheme does in one atmosphere."""
@@ -50,6 +57,9 @@ class Evidence:
     trace: Trace
     drifts: bool  # whether even exact solutions grow there
     adjustment: Adjustment | None  # from the case's own atmosphere
+
+    def is_weak(self, case: Case) -> bool:
+        return max(self.gamma, self.limit) < weak_gamma(case)
 
     @property
     def further_growth(self) -> float:
@@ -70,14 +80,17 @@ class Verdict:
     run: Trace | None = None  # the user's
     spectra: Mapping[str, Array] = field(default_factory=dict)  # Γ by route, and nu, on the wavenumbers
     mode: Mode | None = None  # of `leading`
+    shape: Shape | None = None  # of that mode, if it is the matrix's
     wind: Courant | None = None
     sound: Courant | None = None  # where it is explicit in the horizontal
     vertical_sound: Courant | None = None  # where it is explicit in the vertical too
     damping: tuple[Mapping[str, Any], bool] | None = None  # ordinary damping, and whether it ends weak growth
-    slope_limit: float | None = None  # the steepest slope, if the ground of an imported case is past it
+    ground: TooSteep | None = None  # all the rest is for flat ground then
 
     @property
     def finding(self) -> Finding:
+        if self.ground:
+            return Finding.UNSTABLE
         return max((evidence.finding for evidence in self.evidence), default=Finding.UNDECIDED)
 
     @property
@@ -94,14 +107,20 @@ class Verdict:
     @property
     def blows_up(self) -> bool:
         """Whether the case blows up or is unstable in practice, and does not merely grow weakly."""
-        if self.finding != Finding.UNSTABLE:
-            return self.is_transient
-        return max(self.leading.gamma, self.leading.limit) >= weak_gamma(self.case) or self.is_transient
+        if self.ground or self.is_transient:
+            return True
+        return self.finding == Finding.UNSTABLE and not self.leading.is_weak(self.case)
+
+    @property
+    def gamma(self) -> float:
+        """The growth per step that is spoken of first."""
+        return max(self.leading.gamma, self.ground.gamma if self.ground else 0)
 
     @property
     def leading(self) -> Evidence:
         """The evidence that is spoken of: the case's own if all is stable, else the last of the worst."""
-        return self.evidence[0] if self.stable else max(reversed(self.evidence), key=lambda one: one.finding)
+        worst = max(reversed(self.evidence), key=lambda one: one.finding)
+        return self.evidence[0] if worst.finding == Finding.STABLE else worst
 
     @property
     def grows(self) -> bool:

@@ -1,20 +1,28 @@
 """The verdict in words. Nothing here runs or solves anything."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from si_model.analysis.probe import USUAL_DEPTH
 from si_model.analysis.verdict.rule import telling_steps
 from si_model.analysis.verdict.thresholds import BLOW_UP_AMPLIFICATION, NEGLIGIBLE_SECONDS
 from si_model.analysis.verdict.value import Evidence, Finding, Verdict
-from si_model.core.case import SPLIT_EXPLICIT, dialect_of
+from si_model.core.case import SPLIT_EXPLICIT, Case, dialect_of
 from si_model.core.case.keys import has_assumed_wind
 from si_model.core.case.steps import sound_steps
+from si_model.core.schemes.order import HIGHEST
 from si_model.support.options import TOLERANCE
-from si_model.support.words import duration, kilometres, rounded, safe_steepness, steepness
-
-_TOO_STEEP = "Blows up over its steep ground"
+from si_model.support.words import (
+    duration,
+    in_a_list,
+    kilometres,
+    one_line,
+    rounded,
+    safe_steepness,
+    steepness,
+)
 
 
 def headline(verdict: Verdict) -> str:
@@ -22,20 +30,43 @@ def headline(verdict: Verdict) -> str:
     opening = _opening(verdict)
     if verdict.finding == Finding.TRANSIENT:
         opening += f" ({_power(verdict.leading.trace.excess(1).max())})"
-    return opening if verdict.slope_limit is None else f"{_TOO_STEEP} (over flat ground: {opening})"
+    return opening
+
+
+def what_was_tested(case: Case) -> str:
+    """Such as "leapfrog with the variables d and P, at Δt = 20 s and T* = 300 K"."""
+    equations = case.equations
+    names = [equations.vertical, equations.pressure] if equations.system == "euler" else []
+    if equations.temperature != "T" or not names:
+        names.append(equations.temperature)
+    if equations.surface != "log_ps" or equations.system != "euler":
+        names.append(equations.surface)
+    names = [one_line(name) for name in names]
+    settings = [f"Δt = {case.scheme.dt:g} s"]
+    reference = case.reference
+    if case.scheme.has_reference:
+        settings.append("a profile of T*" if reference.is_profile else f"T* = {reference.temperature:g} K")
+    if case.scheme.has_reference and reference.has_own_acoustic:
+        settings.append(f"Ta* = {reference.acoustic:g} K")
+    system = "" if equations.system == "euler" else " in the hydrostatic system,"
+    order = case.scheme.order
+    accuracy = f" (of order {order}{' or more' if order == HIGHEST else ''})" if order else ""
+    return f"{case.scheme.label}{accuracy}{system} with the variables {in_a_list(names)}, at {in_a_list(settings)}"
 
 
 def words(verdict: Verdict) -> str:
     """The whole verdict, as one paragraph."""
     if not verdict.evidence:
         return "No verdict: the run was stopped before it could be judged."
+    if verdict.ground:
+        return _on_its_ground(verdict, words)
     body = {
         Finding.STABLE: _stable,
         Finding.UNDECIDED: _undecided,
         Finding.TRANSIENT: _transient,
         Finding.UNSTABLE: _unstable,
     }[verdict.finding]
-    sentences = [*_on_its_ground(verdict), f"{_opening(verdict)}:"]
+    sentences = [f"{_opening(verdict)} for {what_was_tested(verdict.case)}:"]
     if verdict.leading.adjustment:
         sentences.append("in the adjusted air,")
     sentences += [*body(verdict), *_speeds(verdict)]
@@ -47,23 +78,31 @@ def words(verdict: Verdict) -> str:
 
 def blow_up_words(verdict: Verdict) -> str:
     """The verdict of `judge_blow_up`, as one paragraph."""
+    if verdict.ground:
+        return _on_its_ground(verdict, blow_up_words)
     leading = verdict.leading
-    sentences = list(_on_its_ground(verdict))
+    tested = what_was_tested(verdict.case)
     if verdict.stable:
-        sentences.append("No blow-up (by the run alone). Weaker growth was not looked for.")
+        sentences = [f"No blow-up (by the run alone) for {tested}. Weaker growth was not looked for."]
     else:
-        sentences.append(f"{_opening(verdict)}:{' in the adjusted air,' if leading.adjustment else ''}")
+        sentences = [
+            f"{_opening(verdict)} for {tested}:{' in the adjusted air,' if leading.adjustment else ''}"
+        ]
         is_transient = verdict.finding == Finding.TRANSIENT
         sentences += _transient(verdict) if is_transient else [_growth(verdict, leading, 4)]
     return " ".join([*sentences, *_over_terrain(verdict)])
 
 
-def _on_its_ground(verdict: Verdict) -> Iterator[str]:
-    if verdict.slope_limit is not None:
-        own = steepness(verdict.case.origin.effective_slope or 0)
-        yield f"{_TOO_STEEP}: the effective slope is {own},"
-        yield f"and this step holds up to {safe_steepness(verdict.slope_limit)}."
-        yield "The rest of this verdict is for flat ground."
+def _on_its_ground(verdict: Verdict, said: Callable[[Verdict], str]) -> str:
+    """`said` gives the words for flat ground."""
+    assert verdict.ground
+    tested = f" for {what_was_tested(verdict.case)}"
+    return (
+        f"{_opening(verdict)}{tested}: the effective slope is "
+        f"{steepness(verdict.case.origin.effective_slope or 0)}, and this step holds up to "
+        f"{safe_steepness(verdict.ground.limit)}. The other figures are for flat ground, where the verdict "
+        f"would be as follows. {said(replace(verdict, ground=None)).replace(tested, '')}"
+    )
 
 
 def _over_terrain(verdict: Verdict) -> Iterator[str]:
@@ -72,6 +111,8 @@ def _over_terrain(verdict: Verdict) -> Iterator[str]:
 
 
 def _opening(verdict: Verdict) -> str:
+    if verdict.ground:
+        return "Blows up over its steep ground"
     if verdict.finding == Finding.UNDECIDED:
         return "Too short to tell"
     notes = []
