@@ -6,13 +6,15 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from si_model.commands.advise.picture import draw_advice
-from si_model.commands.pictures import drawn, save_picture
+from si_model.commands.compare.picture import draw_comparison
+from si_model.commands.pictures import draw_curves, drawn, save_picture
 from si_model.commands.run.picture import draw_analysis, draw_mode, draw_run
 from si_model.commands.sweep.picture import draw_sweep
 from si_model.commands.waves.picture import draw_waves
 from si_model.files import saving
-from si_model.files.formats.netcdf_file import LOCK, plain_name, read_attributes
+from si_model.files.formats.netcdf_file import opened_lazily, read_attributes
 from si_model.files.tables.text import naming, read_text
+from si_model.files.upgrading import upgrade
 from si_model.support.errors import InputError
 from si_model.wrf.check.picture import draw_check
 from si_model.wrf.smooth.picture import draw_smoothing
@@ -24,15 +26,17 @@ DRAWERS = {
     "sweep": draw_sweep,
     "advice": draw_advice,
     "waves": draw_waves,
+    "comparison": draw_comparison,
     "check": draw_check,
     "smoothing": draw_smoothing,
+    "curves": draw_curves,
 }
 FORMATS = ("png", "pdf", "svg", "eps", "jpg", "jpeg")
 
 
 def plot_result(result: xr.Dataset | saving.PathLike, output: saving.PathLike | None) -> Figure:
     inputs = [] if isinstance(result, xr.Dataset) else [result]
-    target = None if output is None else saving.checked_target(output, inputs=inputs)
+    target = saving.checked_target(output, saving.PICTURE, inputs)
     form = Path(output).suffix.lower()[1:] if output else "png"
     if form not in FORMATS:
         raise InputError(f"{output}: a picture's name should end in one of .{', .'.join(FORMATS)}")
@@ -43,7 +47,7 @@ def plot_result(result: xr.Dataset | saving.PathLike, output: saving.PathLike | 
         with naming(Path(result)):
             figure = drawn(_draw, _load(Path(result)))
     if target:
-        with saving.replacing(target) as draft:
+        with saving.work_folder(target) as folder, saving.replacing(target, folder) as draft:
             save_picture(figure, draft, form)
     return figure
 
@@ -53,7 +57,7 @@ def _load(path: Path) -> xr.Dataset:
     if read_text(path) is not None:
         raise InputError("not a netCDF file; give one that si-model wrote with -o")
     read_attributes(path)
-    with LOCK, plain_name(path) as name, xr.open_dataset(name, decode_times=False) as opened:
+    with opened_lazily(path) as opened:
         return opened.isel(time=slice(-1, None), missing_dims="ignore").load()
 
 
@@ -62,7 +66,7 @@ def _draw(figure: Figure, result: xr.Dataset) -> None:
     if kind not in DRAWERS:
         raise InputError("not a result of si-model (it has no known si_model_kind attribute)")
     try:
-        DRAWERS[kind](figure, result)
+        DRAWERS[kind](figure, upgrade(result))
     except (KeyError, AttributeError, IndexError, ValueError, TypeError) as error:
         if isinstance(error, AttributeError) and not isinstance(error.obj, xr.Dataset | xr.DataArray):
             raise  # not the file's fault

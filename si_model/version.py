@@ -1,4 +1,4 @@
 """The release number, and the version of the netCDF layout (docs/results.md)."""
 
-__version__ = "0.6.0"
-FORMAT_VERSION = 6
+__version__ = "0.7.0"
+FORMAT_VERSION = 7

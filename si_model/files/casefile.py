@@ -53,10 +53,23 @@ def load_case(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None 
             if not isinstance(text, str):
                 raise InputError("the file holds no case")
         _refuse_a_models_file(text)
+    try:
         case = from_toml(text, changes)
-        dialect_of(case.origin).warn_of_changes(lambda: from_toml(text, {}), changes)
+    except InputError as error:
+        raise _blamed(error, path, text) from None
+    dialect_of(case.origin).warn_of_changes(lambda: from_toml(text, {}), changes)
     files = {key: value_of(case, key) for key in FILE_KEYS if is_file(key, value_of(case, key))}
     return case.replace({key: _beside(path.parent, name) for key, name in files.items()})
+
+
+def _blamed(error: InputError, path: Path, text: str) -> InputError:
+    """The error with the file's name, if the file has the same fault without the overrides."""
+    try:
+        from_toml(text, {})
+    except InputError as own:
+        if str(own) == str(error):
+            return InputError(f"{path}: {error}")
+    return error
 
 
 def _refuse_a_models_file(text: str) -> None:
@@ -120,7 +133,7 @@ def to_toml(case: Case, whole: bool = False) -> str:
     for name in ("diffusion", "wind", "advection", "origin"):
         if getattr(case, name) == getattr(Case(), name):
             tables.pop(name, None)
-    if case.scheme.tableau:
+    if case.scheme.tableau or case.scheme.formula:
         tables["scheme"].pop("name", None)
     if case.scheme.fixed_implicit:
         tables["scheme"].pop("implicit", None)

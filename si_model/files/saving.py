@@ -4,17 +4,13 @@ import hashlib
 import logging
 import os
 import shutil
-import sys
 import tempfile
-import uuid
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
-import numpy as np
-
-from si_model.files.formats.netcdf_file import LOCK, SEAL, digest, plain_name
+from si_model.files.formats.netcdf_file import LOCK, read_attributes
 from si_model.support.errors import InputError
 from si_model.support.words import utf8
 from si_model.version import __version__
@@ -25,6 +21,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 PathLike = str | os.PathLike[str]
+PICTURE = "picture"  # the kind of file that `plot` writes
 
 
 @contextmanager
@@ -37,8 +34,15 @@ def writing(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: cannot write it ({reason}); make room, or choose another path") from None
 
 
-def checked_target(path: PathLike, size: int = 0, inputs: Iterable[PathLike] = ()) -> Path:
-    """The file to write, past any links, once it is known that `size` bytes can be written there."""
+def checked_target(
+    path: PathLike | None, kind: str, inputs: Iterable[PathLike] = (), size: int = 0
+) -> Path | None:
+    """The file to write, past any links, once it is known that `size` bytes can be written there.
+
+    It may replace an empty file, or an earlier result of the same `kind` that is not among the `inputs`.
+    """
+    if path is None:
+        return None
     target = Path(os.path.realpath(os.path.expanduser(path)))
     with writing(target):
         if not target.parent.is_dir():
@@ -49,11 +53,30 @@ def checked_target(path: PathLike, size: int = 0, inputs: Iterable[PathLike] = (
             raise InputError(f"{path}: the file is read-only; choose another path")
         if target.exists() and any(os.path.exists(name) and target.samefile(name) for name in inputs):
             raise InputError(f"{path}: this file is an input, and would be overwritten; choose another path")
-        if len(os.fsencode(target.name)) > 220:
-            raise InputError(f"{path}: the name is longer than 220 bytes; shorten it")
+        if target.exists() and target.stat().st_size and not _is_earlier_result(target, kind):
+            earlier = "a picture" if kind == PICTURE else "an earlier result of this command"
+            raise InputError(
+                f"{path}: this file is not {earlier}, so it is not overwritten; choose another path, or "
+                "delete the file first"
+            )
+        if len(os.fsencode(target.name)) > 220 or utf8(str(target)) != str(target):
+            raise InputError(f"{path}: the name is longer than 220 bytes, or is not UTF-8; choose another")
         tempfile.TemporaryFile(dir=target.parent).close()
         refuse_full_disk(target, size)
     return target
+
+
+def _is_earlier_result(path: Path, kind: str) -> bool:
+    if kind == PICTURE:
+        with open(path, "rb") as file:
+            start = file.read(2**24)
+        # PDF, EPS and SVG may be documents, so they count only if matplotlib made them, and them alone.
+        is_drawn = start.startswith((b"%PDF", b"%!PS", b"<?xml")) and b"Matplotlib v" in start
+        return start.startswith((b"\x89PNG", b"\xff\xd8\xff")) or (is_drawn and b"TeX" not in start)
+    try:
+        return read_attributes(path).get("si_model_kind") == kind
+    except InputError:
+        return False
 
 
 def checked_folder(path: PathLike) -> Path:
@@ -76,23 +99,43 @@ def refuse_full_disk(target: Path, size: int) -> None:
 
 
 @contextmanager
-def replacing(target: Path, folder: Path | None = None, sealed: bool = False) -> Iterator[Path]:
-    """Yields a draft's path, in `folder` or beside the target, which it replaces once it is whole on disk."""
-    draft = (
-        folder / "draft" if folder else target.with_name(f".{utf8(target.name)}.{uuid.uuid4().hex[:8]}.draft")
-    )
+def work_folder(target: Path, job: str = "", record: str = "") -> Iterator[Path]:
+    """A locked folder beside the target. The same `job` finds it again, so a kill leaves nothing for good.
+
+    It goes once the job is done, or if the job fails before it has written the file `record` there.
+    """
+    from filelock import FileLock, Timeout
+
+    name = hashlib.sha256(f"{__version__}\n{job}".encode(errors="replace")).hexdigest()[:10]
+    folder = target.with_name(f"{target.name}.{name}.resume" if job else f"{target.name}.si-model-drafts")
+    lock = FileLock(folder / "lock", timeout=0)
+    with writing(target):
+        folder.mkdir(exist_ok=True)
+        try:
+            lock.acquire()
+        except Timeout:
+            raise InputError(f"{target}: the same job is already writing it; wait for that one") from None
+    is_done = False
     try:
-        with writing(target):
-            yield draft
-            with open(draft, "ab") as file:
-                if sealed:
-                    file.write(SEAL + digest(draft, draft.stat().st_size))
-                sync(file)
-            if target.exists():
-                shutil.copymode(target, draft)
-            os.replace(draft, target)
+        yield folder
+        is_done = True
     finally:
-        draft.unlink(missing_ok=True)
+        if is_done or not (folder / record).is_file():
+            shutil.rmtree(folder, ignore_errors=True)
+        lock.release()
+
+
+@contextmanager
+def replacing(target: Path, folder: Path) -> Iterator[Path]:
+    """Yields the path of a draft in `folder`, which replaces the target once it is whole on disk."""
+    draft = folder / "draft"
+    with writing(target):
+        yield draft
+        with open(draft, "ab") as file:
+            sync(file)
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
 
 
 def sync(file: BinaryIO) -> None:
@@ -100,62 +143,16 @@ def sync(file: BinaryIO) -> None:
     os.fsync(file.fileno())
 
 
-@contextmanager
-def resume_folder(target: Path, job: str, record: str) -> Iterator[Path]:
-    """A folder beside the target that only the same `job` finds again.
-
-    It goes once the job is done, or if the job fails before it has written the file `record` there.
-    """
-    name = hashlib.sha256(f"{__version__}\n{job}".encode(errors="replace")).hexdigest()[:10]
-    folder = target.with_name(f"{target.name}.{name}.resume")
-    with writing(target):
-        folder.mkdir(exist_ok=True)
-        lock = open(folder / "lock", "wb")  # noqa: SIM115
-    with lock:
-        if sys.platform != "win32":
-            import fcntl
-
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise InputError(f"{target}: the same job is already writing it; wait for that one") from None
-            except OSError:
-                pass  # a file system without locks
-        try:
-            yield folder
-        except BaseException:
-            if not (folder / record).exists():
-                shutil.rmtree(folder, ignore_errors=True)
-            raise
-    shutil.rmtree(folder, ignore_errors=True)
-
-
 def write_netcdf(dataset: "xr.Dataset", path: Path) -> None:
-    """In the classic 64-bit format, which needs no file locks, unless an empty dimension rules that out."""
-    classic = all(size or name == "time" for name, size in dataset.sizes.items())
-    # CF allows no fill value on a coordinate, and only growth rates and the like can be missing.
-    whole = [name for name, variable in dataset.variables.items() if not variable.isnull().any()]
-    dataset = _in_utf8(dataset)
-    with LOCK, plain_name(path) as name:
-        dataset.to_netcdf(
-            name,
-            format="NETCDF3_64BIT" if classic else "NETCDF4",
-            engine="netcdf4",
-            encoding={name: {"_FillValue": None} for name in whole},
-            unlimited_dims=["time"] if "time" in dataset.dims else None,
-        )
-
-
-def _in_utf8(dataset: "xr.Dataset") -> "xr.Dataset":
-    """The dataset with text that netCDF can hold, even where it has a file's name that is not UTF-8."""
-    attributes = {name: utf8(text) for name, text in dataset.attrs.items() if isinstance(text, str)}
-    texts = {
-        name: (one.dims, np.reshape([utf8(text) for text in one.values.flat], one.shape), one.attrs)
-        for name, one in dataset.variables.items()
-        if one.dtype.kind in "UO"
-        and any(isinstance(text, str) and utf8(text) != text for text in one.values.flat)
-    }
-    return dataset.assign(texts).assign_attrs(attributes)
+    """As netCDF-4, with the format's own checksum on every array of numbers."""
+    encoding: dict = {}
+    for name, variable in dataset.variables.items():
+        encoding[name] = {"fletcher32": variable.ndim > 0 and variable.dtype.kind in "fiub"}
+        if not variable.isnull().any():  # CF allows no fill value on a coordinate
+            encoding[name]["_FillValue"] = None
+    unlimited = ["time"] if "time" in dataset.dims else None
+    with LOCK:
+        dataset.to_netcdf(path, engine="netcdf4", encoding=encoding, unlimited_dims=unlimited)
 
 
 def partial_path(target: Path, may_replace: Callable[[Path], bool] = lambda _: False) -> Path:
@@ -177,6 +174,6 @@ def save_partial(dataset: "xr.Dataset", target: Path) -> None:
 
 def save(dataset: "xr.Dataset", target: Path | None) -> "xr.Dataset":
     if target:
-        with replacing(target, sealed=True) as draft:
+        with work_folder(target) as folder, replacing(target, folder) as draft:
             write_netcdf(dataset, draft)
     return dataset

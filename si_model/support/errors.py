@@ -18,8 +18,8 @@ class InputWarning(UserWarning):
 
 
 def warn(message: str, about_the_answer: bool = True) -> None:
-    """Warn now. A warning about the answer, and not about a cache or a checkpoint, is also a caveat."""
-    if _is_quiet.get():
+    """Warn now. A warning about the answer, and not about a checkpoint, is a caveat, and is given once."""
+    if _is_quiet.get() or message in caveats():
         return
     if about_the_answer:
         add_caveat(message)

@@ -54,7 +54,6 @@ def _with_attribute(text):
 
 
 def _with_a_variable(path):
-    """Not by xarray: with netCDF4 1.7.2, its append damages any classic file that has records."""
     with netCDF4.Dataset(path, "a") as file:
         file.createVariable("mine", "f8", ())[...] = 1
 
@@ -63,24 +62,30 @@ EDITS = {
     "a short attribute": _with_attribute("mine"),
     "a long attribute": _with_attribute("mine " * 100),
     "an appended variable": _with_a_variable,
-    "a changed byte": lambda path: damage(path, "flipped"),
 }
 
 
 @pytest.mark.parametrize("how", EDITS)
-def test_an_edited_result_opens_with_a_warning(cli, tmp_path, how):
+def test_an_edited_result_opens_without_a_word(cli, tmp_path, how):
     si_model.run(case_with(run__steps=20), tmp_path / "run.nc", predict="none")
-    assert "Warning" not in cli("analyse", "run.nc", "--predict", "1").err
     EDITS[how](tmp_path / "run.nc")
     finished = cli("analyse", "run.nc", "--predict", "1")
-    assert finished.status == 0 and "run.nc has been edited" in finished.err
+    assert finished.status == 0 and "Warning" not in finished.err
+
+
+def test_a_changed_value_is_noticed(cli, tmp_path):
+    run = si_model.run(case_with(run__steps=20), path := tmp_path / "run.nc", predict="none")
+    content = path.read_bytes()
+    path.write_bytes(flipped(content, content.index(run.w.values[-1, 3].tobytes())))
+    finished = cli("plot", "run.nc")
+    assert finished.status == 2 and "damaged" in finished.err
 
 
 @pytest.mark.parametrize("form", ["NETCDF3_CLASSIC", "NETCDF3_64BIT", "NETCDF3_64BIT_DATA", "NETCDF4"])
 def test_a_result_saved_in_any_format_is_refused_once_cut(cli, tmp_path, form):
     si_model.analyse(predict=1).to_netcdf(path := tmp_path / "a.nc", format=form, engine="netcdf4")
     assert si_model.load_case(path).grid.levels == 30
-    path.write_bytes(path.read_bytes()[:-12])
+    path.write_bytes(path.read_bytes().rstrip(b"\0")[:-12])
     assert cli("plot", "a.nc").status == 2
 
 

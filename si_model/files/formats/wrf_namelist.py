@@ -16,11 +16,11 @@ DEFAULTS = {
     "damp_opt": 3, "zdamp": 5000, "dampcoef": 0.2, "diff_6th_opt": 0, "diff_6th_factor": 0.12,
     "non_hydrostatic": 1, "use_adaptive_time_step": 0, "starting_time_step": -1, "max_time_step": -1,
     "min_time_step": -1, "starting_time_step_den": 0, "max_time_step_den": 0, "min_time_step_den": 0,
-    "reasonable_time_step_ratio": 6, "spec_bdy_width": 5, "blend_width": 5,
+    "reasonable_time_step_ratio": 6, "spec_bdy_width": 5, "blend_width": 5, "feedback": 1, "smooth_option": 2,
 }  # fmt: skip
 MOST_DOMAINS = 100
 LARGEST_RATIO = 1000  # of a nest to its parent
-ADAPTIVE_START = 4.0  # s for each km, where starting_time_step is unset
+ADAPTIVE_STEPS = {"starting_time_step": 4, "max_time_step": 8, "min_time_step": 3}  # s for each km, if unset
 
 
 class Placeholder(InputError):
@@ -31,19 +31,20 @@ class Domain(NamedTuple):
     number: int
     grid_ratio: float  # the first domain's Δx over this one's
     step_ratio: float  # the same for Δt
+    parent: int = 0
 
 
 def is_wrf(namelist: Namelist) -> bool:
-    return "DOMAINS" in namelist.groups or bool(
-        {"e_vert", "eta_levels", "time_step_sound"} & {*namelist.names}
+    return "domains" in namelist.groups or bool(
+        {"e_vert", "eta_levels", "time_step_sound"} & {*namelist.lines}
     )
 
 
 def other_model(namelist: Namelist) -> str | None:
     """The name of a related model whose namelist this is, if it is one."""
-    if any(name.startswith("config_") for name in namelist.names):
+    if any(name.startswith("config_") for name in namelist.lines):
         return "MPAS"
-    return "CM1" if {"PARAM0", "PARAM1"} & {*namelist.groups} else None
+    return "CM1" if {"param0", "param1"} & {*namelist.groups} else None
 
 
 def refuse_related_models(settings: Namelist) -> None:
@@ -54,7 +55,7 @@ def refuse_related_models(settings: Namelist) -> None:
             f"WRF's, so start from `si-model init wrf`, and set scheme.dt to your {step} and grid.dx to "
             "your grid length"
         )
-    if "GEOGRID" in settings.groups and not is_wrf(settings):
+    if "geogrid" in settings.groups and not is_wrf(settings):
         raise InputError("this is the namelist of WPS, which holds no time step; give WRF's namelist.input")
 
 
@@ -117,11 +118,11 @@ class WrfSettings:
                 )
             line.append(int(parent))
         grid_ratio = math.prod(self._ratio("parent_grid_ratio", nest) for nest in line[:-1])
+        domain = Domain(number, grid_ratio, 1.0, *line[1:2])
         if number > 1 and self.is_adaptive:
-            own = self._adaptive_step(number, grid_ratio)
-            return Domain(number, grid_ratio, self._adaptive_step(1, 1) / own)
+            return domain._replace(step_ratio=self.dt(Domain(1, 1, 1)) / self.dt(domain))
         step_ratio = math.prod(self._ratio("parent_time_step_ratio", nest) for nest in line[:-1])
-        return Domain(number, grid_ratio, step_ratio)
+        return domain._replace(step_ratio=step_ratio)
 
     def _ratio(self, name: str, domain: int) -> float:
         ratio = self.number(name, domain)
@@ -143,18 +144,23 @@ class WrfSettings:
         is_real = any(self.written(name) is not None for name in ("p_top_requested", "num_metgrid_levels"))
         return self.written("ztop") is not None and not is_real
 
-    def adaptive_seconds(self, name: str, domain: int) -> float | None:
-        """A setting of the adaptive step over its denominator, in s; None if it is unset."""
-        if self.number(name, domain) == -1:
-            return None
-        return self.positive(name, domain) / max(self.number(f"{name}_den", domain), 1)
+    def adaptive_seconds(self, name: str, domain: Domain) -> float:
+        """A setting of the adaptive step, in s. WRF rounds the default of each bound to whole seconds."""
+        if self.number(name, domain.number) == -1:
+            seconds = ADAPTIVE_STEPS[name] * self.dx(domain) / 1000
+            return seconds if name == "starting_time_step" else math.floor(seconds + 0.5 + 1e-9) or seconds
+        return self.positive(name, domain.number) / max(self.number(f"{name}_den", domain.number), 1)
 
-    def _adaptive_step(self, domain: int, grid_ratio: float) -> float:
-        """The step in s with which an adaptive run starts."""
-        start = self.adaptive_seconds("starting_time_step", domain)
-        if start is None:
-            start = ADAPTIVE_START * self.dx(Domain(domain, grid_ratio, 1)) / 1000
-        return min(start, self.adaptive_seconds("max_time_step", domain) or math.inf)
+    def longest_step(self, domain: Domain) -> float | None:
+        """That of an adaptive step, in s, if it is longer than the first. The shortest wins over the longest."""
+        if not self.is_adaptive:
+            return None
+        longest = max(self.adaptive_seconds(name, domain) for name in ("max_time_step", "min_time_step"))
+        return longest if longest > self.dt(domain) else None
+
+    def is_periodic(self, name: str, domain: int) -> bool:
+        """A nest never is."""
+        return domain == 1 and self.written(name) == 1
 
     def dx(self, domain: Domain) -> float:
         """In m. A nest's follows from the ratios, whatever `dx` lists."""
@@ -165,7 +171,9 @@ class WrfSettings:
     def dt(self, domain: Domain) -> float:
         """In s. With an adaptive step, it is the first one."""
         if self.is_adaptive:
-            return self._adaptive_step(domain.number, domain.grid_ratio)
+            first = self.adaptive_seconds("starting_time_step", domain)
+            is_capped = self.number("max_time_step", domain.number) != -1
+            return min(first, self.adaptive_seconds("max_time_step", domain)) if is_capped else first
         dt = self.number("time_step")
         if numerator := self.number("time_step_fract_num"):
             dt += numerator / self.positive("time_step_fract_den")

@@ -80,7 +80,9 @@ def by_name(fields: Sequence[Field], quantity: str, names: Sequence[str | int]) 
         rank = ranks.get(plain(one.written), ranks.get(one.name))
         if one.standard in STANDARD.get(quantity, ()):
             found.append((0, len(ranks) if rank is None else rank, False, n))
-        elif one.unit in ("s", "min") or (one.standard and not _may_disagree(one, quantity, names)):
+        elif (one.unit in ("s", "min") and quantity != "time") or (
+            one.standard and not _may_disagree(one, quantity, names)
+        ):
             continue
         elif rank is not None:
             found.append((1, rank, plain(one.written) not in ranks, n))
