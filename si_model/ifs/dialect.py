@@ -30,7 +30,7 @@ ORIGINS = {
     "advection.spacing": "NDLON",
     "advection.vertical": "LGWADV",
     "advection.orography": "RCMSLP0",
-    "advection.trajectory": "LSETTLSV",
+    "advection.trajectory": "LSETTLSV LNESCV",
     "advection.iterate_trajectory": "LPC_CHEAP",
     "diffusion.time": "RDAMPDIV RRDXTAU RNLGINC NDLON",
     "diffusion.order": "REXPDH",

@@ -70,7 +70,8 @@ def advection(settings: Settings, length: float) -> Keys:
         "advection.orography": "eulerian" if settings.get("RCMSLP0", 1) else "lagrangian",
     }
     if settings.is_two_level:
-        keys["advection.trajectory"] = "settls" if settings.get("LSETTLSV", 0) else "scheme"
+        is_plain = settings.find("LNESCV") and settings.find("LNESC|LPC_NESC")
+        keys["advection.trajectory"] = "settls" if not is_plain and settings.get("LSETTLSV", 0) else "scheme"
     keys["advection.iterate_trajectory"] = not settings.get("LPC_CHEAP", 0)
     if settings.is_elastic:
         keys["advection.vertical"] = "w" if settings.get("LGWADV", 1) else "d"

@@ -33,6 +33,8 @@ def of_the_scheme(settings: Settings, case: Case) -> Iterator[str]:
         changes += [("REPS2", -1, "an uneven time filter; REPS1 is used for both")]
     if case.scheme.name == "settls" and case.scheme.off_centring:
         changes += [("VESL", 0, "a momentum equation without SETTLS; SETTLS is used in all")]
+    if case.scheme.name in ("settls", "two_level_extrapolating"):
+        changes += [("LNESCV", 0, "a trajectory that is not extrapolated, unlike the rest of the step")]
     if not find("LPC_FULL"):
         changes += [("NSITER", 0, "iterations without LPC_FULL")]
     yield from _differing(settings, changes)

@@ -10,7 +10,7 @@ from si_model.support.errors import InputError
 # What the set-up of cycle 49r1 gives a namelist's unset keys, where that depends on nothing else.
 _DEFAULTS = {
     "LELAM": 0, "LSLAG": 1, "LTWOTL": 1, "LSETTLS": 1, "TSTEP": 600, "NDLNPR": 0, "NPDVAR": 2, "NVDVAR": 4,
-    "RDAMPDIV": 1, "RDAMPT": 5, "RDAMPVD": 1, "RDAMPPD": 5,
+    "LSETTLSV": 1, "RDAMPDIV": 1, "RDAMPT": 5, "RDAMPVD": 1, "RDAMPPD": 5,
 }  # fmt: skip
 
 

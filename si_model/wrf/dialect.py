@@ -73,6 +73,8 @@ class WrfDialect(Dialect):
         return super().translated(name, value, origin)
 
     def assignment(self, case: Case, key: str, value: Any) -> str:
+        if key == "origin.effective_slope":
+            return f"si-model smooth --slope {value}"
         if key not in self.names:
             return super().assignment(case, key, value)
         settings = {self.names[key]: value}

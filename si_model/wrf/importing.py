@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 from si_model.core.case.keys import has_assumed_wind
@@ -11,6 +12,8 @@ from si_model.files.formats.wrf_namelist import DEFAULTS, Domain, Placeholder, W
 from si_model.files.preparing import prepare
 from si_model.files.tables.text import naming
 from si_model.support.errors import InputError, warn
+from si_model.wrf.check.stops import Setup, find_stops
+from si_model.wrf.check.typing_errors import typing_errors
 from si_model.wrf.dialect import DIALECT
 from si_model.wrf.run import keys, omissions
 from si_model.wrf.run.domain import domain_case, surveyed
@@ -52,6 +55,11 @@ def import_wrf(run: Run, overrides: Mapping[str, Any], wanted: int | None) -> st
     with naming(run.namelist):
         accidents = list(omissions.accidental_defaults(settings, len(domains)))
         left_out = list(omissions.left_out(settings, domain.number))
+    if settings.is_adaptive:
+        left_out.append("the adaptive step (use_adaptive_time_step); the first step is used, and will grow")
+    with suppress(InputError):  # a placeholder that the case does not need
+        for stop in [*typing_errors(settings.namelist), *find_stops(Setup(settings, {domain: survey}))]:
+            warn(f"WRF will stop. {stop.text.removesuffix('.')}")
     case, _ = prepare(case)
 
     paragraphs = list(_table(settings, domains, domain))

@@ -42,7 +42,8 @@ def test_real_files_of_several_releases(cli, data, narrow, name):
     entry = json.loads((data / "wrf_files/expected.json").read_text())[name]
     result = cli("check", data / "wrf_files" / entry.get("folder", name), "--json").json
     assert_as_expected(result, entry)
-    assert result["outcome"] == "holds"
+    has_ground = all(domain["effective_slope"] is not None for domain in result["domains"])
+    assert result["outcome"] == ("holds" if has_ground else "untested")
 
 
 def with_a_storm(state):

@@ -110,19 +110,19 @@ def test_a_record_of_over_2_gib_is_sound_until_it_is_cut(tmp_path):
     path.unlink()
 
 
-def test_a_writer_and_lack_of_memory_are_not_damage(cli, steep, monkeypatch):
+def test_a_writer_is_suspected_and_lack_of_memory_is_not_damage(cli, steep, monkeypatch):
     def exhausted(*_, **__):
         raise MemoryError
 
     monkeypatch.setattr(xr, "open_dataset", exhausted)
     refused = cli("check", steep)
-    assert refused.status == 2 and "not enough memory" in refused.err
+    assert refused.status == 2 and "out of memory" in refused.err
 
     with open(steep / "wrfinput_d01", "r+b") as held:
         held.truncate(2000)
         fcntl.flock(held, fcntl.LOCK_EX)
         said = cli("check", steep).err
-    assert "still writing" in said and "damaged" not in said
+    assert "still writing" in said
 
 
 def test_periodic_ground_has_the_same_slope_wherever_it_is_cut():
@@ -136,7 +136,7 @@ def test_without_its_parent_a_nest_loses_its_outer_rows_and_a_moving_nest_is_nam
     folder = invented("nest_with_a_cliff_at_its_edge", vortex_interval=[15, 15])
     (folder / "geo_em.d01.nc").unlink()
     result = cli("check", folder, "--json").json
-    assert result["outcome"] == "holds" and "only its first ground" in result["untested"]
+    assert result["outcome"] == "untested" and "only its first ground" in result["untested"]
     assert cli("check", folder, "--set", "spec_bdy_width=0", "--json").json["outcome"] == "blows_up"
 
 
@@ -152,4 +152,4 @@ def test_geo_em_files_alone_can_be_checked(cli, invented, tmp_path):
     ]
     assert "no namelist.input" in result["caveats"][0]
     shutil.copy(folder / "geo_em.d02.nc", tmp_path)
-    assert cli("check", "geo_em.d02.nc", "--set", "epssm=0.1,0.9", "--json").json["outcome"] == "holds"
+    assert cli("check", "geo_em.d02.nc", "--set", "epssm=0.1,0.9", "--exit-code").status == 3

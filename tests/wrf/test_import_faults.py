@@ -202,7 +202,12 @@ def test_a_sounding_whose_spaces_became_tabs_reads_the_same(tmp_path, width):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such names")
-@pytest.mark.parametrize("name", [os.fsdecode(b"caf\xe9"), "a\u2028b"], ids=["not UTF-8", "U+2028"])
+def test_an_output_whose_name_is_not_utf_8_is_refused(cli):
+    finished = cli("run", *SMALL, "-o", os.fsdecode(b"caf\xe9.nc"))
+    assert finished.status == 2 and "not UTF-8" in finished.err
+
+
+@pytest.mark.parametrize("name", ["café", "a\u2028b"], ids=["an accent", "U+2028"])
 def test_odd_names_of_folders_and_files(cli, imported, tmp_path, name):
     folder = tmp_path / name
     folder.mkdir()
@@ -235,11 +240,12 @@ def test_a_short_namelist_output_is_not_taken_for_utf_16_by_its_padding(cli, tmp
 def test_ground_that_check_condemns_is_not_stable_once_it_is_imported(cli, tmp_path):
     (tmp_path / "steep.toml").write_text(cli("import", RUNS / "steep", "--set", "grid.nx=4").out, "utf-8")
     steep = cli("analyse", "steep.toml", "--json").json
-    assert steep["stable"] and steep["verdict"].startswith("Blows up over its steep ground")
+    assert not steep["stable"] and steep["e_folding_time"] > 0 and "steep ground" in steep["verdict"]
     assert "is 0.69 (35°)" in steep["verdict"] and "up to 0.59 (31°)" in steep["verdict"]
-    assert "too steep" in cli("advise", "steep.toml", "--quick", "--blow-up").out.split("\n\n")[0]
-    swept = cli("sweep", "steep.toml", "--vary", "epssm=0.1,0.5", "--json").json["verdict"]
-    assert [verdict.split()[0] for verdict in swept] == ["Blows", "Stable:"]
+    advice = cli("advise", "steep.toml", "--blow-up", "--json").json
+    assert advice["blows_up"] and advice["cures"][0]["stable"]
+    swept = cli("sweep", "steep.toml", "--vary", "epssm=0.1,0.5", "--json").json
+    assert swept["stable"] == [False, True]
 
 
 def test_every_setting_that_is_read_is_taken_or_explained():

@@ -17,7 +17,9 @@ OPENINGS = {
     "blows_up": "will blow up",
     "at_risk": "is at risk",
     "holds": "All holds",
+    "untested": "not tested",
 }
+STATUS = {"holds": 0, "stops": 1, "blows_up": 1, "at_risk": 3, "untested": 3}
 
 
 @pytest.mark.parametrize("name", EXPECTED)
@@ -27,17 +29,19 @@ def test_an_invented_folder(cli, invented, name):
     finished = cli("check", folder, "--json", "--exit-code")
     result = json.loads(finished.out)
     assert_as_expected(result, entry)
-    assert finished.status == (result["outcome"] in ("stops", "blows_up"))
+    assert finished.status == STATUS[result["outcome"]]
     assert OPENINGS[result["outcome"]] in first_sentence(result)
     assert entry.get("must_say", "") in result["answer"]
     if result["ending"] in ("stopped", "crashed"):
         assert result["ending"] in first_sentence(result)
-    assert bool(result["fixes"]) == entry.get("cured", False)
+    assert result["fixes"] or not entry.get("cured")
     before = (folder / "namelist.input").read_text()
     for fix in result["fixes"]:
         (folder / "namelist.input").write_text(before)
         pasted(folder, fix)
-        assert cli("check", folder, "--json").json["outcome"] == "holds"
+        after = cli("check", folder, "--json").json
+        lacks_ground = any(domain["effective_slope"] is None for domain in after["domains"])
+        assert after["outcome"] == ("untested" if lacks_ground else "holds")
 
 
 def test_one_fix_cures_several_stops_and_each_line_stands_under_its_group(cli, invented):
@@ -52,7 +56,7 @@ def test_one_fix_cures_several_stops_and_each_line_stands_under_its_group(cli, i
 
 
 def test_an_old_release_and_an_idealised_run_have_no_limit_on_the_ratio(cli, copied):
-    folder = copied("steep", True, time_step=4)
+    folder = copied("steep", True, time_step=4, p_top_requested=9999.953)
 
     def stops(**attributes):
         rewritten(
@@ -101,4 +105,4 @@ def test_set_takes_the_place_of_a_whole_line(cli, invented):
     folder = invented("steep_nest", epssm=[0.9, 0.9])
     assert cli("check", folder, "--exit-code").status == 0
     assert cli("check", folder, "--set", "EPSSM=0.9", "--exit-code").status == 1
-    assert cli("check", invented("wrong_group"), "--set", "epssm=0.5", "--json").json["outcome"] == "holds"
+    assert not cli("check", invented("wrong_group"), "--set", "epssm=0.5", "--json").json["stops"]

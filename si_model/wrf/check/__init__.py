@@ -1,1 +1,1 @@
-"""`check`: whether a WRF run will start, whether each domain will blow up, where, why, and what to set."""
+"""`check`: whether each domain of a WRF run will blow up, where, why, and what to set."""

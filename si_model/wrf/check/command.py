@@ -5,76 +5,112 @@ from dataclasses import replace
 from typing import Any
 
 from si_model.core.case import Case
-from si_model.files.formats.wrf_namelist import Domain, Placeholder
+from si_model.files.formats.wrf_levels import listed_eta
+from si_model.files.formats.wrf_namelist import Domain, Placeholder, WrfSettings
 from si_model.files.tables.text import naming
 from si_model.support.errors import InputError, warn
-from si_model.support.progress import progress_bar
+from si_model.support.progress import Update, progress_bar
 from si_model.support.threads import Work, cores, threaded
 from si_model.wrf.check.crash import diagnose
 from si_model.wrf.check.findings import Findings, examine
 from si_model.wrf.check.fixes import find_fixes
 from si_model.wrf.check.lines import offer_of
 from si_model.wrf.check.stops import Setup, Stop, find_stops
+from si_model.wrf.check.typing_errors import typing_errors, unreadable_values
 from si_model.wrf.check.value import Check
 from si_model.wrf.run import omissions
 from si_model.wrf.run.domain import domain_case, surveyed
 from si_model.wrf.run.files import Run
 from si_model.wrf.run.ground import Grounds
-from si_model.wrf.run.registry import with_values
+from si_model.wrf.run.registry import SETTINGS, with_values
 from si_model.wrf.run.rsl_log import read_logs
 from si_model.wrf.run.survey import Survey
 
+THICK_LAYER = 50  # m: the dzbot that cured every large-eddy run
+
 
 def check_run(run: Run, progress: bool) -> Check:
-    count = len(run.domains)
-    with progress_bar("Checking", 2 * count + 2, progress) as update:
-        grounds = Grounds(run)
-        surveys = {}
-        for domain in run.domains:
-            update(domain.number - 1)
-            surveys[domain] = surveyed(grounds, domain, {})
-        stops, started = with_levels_that_start(run, surveys)
-        fixable = [domain_case(started, domain, survey, {}) for domain, survey in surveys.items()]
-        cases = [one.case for one in fixable]
-        own = [_as_it_stands(run, *pair) or case for pair, case in zip(surveys.items(), cases, strict=True)]
+    """A value that WRF cannot read is a stop. The other tests then take its default, if it has one."""
+    namelist = run.settings.namelist
+    with naming(run.namelist):
+        errors = list(typing_errors(namelist))
+    unreadable = [stop.setting for stop in errors if stop.setting in SETTINGS]
+    unset: dict = {name: [] for name in unreadable if unreadable_values(namelist, name)}
+    run = replace(run, settings=WrfSettings(namelist.replacing(unset)))
+    try:
+        with progress_bar("Checking", 4, progress) as update:
+            return _checked(run, errors, update)
+    except InputError:
+        if not unset:
+            raise
+        return Check(run, errors)
 
-        # One domain takes all the cores, and several take one each.
-        work = Work(threads=1 if count > 1 else None)
-        is_implicit = run.settings.optional("zadvect_implicit") > 0
-        tasks = dict(zip([*own, *cases], 2 * list(surveys.values()), strict=True))
-        found: dict[Case, Findings] = {}
-        for one in threaded(lambda case: examine(case, tasks[case], is_implicit, work), list(tasks), cores()):
-            found[one.case] = one
-            update(count + min(len(found), count))
-        domains = [found[case] for case in own]
 
-        with_storms = [_has_storms(domain) for domain in domains]
-        longest = min((stop.step for stop in stops), default=math.inf)
-        levels = _fixed_levels(stops)
-        is_wanted = levels or longest < math.inf or any(one.causes or one.at_risk for one in domains)
-        fixes = find_fixes([found[case] for case in cases], with_storms, longest) if is_wanted else []
-        update(2 * count + 1)
-        log = read_logs(run.logs, own[0].scheme.dt)
+def _checked(run: Run, errors: list[Stop], update: Update) -> Check:
+    grounds = Grounds(run)
+    surveys = [surveyed(grounds, domain, {}) for domain in run.domains]
+    update(1)
+    stops, started = with_levels_that_start(run, surveys)
+    work = Work(
+        threads=1 if len(surveys) > 1 else None
+    )  # one domain takes all the cores, and several one each
 
-    _warn_of_the_namelist(run, [doubt for one in fixable for doubt in one.doubts])
-    offers = [offer_of(fix, cases, Setup(run.settings, surveys), levels) for fix in fixes]
+    def findings(run: Run, cases: list[Case]) -> list[Findings]:
+        pairs = list(zip(cases, surveys, strict=True))
+        return list(threaded(lambda pair: examine(*pair, run.settings, work), pairs, cores()))
+
+    own = []
+    doubts = []
+    for domain, survey in zip(run.domains, surveys, strict=True):
+        fixable = domain_case(started, domain, survey, {})
+        own.append(_as_it_stands(run, domain, survey) or fixable.case)
+        doubts += fixable.doubts
+    domains = findings(run, own)
+    update(2)
+
+    # Some changes are known to be needed, and the search for a fix starts from them.
+    first = _fixed_levels(stops) | _thicker_layers(run, domains) | _step_ratios(run, domains)
+    longest = min((stop.step for stop in stops), default=math.inf)
+    with_storms = [_has_storms(domain) for domain in domains]
+    offers = []
+    if first or longest < math.inf or any(one.causes or one.at_risk for one in domains):
+        changed = domains
+        if first:
+            more, started = with_levels_that_start(
+                replace(run, settings=with_values(run.settings, first)), surveys
+            )
+            first |= _fixed_levels(more)
+            pairs = zip(started.domains, surveys, strict=True)
+            changed = findings(started, [domain_case(started, *pair, {}).case for pair in pairs])
+        setup = _setup(started, surveys)
+        offers = [
+            offer_of(fix, changed, own, setup, first) for fix in find_fixes(changed, with_storms, longest)
+        ]
+    update(3)
+    log = read_logs(run.logs, own[0].scheme.dt)
+    _warn_of_the_namelist(run, doubts)
     return Check(
         run=run,
-        stops=stops,
+        stops=errors + stops,
         domains=domains,
         with_storms=with_storms,
-        fixes=[offer for offer in offers if not offer.smoothed],
+        fixes=[offer for offer in offers if offer.values and not offer.smoothed],
         smoothing=next((offer for offer in offers if offer.smoothed), None),
         log=log,
         diagnosis=diagnose(log.message, domains, run.settings) if log and log.message else None,
     )
 
 
-def with_levels_that_start(run: Run, surveys: dict[Domain, Survey]) -> tuple[list[Stop], Run]:
+def _setup(run: Run, surveys: list[Survey]) -> Setup:
+    return Setup(run.settings, dict(zip(run.domains, surveys, strict=True)))
+
+
+def with_levels_that_start(run: Run, surveys: list[Survey]) -> tuple[list[Stop], Run]:
     """The reasons why WRF will stop, and the run with its levels fixed, since any cure is for those."""
+    setup = _setup(run, surveys)
     with naming(run.namelist):
         try:
-            stops = find_stops(Setup(run.settings, surveys))
+            stops = find_stops(setup)
         except Placeholder as error:
             raise InputError(f"{error}; fill it in") from None
     return stops, replace(run, settings=with_values(run.settings, _fixed_levels(stops)))
@@ -82,6 +118,23 @@ def with_levels_that_start(run: Run, surveys: dict[Domain, Survey]) -> tuple[lis
 
 def _fixed_levels(stops: list[Stop]) -> dict[str, Any]:
     return {name: value for stop in stops for name, value in stop.levels.items()}
+
+
+def _thicker_layers(run: Run, domains: list[Findings]) -> dict[str, Any]:
+    if not any(one.thin_layer for one in domains) or run.settings.is_idealised:
+        return {}
+    return {"dzbot": THICK_LAYER} if listed_eta(run.settings, 1) is None else {}
+
+
+def _step_ratios(run: Run, domains: list[Findings]) -> dict[str, Any]:
+    """A nest whose step is too long, and is a larger part of its parent's than its dx is, gets that part."""
+    old = [int(run.settings.optional("parent_time_step_ratio", one.number)) for one in domains]
+    new = list(old)
+    if not run.settings.is_adaptive and any(one.step_is_at_fault for one in domains[1:]):
+        for nest in run.domains[1:]:
+            grid_ratio = int(run.settings.optional("parent_grid_ratio", nest.number))
+            new[nest.number - 1] = max(old[nest.number - 1], grid_ratio)
+    return {} if new == old else {"parent_time_step_ratio": new}
 
 
 def _as_it_stands(run: Run, domain: Domain, survey: Survey) -> Case | None:
@@ -99,7 +152,7 @@ def _has_storms(domain: Findings) -> bool:
 
 def _warn_of_the_namelist(run: Run, doubts: list[str]) -> None:
     settings = run.settings
-    for warning in dict.fromkeys([*doubts, *omissions.accidental_defaults(settings, len(run.domains))]):
+    for warning in [*doubts, *omissions.accidental_defaults(settings, len(run.domains))]:
         warn(warning)
     left_out = dict.fromkeys(item for one in run.domains for item in omissions.left_out(settings, one.number))
     if left_out:

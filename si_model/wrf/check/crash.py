@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from si_model.core.case.steps import nominal_dx
 from si_model.files.formats.wrf_namelist import WrfSettings
 from si_model.support.options import MARGIN
 from si_model.wrf.check.findings import Findings
@@ -30,7 +29,7 @@ def diagnose(message: Message, domains: list[Findings], settings: WrfSettings) -
         return Diagnosis(causes[0], None)
     signs = {
         "input": _is_at_the_start(message, domains[0], settings),
-        "step": domain and 1000 * domain.case.scheme.dt / nominal_dx(domain.case) > LONG_STEP,
+        "step": domain and 1000 * domain.case.scheme.dt / domain.dx > LONG_STEP,
         "boundary": domain and _is_at_an_edge(message, domain, settings),
         "slope": message.k and message.k <= LOW_LEVELS and (steepness is None or steepness >= 1 / 2),
     }
@@ -60,7 +59,7 @@ def _is_at_an_edge(message: Message, domain: Findings, settings: WrfSettings) ->
     shape = ground.height.shape if ground and not ground.is_cropped else (None, None)
     axes = zip((message.j, message.i), ("e_sn", "e_we"), ("periodic_y", "periodic_x"), shape, strict=True)
     for place, size_name, periodic_name, points in axes:
-        if place is None or settings.written(periodic_name, domain.number) == 1:
+        if place is None or settings.is_periodic(periodic_name, domain.number):
             continue
         size = settings.written(size_name, domain.number)
         last = size - 1 if isinstance(size, float) else points

@@ -8,7 +8,7 @@ import xarray as xr
 
 from si_model.commands.dataset import described, stamp
 from si_model.commands.report import plain
-from si_model.core.case.steps import nominal_dx
+from si_model.core.case import Case
 from si_model.support.words import one_line
 from si_model.wrf.check import wording
 from si_model.wrf.check.findings import Findings
@@ -63,7 +63,7 @@ def _of_a_domain(domain: Findings) -> dict[str, Any]:
         **dict.fromkeys(FIGURES),
     }
     data |= {
-        "dx": float(f"{nominal_dx(domain.case):.12g}"),
+        "dx": float(f"{domain.dx:.12g}"),
         "dt": domain.case.scheme.dt,
         "effective_slope": survey.slope,
         "slope_limit": domain.slope.limit,
@@ -97,7 +97,7 @@ def check_dataset(check: Check) -> xr.Dataset:
     causes = [cause or "" for cause in column("cause")]
     variables = {
         "blows_up": described("domain", column("blows_up"), "", "whether it blows up"),
-        "at_risk": described("domain", column("at_risk"), "", "whether a 10% steeper slope would blow up"),
+        "at_risk": described("domain", column("at_risk"), "", "whether it may blow up"),
         "cause": described("domain", causes, "", "slope, sound, wind, updraught or nothing"),
     }
     for name, (units, long_name) in FIGURES.items():
@@ -108,7 +108,6 @@ def check_dataset(check: Check) -> xr.Dataset:
 
     attributes = {name: data[name] or "" for name in ("outcome", "ending", "answer", "remedy", "untested")}
     attributes |= {name: json.dumps(data[name]) for name in ("stops", "fixes", "smoothing")}
-    attributes["fix_costs"] = "\n".join(fix.cost for fix in check.fixes)
     attributes["namelist"] = one_line(check.run.namelist.name)
     if log := data["log"]:
         for name in _OF_A_MESSAGE:
@@ -116,8 +115,8 @@ def check_dataset(check: Check) -> xr.Dataset:
             units = "m s-1" if name == "w" else "1"
             variables[f"log_{name}"] = described((), np.array(log[name], float), units, long_name)
         attributes |= {f"log_{name}": log[name] or "" for name in ("cause", "suspect", "time")}
-    worst = next((one for one in check.domains if one.causes), check.domains[0])
-    return xr.Dataset(variables, coordinates, stamp("check", worst.case, **attributes))
+    cases = [one.case for one in sorted(check.domains, key=lambda one: not one.causes)] or [Case()]
+    return xr.Dataset(variables, coordinates, stamp("check", cases[0], **attributes))
 
 
 def _add_map(

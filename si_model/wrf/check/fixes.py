@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 from si_model.commands.advise.cures import SHORTEST
 from si_model.commands.advise.scans import STEP
+from si_model.commands.advise.trials import CALM
 from si_model.core.case import Case, limits
-from si_model.core.case.steps import nominal_dx, sound_steps
+from si_model.core.case.steps import sound_steps
 from si_model.support.options import MARGIN
 from si_model.support.threads import cores, threaded
 from si_model.wrf.check.findings import Findings
@@ -37,6 +38,8 @@ def find_fixes(domains: list[Findings], with_storms: list[bool], longest: float)
         longest: the longest step of the first domain that WRF will start with, in s, if its own is longer.
     """
     causes = {cause for domain in domains for cause in domain.causes}
+    if any(domain.fails_in_the_jet for domain in domains):
+        causes.add("wind")
     fixes = []
     if causes <= {"slope", "sound"} and longest == math.inf:
         fixes += _at_these_steps(domains, [{} for _ in domains])
@@ -96,7 +99,9 @@ def _candidates(case: Case, keys: tuple[str, ...]) -> Iterator[Change]:
 
 
 def _holds_the_slope(domain: Findings, change: Change) -> bool:
-    return not domain.survey.slope or holds_with_margin(domain.case.replace(change), domain.survey.slope)
+    longest = None if STEP in change else domain.longest
+    own = domain.survey.slope
+    return not own or holds_with_margin(domain.case.replace(change), own, longest)
 
 
 def _holds_the_air(domain: Findings, change: Change) -> bool:
@@ -105,8 +110,12 @@ def _holds_the_air(domain: Findings, change: Change) -> bool:
     is_for_the_slope = STEP not in change and set(domain.causes) <= {"slope"}
     if is_for_the_slope and not change:
         return True
-    if not trials.passes(change):
+    if not (trials.passes(change) and domain.in_wind.passes(change)):
         return False
+    if domain.longest and STEP not in change and not trials.passes({**change, STEP: domain.longest, **CALM}):
+        return False
+    if domain.fails_in_the_jet:
+        trials = domain.in_wind
     return trials.has_margin(change) or (is_for_the_slope and not trials.has_margin({}))
 
 
@@ -118,9 +127,9 @@ def _shorter_steps(
     allowed = [_longest_step(domain) for domain in domains]
     at_fault = [step < math.inf for step in allowed]
     if any(at_fault):
-        for place, case in enumerate(cases):
+        for place, domain in enumerate(domains):
             if not with_storms[place]:  # an initial state holds no storms, and they need room
-                allowed[place] = min(allowed[place], RULE_OF_THUMB * nominal_dx(case) / 1000)
+                allowed[place] = min(allowed[place], RULE_OF_THUMB * domain.dx / 1000)
     else:
         yield [{STEP: longest / case.origin.step_ratio} for case in cases]
         longest /= MARGIN
@@ -137,7 +146,7 @@ def _longest_step(domain: Findings) -> float:
     """In s, with the margin. It is infinite for a domain whose step is not at fault."""
     dt = domain.case.scheme.dt
     steps = [math.inf]
-    if {"wind", "sound"} & set(domain.causes):
+    if domain.step_is_at_fault:
         steps.append(min(dt if domain.step_limit is None else domain.step_limit, dt) / MARGIN)
     if "updraught" in domain.causes and domain.courant and domain.courant_limit:
         steps.append(dt * min(AIMED_COURANT, domain.courant_limit / MARGIN) / domain.courant)

@@ -9,6 +9,7 @@ from si_model.core.case import Case, value_of
 from si_model.core.case.steps import sound_steps
 from si_model.files.formats.wrf_namelist import WrfSettings
 from si_model.support.words import in_a_list
+from si_model.wrf.check.findings import Findings
 from si_model.wrf.check.fixes import SOUND_STEPS, Fix
 from si_model.wrf.check.steep_ground import EPSSM
 from si_model.wrf.check.stops import RATIO_SINCE, Setup
@@ -26,9 +27,20 @@ class Offer(NamedTuple):
     smoothed: tuple[int, ...]  # the domains whose ground has to be smoothed too
 
 
-def offer_of(fix: Fix, cases: list[Case], setup: Setup, levels: dict[str, Any]) -> Offer:
-    """`levels` holds the settings of the levels that WRF needs to start."""
-    return Offer(levels | _values(fix, cases, setup), _cost(fix, cases, levels), fix.smoothed)
+def offer_of(
+    fix: Fix, domains: list[Findings], old: list[Case], setup: Setup, first: dict[str, Any]
+) -> Offer:
+    """`first` holds the changes that come before the fix, and that turn the `old` cases into the domains'."""
+    changes = [dict(change) for change in fix.changes]
+    for nest in sorted(setup.domains[1:], key=lambda nest: nest.grid_ratio):
+        own, parents = (number - 1 for number in (nest.number, nest.parent))
+        # Ground that was not tested is likely to be steeper than the parent's.
+        if domains[own].slope.gamma is None and any(EPSSM in change for change in changes):
+            both = (changes[n].get(EPSSM, domains[n].case.scheme.off_centring) for n in (own, parents))
+            changes[own][EPSSM] = max(both)
+    cases = [domain.case for domain in domains]
+    values = first | _values(fix._replace(changes=changes), cases, setup)
+    return Offer(values, _cost(fix, cases, old, first), fix.smoothed)
 
 
 def _values(fix: Fix, cases: list[Case], setup: Setup) -> dict[str, Any]:
@@ -60,11 +72,11 @@ def _adaptive(fix: Fix, cases: list[Case], settings: WrfSettings) -> dict[str, A
         step_settings(case, change[STEP]) if STEP in change else {}
         for change, case in zip(fix.changes, cases, strict=True)
     ]
-    for number, (own, change) in enumerate(zip(new, fix.changes, strict=True), 1):
-        if own and (settings.adaptive_seconds("min_time_step", number) or 0) > change[STEP]:
+    for domain, own, change in zip(settings.domains(), new, fix.changes, strict=True):
+        if own and settings.adaptive_seconds("min_time_step", domain) > change[STEP]:
             own |= adaptive_settings(["min_time_step"], change[STEP])
         for name in [f"{name}_den" for name in own]:
-            if settings.written(name, number):  # an old denominator would divide the new value
+            if settings.written(name, domain.number):  # an old denominator would divide the new value
                 own.setdefault(name, 0)
     names = dict.fromkeys(name for own in new for name in own)
     return {
@@ -73,10 +85,11 @@ def _adaptive(fix: Fix, cases: list[Case], settings: WrfSettings) -> dict[str, A
     }
 
 
-def _cost(fix: Fix, cases: list[Case], levels: dict[str, Any]) -> str:
+def _cost(fix: Fix, cases: list[Case], old: list[Case], first: dict[str, Any]) -> str:
     pairs = list(zip(fix.changes, cases, strict=True))
-    parts = ["needs real.exe to be run again"] if levels else []
-    if longer := max(case.scheme.dt / change.get(STEP, case.scheme.dt) for change, case in pairs) - 1:
+    parts = ["needs real.exe to be run again"] if first.keys() - {"parent_time_step_ratio"} else []
+    steps = [change.get(STEP, case.scheme.dt) for change, case in pairs]
+    if (longer := max(case.scheme.dt / step for case, step in zip(old, steps, strict=True)) - 1) > 0:
         parts.append(f"takes {max(longer, 0.01):.0%} more steps")
     more = [
         f"{change[SOUND_STEPS]} sound steps in domain {case.origin.domain} (now {sound_steps(case)})"

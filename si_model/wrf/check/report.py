@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from si_model.commands.report import Report, joined, shown, tabulated
-from si_model.support.words import rounded_down
+from si_model.support.words import kilometres, rounded_down
 from si_model.wrf.check.dataset import check_data
 from si_model.wrf.check.findings import REACH, Findings
 from si_model.wrf.check.lines import Offer
@@ -25,7 +25,7 @@ def check_report(check: Check) -> Report:
         *data["answer"].split("\n"),
         "\n".join(fixes),
         "\n".join(_smoothing(check, check.smoothing, data["remedy"])) if check.smoothing else data["remedy"],
-        tabulated(_HEADER, [_row(*pair) for pair in zip(check.domains, data["domains"], strict=True)]),
+        tabulated(_HEADER, list(map(_row, check.domains))) if check.domains else "",
         data["untested"],
     )
     return Report(data, text)
@@ -52,12 +52,12 @@ def _smoothing(check: Check, offer: Offer, opening: str) -> Iterator[str]:
         yield "Add the geo_em files to that command, since the ground of a wrfinput cannot be changed alone."
 
 
-def _row(domain: Findings, data: Mapping[str, Any]) -> list[str]:
+def _row(domain: Findings) -> list[str]:
     limit = domain.slope.limit
     return [
         str(domain.number),
-        f"{data['dx'] / 1000:.4g} km" if data["dx"] >= 1000 else f"{data['dx']:.4g} m",
-        f"{data['dt']:.4g} s",
+        kilometres(domain.dx) if domain.dx >= 1000 else f"{domain.dx:.4g} m",
+        f"{domain.case.scheme.dt:.4g}{f' to {domain.longest:.4g}' if domain.longest else ''} s",
         shown(domain.survey.slope, ".2f"),
         "-" if limit is None else f"{math.floor(100 * limit + 1e-9) / 100:.2f}",
         f"{domain.survey.strongest_wind:.0f} m/s" if domain.has_own_wind else "assumed jet",

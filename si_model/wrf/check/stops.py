@@ -1,7 +1,10 @@
-"""The reasons for which WRF stops by itself. Each rule was tried in WRF 4.3.3."""
+"""Values of the settings that we read at which WRF stops by itself. It has hundreds of other such tests.
+
+Each rule was tried in WRF 4.3.3 or 4.7.1.
+"""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,8 +15,8 @@ from si_model.files.formats.wrf_levels import BASE_PRESSURE, has_too_few_levels,
 from si_model.files.formats.wrf_namelist import Domain, WrfSettings
 from si_model.support.errors import warn
 from si_model.support.words import one_line
-from si_model.wrf.namelist_lines import FIXED_STEP, accepted_step, fixed_step, seconds_per_km
-from si_model.wrf.run.registry import GROUPS, SETTINGS, as_text, with_values
+from si_model.wrf.namelist_lines import FIXED_STEP, accepted_step, seconds_per_km
+from si_model.wrf.run.registry import with_values
 from si_model.wrf.run.state_files import SIZES, WrfFile
 from si_model.wrf.run.survey import Survey
 
@@ -43,6 +46,11 @@ class Setup:
         return [file for survey in self.surveys.values() for file in survey.files]
 
     @property
+    def domains(self) -> list[Domain]:
+        """All that run, whether or not they were surveyed."""
+        return self.settings.domains(max(self.surveys).number)
+
+    @property
     def release(self) -> tuple[int, int]:
         return next(filter(None, (file.release for file in self.files)), NEWEST)
 
@@ -60,38 +68,6 @@ def find_stops(setup: Setup) -> list[Stop]:
             stops.append(stop)
             setup = replace(setup, settings=with_values(setup.settings, stop.levels))
     return stops
-
-
-def _rejected_lines(setup: Setup) -> Iterator[Stop]:
-    namelist = setup.settings.namelist
-    for name in filter(SETTINGS.__contains__, namelist.names):
-        setting = SETTINGS[name]
-        groups = [group for group in namelist.groups_of(name) if group in GROUPS]
-        entries = namelist.entries(name) if groups else []
-        complaints = [
-            f"it stands in &{group}. Move it to &{setting.group}"
-            for group in groups
-            if group != setting.group
-        ]
-        if len(entries) > 1 and not setting.is_list:
-            complaints.append(f"it takes one value, and not a list. Type {name} = {as_text(entries[0]):.40},")
-        if entries and setting.type == "integer" and namelist.has_decimals(name):
-            complaints.append(f"it takes whole numbers, with no point. Type {_whole(name, entries)},")
-        for complaint in complaints:
-            ending = "" if complaint.endswith(",") else "."
-            yield Stop(name, None, one_line(f"WRF cannot read {name}, because {complaint}{ending}"))
-
-
-def _whole(name: str, entries: list[float | str | None]) -> str:
-    """The line with whole numbers. A step keeps its length, by a fraction."""
-    first = entries[0]
-    lines: Mapping[str, Any] = {name: [round(one) if isinstance(one, float) else one for one in entries]}
-    if isinstance(first, float) and first > 0 and not first.is_integer() and name == "time_step":
-        lines = fixed_step(first)
-    elif f"{name}_den" in SETTINGS and any(isinstance(one, float) and one % 1 for one in entries):
-        hundredths = [round(100 * one) if isinstance(one, float) and one > 0 else -1 for one in entries]
-        lines = {name: hundredths, f"{name}_den": [100 if one > 0 else 0 for one in hundredths]}
-    return ", ".join(f"{own} = {as_text(values)}" for own, values in lines.items())
 
 
 def _stale_files(setup: Setup) -> Iterator[Stop]:
@@ -114,11 +90,41 @@ def _stale_files(setup: Setup) -> Iterator[Stop]:
                     yield Stop(name, domain.number, f"{text}. Make that file again, or correct {name}.")
 
 
+def _stale_input(setup: Setup) -> Iterator[Stop]:
+    for file in setup.files:
+        if file.kind != "wrfinput" or not setup.has_real_data((0, 0)):
+            continue
+        for name, attribute in (("p_top_requested", "P_TOP"), ("hybrid_opt", "HYBRID_OPT")):
+            wanted = setup.settings.optional(name)
+            own = file.numbers.get(attribute, wanted)
+            is_known = setup.release >= (4, 0) or setup.settings.written(name) is not None
+            if is_known and not math.isclose(own, wanted, rel_tol=1e-6):
+                text = f"{one_line(file.path.name)} was made with {name} = {own:g}, and not {wanted:g}."
+                yield Stop(name, file.domain, f"{text} Run real.exe again, or correct {name}.")
+
+
+def _unequal_levels(setup: Setup) -> Iterator[Stop]:
+    settings = setup.settings
+    for nest in setup.domains[1:]:
+        own, parents = (int(settings.optional("e_vert", number)) for number in (nest.number, nest.parent))
+        if own != parents and not settings.optional("vert_refine_method", nest.number):
+            why = " by default" if settings.written("e_vert", nest.number) is None else ""
+            text = (
+                f"Domain {nest.number} has e_vert = {own}{why}, and needs its parent's, which is {parents}."
+            )
+            yield Stop(
+                "e_vert",
+                nest.number,
+                text,
+                {"e_vert": [int(settings.optional("e_vert"))] * len(setup.domains)},
+            )
+
+
 def _too_few_levels(setup: Setup) -> Iterator[Stop]:
     settings = setup.settings
     if not setup.has_real_data((4, 0)) or settings.written("e_vert") is None:
         return
-    own = [int(settings.optional("e_vert", domain.number)) for domain in setup.surveys]
+    own = [int(settings.optional("e_vert", domain.number)) for domain in setup.domains]
     shown = {file.numbers.get(SIZES["e_vert"], own[0]) for file in setup.files if not file.is_of_wps}
     if own[0] in shown or not has_too_few_levels(settings, 1):
         return
@@ -132,7 +138,7 @@ def _too_few_levels(setup: Setup) -> Iterator[Stop]:
     if least is None:
         yield Stop("e_vert", 1, f"{text} Check dzbot, max_dz and the stretching.")
     else:
-        fix = {"e_vert": [max(count, least) for count in own]}
+        fix = {"e_vert": [max(least, *own)] * len(own)}
         yield Stop("e_vert", 1, f"{text} It needs e_vert = {least} or more.", fix)
 
 
@@ -169,7 +175,7 @@ def _long_step(setup: Setup) -> Iterator[Stop]:
     settings = setup.settings
     if not setup.has_real_data(RATIO_SINCE) or settings.is_adaptive:
         return
-    first = next(iter(setup.surveys))
+    first = setup.domains[0]
     dx = settings.dx(first)
     ratio = settings.optional("reasonable_time_step_ratio")
     per_km = seconds_per_km({name: settings.optional(name) for name in FIXED_STEP}, dx)
@@ -184,10 +190,4 @@ def _long_step(setup: Setup) -> Iterator[Stop]:
     yield Stop("time_step", 1, text, step=step)
 
 
-_RULES: list[Callable[[Setup], Iterator[Stop]]] = [
-    _rejected_lines,
-    _stale_files,
-    _too_few_levels,
-    _crossing_levels,
-    _long_step,
-]
+_RULES = [_stale_files, _stale_input, _unequal_levels, _too_few_levels, _crossing_levels, _long_step]

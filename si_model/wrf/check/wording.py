@@ -1,14 +1,14 @@
 """The answer of `check` in words: the outcome, with where and why; what to do; and what was not tested."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from si_model.analysis.slope import FINE_GRID
 from si_model.commands.separate_figures import FINE_GRID_WORDS
 from si_model.core.case.steps import sound_steps
-from si_model.support.words import numbered, one_line, rounded_down, safe_steepness, steepness
+from si_model.support.words import in_a_list, numbered, one_line, rounded_down, safe_steepness, steepness
 from si_model.wrf.check.crash import NEAR
-from si_model.wrf.check.findings import REACH, Findings
+from si_model.wrf.check.findings import EDDY_SLOPE, REACH, THIN_LAYER, Findings
 from si_model.wrf.check.value import Check
 from si_model.wrf.run.omissions import has_a_moving_nest
 
@@ -34,6 +34,9 @@ def answer(check: Check) -> list[str]:
         paragraphs.append(["WRF will stop before its first step.", *(stop.text for stop in check.stops)])
     paragraphs += [list(_blow_up(domain)) for domain in check.domains if domain.causes]
     paragraphs += [list(_at_risk(domain)) for domain in check.domains if domain.at_risk]
+    if check.outcome == "untested":
+        gaps = ", and ".join(_untested_ground(check))
+        paragraphs.append([f"This is no all-clear: {gaps}.", "The other tests found no fault."])
     if not paragraphs:
         paragraphs.append(list(_all_holds(check.domains)))
     if doubts := ", and ".join(_doubts(check)):
@@ -49,10 +52,18 @@ def _doubts(check: Check) -> Iterator[str]:
     log = check.log
     if log and log.ending in ("stopped", "crashed"):
         yield f"your log shows that the run {log.ending}"
-    elif log and log.message and check.outcome == "holds":
+    elif log and log.message and check.outcome in ("holds", "untested"):
         yield "your log ends in CFL messages"
-    if untested := [domain.number for domain in check.domains if domain.slope.gamma is None]:
-        yield f"the ground of {numbered('domain', untested)} was not tested"
+    if check.without_ground and check.outcome != "untested":
+        yield f"the ground of {numbered('domain', check.without_ground)} was not tested"
+
+
+def _untested_ground(check: Check) -> Iterator[str]:
+    if numbers := check.without_ground:
+        files = in_a_list([f"geo_em.d{number:02}.nc" for number in numbers])
+        yield f"the ground of {numbered('domain', numbers)} was not tested, so give a readable {files}"
+    if has_a_moving_nest(check.run.settings):
+        yield "the ground that a moving nest will reach was not tested, so check a geo_em that covers its path"
 
 
 def _place(domain: Findings | None, i: int, j: int) -> str:
@@ -72,11 +83,21 @@ def _over_steep_ground(domain: Findings, opening: str) -> Iterator[str]:
     yield f"The slope there is {steepness(domain.survey.slope or 0)}."
     limit = safe_steepness(domain.slope.limit or 0)
     yield f"With epssm = {domain.case.scheme.off_centring:g}, this domain holds up to {limit}."
+    if domain.slope.step and domain.slope.step == domain.longest:
+        yield f"That is at {domain.longest:.4g} s, the length to which its adaptive step soon grows."
+    elif domain.slope.step:
+        yield f"But its adaptive step passes {domain.slope.step:.3g} s, at which this ground blows up."
 
 
 def _at_risk(domain: Findings) -> Iterator[str]:
-    yield from _over_steep_ground(domain, f"Domain {domain.number} is at risk")
-    yield "Some runs blow up within 10% of that limit."
+    opening = f"Domain {domain.number} is at risk"
+    if domain.slope.lacks_margin:
+        yield from _over_steep_ground(domain, opening)
+        yield "Some runs blow up within 10% of that limit."
+    elif domain.fails_in_the_jet:
+        yield f"{opening} in a strong jet."
+    else:
+        yield f"{opening} as a large-eddy run on thin layers over steep ground."
 
 
 def _blow_up(domain: Findings) -> Iterator[str]:
@@ -84,6 +105,8 @@ def _blow_up(domain: Findings) -> Iterator[str]:
     survey = domain.survey
     opening = f"Domain {domain.number} will blow up"
     step = f"Its step is {case.scheme.dt:.4g} s"
+    if domain.longest:
+        step += f" at first, and up to {domain.longest:.4g} s later"
     step += f", and it holds up to {domain.step_limit:g} s." if domain.step_limit else "."
     for cause in domain.causes:
         if cause == "slope":
@@ -103,7 +126,7 @@ def _blow_up(domain: Findings) -> Iterator[str]:
         opening = "It will also blow up"
 
 
-def _all_holds(domains: list[Findings]) -> Iterator[str]:
+def _all_holds(domains: Sequence[Findings]) -> Iterator[str]:
     yield "All holds in the tests made here."
     factor, words = min((margin for domain in domains for margin in _margins(domain)), default=(0, ""))
     if factor >= 2:
@@ -125,12 +148,16 @@ def _margins(domain: Findings) -> Iterator[tuple[float, str]]:
         yield domain.courant_limit / domain.courant, f"the vertical Courant number {of}"
 
 
-def _without_margin(domains: list[Findings]) -> Iterator[str]:
+def _without_margin(domains: Sequence[Findings]) -> Iterator[str]:
     for domain in domains:
         step = f"The step of domain {domain.number}"
         if domain.wind_limit is not None:
             yield f"{step} holds only in winds up to {rounded_down(domain.wind_limit):g} m/s,"
             yield "and would blow up in a strong jet."
+        if domain.thin_layer:
+            yield f"The lowest layer of domain {domain.number} is {domain.thin_layer:.0f} m deep. With km_opt = 2"
+            yield f"or 3, layers under {THIN_LAYER:g} m can blow up on slopes over {EDDY_SLOPE:g}. Thicken it to"
+            yield "50 m, with dzbot or in eta_levels."
         is_in_a_gap = domain.step_limit is not None and domain.step_limit < domain.case.scheme.dt
         if is_in_a_gap and not {"wind", "sound"} & set(domain.causes):
             yield f"{step} has no margin: a shorter one, just over {domain.step_limit:g} s, blows up,"
@@ -177,7 +204,9 @@ def remedy(check: Check) -> str:
     """What to do if something blows up and there is no fix."""
     if check.smoothing:
         return f"No change to the namelist is enough for {numbered('domain', check.smoothing.smoothed)}."
-    if check.fixes or not any(domain.causes or domain.at_risk for domain in check.domains):
+    if check.fixes or not any(
+        one.causes or one.slope.lacks_margin or one.fails_in_the_jet for one in check.domains
+    ):
         return ""
     return (
         "No change to the namelist that was tried fixes every domain. Check dx, time_step and the damping "
@@ -188,8 +217,10 @@ def remedy(check: Check) -> str:
 def untested(check: Check) -> str:
     """What the files lack, and what no linear test can show."""
     domains = check.domains
+    if not domains:
+        return "Nothing else can be tested until the namelist is corrected."
     sentences = []
-    if any(domain.survey.slope is None for domain in domains):
+    if check.outcome != "untested" and any(domain.survey.slope is None for domain in domains):
         sentences.append("To test the ground, add a geo_em file.")
     if numbers := [domain.number for domain in domains if not domain.has_own_wind]:
         sentences.append(f"A wrfinput file would give the real wind of {numbered('domain', numbers)}.")

@@ -71,6 +71,8 @@ def domain_case(run: Run, domain: Domain, found: Survey, overrides: Mapping[str,
         own["origin.effective_slope"] = float(f"{found.slope:.6g}")
     if "grid.map_factor" in found.keys and "grid.dx" in own:
         own["grid.dx"] /= found.keys["grid.map_factor"]
+    if settings.is_adaptive:  # whose rule for the sound steps takes the true spacing
+        own.pop("grid.map_factor", None)
     if "wind.profile" not in found.keys and _wants_the_jet(given):
         own |= _ASSUMED_WIND
     if found.strongest_wind == 0:

@@ -73,6 +73,7 @@ class Run:
     found: Sequence[Path] = ()  # those in the folders
     logs: Sequence[Path] = ()
     given: Sequence[Path] = ()  # the paths, as the user gave them
+    folders: Sequence[Path] = ()  # those that were searched
     overrides: Mapping[str, Any] = field(default_factory=dict)  # the user's own, which `settings` holds
     is_planned: bool = False  # whether there is no namelist, so that the settings are assumed
     objections: dict[int, InputError] = field(default_factory=dict)  # by domain, unless other ground is found
@@ -98,8 +99,19 @@ class Run:
             *(f"./{path}" if str(path).startswith("-") else str(path) for path in paths),
         ]
         for setting, values in {**self.overrides, **more}.items():
-            words += ["--set", f"{setting}={as_text(values).replace(' ', '')}"]
+            words += ["--set", f"{setting}={as_text(values).replace(', ', ',')}"]
         return shlex.join(words)
+
+    @contextmanager
+    def blaming_overrides(self) -> Iterator[None]:
+        """An error that names one of the user's own values is not the namelist's."""
+        try:
+            yield
+        except InputError as error:
+            complaint = str(error).removeprefix(f"{self.namelist}: ")
+            if complaint != str(error) and self.overrides.keys() & set(re.findall(r"\w+", complaint)):
+                raise InputError(f"--set: {complaint}") from None
+            raise
 
     def ground_paths(self, domain: Domain) -> list[Path]:
         """The files in which the domain's ground can be changed: its geo_em, or else all its met_em."""

@@ -25,7 +25,7 @@ _LOG_ENDINGS = (".log", ".out")
 
 
 def find_run(paths: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> Run:
-    """The run in these folders and files. With no folder and no namelist, it is the current folder's.
+    """The run in these folders and files. With no folder, it is that of the first file, or the current one.
 
     Each of the `overrides` takes the place of that name's line in the namelist.
     """
@@ -42,8 +42,7 @@ def find_run(paths: Sequence[Path], overrides: Mapping[str, Any] | None = None) 
             named[content].append(path)
             if content == "state":
                 states.append(replace(described(path), is_named=True))
-    if not folders and not named["namelist"]:
-        folders = [Path()]
+    folders = folders or [paths[0].parent if paths else Path()]
 
     inside = [path for folder in folders for path in _files_in(folder)]
     found = [path for path in inside if STATE_NAME.fullmatch(path.name)]
@@ -63,6 +62,7 @@ def find_run(paths: Sequence[Path], overrides: Mapping[str, Any] | None = None) 
         found=found,
         logs=logs,
         given=paths,
+        folders=folders,
         overrides=changed,
         is_planned=not namelist,
     )

@@ -1,7 +1,11 @@
-"""The ground that WRF uses in each domain. A nest takes its edge, or all its ground, from its parent."""
+"""The ground that WRF uses in each domain.
+
+A nest takes its edge, or all its ground, from its parent. With feedback it then replaces the parent's ground.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +24,7 @@ from si_model.wrf.run.effective_slope import (
 from si_model.wrf.run.files import Run, passing_over
 from si_model.wrf.run.state_files import KINDS, SIZES, State, WrfFile, open_state
 
+_SMOOTHERS = {1: [0.5], 2: [0.5, -0.52]}  # the weight of each pass, by smooth_option
 _AXES = {"e_sn": "j_parent_start", "e_we": "i_parent_start"}  # a nest's size and its place, along y and x
 
 
@@ -34,7 +39,6 @@ class Ground:
     places: tuple[Array, Array] | None  # the latitudes and longitudes
     is_cropped: bool = False
     periodic: tuple[bool, bool] = (False, False)  # along y and along x
-    own_weight: Array | float = 1.0  # of the file's ground, against the parent's
     unknown_rows: int = 0  # at each edge, where WRF puts ground of the parent that we do not have
 
     @property
@@ -51,6 +55,31 @@ class Ground:
     def slopes(self, order: int, passes: int = PASSES) -> Array:
         """The effective slope. It is zero where the ground is not known."""
         return np.pad(effective_slopes(self.height[self.known], self.grid(order), passes), self.unknown_rows)
+
+
+class Place(NamedTuple):
+    """Where a nest lies in its parent, along y and along x."""
+
+    first: tuple[int, ...]  # the parent's cell at the nest's corner, from 0
+    shape: tuple[int, ...]  # the nest's points
+    ratio: int
+
+    @property
+    def cells(self) -> tuple[slice, ...]:
+        """The parent's, under the nest."""
+        return tuple(
+            slice(at, at + size // self.ratio) for at, size in zip(self.first, self.shape, strict=True)
+        )
+
+    def by_cell(self, values: Array) -> Array:
+        """A view of the nest's values, on (cells along y, ratio, cells along x, ratio)."""
+        rows, width = (size // self.ratio for size in self.shape)
+        return values[: rows * self.ratio, : width * self.ratio].reshape(rows, self.ratio, width, self.ratio)
+
+
+def rows_from_the_edge(shape: tuple[int, ...]) -> Array:
+    """Of each point, counted from 1 at the nearest edge."""
+    return np.minimum.outer(*(np.minimum(np.arange(size), np.arange(size)[::-1]) + 1 for size in shape))
 
 
 def map_factors(state: State, run: Run) -> tuple[Array | float, Array | float]:
@@ -77,25 +106,42 @@ class Grounds:
     _read: dict[int, Ground | None] = field(default_factory=dict)
 
     def of(self, domain: Domain) -> Ground | None:
-        """None if the files do not tell."""
+        """Once the run has started. None if the files do not tell."""
+        own = self._at_its_start(domain)
+        settings = self.run.settings
+        if not own or (own.file and own.file.is_output) or not settings.optional("feedback"):
+            return own
+        for nest in settings.domains(domain.number):
+            if nest.parent == domain.number and (place := self.place_of(nest)) and (inner := self.of(nest)):
+                height = own.height.copy()
+                under = height[place.cells]
+                under[1:-1, 1:-1] = place.by_cell(inner.height).mean(axis=(1, 3))[1:-1, 1:-1]
+                for weight in _SMOOTHERS.get(int(settings.optional("smooth_option")), []):
+                    inside = under[2:-3, 2:-3]
+                    inside += weight * ((under[1:-4, 2:-3] + under[3:-2, 2:-3]) / 2 - inside)
+                    inside += weight * ((under[2:-3, 1:-4] + under[2:-3, 3:-2]) / 2 - inside)
+                own = replace(own, height=height)
+        return own
+
+    def _at_its_start(self, domain: Domain) -> Ground | None:
+        """Before any nest has fed back."""
         own = self.in_its_file(domain)
         if own and domain.number in self.heights:
             own = replace(own, height=self.heights[domain.number])
         if domain.number == 1 or (own and own.file and own.file.is_output):
             return own
         if not self.run.reads_its_file(domain):
-            return self._from_the_parent(domain, own)
+            return self._from_the_parent(domain)
         if not own or own.is_cropped:
             return own
         settings = self.run.settings
         edge = int(max(settings.optional("spec_bdy_width"), 0))
-        parents = self._from_the_parent(domain, own)
+        parents = self._from_the_parent(domain)
         if not parents:
             return replace(own, unknown_rows=edge) if 2 * edge < min(own.height.shape) else None
-        rows, columns = (np.minimum(np.arange(size), np.arange(size)[::-1]) + 1 for size in own.height.shape)
         blended = max(settings.optional("blend_width"), 0) + 1
-        weight = np.clip((np.minimum.outer(rows, columns) - edge) / blended, 0, 1)
-        return replace(own, height=weight * own.height + (1 - weight) * parents.height, own_weight=weight)
+        weight = np.clip((rows_from_the_edge(own.height.shape) - edge) / blended, 0, 1)
+        return replace(own, height=weight * own.height + (1 - weight) * parents.height)
 
     def in_its_file(self, domain: Domain) -> Ground | None:
         """From the best file that has any."""
@@ -140,7 +186,7 @@ class Grounds:
         settings = self.run.settings
         sizes = (file.numbers.get(SIZES[name]) or settings.written(name, domain.number) for name in _AXES)
         is_cropped = any(size not in (None, own + 1) for size, own in zip(sizes, height.shape, strict=True))
-        along = [settings.written(name, domain.number) == 1 for name in ("periodic_y", "periodic_x")]
+        along = [settings.is_periodic(name, domain.number) for name in ("periodic_y", "periodic_x")]
         return Ground(
             file,
             height,
@@ -151,30 +197,48 @@ class Grounds:
             (along[0] and not is_cropped, along[1] and not is_cropped),
         )
 
-    def _from_the_parent(self, domain: Domain, own: Ground | None) -> Ground | None:
+    def _parent_of(self, nest: Domain) -> Ground | None:
+        return self._at_its_start(self.run.settings.domains(max(nest.parent, nest.number))[nest.parent - 1])
+
+    def place_of(self, nest: Domain) -> Place | None:
+        """None unless the parent's ground is whole, and the nest is known to lie within it."""
+        settings = self.run.settings
+        parent = self._parent_of(nest)
+        own = self.in_its_file(nest)
+        is_read = self.run.reads_its_file(nest) or (own and own.file and own.file.is_output)
+        if not parent or parent.is_cropped or (own and own.is_cropped and is_read):
+            return None
+        ratio = int(settings.number("parent_grid_ratio", nest.number))
+        first = []
+        shape = []
+        for axis, (size_name, start_name) in enumerate(_AXES.items()):
+            start = settings.optional(start_name, nest.number)
+            size = (
+                settings.optional(size_name, nest.number) - 1
+                if settings.written(size_name, nest.number)
+                else 0
+            )
+            if own and own.file:
+                start = start or own.file.numbers.get(start_name.upper(), 0)
+            if own and (is_read or not size):
+                size = own.height.shape[axis]
+            if size < 1 or start < 1 or start - 1 + size / ratio > parent.height.shape[axis]:
+                return None
+            first.append(int(start) - 1)
+            shape.append(int(size))
+        refuse_large_ground(shape[0] * shape[1])
+        return Place(tuple(first), tuple(shape), ratio)
+
+    def _from_the_parent(self, nest: Domain) -> Ground | None:
         """The parent's ground at the nest's points; None without that ground, or the nest's place in it."""
         from scipy.ndimage import map_coordinates
 
-        settings = self.run.settings
-        number = int(settings.number("parent_id", domain.number))
-        parent = self.of(settings.domains(max(number, domain.number))[number - 1])
-        if not parent or parent.is_cropped:
+        parent = self._parent_of(nest)
+        place = self.place_of(nest)
+        if not (parent and place):
             return None
-        ratio = settings.number("parent_grid_ratio", domain.number)
-        axes = []
-        for axis, (size_name, start_name) in enumerate(_AXES.items()):
-            start = settings.optional(start_name, domain.number)
-            size = settings.written(size_name, domain.number)
-            if own and own.file:
-                start = start or own.file.numbers.get(start_name.upper(), 0)
-            if own and (self.run.reads_its_file(domain) or size is None):
-                size = own.height.shape[axis] + 1.0
-            if not isinstance(size, float) or size < 2:
-                return None
-            if start < 1 or start - 1 + (size - 1) / ratio > parent.height.shape[axis]:
-                return None
-            axes.append(start - 1.5 + (np.arange(1, size) - 0.5) / ratio)  # counted from 0
-        refuse_large_ground(axes[0].size * axes[1].size)
+        first, shape, ratio = place
+        axes = [at - 0.5 + (np.arange(size) + 0.5) / ratio for at, size in zip(first, shape, strict=True)]
         points = np.meshgrid(*axes, indexing="ij")
 
         def at_the_points(values: Array, order: int = 1) -> Array:

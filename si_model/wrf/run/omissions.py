@@ -16,8 +16,6 @@ def left_out(settings: WrfSettings, domain: int) -> Iterator[str]:
 
     if not value("non_hydrostatic"):
         yield "the hydrostatic option (non_hydrostatic = .false.); the Euler equations are used"
-    if settings.is_adaptive:
-        yield "the adaptive step (use_adaptive_time_step); the first step is used, and the run's will grow"
     if value("top_lid"):
         yield "the rigid lid (top_lid); the top is at constant pressure"
     if value("polar"):

@@ -17,10 +17,13 @@ REACH = 2000  # bytes after its opening words, within which a message ends
 SERIES_STEPS = 20  # of the first domain, within which the messages of one series follow one another
 # The signs of each ending. The first ending that any log shows is the run's.
 ENDINGS = {
-    "stopped": (b"FATAL CALLED FROM FILE", b"FATAL CALLED"),
+    "stopped": (b"FATAL CALLED",),
     "crashed": (b"SIGSEGV", b"SIGFPE", b"Segmentation fault", b"forrtl: severe"),
     "finished": (b"SUCCESS COMPLETE WRF",),
 }
+# What a line opens with when a program starts. Job scripts append, so only the last start counts.
+_REAL = b"REAL_EM V"
+_STARTS = (b"taskid:", b"WRF V", _REAL)
 _OPENING = b"points exceeded"
 _SIGNS = re.compile(
     rb"points exceeded|Timing for (?:main|Writing|processing)|taskid:|Ntasks in X|starting wrf task"
@@ -86,6 +89,7 @@ class _Reading:
     series: list[_Series] = field(default_factory=list)
     signs: dict[bytes, str] = field(default_factory=dict)  # each with its quote
     reached: float = -math.inf  # s
+    is_of_real: bool = False  # whether real.exe wrote it
 
 
 def is_log(path: Path) -> bool:
@@ -117,6 +121,7 @@ def read_logs(paths: Iterable[Path], step: float) -> Log | None:
     """None if there is no log to read. `step` is the first domain's, in s."""
     gap = SERIES_STEPS * step * (1 + 1e-6)
     readings = list(filter(None, (_read(path, gap) for path in paths)))
+    readings = [reading for reading in readings if reading.signs or not reading.is_of_real]
     if not readings:
         return None
     shown = (
@@ -146,6 +151,10 @@ def _read(path: Path, gap: float) -> _Reading | None:
     reading = _Reading(path, gap)
     try:
         for data, start, end in _pieces(path):
+            place, sign = max((_last_line_with(sign, data, start, end), sign) for sign in _STARTS)
+            if place >= 0:
+                reading = _Reading(path, gap, is_of_real=sign == _REAL)
+                data, start, end = data[place:], 0, end - place
             _add_endings(reading, data, start, end)
             _add_messages(reading, data, start, end)
             place = data.rfind(b"Timing for main", start, end + len(b"Timing for main"))
@@ -155,6 +164,14 @@ def _read(path: Path, gap: float) -> _Reading | None:
         warn(f"a file was passed over: {path}: cannot read it ({error.strerror}); check the path")
         return None
     return reading
+
+
+def _last_line_with(opening: bytes, data: bytes, start: int, end: int) -> int:
+    """The place of the last line that opens so; −1 if there is none."""
+    place = data.rfind(opening, start, end + len(opening) - 1)
+    while place >= 0 and data[data.rfind(b"\n", 0, place) + 1 : place].strip(b" \xef\xbb\xbf"):
+        place = data.rfind(opening, start, place)
+    return place
 
 
 def _pieces(path: Path) -> Iterator[tuple[bytes, int, int]]:
@@ -178,10 +195,17 @@ def _add_endings(reading: _Reading, data: bytes, start: int, end: int) -> None:
             if sign in reading.signs or (place := data.find(sign, start, end + len(sign) - 1)) < 0:
                 continue
             first = max(data.rfind(b"\n", 0, place) + 1, place - 100)
-            text = without_colours(data[first : place + REACH].decode(errors="replace"))
-            lines = [" ".join(line.split()) for line in text.split("\n")]
-            own, *later = filter(None, lines)
-            reading.signs[sign] = (next(iter(later), "") if ending == "stopped" else own)[:300]
+            before = _lines(data[max(first - REACH, 0) : first])
+            own, *later = _lines(data[first : place + REACH])
+            if ending == "stopped":
+                errors = [line.strip("- ") for line in before if "ERROR" in line]
+                own = "; ".join(errors or [line for line in later if "FATAL CALLED" not in line][:1])
+            reading.signs[sign] = own[:600]
+
+
+def _lines(data: bytes) -> list[str]:
+    text = without_colours(data.decode(errors="replace"))
+    return [" ".join(line.split()) for line in text.split("\n") if line.strip()]
 
 
 def _add_messages(reading: _Reading, data: bytes, start: int, end: int) -> None:

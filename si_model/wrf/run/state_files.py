@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from si_model.core.column.hydrostatic import temperature_of
-from si_model.files.formats.netcdf_file import Unreadable, opened
+from si_model.files.formats.netcdf_file import Unreadable, opened_lazily
 from si_model.files.tables.text import naming
 from si_model.support.arrays import Array
 from si_model.wrf.run.effective_slope import refuse_large_ground
@@ -182,29 +182,26 @@ class State:
             for name, value in attributes.items()
             if value.size and value.dtype.kind in "fiu" and np.isfinite(value[0])
         }
+        if (top := self.top(0)) is not None:
+            numbers["P_TOP"] = top
         title = str(self._dataset.attrs.get("TITLE", "")).upper()
         start = self.read("Times", 0).tobytes().decode("latin-1") if self.has("Times") else ""
-        return WrfFile(path, self._kind(path.name, title, numbers), start, title, numbers)
+        return WrfFile(path, self._kind(path.name, title), start, title, numbers)
 
-    def _kind(self, name: str, title: str, numbers: Mapping[str, float]) -> str:
-        if "num_metgrid_levels" in self._dataset.sizes or ("METGRID" in title and self.has("HGT_M")):
-            return "met_em"
+    def _kind(self, name: str, title: str) -> str:
         if self.has("HGT_M"):
-            return "met_em" if name.startswith("met_em") else "geo_em"
+            return "met_em" if "METGRID" in title or name.startswith("met_em") else "geo_em"
         if not (self.has("HGT") or self.layers):
             raise Unreadable(f"this netCDF file is none of WRF's {', '.join(KINDS)}; leave it out")
-        if numbers.get("FLAG_RESTART") == 1 or self.has("U_2") or name.startswith(RESTART):
+        if name.startswith(RESTART):
             return RESTART
-        is_output = "PREPROCESSOR" not in title and ("MODEL" in title or "wrfout" in name)
-        return "wrfout" if is_output or self.times > 1 else "wrfinput"
+        return (
+            "wrfout" if "PREPROCESSOR" not in title and ("MODEL" in title or "wrfout" in name) else "wrfinput"
+        )
 
 
 @contextmanager
 def open_state(path: Path) -> Iterator[State]:
     """The open file. Any error names it."""
-    import xarray as xr
-
-    with naming(path), opened(path) as file:
-        store = xr.backends.NetCDF4DataStore(file)
-        options: dict[str, Any] = {"decode_times": False, "decode_timedelta": False, "decode_coords": False}
-        yield State(xr.open_dataset(store, cache=False, concat_characters=False, **options))
+    with naming(path), opened_lazily(path) as dataset:
+        yield State(dataset)

@@ -1,6 +1,5 @@
-"""Smoothing the domains of a WRF run that need it, each after its parent."""
+"""Smoothing the domains of a WRF run that need it, and those whose ground has to move with them."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,58 +19,72 @@ from si_model.wrf.check.steep_ground import (
     slope_with_margin,
 )
 from si_model.wrf.run.domain import domain_case, surveyed
-from si_model.wrf.run.effective_slope import REACH
 from si_model.wrf.run.files import Run, described
-from si_model.wrf.run.ground import Ground, Grounds
+from si_model.wrf.run.ground import Grounds
+from si_model.wrf.run.survey import Survey
 from si_model.wrf.smooth import copies
-from si_model.wrf.smooth.method import MOST_PASSES, TooSteep, smoothed
+from si_model.wrf.smooth.method import Aim, smoothed
 from si_model.wrf.smooth.value import Smoothed, Smoothing, Tested
 
-ROUNDS = 4  # of smoothing. The limit is that at the steepest point, which smoothing can move
+ROUNDS = (
+    8  # of smoothing. A limit is that at the steepest point, which smoothing can move, even in a neighbour
+)
 
 
 def smooth_run(run: Run, folder: Path, slope: float | None, progress: bool) -> Smoothing:
     """What to write into `folder`. `slope` takes the place of each domain's own target."""
-    sources = {domain: run.ground_paths(domain) for domain in run.domains}
-    if not any(sources.values()):
+    sources = {domain.number: paths for domain in run.domains if (paths := run.ground_paths(domain))}
+    if not sources:
         raise InputError(
             "there is no geo_em or met_em file to smooth, and the ground of a wrfinput or a wrfout cannot be "
             "changed alone; name the run's geo_em files too"
         )
     # Their ground is tested, just as `check` will test that of their copies.
-    first = [replace(described(paths[0]), domain=one.number) for one, paths in sources.items() if paths]
-    grounds = Grounds(run, {}, {file.domain: file for file in first})
-    surveys = {domain: surveyed(grounds, domain, {}) for domain in run.domains}
+    grounds = Grounds(run, {}, {n: replace(described(paths[0]), domain=n) for n, paths in sources.items()})
+    surveys = [surveyed(grounds, domain, {}) for domain in run.domains]
     _, started = with_levels_that_start(run, surveys)
-
-    def tested(domain: Domain) -> Tested:
-        survey = surveyed(grounds, domain, {}) if grounds.heights else surveys[domain]
-        case = domain_case(started, domain, survey, {}).case
-        return Tested(case, survey, slope_test(case, survey.slope))
-
+    before = after = [_tested(started, *pair) for pair in zip(run.domains, surveys, strict=True)]
+    aims: dict[Domain, Aim] = {}
+    old: dict[int, Array] = {}
+    sea = {}
+    for _ in range(ROUNDS):
+        targets = {one: _target(tested, slope) for one, tested in zip(run.domains, after, strict=True)}
+        if not any(targets.values()):
+            break
+        for (domain, target), tested in zip(targets.items(), after, strict=True):
+            if target and run.reads_its_file(domain) and domain.number not in sources:
+                raise InputError(
+                    f"domain {domain.number} is too steep, at {steepness(tested.survey.slope or 0)}, but it has "
+                    "no geo_em or met_em file; name its geo_em file too"
+                )
+            if target:
+                lower = 0.999 * aims[domain].slope if domain in aims else target
+                aims[domain] = Aim(min(target, lower), tested.case.advection.order)
+                copies.refuse_existing(folder, sources.get(domain.number, []))
+        for domain in run.domains:
+            if domain.number in sources.keys() - old.keys() and run.reads_its_file(domain):
+                old[domain.number], sea[domain.number] = copies.read_ground(sources[domain.number])
+        with progress_bar("Smoothing", 100, progress) as update:
+            grounds = replace(grounds, heights=old | grounds.heights)
+            grounds = smoothed(grounds, aims, sea, lambda excess: update(round(100 / excess)))
+        after = [_tested(started, domain, surveyed(grounds, domain, {})) for domain in run.domains]
     done = []
-    for domain in sorted(run.domains, key=lambda domain: domain.grid_ratio):
-        before = tested(domain)
-        if not (target := _target(before, slope)):
-            done.append(Smoothed(before, before))
-            continue
-        ground = _changeable(before, run, domain, sources[domain])
-        copies.refuse_existing(folder, sources[domain])
-        old, is_sea = copies.read_ground(sources[domain])
-        after = before
-        for _ in range(ROUNDS):
-            reached = target
-            with progress_bar(f"Smoothing domain {domain.number}", 100, progress) as update:
-                height = old + _change(ground, before, reached, is_sea, update)
-            grounds.heights[domain.number] = height.astype(np.float32).astype(float)
-            after = tested(domain)
-            if not (target := _target(after, slope)):
-                break
-            target = min(target, 0.999 * reached)
-        height = grounds.heights[domain.number]
-        spare = None if slope else _sparing_epssm(before)
-        done.append(Smoothed(before, after, reached, tuple(sources[domain]), old, height, spare))
-    return Smoothing(run, folder, sorted(done, key=lambda domain: domain.number))
+    for domain, first, last in zip(run.domains, before, after, strict=True):
+        number = domain.number
+        one = Smoothed(first, last, aims[domain].slope if domain in aims else None)
+        if number in old and not np.array_equal(np.float32(old[number]), grounds.heights[number]):
+            spare = _sparing_epssm(first) if first.slope.lacks_margin and not slope else None
+            one = Smoothed(
+                first, last, one.target, tuple(sources[number]), old[number], grounds.heights[number], spare
+            )
+        done.append(one)
+    return Smoothing(run, folder, done)
+
+
+def _tested(run: Run, domain: Domain, survey: Survey) -> Tested:
+    case = domain_case(run, domain, survey, {}).case
+    longest = run.settings.longest_step(domain)
+    return Tested(case, survey, longest, slope_test(case, survey.slope, longest))
 
 
 def _target(domain: Tested, wanted: float | None) -> float | None:
@@ -83,7 +96,7 @@ def _target(domain: Tested, wanted: float | None) -> float | None:
         return wanted if own > wanted else None
     if not domain.slope.lacks_margin:
         return None
-    if target := slope_with_margin(domain.case, own):
+    if target := slope_with_margin(domain.case, own, domain.longest):
         return target
     raise InputError(
         f"the step of domain {domain.case.origin.domain} holds no slope at all, so smoothing cannot help; "
@@ -91,60 +104,8 @@ def _target(domain: Tested, wanted: float | None) -> float | None:
     )
 
 
-def _changeable(domain: Tested, run: Run, own: Domain, sources: list[Path]) -> Ground:
-    """The ground of a domain that needs smoothing, if a copy of its files can change it."""
-    opening = f"domain {own.number} is too steep, at {steepness(domain.survey.slope or 0)}"
-    if not run.reads_its_file(own):
-        raise InputError(
-            f"{opening}, but all its ground is its parent's, since its input_from_file is not true; raise "
-            "its epssm, or smooth the parent further with --slope"
-        )
-    if not sources:
-        raise InputError(f"{opening}, but it has no geo_em or met_em file; name its geo_em file too")
-    assert domain.survey.ground
-    return domain.survey.ground
-
-
-def _change(
-    ground: Ground, domain: Tested, target: float, is_sea: Array, update: Callable[[int], None]
-) -> Array:
-    """What to add to the file's ground, so that WRF's blend of it with the parent's is smooth enough."""
-    weight = np.broadcast_to(ground.own_weight, ground.height.shape)[ground.known]
-    start = domain.survey.slope or 0
-    most = 0
-
-    def watch(slope: float) -> None:
-        nonlocal most
-        most = max(most, round(100 * (start - slope) / (start - target)))
-        update(most)
-
-    old = ground.height[ground.known]
-    is_fixed = is_sea[ground.known] | (weight == 0)
-    try:
-        new = smoothed(old, ground.grid(domain.case.advection.order), target, is_fixed, watch)
-    except TooSteep as error:
-        raise _refusal(error, ground, domain.case.origin.domain, target) from None
-    return np.pad((new - old) / np.where(weight > 0, weight, 1), ground.unknown_rows)
-
-
-def _refusal(error: TooSteep, ground: Ground, number: int, target: float) -> InputError:
-    j, i = (at + ground.unknown_rows for at in error.place)
-    slope = f"{error.slope:.3g} at i = {i + 1}, j = {j + 1}, and the target is {target:.3g}"
-    near = tuple(slice(max(at - REACH, 0), at + REACH + 1) for at in (j, i))
-    if not np.broadcast_to(ground.own_weight, ground.height.shape)[near].all():
-        return InputError(
-            f"the edge of domain {number} is too steep in the ground that it takes from its parent: its "
-            f"slope is {slope}; raise its epssm or --slope, or move that edge to gentler ground"
-        )
-    return InputError(
-        f"domain {number} is still too steep after {MOST_PASSES} passes: its slope is {slope}; raise its "
-        "epssm or --slope, or use a coarser grid"
-    )
-
-
 def _sparing_epssm(domain: Tested) -> float | None:
-    own = domain.survey.slope or 0
-    case = domain.case
-    return next(
-        (one for one in larger_epssm(case) if holds_with_margin(case.replace({EPSSM: one}), own)), None
-    )
+    for epssm in larger_epssm(domain.case):
+        if holds_with_margin(domain.case.replace({EPSSM: epssm}), domain.survey.slope or 0, domain.longest):
+            return epssm
+    return None

@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -13,7 +12,7 @@ from matplotlib.figure import Figure
 
 from si_model.commands.pictures import save_picture
 from si_model.files import saving
-from si_model.files.formats.netcdf_file import LOCK, plain_name
+from si_model.files.formats.netcdf_file import LOCK
 from si_model.support import interrupts
 from si_model.support.arrays import Array
 from si_model.support.errors import InputError
@@ -53,27 +52,27 @@ def refuse_existing(folder: Path, sources: Sequence[Path]) -> None:
 
 
 def write_copies(smoothing: Smoothing, picture: Figure) -> None:
-    """The copies are made in a hidden folder, and get their names only once they are all whole."""
+    """The copies are made in a folder of drafts, and get their places only once they are all whole."""
     folder = smoothing.folder
     sources = [source for domain in smoothing.changed for source in domain.sources]
     if len({source.name for source in sources}) < len(sources):
         raise InputError("the files of two domains have the same name; rename one")
+    refuse_existing(folder, sources)
     is_new = not folder.exists()
     placed: list[Path] = []
     with interrupts.deferred() as stop_if_interrupted, saving.writing(folder):
         folder.mkdir(exist_ok=True)
         try:
             saving.refuse_full_disk(folder / PICTURE, sum(source.stat().st_size for source in sources))
-            with tempfile.TemporaryDirectory(prefix=".drafts.", dir=folder) as name:
-                drafts = Path(name)
+            with saving.work_folder(folder / "smooth") as drafts:
                 for domain in smoothing.changed:
                     for source in domain.sources:
                         _write_copy(source, drafts / source.name, domain)
                         stop_if_interrupted()
                 save_picture(picture, drafts / PICTURE, "png")
                 refuse_existing(folder, sources)
-                for draft in sorted(drafts.iterdir()):
-                    placed.append(draft.rename(folder / draft.name))
+                for name in [*(source.name for source in sources), PICTURE]:
+                    placed.append((drafts / name).rename(folder / name))
         except BaseException:
             for path in placed:
                 path.unlink()
@@ -86,11 +85,11 @@ def write_copies(smoothing: Smoothing, picture: Figure) -> None:
 def _write_copy(source: Path, copy: Path, domain: Smoothed) -> None:
     assert domain.height is not None
     shutil.copyfile(source, copy)
-    note = (
-        f"si-model {__version__} smoothed HGT_M where it was too steep, down to an effective slope of "
-        f"{domain.target:.4g}. {domain.points_moved} points moved by over 1 m."
-    )
-    with LOCK, plain_name(copy) as name, netCDF4.Dataset(name, "a") as file:
+    why = "with that of another domain"
+    if domain.target:
+        why = f"where it was too steep, down to an effective slope of {domain.target:.4g}"
+    note = f"si-model {__version__} smoothed HGT_M {why}. {domain.points_moved} points moved by over 1 m."
+    with LOCK, netCDF4.Dataset(copy.absolute(), "a") as file:
         variable = file["HGT_M"]
         across = [dim for dim in variable.dimensions if dim != "Time"]
         height = domain.height if across == sorted(across) else domain.height.T

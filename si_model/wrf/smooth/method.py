@@ -1,73 +1,112 @@
-"""Diffusing the ground only where it is too steep. docs/equations.md has the formula."""
+"""Diffusing the ground only where it is too steep, in all the domains together. docs/equations.md has it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from si_model.files.formats.wrf_namelist import Domain
 from si_model.support.arrays import Array
+from si_model.support.errors import InputError
 from si_model.wrf.run.effective_slope import (
     PASSES,
     REACH,
     SHARP_PASSES,
-    Grid,
     effective_slopes,
     place_of_the_largest,
 )
+from si_model.wrf.run.ground import Ground, Grounds, rows_from_the_edge
 
 MOST_PASSES = 1000
+# Where a nest and its parent disagree about the height, the blend between them is a slope that neither file
+# has. So after this many passes, steep ground is also drawn towards that which WRF uses.
+PLAIN_PASSES = 100
 
 
-class TooSteep(Exception):
-    """The ground is still too steep after `MOST_PASSES`."""
-
-    def __init__(self, slopes: Array) -> None:
-        self.slope = float(slopes.max())
-        self.place = place_of_the_largest(slopes)
+class Aim(NamedTuple):
+    slope: float  # the effective slope to reach
+    order: int  # of horizontal advection
 
 
 def smoothed(
-    height: Array, grid: Grid, target: float, is_fixed: Array, watch: Callable[[float], None] = lambda _: None
-) -> Array:
-    """The ground, with an effective slope of at most `target`.
+    grounds: Grounds, aims: Mapping[Domain, Aim], sea: Mapping[int, Array], watch: Callable[[float], None]
+) -> Grounds:
+    """The grounds with new `heights` in their files, so that the ground which WRF uses meets the aims.
 
-    Args:
-        height: in m, on (y, x).
-        grid: how its points lie.
-        target: the effective slope to reach.
-        is_fixed: the points that keep their height, such as the sea.
-        watch: it is called before each pass, with a slope that is still too steep.
+    `sea` has the points that keep their height, by domain. `watch` is given the largest slope over its aim.
     """
-    ground = height
-    place = place_of_the_largest(effective_slopes(ground, grid))
+    heights = dict(grounds.heights)
+    places: dict[Domain, tuple[int, int]] = {}
     for count in range(MOST_PASSES + 1):
-        # The point that was steepest usually still is, and it costs far less than the whole ground.
-        slope = _slope_at(place, ground, grid)
-        if slope <= target or count == MOST_PASSES:
-            slopes = effective_slopes(ground, grid)
-            place = place_of_the_largest(slopes)
-            slope = slopes[place]
-        if slope <= target:
-            return ground
-        watch(float(slope))
-        ground = np.where(is_fixed, height, ground + _change(ground, grid, target))
-    raise TooSteep(slopes)
-
-
-def _slope_at(place: tuple[int, int], height: Array, grid: Grid) -> float:
-    """The effective slope at one point, from the ground within its reach."""
-    window = tuple(
-        slice(None) if wraps else slice(max(at - PASSES - REACH, 0), at + PASSES + REACH + 1)
-        for at, wraps in zip(place, grid.periodic, strict=True)
+        as_written = {number: height.astype(np.float32).astype(float) for number, height in heights.items()}
+        grounds = replace(grounds, heights=as_written)
+        used = {domain: ground for domain in grounds.run.domains if (ground := grounds.of(domain))}
+        weights = {domain.number: np.zeros(ground.height.shape) for domain, ground in used.items()}
+        excess = {}
+        for domain, aim in aims.items():
+            slope, places[domain] = _steep_point(used[domain], aim, places.get(domain))
+            if slope > aim.slope:
+                excess[domain] = slope / aim.slope
+                sharp = used[domain].slopes(aim.order, SHARP_PASSES)
+                weights[domain.number] = np.clip(10 * (sharp / aim.slope - 0.98), 0, 1)
+        if not excess:
+            return grounds
+        watch(max(excess.values()))
+        _share(weights, grounds)
+        for domain, ground in used.items():
+            if (number := domain.number) in heights and weights[number].any():
+                change = _change(heights[number], weights[number], ground)
+                if count >= PLAIN_PASSES:
+                    change += weights[number] * (ground.height - heights[number]) / 4
+                heights[number] = heights[number] + change * ~sea[number]
+    worst = max(excess, key=excess.__getitem__)
+    slope, (j, i) = _steep_point(used[worst], aims[worst], None)
+    edge = used[worst].unknown_rows + 1
+    raise InputError(
+        f"domain {worst.number} is still too steep after {MOST_PASSES} passes: its slope is {slope:.3g} at "
+        f"i = {i + edge}, j = {j + edge}, and the target is {aims[worst].slope:.3g}; raise its epssm or "
+        "--slope, give the geo_em file of every domain, or use a coarser grid"
     )
-    slopes = effective_slopes(height[window], grid._replace(dx=grid.dx[window], dy=grid.dy[window]))
-    return float(slopes[place[0] - (window[0].start or 0), place[1] - (window[1].start or 0)])
 
 
-def _change(height: Array, grid: Grid, target: float) -> Array:
+def _steep_point(ground: Ground, aim: Aim, last: tuple[int, int] | None) -> tuple[float, tuple[int, int]]:
+    """The largest slope and its place. The `last` such place usually is still too steep, and costs far less."""
+    height = ground.height[ground.known]
+    grid = ground.grid(aim.order)
+    if last:
+        window = tuple(
+            slice(0, None) if wraps else slice(max(at - PASSES - REACH, 0), at + PASSES + REACH + 1)
+            for at, wraps in zip(last, grid.periodic, strict=True)
+        )
+        near = effective_slopes(height[window], grid._replace(dx=grid.dx[window], dy=grid.dy[window]))
+        if (slope := near[last[0] - window[0].start, last[1] - window[1].start]) > aim.slope:
+            return slope, last
+    slopes = effective_slopes(height, grid)
+    return slopes.max(), place_of_the_largest(slopes)
+
+
+def _share(weights: dict[int, Array], grounds: Grounds) -> None:
+    """Raise each domain's weights to another's, where that one's ground comes from it."""
+    run = grounds.run
+    own = {number: weight.copy() for number, weight in weights.items()}
+    nests = [nest for nest in sorted(run.domains[1:], key=lambda nest: nest.grid_ratio) if nest.number in own]
+    places = {nest: place for nest in nests if (place := grounds.place_of(nest))}
+    edge = run.settings.optional("spec_bdy_width") + run.settings.optional("blend_width")
+    for nest, place in reversed(places.items()):
+        is_parents = rows_from_the_edge(place.shape) <= (edge if run.reads_its_file(nest) else np.inf)
+        under = weights[nest.parent][place.cells]
+        np.maximum(under, place.by_cell(weights[nest.number] * is_parents).max(axis=(1, 3)), out=under)
+    for nest, place in places.items() if run.settings.optional("feedback") else ():
+        inner = place.by_cell(own[nest.number])
+        np.maximum(inner, own[nest.parent][place.cells][:, None, :, None], out=inner)
+        np.maximum(weights[nest.number], own[nest.number], out=weights[nest.number])
+
+
+def _change(height: Array, weight: Array, ground: Ground) -> Array:
     """One pass. What a point loses, its neighbour gains."""
-    weight = np.clip(10 * (effective_slopes(height, grid, SHARP_PASSES) / target - 0.98), 0, 1)
     change = np.zeros(height.shape)
-    for axis, wraps in enumerate(grid.periodic):
+    for axis, wraps in enumerate(ground.periodic):
         gain = (weight + np.roll(weight, -1, axis)) * (np.roll(height, -1, axis) - height) / 16
         if not wraps:
             np.moveaxis(gain, axis, 0)[-1] = 0

@@ -26,7 +26,7 @@ def draw_smoothing(figure: Figure, result: xr.Dataset) -> None:
         image = left.imshow(result[f"height_d{number:02}"].values, "gist_earth", **style)
         figure.colorbar(image, label="height (m)", shrink=0.8)
         slopes = f"{float(own.slope_before):.2f} to {float(own.slope_after):.2f}"
-        left.set_title(f"Domain {number}: the new ground\nIts slope fell from {slopes}")
+        left.set_title(f"Domain {number}: the new ground\nIts slope went from {slopes}")
 
         reach = max(np.abs(change).max(), 1)
         image = right.imshow(change, "RdBu_r", vmin=-reach, vmax=reach, **style)

@@ -21,6 +21,7 @@ class Tested:
 
     case: Case
     survey: Survey
+    longest: float | None  # s, to which an adaptive step grows
     slope: SlopeTest
 
 
@@ -30,7 +31,7 @@ class Smoothed:
 
     before: Tested
     after: Tested
-    target: float | None = None
+    target: float | None = None  # None if it was not too steep itself
     sources: tuple[Path, ...] = ()  # the files to copy
     old_height: Array | None = None  # m, in those files
     height: Array | None = None  # m, to write into their copies

@@ -23,9 +23,9 @@ def answer(smoothing: Smoothing) -> list[str]:
     if numbers := [domain.number for domain in smoothing.domains if domain.after.slope.gamma is None]:
         paragraphs[-1] += f" The ground of {numbered('domain', numbers)} was not tested."
     return paragraphs + [
-        f"Domain {domain.number} was left as it is. {_outcome(domain)}"
+        f"Domain {domain.number} keeps its files. {_outcome(domain)}"
         for domain in smoothing.domains
-        if not domain.sources and domain.after.slope.lacks_margin
+        if not domain.sources and (domain.target or domain.after.slope.lacks_margin)
     ]
 
 
@@ -42,9 +42,11 @@ def _of_a_domain(domain: Smoothed) -> Iterator[str]:
         else f"The highest summit went from {old} to {new}."
     )
     before, after = (steepness(one.survey.slope or 0) for one in (domain.before, domain.after))
-    yield f"The slope fell from {before} to {after}."
+    yield f"The slope went from {before} to {after}."
+    if not domain.target:
+        yield "It moved because it shares ground with a domain that was too steep."
     yield _outcome(domain)
-    if not domain.sparing_epssm and domain.after.case.scheme.off_centring < SMOOTHING_EPSSM:
+    if domain.target and not domain.sparing_epssm and domain.after.case.scheme.off_centring < SMOOTHING_EPSSM:
         yield f"With epssm = {SMOOTHING_EPSSM:g}, the step holds steeper ground, and the run is safer."
 
 
@@ -74,4 +76,5 @@ def next_steps(smoothing: Smoothing) -> tuple[str, str]:
         new += files if len(files) <= MOST_NAMED else files[:1]
     # A named file of a smoothed domain would come before the new one.
     outdated = [file.path for file in run.placed if file.domain in [one.number for one in smoothing.changed]]
-    return words, run.command("check", [*(path for path in run.given if path not in outdated), *new], {})
+    given = dict.fromkeys([*run.folders, *(path for path in run.given if path not in outdated)])
+    return words, run.command("check", [*given, *new], {})
