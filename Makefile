@@ -9,11 +9,11 @@ unexport PYTHONDONTWRITEBYTECODE
 
 run: .venv/installed-package
 	mkdir -p out
-	$(BIN)/si-model init > out/paper.toml
-	@echo; echo "== The paper's case with d, the variable that it recommends"
-	$(BIN)/si-model run out/paper.toml --set run.steps=20000 -o out/paper_d.nc
-	@echo; echo "== The same with d_hat, the variable that it warns against"
-	$(BIN)/si-model run out/paper.toml --set equations.vertical=d_hat -o out/paper_d_hat.nc
+	$(BIN)/si-model init isothermal > out/paper.toml
+	@echo; echo "== Air at 225 K with d_hat, the variable that the paper warns against"
+	$(BIN)/si-model run out/paper.toml --set run.steps=20000 -o out/paper_d_hat.nc
+	@echo; echo "== The same with d, the variable that it recommends"
+	$(BIN)/si-model run out/paper.toml --set run.steps=20000 --set equations.vertical=d -o out/paper_d.nc
 	$(BIN)/si-model plot out/paper_d.nc
 	$(BIN)/si-model plot out/paper_d_hat.nc
 

@@ -10,7 +10,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 import si_model
-from si_model.files.saving import save
+from si_model.version import FORMAT_VERSION
 
 
 def as_sweep(like: xr.Dataset, axes: Mapping[str, tuple[Any, str]], values: Mapping[str, Any]) -> xr.Dataset:
@@ -68,7 +68,9 @@ def main(
     stem = arguments.out / Path(script).stem
 
     result = experiment(arguments.small).assign_attrs(title=title)
-    save(result, Path(f"{stem}.nc"))  # with the checksum that `plot` looks for
+    if "si_model_kind" not in result.attrs:
+        result = result.assign_attrs(si_model_kind="curves", si_model_format=FORMAT_VERSION)
+    result.to_netcdf(f"{stem}.nc")
     if draw:
         draw(figure := Figure(figsize=(11, 4.5), layout="constrained"), result)
         figure.suptitle(title)

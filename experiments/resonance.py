@@ -22,7 +22,7 @@ CASE = si_model.Case(
     wind={"speed": WIND},
     sponge={"bottom": 12_000, "time": 3600},
     terrain={"shape": "agnesi", "height": 100, "width": 150_000},
-    run={"forecast_length": 10 * 86_400},
+    run={"forecast_length": 15 * 86_400},
 )
 
 

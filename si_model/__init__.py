@@ -10,18 +10,7 @@ from si_model.support.errors import InputError, InputWarning
 from si_model.version import __version__
 
 if TYPE_CHECKING:
-    from si_model.api import (
-        advise,
-        analyse,
-        check,
-        matrices,
-        mode,
-        plot,
-        run,
-        smooth,
-        sweep,
-        waves,
-    )
+    from si_model.api import advise, analyse, check, compare, matrices, mode, plot, run, smooth, sweep, waves
     from si_model.commands.run.model import Model
     from si_model.core.case import Case
     from si_model.files.casefile import load_case
@@ -37,6 +26,7 @@ __all__ = [
     "advise",
     "analyse",
     "check",
+    "compare",
     "effective_slope",
     "import_listing",
     "load_case",
@@ -49,7 +39,6 @@ __all__ = [
     "sweep",
     "waves",
 ]
-
 _HOMES = {
     "Case": "core.case",
     "Model": "commands.run.model",

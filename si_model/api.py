@@ -77,7 +77,9 @@ def run(
             f"run.snapshots = {case.run.snapshots} takes {stored / 2**30:.1f} GiB, past the limit of "
             f"{limit // 2**30} GiB {'without an output file' if output is None else 'in a file'}; lower it"
         )
-    target = _target(output, inputs, stored + 4 * snapshot + 2**20)  # the file and two checkpoints
+    target = checked_target(
+        output, "run", inputs, stored + 4 * snapshot + 2**20
+    )  # the file and two checkpoints
 
     from si_model.commands.run.command import run_case
 
@@ -114,8 +116,7 @@ def analyse(
     tolerance = checked_tolerance(tolerance)
     inputs = _inputs(case)
     case, column = prepare(case)
-    target = _target(output, inputs)
-
+    target = checked_target(output, "analysis", inputs)
     from si_model.commands.dataset import growth_dataset
     from si_model.commands.run.analysing import judge_with_progress
     from si_model.commands.separate_figures import with_steepest_slope, with_updraught
@@ -138,6 +139,7 @@ def matrices(case: CaseLike | None = None, k: float | None = None) -> xr.Dataset
     Returns:
         `actual` (Lbar with any advection, in 1/s) and `reference` (the implicit part L*) on (row, column),
         and `amplification` (one time step) on (step_row, step_column). Rows and columns are labelled.
+        `reference` includes the implicit weight. `eigenvalues` are the verdict's, largest first.
 
     Example:
         >>> matrices(Case(grid={"levels": 4}), k=1e-3).actual.shape
@@ -155,25 +157,30 @@ def matrices(case: CaseLike | None = None, k: float | None = None) -> xr.Dataset
 
 
 @keeping_caveats()
-def mode(case: CaseLike | None = None, *, k: ArrayLike, nu: ArrayLike | None = None) -> xr.Dataset:
-    """Find the analytic roots λ of one mode that is continuous in space, in an isothermal case.
+def mode(
+    case: CaseLike | None = None, output: PathLike | None = None, *, k: ArrayLike, nu: ArrayLike | None = None
+) -> xr.Dataset:
+    """Find the analytic roots λ of modes that are continuous in space, in an isothermal case.
 
     Args:
         case: a `Case`, or the path of a case file or of a netCDF result. Its `terrain.slope` is taken as an
             endless uniform slope.
+        output: the netCDF file to write.
         k: the horizontal wavenumber in rad/m, or an array of them.
         nu: the vertical wavenumber in radians per scale height, or an array of them. The default is the
             fastest mode that the levels hold, which is the one that gives `gamma_analytic`.
 
     Returns:
         `roots`, largest first, each as its real and imaginary part; `gamma`, the largest |λ|; and `nu`.
-        A list of `k` and a list of `nu` become two dimensions of those names.
+        A list of `k` and a list of `nu` become two dimensions of those names. One mode in calm air over
+        flat ground also has `root_name`, and `exact_frequency`, `wave_gamma` and `frequency_ratio` on `wave`.
 
     Example:
         >>> case = Case(atmosphere={"temperature": 225}, equations={"vertical": "d_hat"})
         >>> round(mode(case, k=0.00157, nu=4).gamma.item(), 3)
         1.145
     """
+    target = checked_target(output, "mode", _inputs(case))
     case = as_case(case)
     k = each_checked("k", k, partial(_checked_wavenumber, case))
     if nu is not None:
@@ -195,7 +202,57 @@ def mode(case: CaseLike | None = None, *, k: ArrayLike, nu: ArrayLike | None = N
 
     from si_model.commands.run.modes import modes_dataset
 
-    return modes_dataset(case, column, k, nu)
+    return save(modes_dataset(case, column, k, nu), target)
+
+
+@keeping_caveats()
+def compare(
+    case: CaseLike | None,
+    outputs: Any,
+    output: PathLike | None = None,
+    *,
+    variable: str | None = None,
+    progress: bool = False,
+) -> xr.Dataset:
+    """Measure the growth in the output of another model, and say whether that is the predicted growth.
+
+    Args:
+        case: the `Case` that describes the model's run, or the path of its file.
+        outputs: a netCDF file with a variable on time and x, or a table of the step or the time beside an
+            amplitude; or a list of such files; or a Dataset, DataArray, DataFrame or Series.
+        output: the netCDF file to write.
+        variable: the name of the variable or column to measure. The default is the vertical wind.
+        progress: whether to show a progress bar on standard error.
+
+    Returns:
+        `gamma_output` and `gamma_predicted`, their `wavenumber_output` and `wavenumber_predicted` (rad/m),
+        and `level_output`. The attribute `finding` is agrees, faster, slower, no_growth or too_few, and
+        `answer` says it in words.
+
+    Example:
+        >>> import pandas as pd
+        >>> norms = pd.Series({step: 1.2**step for step in range(100)}).rename_axis("step")
+        >>> compare(Case(grid={"nx": 2}, equations={"vertical": "d_hat"}), norms).finding
+        'agrees'
+    """
+    given = list(outputs) if isinstance(outputs, Iterable) and not _is_one(outputs) else [outputs]
+    if not given or not all(map(_is_one, given)):
+        raise InputError(
+            "compare takes the path of a model's output, a list of paths, or xarray or pandas data"
+        )
+    sources = [one if is_object(one) else Path(one).expanduser() for one in given]
+    target = checked_target(
+        output, "comparison", [*_inputs(case), *(one for one in sources if not is_object(one))]
+    )
+    case, column = prepare(case)
+
+    from si_model.commands.compare.command import compare_outputs
+
+    return save(compare_outputs(case, column, sources, variable, progress), target)
+
+
+def _is_one(source: Any) -> bool:
+    return isinstance(source, str | os.PathLike) or is_object(source)
 
 
 @keeping_caveats()
@@ -232,7 +289,7 @@ def sweep(
         [False, True]
     """
     plan = Plan(as_case(case), vary, measure, prediction_count(predict), checked_tolerance(tolerance))
-    target = _target(output, [*_inputs(case), *plan.inputs])
+    target = checked_target(output, "sweep", [*_inputs(case), *plan.inputs])
 
     from si_model.commands.sweep.command import run_plan
 
@@ -288,8 +345,7 @@ def advise(
     cases = [with_sounding(case, sounding) for sounding in given] or [case]
     inputs += [name for one in cases for name in file_names(one)]
     cases = prepare_each(cases)
-    target = _target(output, inputs)
-
+    target = checked_target(output, "advice", inputs)
     from si_model.commands.advise.command import Asked, give_advice
 
     asked = Asked(only, quick, blow_up, tolerance)
@@ -322,8 +378,7 @@ def waves(
     tolerance = checked_tolerance(tolerance)
     inputs = _inputs(case)
     prepared = prepare_waves(case)
-    target = _target(output, inputs)
-
+    target = checked_target(output, "waves", inputs)
     from si_model.commands.waves.command import waves_dataset
 
     return save(waves_dataset(*prepared, tolerance, progress), target)
@@ -336,7 +391,7 @@ def check(
     overrides: Mapping[str, Any] | None = None,
     progress: bool = False,
 ) -> xr.Dataset:
-    """Find whether a WRF run will start, whether each domain will blow up, where, why, and what to set.
+    """Find whether each domain of a WRF run will blow up, where, why, and what to set.
 
     Args:
         paths: the run's folder, or a list of folders and files. A file comes before the folder's.
@@ -346,8 +401,8 @@ def check(
 
     Returns:
         `blows_up`, `at_risk`, `cause`, `effective_slope`, `slope_limit` and more on `domain`, with NaN where
-        the files do not tell. The attribute `outcome` is stops, blows_up, at_risk or holds, `answer` says
-        it in words, and `fixes` holds the changes to the namelist as JSON. docs/results.md lists the rest.
+        the files do not tell. The attribute `outcome` is stops, blows_up, at_risk, untested or holds.
+        `answer` says it in words, and `fixes` holds the changes to the namelist as JSON.
 
     Example:
         >>> _ = Path("namelist.input").write_text("&domains time_step = 18, dx = 3000, e_vert = 12 /")
@@ -366,13 +421,14 @@ def check_with_report(
     progress: bool,
 ) -> tuple[xr.Dataset, Report]:
     run = _wrf_run("check", paths, overrides)
-    target = _target(output, list(run.paths))
+    target = checked_target(output, "check", run.paths)
 
     from si_model.wrf.check.command import check_run
     from si_model.wrf.check.dataset import check_dataset
     from si_model.wrf.check.report import check_report
 
-    found = check_run(run, progress)
+    with run.blaming_overrides():
+        found = check_run(run, progress)
     return save(check_dataset(found), target), check_report(found)
 
 
@@ -425,7 +481,8 @@ def smooth_with_report(
     from si_model.wrf.smooth.command import smooth_run
     from si_model.wrf.smooth.report import written
 
-    return written(smooth_run(run, folder, slope, progress))
+    with run.blaming_overrides():
+        return written(smooth_run(run, folder, slope, progress))
 
 
 def _wrf_run(command: str, paths: PathLike | Iterable[PathLike], overrides: Mapping[str, Any] | None) -> Run:
@@ -443,8 +500,8 @@ def plot(result: xr.Dataset | PathLike, output: PathLike | None = None) -> Figur
     """Draw the picture that suits a result.
 
     Args:
-        result: a dataset from `run`, `analyse`, `mode`, `sweep`, `advise`, `waves`, `check` or `smooth`,
-            or its file.
+        result: a dataset from `run`, `analyse`, `mode`, `sweep`, `advise`, `waves`, `compare`, `check` or
+            `smooth`, or its file.
         output: the file to save the picture in. Its name ends in .png, .pdf, .svg, .eps or .jpg.
 
     Returns:
@@ -472,7 +529,3 @@ def _checked_wavenumber(case: Case, k: float) -> float:
 def _inputs(case: CaseLike | None) -> list[PathLike]:
     """The files that a case reads, its own included."""
     return [*file_names(as_case(case)), *([case] if isinstance(case, str | Path) else [])]
-
-
-def _target(output: PathLike | None, inputs: list[PathLike], size: int = 0) -> Path | None:
-    return None if output is None else checked_target(output, size, inputs)

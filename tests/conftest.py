@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
-from hypothesis.internal.conjecture import providers
 
 from si_model.cli import main
 
@@ -19,9 +18,6 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
-# Hypothesis also draws the literals of whatever modules are loaded, so a test's examples would depend on the
-# tests that ran before it.
-providers._get_local_constants = lambda: providers._local_constants
 
 
 @pytest.fixture(scope="session")

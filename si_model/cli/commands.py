@@ -1,6 +1,7 @@
 """The commands and their options."""
 
 import json
+import os
 import sys
 import tomllib
 from collections.abc import Callable
@@ -13,14 +14,13 @@ from typer import Argument, Option
 from si_model import api
 from si_model.cli.messages import is_on_the_screen
 from si_model.commands.advise.report import advice_report
-from si_model.commands.report import Report, caveats_of, joined
+from si_model.commands.report import Report, caveats_of, data_of, joined
 from si_model.commands.run.report import growth_report, mode_report
 from si_model.commands.sweep.plan import parse_axis
 from si_model.commands.sweep.report import sweep_report
 from si_model.commands.waves.report import waves_report
 from si_model.core.case import Case
 from si_model.files.casefile import examples, from_toml, load_case, locate, parse_value, to_toml
-from si_model.files.saving import checked_target
 from si_model.importing import import_listing
 from si_model.support.errors import InputError
 from si_model.support.interrupts import Finished
@@ -112,17 +112,38 @@ def analyse(
 
 @app.command()
 def mode(
-    k: Annotated[float, Option(help="The horizontal wavenumber, in rad/m.")],
+    k: Annotated[str, Option(metavar="K|START:STOP:COUNT", help="The horizontal wavenumber, in rad/m.")],
     case: CasePath = None,
     nu: Annotated[
-        float | None,
-        Option(help="The vertical wavenumber, in radians per scale height. Default: the fastest mode's."),
+        str | None,
+        Option(
+            metavar="NU|START:STOP:COUNT", help="The vertical one, per scale height. Default: the fastest."
+        ),
     ] = None,
+    output: Output = None,
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
-    """Give the analytic roots for one mode of an isothermal case."""
-    _answer(api.mode(_load(case, settings), k=k, nu=nu), mode_report, as_json)
+    """Give the analytic roots for one mode of an isothermal case, or a map of Γ over many modes."""
+    nus = None if nu is None else _numbers(nu)
+    result = api.mode(_load(case, settings, output), output, k=_numbers(k), nu=nus)
+    _answer(result, mode_report, as_json, output)
+
+
+@app.command()
+def compare(
+    case: Annotated[Path, Argument(metavar="CASE", help="The case that describes your model's run.")],
+    outputs: Annotated[
+        list[Path], Argument(metavar="OUTPUT...", help="Its netCDF files, or a table of norms.")
+    ],
+    variable: Annotated[str | None, Option(metavar="NAME", help="Default: the vertical wind.")] = None,
+    output: Output = None,
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """Measure the growth in another model's output, and hold it against the case's prediction."""
+    result = api.compare(_load(case, settings, output), outputs, output, variable=variable, progress=True)
+    _answer(result, lambda _: Report(data_of(result), joined(*result.answer.split("\n"))), as_json, output)
 
 
 @app.command()
@@ -193,15 +214,15 @@ def check(
     output: Output = None,
     settings: WrfSettings = None,
     exit_code: Annotated[
-        bool, Option("--exit-code", help="Exit with 1 if WRF will stop or a domain will blow up.")
+        bool, Option("--exit-code", help="Exit with 1 for a stop or a blow-up, and 3 if at risk or untested.")
     ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Tell whether a WRF run will start, whether it will blow up, where, why, and what to set."""
+    """Tell whether the dynamics of a WRF run will hold, where they will not, why, and what to set."""
     result, report = api.check_with_report(paths or [], output, _lines(settings), progress=True)
     _answer(result, lambda _: report, as_json, output)
-    if exit_code and result.outcome in ("stops", "blows_up"):
-        raise typer.Exit(1)
+    if exit_code and result.outcome != "holds":
+        raise typer.Exit(1 if result.outcome in ("stops", "blows_up") else 3)
 
 
 @app.command()
@@ -240,7 +261,7 @@ def plot(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Draw the picture of a run, an analysis, a sweep, advice, waves or a check."""
+    """Draw the picture of any result."""
     output = output or str(file.parent / f"{file.stem}.png")
     api.plot(file, output)
     _print(Report({}, ""), as_json, output)
@@ -281,7 +302,11 @@ def _pair(flag: str, text: str) -> tuple[str, str]:
     key, equals, value = text.partition("=")
     if not equals or (flag == "--vary" and not value.strip()):
         raise InputError(f"{flag} {text!r} has no value; write {flag} NAME=VALUE")
-    return key.strip().lower(), value
+    return key.strip(), value
+
+
+def _numbers(text: str) -> Any:
+    return parse_axis(text) if {":", ","} & set(text) else parse_value(text)
 
 
 def _overrides(settings: list[str] | None) -> dict[str, Any]:
@@ -303,8 +328,8 @@ def _load(path: Path | None, settings: list[str] | None, output: str | None = No
     if path is None:
         return Case().replace(_overrides(settings))
     case = load_case(path, _overrides(settings))
-    if output is not None:
-        checked_target(output, inputs=[path])
+    if output is not None and os.path.exists(output) and path.samefile(output):
+        raise InputError(f"{output}: this file is an input, and would be overwritten; choose another path")
     return case
 
 

@@ -76,12 +76,24 @@ def _command() -> int | str | None:
         finally:
             sys.stdout.flush()
     except SystemExit as ended:
-        return ended.code
+        return _after_a_closed_pipe() if isinstance(ended.__context__, BrokenPipeError) else ended.code
+    except BrokenPipeError:
+        return _after_a_closed_pipe()
     except InputError as error:
         say(f"Error: {error}")
     except MemoryError:
         say("Error: out of memory; lower grid.levels, grid.nx or run.snapshots")
     except OSError as error:
         say(f"Error: {error.filename or 'cannot write to standard output'}: {error.strerror or error}")
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python tries again as it exits
+        _drop_the_output()
     return 2
+
+
+def _after_a_closed_pipe() -> int:
+    _drop_the_output()
+    return 128 + signal.SIGPIPE
+
+
+def _drop_the_output() -> None:
+    """Or Python would try to write it again as it exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

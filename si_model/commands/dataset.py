@@ -15,7 +15,7 @@ from si_model.core.column.states import Column, HeightColumn
 from si_model.files.casefile import to_toml
 from si_model.support.arrays import Array
 from si_model.support.errors import caveats
-from si_model.support.words import one_line
+from si_model.support.words import one_line, utf8
 from si_model.version import FORMAT_VERSION, __version__
 
 LAST_DATE = 8e9  # s after 2000; NumPy's dates in nanoseconds end in 2262
@@ -43,6 +43,12 @@ def described(
     return xr.Variable(dims, values, {key: text for key, text in attributes.items() if text} | more)
 
 
+def in_parts(dims: tuple[Any, ...], values: Array, units: str, what: str) -> xr.Variable:
+    """Complex values, on one more dimension, since netCDF has no such type."""
+    parts = np.stack([values.real, values.imag], axis=-1)
+    return described((*dims, "part"), parts, units, f"real and imaginary parts of {what}")
+
+
 def stamp(kind: str, case: Case, **more: Any) -> dict[str, Any]:
     """The global attributes of every file. `kind` tells `plot` what it holds."""
     return {
@@ -52,7 +58,7 @@ def stamp(kind: str, case: Case, **more: Any) -> dict[str, Any]:
         "history": f"written by si-model {__version__}",
         "si_model_format": np.int32(FORMAT_VERSION),
         "si_model_kind": kind,
-        **more,
+        **{name: utf8(value) if isinstance(value, str) else value for name, value in more.items()},
         "caveats": "\n".join(map(one_line, caveats())),
         "case": to_toml(case, whole=True),
     }
@@ -79,7 +85,8 @@ def growth_dataset(kind: str, column: Column, verdict: Verdict) -> xr.Dataset:
     )
     shape = (column.size, case.grid.nx if column.terrain else 1)
     energy = mode.energy.reshape(shape) if mode else np.full(shape, np.nan)
-    e_folding = case.scheme.dt / np.log(verdict.leading.gamma) if verdict.grows else np.nan
+    grows = (verdict.grows or verdict.ground) and verdict.gamma > 1
+    e_folding = case.scheme.dt / np.log(verdict.gamma) if grows else np.nan
     variables |= {
         "stable": described((), verdict.stable, "", "no growth beyond the physical"),
         "decided": described((), verdict.finding != Finding.UNDECIDED, "", "whether there is a verdict"),
@@ -89,6 +96,12 @@ def growth_dataset(kind: str, column: Column, verdict: Verdict) -> xr.Dataset:
         ),
         "mode_energy": described("level", energy.sum(axis=1), "1", "fraction of the fastest mode's energy"),
     }
+    frequency = verdict.shape.frequency if verdict.shape else np.nan
+    variables["mode_frequency"] = described((), frequency, "rad s-1", "frequency of the fastest mode")
+    if verdict.shape:
+        for (name, (units, _, _)), values in zip(FIELDS.items(), verdict.shape.fields, strict=True):
+            profile = in_parts(("level",), values, units, f"the fastest mode's {name}")
+            variables[f"mode_{name}"] = profile.T  # CF wants the level last
     for name, courant in (("courant_number", verdict.wind), ("acoustic_courant_number", verdict.sound)):
         if courant:
             variables[name] = described(
@@ -104,6 +117,8 @@ def growth_dataset(kind: str, column: Column, verdict: Verdict) -> xr.Dataset:
             ),
             "mode_slope": described((), mode.slope if mode else np.nan, "1", "slope of the ground there"),
         }
+    if order := case.scheme.order:
+        variables["order"] = described((), np.int32(order), "1", "the formula's order of accuracy")
     return xr.Dataset(variables, attrs=stamp(kind, case, **verdict_attributes(verdict)))
 
 
@@ -165,7 +180,7 @@ def snapshots(case: Case, steps: Array, log_scale: Array, fields: Array) -> dict
         "elapsed": described("time", elapsed, "s", "time since the start"),
         "log_scale": described("time", log_scale, "1", "ln of the factor taken out of the fields"),
     }
-    note = "the true value is this times exp(log_scale)"
+    note = "the true value is this times exp(log_scale), which is 1 for sizes from 1e-150 to 1e150"
     return variables | field_variables(case, ("time", "level", "x"), np.moveaxis(fields, 1, 0), comment=note)
 
 

@@ -73,3 +73,13 @@ def logarithmic(axes: Axes, which: str = "x") -> None:
     axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 500 * low else (1,)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
+
+
+def draw_curves(figure: Figure, result: xr.Dataset) -> None:
+    """A panel for each variable of an experiment, with its curves along its longest dimension."""
+    figure.set_size_inches(1 + 4.5 * len(result), 4.5)
+    figure.suptitle(result.attrs["title"])
+    for axes, values in zip(figure.subplots(1, len(result), squeeze=False)[0], result.values(), strict=True):
+        along = max(values.dims, key=values.sizes.__getitem__)
+        curves = values.to_series().unstack([dim for dim in values.dims if dim != along])
+        curves.plot(ax=axes, ylabel=values.name, marker=".", rot=30, legend=values.ndim > 1)

@@ -8,10 +8,16 @@ import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 from si_model.support.words import one_line
 
 if TYPE_CHECKING:
     import xarray as xr
+
+
+_STAMP = ("Conventions", "title", "source", "history", "si_model_format", "si_model_kind", "case")
+_FIELD_DIMENSIONS = {"time", "step", "level", "half_level", "x"}
 
 
 class Report(NamedTuple):
@@ -36,8 +42,13 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def values_of(result: xr.Dataset, *names: str) -> dict[str, Any]:
-    return {name: plain(result[name].values.tolist()) for name in names if name in result}
+def data_of(result: xr.Dataset, *more: str) -> dict[str, Any]:
+    """A result for JSON: its figures and words, and of its fields and profiles those named in `more`."""
+    data = {name: np.asarray(value).item() for name, value in result.attrs.items() if name not in _STAMP}
+    for name, variable in result.variables.items():
+        if name in more or not _FIELD_DIMENSIONS.intersection(variable.dims):
+            data[str(name)] = plain(variable.values.tolist())
+    return data
 
 
 def tabulated(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:

@@ -35,7 +35,9 @@ def with_steepest_slope(result: xr.Dataset, case: Case, column: Column) -> xr.Da
 
 def _words(steepest: float | None, case: Case) -> str:
     setting = f"{dialect_of(case.origin).name_of(case, 'scheme.off_centring')} = {case.scheme.off_centring:g}"
-    opening = f"The verdict and the step's limits are for flat ground. With {setting}, this step holds"
+    opening = f"With {setting}, this step holds"
+    if not case.origin.effective_slope:
+        opening = f"The verdict and the step's limits are for flat ground. {opening}"
     if steepest is None:
         words = f"{opening} every slope that was tried, up to {steepness(slope.STEEPEST)}."
     else:
@@ -54,18 +56,9 @@ def with_updraught(result: xr.Dataset, case: Case, column: Column) -> xr.Dataset
     has_depth = np.isfinite(strongest)
     middle = int(np.where(has_depth, np.abs(column.height - CONVECTIVE_HEIGHT), np.inf).argmin())
     thinnest = int(np.nanargmin(np.where(has_depth, column.depth, np.nan)))
-    result.update(
-        {
-            "updraught_courant": described((), courant, "1", "largest stable vertical Courant number"),
-            "strongest_updraught": described("level", strongest, "m s-1", "strongest stable updraught"),
-            "updraught_aloft": described(
-                (),
-                strongest[middle],
-                "m s-1",
-                "strongest stable updraught near 5 km",
-                height=column.height[middle],
-            ),
-        }
+    result = result.assign(
+        updraught_courant=described((), courant, "1", "largest stable vertical Courant number"),
+        strongest_updraught=described("level", strongest, "m s-1", "strongest stable updraught"),
     )
     if courant < NEAR_ZERO:
         name = dialect_of(case.origin).name_of(case, "advection.vertical_order")

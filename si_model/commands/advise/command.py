@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from si_model.analysis.verdict.details import with_its_ground
 from si_model.analysis.verdict.judging import Goal
 from si_model.analysis.verdict.value import Verdict
 from si_model.commands.advise import cures, limits
@@ -97,7 +96,7 @@ class _Adviser:
     def answers(self) -> Iterator[Advice]:
         """The advice so far, after each answer. With `only`, it has no steepest slope and no cures."""
         trials = self.trials
-        by_runs = with_its_ground(self.blow_ups.worst({}, calm_too=False)[1])
+        by_runs = self.blow_ups.worst({}, calm_too=False)[1]
         advice = Advice(
             trials.cases[0], not self.asked.blow_up, len(trials.cases), len(trials.judged), by_runs
         )
@@ -181,9 +180,6 @@ class _Adviser:
             lower = [value for value in search.values if value < min(own or 0, limit.end or 0)]
             earlier = limits.earlier_blow_up(self.blow_ups, key, lower, windows)
             advice = advice.knowing(key, earlier_blow_up=earlier)
-            if key == STEP and earlier is None and advice.counts_growth:
-                weak = limits.growth_at_shorter_steps(self.growth, search.values[0], windows)
-                advice = advice.knowing(key, shorter_steps=weak)
         return advice
 
 

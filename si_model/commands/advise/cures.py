@@ -6,15 +6,17 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from si_model.analysis import analytic
+from si_model.analysis.verdict.ground import too_steep
 from si_model.analysis.verdict.value import Verdict
 from si_model.commands.advise.scans import ACOUSTIC, SLOPE, STEP, TEMPERATURE, Scan, ladder
 from si_model.commands.advise.search import Precision, Search, Window, rounded
 from si_model.commands.advise.trials import Setting, Trials
-from si_model.core.case import SPLIT_EXPLICIT, Case, dialect_of, is_semi_lagrangian, limits, variables
+from si_model.core.case import SPLIT_EXPLICIT, Case, dialect_of, is_semi_lagrangian, limits
 from si_model.core.case.steps import sound_steps
 from si_model.core.column.states import build_column
 from si_model.support.errors import InputError
 from si_model.support.options import MARGIN
+from si_model.support.words import rounded_down
 
 SHORTEST = 0.1  # the fraction of the user's step below which a step is no cure
 ORDER = "advection.order"
@@ -80,7 +82,7 @@ def _mildest(trials: Trials, key: str, values: list[Any], blow_ups: Trials | Non
     ends_blow_up = False
     if blow_ups:
         ends_blow_up = verdict.stable or replace(blow_ups, work=trials.work).passes({key: value})
-    return Cure(key, value, verdict.leading.gamma, verdict.stable, life, ends_blow_up, is_safe)
+    return Cure(key, value, verdict.gamma, verdict.stable, life, ends_blow_up, is_safe)
 
 
 def _candidates(
@@ -101,7 +103,9 @@ def _candidates(
     yield from references
     if scheme.family == SPLIT_EXPLICIT:
         yield from _sound_steps(case)
-    yield "scheme.off_centring", _above(scheme.off_centring, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
+    ground = too_steep(case, trials.columns[0], trials.work)
+    larger = (0.3, 0.4, 0.5, 0.7, 0.9) if ground else (0.5,)
+    yield "scheme.off_centring", _above(scheme.off_centring, 0.01, 0.02, 0.05, 0.1, 0.2, *larger)
     yield "scheme.asselin", _above(scheme.asselin, 0.01, 0.02, 0.05, 0.1, 0.2)
     yield "scheme.implicit_weight", _above(scheme.implicit_weight, 1.02, 1.05, 1.1, 1.15, 1.2, 1.5)
     if case.wind.blows and case.grid.horizontal == "staggered":
@@ -109,7 +113,10 @@ def _candidates(
     yield _diffusion(trials)
     yield from extreme_references
     yield "scheme.iterations", [scheme.iterations + more for more in (1, 2, 3)]
-    yield STEP, _shorter_steps(case, steps)
+    if ground:  # on which a shorter step can be worse
+        yield "origin.effective_slope", [rounded_down(ground.limit / MARGIN**power, 2) for power in (1, 2, 3)]
+    else:
+        yield STEP, _shorter_steps(case, steps)
     if SLOPE in scans:
         steepest = searches[SLOPE].first_limit()
         if steepest and steepest < (scans[SLOPE].own or 0):
@@ -131,15 +138,17 @@ def _above(own: float, *values: float) -> list[float]:
 
 def _variables(case: Case) -> Candidates:
     """dw and w act as d_hat does, and in Gal-Chen they act as each other, so they are not tried."""
-    vertical, pressure = variables(case)
+    usual = case.equations.usual
     if case.terrain.is_on:
         yield "equations.vertical", ["d" if case.equations.vertical == "d4" else "d4"]
     else:
-        yield "equations.vertical", ["d_hat" if vertical == "d" else "d"]
+        yield "equations.vertical", ["d_hat" if usual("vertical") == "d" else "d"]
     for name in ("P", "log_p", "P_hat", "p"):
-        if name != pressure:
+        if name != usual("pressure"):
             yield "equations.pressure", [name]
-    yield "equations.surface", ["ps" if case.equations.surface == "log_ps" else "log_ps"]
+    if usual("temperature") != "T":
+        yield "equations.temperature", ["T"]
+    yield "equations.surface", ["ps" if usual("surface") == "log_ps" else "log_ps"]
 
 
 def _advection(case: Case) -> Candidates:

@@ -61,15 +61,10 @@ def _range(key: str, known: Range, counts_growth: bool) -> Variables:
         f"{name}_scanned": described(f"{name}_scan", known.scanned, units, f"values of {key} in the scan"),
         f"{name}_own": _number(known.own, units, f"the case's {key}"),
     }
-    for limit, suffix, what, verb in (
-        (known.blow_up, "_blow_up", "blow_up", "blows up"),
-        (known.growth, "", "growth", "grows"),
-    ):
+    for limit, suffix, verb in ((known.blow_up, "_blow_up", "blows up"), (known.growth, "", "grows")):
         if limit:
-            blamed = {"cause": limit.cause} if limit.cause else {}
             long_name = f"{key} up to which nothing {verb}"
-            variables[f"{name}_limit{suffix}"] = _number(limit.value, units, long_name, **blamed)
-            variables[f"{name}_without_{what}"] = _number(limit.end, units, f"{long_name}, within the scan")
+            variables[f"{name}_limit{suffix}"] = _number(limit.value, units, long_name)
     if known.blow_up and not counts_growth:
         variables[f"{name}_limit"] = _number(None, units, "not sought, since only a blow-up counts")
     if known.windows is not None:
@@ -89,12 +84,6 @@ def _windows(key: str, known: Range) -> Variables:
         variables["steepest_slope"] = _number(known.reach, "1", "slope up to which the case is stable")
         long_name = "growth per step measured at each slope"
         variables["slope_gamma"] = described("slope_scan", known.gammas, "1", long_name)
-    if known.blow_up:
-        long_name = f"lowest {key} that blows up below {name}_limit_blow_up"
-        variables[f"{name}_earlier_blow_up"] = _number(known.earlier_blow_up, units, long_name)
-    if weak := known.shorter_steps:
-        long_name = "growth per step at the step in the attribute dt, which lies below the case's window"
-        variables["gamma_short_step"] = _number(weak.gamma, "1", long_name, dt=weak.dt)
     return variables
 
 

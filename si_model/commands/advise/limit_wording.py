@@ -35,8 +35,6 @@ def blow_up_in_the_step(advice: Advice, known: Range) -> Iterator[str]:
             yield "Some longer steps may be stable, but those gaps move with the wind."
     elif limit.end is not None:
         yield from _what_is_missing(case)
-    if advice.by_runs.slope_limit is not None:
-        yield "That is over flat ground, and your own ground is too steep for this step."
     if has_assumed_wind(case):
         yield "This holds in the assumed jet."
     if advice.counts_growth and not advice.by_runs.stable:
@@ -94,6 +92,9 @@ def _growth(known: Range, values: str, shown: Callable[[float], str]) -> str:
 
 
 def _cause(cause: str, case: Case) -> Iterator[str]:
+    if cause == "slope":
+        yield "The blow-up comes from your steep ground, where growth comes and goes in narrow bands of the"
+        yield "step. So a shorter step is no dependable cure; raise the off-centring, or smooth the ground."
     if cause == "wind":
         yield "The blow-up comes from the wind: in calm air, a step just past the limit does not blow up."
     if cause == "sound":

@@ -1,13 +1,11 @@
 """The limits on the step or on the wind: up to where nothing blows up, and up to where nothing grows."""
 
-import math
 from typing import NamedTuple
 
 from si_model.analysis.verdict.blow_up import Length, is_from_sound
-from si_model.analysis.verdict.judging import Goal
 from si_model.commands.advise.scans import STEP, shortest_step
-from si_model.commands.advise.search import Search, Window, rounded
-from si_model.commands.advise.trials import CALM, BlowUpTrials, GrowthTrials, Trials
+from si_model.commands.advise.search import Search, Window
+from si_model.commands.advise.trials import CALM, BlowUpTrials, Trials
 from si_model.core.case import SPLIT_EXPLICIT
 from si_model.support.errors import InputError
 
@@ -20,17 +18,12 @@ class Limit(NamedTuple):
     end: float | None  # None if there is no such window
     lowest: float  # of the values that were tried
     highest: float
-    cause: str = ""  # of a blow-up just past a step: sound, wind, or nothing if it is neither
+    cause: str = ""  # of a blow-up just past a step: slope, sound, wind, or nothing if it is none
 
     @property
     def value(self) -> float | None:
         """The end, unless it is only the end of the scan."""
         return None if self.end == self.highest else self.end
-
-
-class WeakGrowth(NamedTuple):
-    dt: float
-    gamma: float
 
 
 def limit_of(trials: Trials, key: str, own: float, search: Search) -> Limit:
@@ -50,8 +43,10 @@ def blow_up_limit(trials: BlowUpTrials, key: str, own: float, search: Search) ->
 
 
 def cause_of_blow_up(trials: BlowUpTrials, limit: float) -> str:
-    """What makes the case blow up just past this step: sound, wind, or nothing if it is neither."""
+    """What makes the case blow up just past this step: slope, sound, wind, or nothing if it is none."""
     case = trials.cases[0]
+    if case.origin.effective_slope and trials.verdict(case.replace({STEP: JUST_PAST * limit})).ground:
+        return "slope"
     if case.scheme.implicit == "all" and not case.wind.blows:
         return ""
     calm = {STEP: JUST_PAST * limit, **CALM}
@@ -72,15 +67,3 @@ def earlier_blow_up(
     unstable = [value for value in values if not any(low <= value <= high for low, high in windows)]
     failures = trials.each(lambda trials, value: trials.failure({key: value}, thorough=False), unstable)
     return next((value for value, failure in zip(unstable, failures, strict=True) if failure), None)
-
-
-def growth_at_shorter_steps(trials: GrowthTrials, lowest: float, windows: list[Window]) -> WeakGrowth | None:
-    """The growth in the middle of the nearest unstable range under the window of the case's own step."""
-    lower = [window for window in windows if window[0] <= trials.cases[0].scheme.dt]
-    if not lower or lower[-1][0] == lowest:
-        return None
-    start = lower[-2][1] if len(lower) > 1 else lowest
-    change = {STEP: rounded(math.sqrt(start * lower[-1][0]), 3)}
-    air, _ = trials.worst(change)
-    verdict = trials.verdict(trials.case(change, air), Goal.LARGEST)
-    return None if verdict.stable else WeakGrowth(change[STEP], verdict.leading.gamma)

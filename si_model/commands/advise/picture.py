@@ -1,7 +1,6 @@
 """The picture of advice: each setting's stable windows and limits, and the cures."""
 
 import textwrap
-import tomllib
 
 import numpy as np
 import xarray as xr
@@ -45,12 +44,7 @@ def draw_advice(figure: Figure, advice: xr.Dataset) -> None:
 def _setting(axes: Axes, advice: xr.Dataset, key: str) -> None:
     name, symbol = SCANNED[key]
     values = advice[f"{name}_scanned"]
-    if f"{name}_own" in advice:
-        own = float(advice[f"{name}_own"])
-    else:  # format 1
-        case = tomllib.loads(advice.attrs["case"])
-        table, field = key.split(".")
-        own = case[table].get(field, case["reference"]["temperature"])
+    own = float(advice[f"{name}_own"])
     sign = -1 if own < 0 else 1  # the wind is scanned by its size
     if f"{name}_windows" in advice:
         for low, high in sign * advice[f"{name}_windows"].values:
@@ -76,11 +70,7 @@ def _setting(axes: Axes, advice: xr.Dataset, key: str) -> None:
 
 
 def _cures(axes: Axes, advice: xr.Dataset) -> None:
-    if "cure_setting" in advice:
-        labels = advice.cure_setting.values.tolist()
-    else:  # formats 1 to 3
-        changes = zip(advice.cure_key.values, advice.cure_value.values, strict=True)
-        labels = [f"{key} = {value}" for key, value in changes]
+    labels = advice.cure_setting.values.tolist()
     colours = np.where(advice.cure_stable, STABLE, "C1")
     bars = axes.barh(labels, np.maximum(advice.cure_gamma - 1, 0), color=colours)
     words = np.where(advice.get("cure_has_margin", True), ", cures", ", cures with no margin")

@@ -15,6 +15,7 @@ import numpy as np
 from si_model.analysis.probe import PROBE_SEED
 from si_model.analysis.terrain_routes import routes_for
 from si_model.analysis.verdict.blow_up import Length, judge_blow_up
+from si_model.analysis.verdict.ground import is_plainly_too_steep
 from si_model.analysis.verdict.judging import Goal, judge
 from si_model.analysis.verdict.rule import telling_steps, tolerance_of
 from si_model.analysis.verdict.screening import screen
@@ -210,12 +211,14 @@ class BlowUpTrials(Trials):
     def verdict(self, case: Case, length: Length = Length.WHOLE) -> Verdict:
         """One that was made before is used again, if its runs were as long or showed a blow-up."""
         reached, verdict = self.work.results.get(("blow-up", case), (-1, None))
-        if verdict is None or (reached < length and verdict.stable):
+        if verdict is None or (reached < length and (verdict.stable or case.origin.effective_slope)):
             verdict = judge_blow_up(case, self.tolerance, self.work, length)
             self.work.results["blow-up", case] = length, verdict
         return verdict
 
     def failing_wave(self, case: Case, thorough: bool, near: int | None) -> int | None:
+        if case.origin.effective_slope and is_plainly_too_steep(case, build_column(case)):
+            return 0
         verdict = self.verdict(case, Length.THOROUGH if thorough else Length.SHORT)
         return None if verdict.stable else verdict.leading.index
 

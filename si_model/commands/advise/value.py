@@ -9,7 +9,7 @@ import xarray as xr
 from si_model.analysis.verdict.value import Verdict
 from si_model.analysis.verdict.wording import blow_up_words, words
 from si_model.commands.advise.cures import Cure
-from si_model.commands.advise.limits import Limit, WeakGrowth
+from si_model.commands.advise.limits import Limit
 from si_model.commands.advise.search import Window
 from si_model.core.case import Case, Sounding
 
@@ -24,7 +24,6 @@ class Range:
     growth: Limit | None = None
     windows: list[Window] | None = None
     earlier_blow_up: float | None = None  # the lowest value that blows up under the limit
-    shorter_steps: WeakGrowth | None = None
     gammas: list[float] | None = None  # measured at each slope
 
     @property

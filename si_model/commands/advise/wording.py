@@ -48,10 +48,6 @@ def _windows(advice: Advice, key: str, known: Range) -> Iterator[str]:
         yield from _every_window(known, f"{nothing} at steps", " s")
         if known.earlier_blow_up is not None:
             yield f"A shorter step than the limit, of {known.earlier_blow_up:g} s, blows up too."
-        if weak := known.shorter_steps:
-            e_folding = duration(weak.dt / math.log(weak.gamma))
-            yield f"Some shorter steps grow too, but weakly: at {weak.dt:g} s,"
-            yield f"the e-folding time is {e_folding}."
     elif key == SPEED:
         yield from limit_wording.in_the_wind(known)
         yield from _every_window(known, f"{nothing} in winds", " m/s")

@@ -3,8 +3,6 @@
 import logging
 import os
 import time
-import warnings
-import zipfile
 import zlib
 from collections.abc import Iterable
 from pathlib import Path
@@ -17,9 +15,9 @@ from si_model.commands import dataset
 from si_model.core.case import Case, limits
 from si_model.core.model.slice import Slice
 from si_model.files import saving
-from si_model.files.formats.netcdf_file import LOCK, plain_name, read_attributes
+from si_model.files.formats.netcdf_file import LOCK, read_attributes
 from si_model.support.arrays import Array
-from si_model.support.errors import InputError, InputWarning, warn
+from si_model.support.errors import InputError, warn
 
 log = logging.getLogger(__name__)
 
@@ -100,10 +98,7 @@ class DiskRecord:
 
     def _read_checkpoint(self, model: Slice, size: int) -> bool:
         try:
-            with zipfile.ZipFile(self._saved) as archive:
-                if archive.testzip():
-                    return False
-            with np.load(self._saved) as arrays:
+            with np.load(self._saved) as arrays:  # whose archive has a checksum for each array
                 names = "steps", "log_scales", "checksum", "state", "exponents", "history"
                 steps, log_scales, expected, state, exponents, history = (arrays[name] for name in names)
         except Exception:  # damage shows as many kinds of exception
@@ -155,24 +150,19 @@ class DiskRecord:
 
     def _is_own_partial(self, path: Path, result: xr.Dataset) -> bool:
         try:
-            with warnings.catch_warnings(action="error", category=InputWarning):  # one that was edited is not
-                attributes = read_attributes(path)
-        except (InputError, InputWarning):
+            attributes = read_attributes(path)
+        except InputError:
             return False
         return attributes.get("case") == result.attrs["case"] and attributes.get("status") == "partial"
 
     def _write(self, result: xr.Dataset, path: Path) -> None:
         empty = np.empty((0, *self._shape))
         fields = dataset.snapshots(self.case, self.steps[:0], np.empty(0), empty) if self.log_scales else {}
-        with saving.replacing(path, self._folder, sealed=True) as draft:
+        with saving.replacing(path, self._folder) as draft:
             saving.write_netcdf(result.assign(fields), draft)
-            with (
-                LOCK,
-                plain_name(draft) as plain,
-                netCDF4.Dataset(plain, "a") as file,
-                open(self._spool, "rb") as spool,
-            ):
-                file.set_fill_off()
+            with LOCK, netCDF4.Dataset(draft, "a") as file, open(self._spool, "rb") as spool:
+                for name in fields.keys() & dataset.FIELDS:  # each slice is written once, and whole
+                    file[name].set_var_chunk_cache(0)
                 for n, log_scale in enumerate(self.log_scales):
                     file["time"][n] = file["elapsed"][n] = self.steps[n] * self.case.scheme.dt
                     file["log_scale"][n] = log_scale

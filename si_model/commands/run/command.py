@@ -44,7 +44,7 @@ def run_case(
         work = Work(check=stack.enter_context(interrupts.deferred()))
         record: Record
         if target:
-            folder = stack.enter_context(saving.resume_folder(target, to_toml(case, whole=True), CHECKPOINT))
+            folder = stack.enter_context(saving.work_folder(target, to_toml(case, whole=True), CHECKPOINT))
             record = DiskRecord(case, column.size, target, folder)
         else:
             record = MemoryRecord(case, column.size)
@@ -95,7 +95,7 @@ def _dataset(model: Slice, verdict: Verdict) -> xr.Dataset:
         "steps_done": np.int32(model.steps_done),
     }
     if case.run.initial == "packet" and not analytic.obstacle(case, column):
-        rates = [analytic.fastest_mode(case, column, k, [case.run.packet_nu])[0] for k in model.wavenumbers]
+        rates, _ = analytic.fastest_modes(case, column, model.wavenumbers, np.array([case.run.packet_nu]))
         result["gamma_packet"] = dataset.described(
             "wavenumber", rates, "1", "analytic growth per step of the packet's mode"
         )
@@ -109,7 +109,7 @@ def _step_through(model: Model, record: Record, check: Callable[[], None], progr
         while True:
             pending = record.steps[len(record.log_scales) :]
             if pending.size and pending[0] == model.steps_done:
-                record.add(fields.log_scale(held), (fields.grid_field(held, name) for name in dataset.FIELDS))
+                record.add(*fields.snapshot(held))
                 continue
             record.checkpoint(held)
             if model.steps_done == last:

@@ -7,7 +7,6 @@ from si_model.analysis.flat_routes import FlatRoutes
 from si_model.analysis.terrain_routes import TerrainRoutes
 from si_model.analysis.verdict.judging import Goal, judge
 from si_model.analysis.wave_search import fastest_of, log_spaced
-from si_model.core.column.layout import DIVERGENCE
 from si_model.core.model import initial
 from si_model.core.model.slice import Slice
 from si_model.support.errors import InputError
@@ -38,25 +37,14 @@ def start(model: Slice, work: Work, count: int = PREDICT) -> None:
 
 def _from_each_waves_mode(model: Slice, routes: FlatRoutes, count: int) -> None:
     predicted = judge(model.case, None, routes.work, Goal.LARGEST, max(count, PREDICT)).evidence[0].predicted
-    fastest, system = fastest_of(predicted), routes.system
-    states = {
-        index: system.laid_out(routes.eigenvector(index) / system.scale(routes.wavenumbers[index]))
-        for index in list(dict.fromkeys([fastest, *log_spaced(routes.size, count)]))[: max(count, 1)]
-    }
+    fastest = fastest_of(predicted)
+    chosen = list(dict.fromkeys([fastest, *log_spaced(routes.size, count)]))[: max(count, 1)]
+    states = {index: routes.mode_state(index) for index in chosen}
     initial.modes(model, model.case, model.column, states, fastest)
 
 
 def _from_the_slices_mode(model: Slice, routes: TerrainRoutes) -> None:
-    if not (found := routes.leading(grows=True)):
+    if not routes.leading(grows=True):
         raise InputError('the matrix gives no mode for this slice; set run.initial = "noise"')
-    (factor, vector), coupled = found, routes.coupled
-    if vector is None:  # by inverse iteration
-        shifted = coupled.dense(coupled.advance, routes.time_levels) - factor * (1 + 1e-11j) * np.eye(
-            routes.order
-        )
-        vector = np.linalg.solve(shifted, np.random.default_rng(0).standard_normal(routes.order)).real
-    waves = coupled.states(vector / np.linalg.norm(vector)).transpose(2, 0, 1)
-    state = routes.system.laid_out(waves)
-    state[..., DIVERGENCE] *= 1j * np.r_[1, model.wavenumbers][:, None, None]
-    for index, wave in enumerate(state, -1):
+    for index, wave in enumerate(np.moveaxis(routes.mode_state()[0], -1, 0), -1):
         model.wave(index)[:] = initial.SPEED * wave

@@ -1,10 +1,11 @@
 """The model's unknowns by name, and its matrices labelled with them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
+from si_model.analysis import matrix
 from si_model.analysis.amplification import amplification
 from si_model.analysis.terrain_routes import DENSE
 from si_model.commands.dataset import stamp
@@ -15,8 +16,9 @@ from si_model.core.equations import build_system
 from si_model.core.equations.coupled import Coupled
 from si_model.support.arrays import Array
 from si_model.support.errors import InputError
+from si_model.support.threads import eigvals
 
-TIME_LEVELS = ["now", "previous"]
+TIME_LEVELS = ["now", "previous", "previous_2", "previous_3"]
 
 
 class Prognostic(NamedTuple):
@@ -65,6 +67,7 @@ def matrices_dataset(case: Case, column: Column, k: float | None) -> xr.Dataset:
             )
         actual, reference = coupled.dense(coupled.actual), coupled.dense(coupled.implicit_terms)
         whole = coupled.dense(coupled.advance, len(time_levels))
+        factors = eigvals(whole) if len(whole) <= DENSE else None
         scale = np.outer(system.weight, np.r_[2, np.ones(parts - 1)]).ravel()
         waves = ["mean", *(f"{part} {m}" for m in range(1, parts // 2 + 1) for part in ("re", "im"))]
         labels = [f"{label} {wave}" for label in labels for wave in waves]
@@ -72,19 +75,23 @@ def matrices_dataset(case: Case, column: Column, k: float | None) -> xr.Dataset:
         assert k is not None
         actual, reference, scale = system.tendency(k), system.matrix(system.reference, k), system.scale(k)
         whole = amplification(system.equation(k), step)
+        factors = matrix.eigenvalues(system, step, k)
     twice, both = (
         np.tile(scale, len(time_levels)),
         [f"{time} {label}" for time in time_levels for label in labels],
     )
     unweighted, square = scale / scale[:, None], ("row", "column")
-    variables = {
+    variables: dict[str, Any] = {
         "actual": (square, actual * unweighted, {"long_name": "Lbar, with any advection"}),
-        "reference": (square, reference * unweighted / case.scheme.implicit_weight, {"long_name": "L*"}),
+        "reference": (square, reference * unweighted, {"long_name": "L*, times the implicit weight"}),
         "amplification": (
             ("step_row", "step_column"),
             whole * twice / twice[:, None],
             {"long_name": "one time step"},
         ),
     }
+    if factors is not None:
+        largest_first = factors[np.argsort(-np.abs(factors), kind="stable")].astype(complex)
+        variables["eigenvalues"] = (("mode",), largest_first, {"long_name": "those of the verdict"})
     coordinates = {"row": labels, "column": labels, "step_row": both, "step_column": both}
     return xr.Dataset(variables, coordinates, stamp("matrices", case, **({"k": k} if k else {})))

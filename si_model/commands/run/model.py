@@ -76,15 +76,16 @@ class Model:
     def fields(self) -> xr.Dataset:
         """The perturbations u and w (m/s), temperature (K) and pressure (Pa), on (level, x).
 
-        The true fields are these times exp(`log_scale`), which is a coordinate of the dataset.
+        They are the true fields while their size is between 1e-150 and 1e150. Past that they stay at the
+        bound, and the true fields are these times exp(`log_scale`), which is a coordinate of the dataset.
         """
-        values = [fields.grid_field(self._slice, name) for name in dataset.FIELDS]
+        log_scale, values = fields.snapshot(self._slice)
         variables = dataset.field_variables(self.case, ("level", "x"), values)
         states = dataset.column_variables(self.case, self._column)
         coordinates = {name: variables.pop(name) for name in ("x", "x_u") if name in variables} | {
             **{name: states[name] for name in ("level", *dataset.HEIGHTS)},
             "elapsed": self.steps_done * self.case.scheme.dt,
-            "log_scale": fields.log_scale(self._slice),
+            "log_scale": log_scale,
         }
         return xr.Dataset(variables, coordinates)
 
@@ -96,7 +97,7 @@ class Model:
         range of a double. The setter also takes real fields on `x` in the place of `wavenumber`.
         """
         exponents = self._slice.exponents[: self._wavenumbers.size]
-        taken_out = np.where(np.abs(exponents) > LARGEST_EXPONENT, exponents, 0)
+        taken_out = exponents - np.clip(exponents, -LARGEST_EXPONENT, LARGEST_EXPONENT)
         waves = np.stack(self._waves, axis=-1)[: len(self._time_levels)] * np.exp2(exponents - taken_out)
         variables = {}
         for name, (field, rows, dimension, units) in self._variables.items():
@@ -113,7 +114,9 @@ class Model:
                 f"a state should be a Dataset of {', '.join(self._variables)}; start from model.state"
             )
         own = self.state
-        waves = np.zeros((2, self._column.size + 1, FIELDS, self._wavenumbers.size), complex)
+        waves = np.zeros(
+            (len(self._time_levels), self._column.size + 1, FIELDS, self._wavenumbers.size), complex
+        )
         for name, (field, rows, _, _) in self._variables.items():
             values = self._amplitudes(given[name], own[name]).reshape(len(self._time_levels), len(rows), -1)
             waves[:, rows, field] = values * self._held_per_amplitude(field)

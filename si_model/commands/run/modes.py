@@ -6,67 +6,66 @@ import numpy as np
 import xarray as xr
 
 from si_model.analysis import analytic
-from si_model.commands.dataset import ROUTES, described, stamp
-from si_model.core.case import Case
+from si_model.analysis.root_names import named_roots
+from si_model.analysis.verdict.wording import what_was_tested
+from si_model.commands.dataset import ROUTES, described, in_parts, stamp
+from si_model.core.case import Case, limits
 from si_model.core.column.states import Column
+from si_model.support.arrays import Array
 from si_model.support.errors import InputError
 
 
-def modes_dataset(case: Case, column: Column, k: Any, nu: Any) -> xr.Dataset:
-    """`k` and `nu` are checked numbers or arrays. If `nu` is None, each k gets its fastest mode."""
+def modes_dataset(case: Case, column: Column, k: Array, nu: Array | None) -> xr.Dataset:
+    """`k` and `nu` are checked arrays of any shape. If `nu` is None, each k gets its fastest mode."""
     ks = _labelled(k, "k")
     if nu is None:
-        held = analytic.vertical_wavenumbers(column)
-        fastest = [analytic.fastest_mode(case, column, one, held)[1] for one in ks.values.flat]
-        nus = ks.copy(data=np.reshape(fastest, ks.shape))
-    elif ks.ndim > 1 or np.ndim(nu) > 1:
-        ks, nus = _paired(k, nu)
+        nus = ks.copy(data=analytic.fastest_modes(case, column, k.ravel())[1].reshape(k.shape))
+    elif k.ndim > 1 or nu.ndim > 1:  # which are broadcast as NumPy does it
+        try:
+            ks, nus = map(xr.DataArray, np.broadcast_arrays(k, nu))
+        except ValueError:
+            raise InputError(f"k and nu have the shapes {k.shape} and {nu.shape}; make them match") from None
+    elif k.size * nu.size > limits.SWEEP_POINTS:
+        raise InputError(f"{k.size * nu.size} modes are past the limit of {limits.SWEEP_POINTS}; give fewer")
     else:
         nus = _labelled(nu, "nu")
     coordinates = {
         "k": described(ks.dims, ks.values, "rad m-1", "horizontal wavenumber"),
         "nu": described(nus.dims, nus.values, "1", "vertical wavenumber, in radians per scale height"),
     }
-
     ks, nus = xr.broadcast(ks, nus)
-    pairs = list(zip(ks.values.ravel().tolist(), nus.values.ravel().tolist(), strict=True))
+    modes = case, column, ks.values.ravel(), nus.values.ravel()
 
-    def at_each(function: Any) -> Any:
-        values = np.array([function(case, column, *pair) for pair in pairs])
-        return values.reshape(ks.shape + values.shape[1:])
+    def mapped(values: Array, long_name: str) -> xr.Variable:
+        return described(ks.dims, values.reshape(ks.shape), "1", long_name)
 
-    roots = at_each(analytic.roots)
+    roots = analytic.roots(*modes)
     stable = analytic.stable_range(case, column) or (np.nan, np.nan)
     variables = {
-        "gamma": described(ks.dims, np.abs(roots[..., 0]), "1", "growth per step of the mode"),
-        "gamma_physical": described(ks.dims, at_each(analytic.own_growth), "1", ROUTES["physical"]),
-        "roots": described(
-            (*ks.dims, "root", "part"),
-            np.stack([roots.real, roots.imag], axis=-1),
-            "1",
-            "real and imaginary parts of each root",
-        ),
-        "gamma_long_step": described(
-            ks.dims, at_each(analytic.long_step_growth), "1", "growth per step in the limit of long steps"
-        ),
+        "gamma": mapped(np.abs(roots[:, 0]), "growth per step of the mode"),
+        "gamma_physical": mapped(analytic.own_growth(*modes), ROUTES["physical"]),
+        "gamma_long_step": mapped(analytic.long_step_growth(*modes), "growth per step at very long steps"),
+        "roots": in_parts((*ks.dims, "root"), roots.reshape(*ks.shape, -1), "1", "each root"),
         "stable_temperatures": described(
             "bound", list(stable), "K", "actual temperatures that are stable at long steps"
         ),
     }
+    if not ks.ndim and not case.wind.blows and not case.terrain.slope:
+        variables |= _waves(*named_roots(*modes, roots[0]))
     alone = {} if ks.ndim else {"k": ks.item(), "nu": nus.item()}
-    return xr.Dataset(variables, coordinates, stamp("mode", case, **alone))
+    return xr.Dataset(variables, coordinates, stamp("mode", case, tested=what_was_tested(case), **alone))
 
 
-def _labelled(values: Any, name: str) -> xr.DataArray:
-    return xr.DataArray(values, dims=[name] if np.ndim(values) == 1 else None)
+def _labelled(values: Array, name: str) -> xr.DataArray:
+    return xr.DataArray(values, dims=[name] if values.ndim == 1 else None)
 
 
-def _paired(k: Any, nu: Any) -> tuple[xr.DataArray, xr.DataArray]:
-    """Arrays of more than one dimension are broadcast as NumPy does it."""
-    try:
-        ks, nus = np.broadcast_arrays(k, nu)
-    except ValueError:
-        raise InputError(
-            f"k and nu have the shapes {np.shape(k)} and {np.shape(nu)}; make them match"
-        ) from None
-    return xr.DataArray(ks), xr.DataArray(nus)
+def _waves(waves: dict[str, Any], names: list[str]) -> dict[str, xr.Variable]:
+    frequencies, gammas, ratios = np.transpose(list(waves.values()))
+    return {
+        "root_name": described("root", names, "", "gravity, sound or computational"),
+        "wave": described("wave", list(waves), "", "physical wave"),
+        "exact_frequency": described("wave", frequencies, "rad s-1", "frequency with no time scheme"),
+        "wave_gamma": described("wave", gammas, "1", "growth per step of the wave"),
+        "frequency_ratio": described("wave", ratios, "1", "the scheme's frequency over the exact one"),
+    }

@@ -13,6 +13,8 @@ from matplotlib.figure import Figure
 from si_model.commands.dataset import FIELDS
 from si_model.commands.ground_picture import draw_energy, draw_over_ground
 from si_model.commands.pictures import logarithmic
+from si_model.commands.sweep.picture import draw_sweep
+from si_model.support.options import TOLERANCE
 from si_model.support.words import duration
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -63,16 +65,33 @@ def draw_analysis(figure: Figure, analysis: xr.Dataset) -> None:
 
 
 def draw_mode(figure: Figure, mode: xr.Dataset) -> None:
+    mode = mode.squeeze()
+    if mode.gamma.ndim and set(mode.gamma.dims) <= {"k", "nu"}:
+        _map_of_modes(figure, mode)
+        return
     figure.set_size_inches(5, 5)
-    axes, circle = figure.subplots(), np.exp(2j * np.pi * np.linspace(0, 1, 200))
+    axes = figure.subplots()
+    circle = np.exp(2j * np.pi * np.linspace(0, 1, 200))
     axes.plot(circle.real, circle.imag, color="0.6")
-    axes.plot(*mode.roots.values.reshape(-1, 2).T, "o")
+    roots = mode.roots.values.reshape(-1, 2)
+    names = mode.root_name.values if "root_name" in mode else np.full(len(roots), "root")
+    for name in dict.fromkeys(names):
+        axes.plot(*roots[names == name].T, "x" if name == "computational" else "o", label=name)
+    axes.legend()
     axes.set(
         aspect="equal",
         xlabel="Re λ",
         ylabel="Im λ",
         title=f"Roots and the unit circle: Γ = {float(mode.gamma.max()):.7g}",
     )
+
+
+def _map_of_modes(figure: Figure, modes: xr.Dataset) -> None:
+    """It is drawn as a sweep over k and ν."""
+    gamma = modes.gamma / modes.gamma_physical
+    sweep = xr.Dataset({"gamma_analytic": modes.gamma, "stable": gamma <= 1 + TOLERANCE})
+    title = textwrap.fill(f"The analytic modes of {modes.attrs['tested']}", 80)
+    draw_sweep(figure, sweep.assign_attrs(title=title, tolerance=TOLERANCE))
 
 
 def headline(figure: Figure, text: str) -> None:

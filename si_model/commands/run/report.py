@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from si_model.commands.report import Report, joined, separate_figures, shown, tabulated, values_of
+from si_model.commands.report import Report, data_of, joined, separate_figures, shown, tabulated
 from si_model.support.words import kilometres
 
 if TYPE_CHECKING:
@@ -19,11 +19,7 @@ _UNSETTLED = (
 
 def growth_report(result: xr.Dataset) -> Report:
     routes = ["measured", "matrix", "analytic", "physical", "packet"]
-    data = values_of(result, "wavenumber", *(f"gamma_{route}" for route in routes), "nu_analytic", "stable")
-    data |= values_of(result, "e_folding_time", "mode_height", "mode_x", "mode_slope")
-    data |= values_of(result, "courant_number", "acoustic_courant_number")
-    data |= values_of(result, "updraught_courant", "strongest_updraught", "steepest_slope")
-    data |= {key: result.attrs[key] for key in ("verdict", "verdict_air", "finding", "tolerance")}
+    data = data_of(result, "strongest_updraught")
     if not result.decided:
         data["stable"] = None
     measured = result.gamma_measured.values
@@ -65,14 +61,31 @@ def _growth_table(result: xr.Dataset, routes: list[str]) -> str:
 
 
 def mode_report(result: xr.Dataset) -> Report:
-    data = values_of(
-        result, "gamma", "nu", "gamma_physical", "roots", "gamma_long_step", "stable_temperatures"
-    )
+    data = data_of(result)
+    if result.gamma.ndim:
+        fastest = result.isel(result.gamma.argmax(...))
+        text = (
+            f"For {result.tested}, the fastest of these {result.gamma.size} modes grows by "
+            f"Γ = {shown(fastest.gamma.item())} a step. It has k = {fastest.k.item():.5g} rad/m and "
+            f"ν = {fastest.nu.item():.5g}."
+        )
+        return Report(data, joined(text))
     roots = [complex(*pair) for pair in data["roots"]]
-    table = tabulated(
-        ["λ", "|λ|"], [[f"{root.real:+.7f} {root.imag:+.7f}i", shown(abs(root))] for root in roots]
-    )
-    text = f"The mode with ν = {data['nu']:.5g} grows by Γ = {shown(data['gamma'])} a step."
+    columns = {"λ": [f"{root.real:+.7f} {root.imag:+.7f}i" for root in roots]}
+    columns["|λ|"] = [shown(abs(root)) for root in roots]
+    tested = result.attrs["tested"]
+    text = f"For {tested}, the mode with ν = {data['nu']:.5g} grows by Γ = {shown(data['gamma'])} a step."
+    if "wave" in data:
+        columns["wave"] = data["root_name"]
+        figures = (data.pop(name) for name in ("wave", "exact_frequency", "wave_gamma", "frequency_ratio"))
+        data["waves"] = {}
+        for name, frequency, gamma, ratio in zip(*figures, strict=True):
+            data["waves"][name] = {"exact_frequency": frequency, "gamma": gamma, "frequency_ratio": ratio}
+            text += (
+                f" The {name} wave is multiplied by {shown(gamma)} a step, and has {ratio:.4g} times its "
+                f"exact frequency of {frequency:.4g} rad/s."
+            )
+    table = tabulated(list(columns), list(zip(*columns.values(), strict=True)))
     if data["gamma_physical"] > 1 + 1e-9:
         text += f" The wave itself grows by {shown(data['gamma_physical'])}, as it climbs into thinner air."
     if data["gamma_long_step"] is not None:

@@ -26,6 +26,7 @@ from si_model.support import interrupts
 from si_model.support.errors import InputError, add_caveat, warn
 from si_model.support.progress import progress_bar
 from si_model.support.threads import Work
+from si_model.support.words import utf8
 
 log = logging.getLogger(__name__)
 
@@ -42,7 +43,7 @@ def run_plan(plan: Plan, target: Path | None, scheduler: str | None, progress: b
         check = stack.enter_context(interrupts.deferred())
         journal = None
         if target:
-            journal = stack.enter_context(saving.resume_folder(target, plan.identity(), _JOURNAL)) / _JOURNAL
+            journal = stack.enter_context(saving.work_folder(target, plan.identity(), _JOURNAL)) / _JOURNAL
         outcomes = _read_journal(journal) if journal else {}
         if outcomes:
             log.info(f"Resuming with {len(outcomes)} of {plan.size} points done.")
@@ -114,15 +115,15 @@ def _dataset(plan: Plan, outcomes: list[Outcome], tolerance: float) -> xr.Datase
         )
 
     routes = ["matrix", "physical"]
+    if any(outcome.analytic > 0 for outcome in outcomes):
+        routes.append("analytic")
     if plan.measure or plan.base.terrain.is_on:
         routes.append("measured")
     variables = {f"gamma_{route}": mapped(route, "1", ROUTES[route]) for route in routes} | {
         "stable": mapped("stable", "", "no growth beyond the physical"),
         "unstable_in_practice": mapped("is_transient", "", "whether a run grows far more than Γ says"),
-        "fastest_wavenumber": mapped("wavenumber", "rad m-1", "wavenumber of the largest growth"),
         "verdict": mapped("verdict", "", "the verdict in words"),
         "headline": mapped("headline", "", "its opening words"),
-        "point_tolerance": mapped("tolerance", "1", "growth per step that counts as none"),
         "failure": mapped("failure", "", "why the point has no result; empty if it has one"),
     }
     coordinates = {
@@ -140,5 +141,4 @@ def _coordinate(dim: str, key: str, values: list[Any]) -> xr.Variable:
 
 
 def _texts(values: list[str]) -> Any:
-    """A file's name may hold bytes that are not UTF-8."""
-    return np.array([value.encode(errors="replace").decode() for value in values], object)
+    return np.array(list(map(utf8, values)), object)

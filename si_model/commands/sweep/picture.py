@@ -1,5 +1,6 @@
 """Pictures of sweeps: curves along one numeric key, or maps over two with the stability boundary."""
 
+import functools
 import itertools
 import math
 from typing import Any
@@ -29,10 +30,10 @@ LINES: dict[str, dict[str, Any]] = {
 
 def draw_sweep(figure: Figure, sweep: xr.Dataset) -> None:
     sweep = sweep.squeeze([dim for dim in list(sweep.dims)[1:] if sweep.sizes[dim] == 1])
-    sweep[TRANSIENT] = _transients(sweep)
-    # Over terrain, a run may stand in for the matrix.
-    if "gamma_measured" in sweep and "gamma_matrix" in sweep and sweep.gamma_matrix.isnull().any():
-        sweep["gamma_best"] = sweep.gamma_matrix.fillna(sweep.gamma_measured)
+    sweep[TRANSIENT] = sweep.get(TRANSIENT, xr.zeros_like(sweep.stable))
+    # Where there is no matrix, as over some terrain, another route stands in for it.
+    routes = [sweep[name] for name in ("gamma_matrix", "gamma_measured", "gamma_analytic") if name in sweep]
+    sweep["gamma_best"] = functools.reduce(xr.DataArray.fillna, routes).assign_attrs(units="1")
     numeric = [str(dim) for dim in sweep.stable.dims if sweep[dim].dtype.kind in "if"]
     sweep = sweep.sortby(numeric) if numeric else sweep
     long = [dim for dim in numeric if sweep.sizes[dim] > 3]
@@ -60,13 +61,7 @@ def draw_sweep(figure: Figure, sweep: xr.Dataset) -> None:
         axes = figure.add_subplot(rows, columns, number + 1)
         axes.set_title(", ".join(_named(panel[dim]) for dim in across))
         if is_map:
-            _map(
-                axes,
-                panel,
-                inside[0],
-                inside[1],
-                top=float(sweep.get("gamma_best", sweep.gamma_matrix).max()),
-            )
+            _map(axes, panel, inside[0], inside[1], top=float(sweep.gamma_best.max()))
         else:
             _curves(axes, panel, *inside)
             if number == 0 or panel[TRANSIENT].any():
@@ -78,16 +73,7 @@ def draw_sweep(figure: Figure, sweep: xr.Dataset) -> None:
 
 def _is_misleading(sweep: xr.Dataset) -> xr.DataArray:
     """The points that are unstable in practice with no growing mode, whose Γ would pass for the best."""
-    return sweep[TRANSIENT] & (sweep.gamma_matrix <= 1 + sweep.attrs["tolerance"])
-
-
-def _transients(sweep: xr.Dataset) -> xr.DataArray:
-    """The points whose Γ says nothing of how much a run grows. Up to format 5, only their headline tells."""
-    if TRANSIENT in sweep:
-        return sweep[TRANSIENT]
-    if "headline" in sweep:
-        return sweep.headline.astype(str).str.startswith("Unstable in practice")
-    return xr.zeros_like(sweep.stable)
+    return sweep[TRANSIENT] & (sweep.gamma_best <= 1 + sweep.attrs["tolerance"])
 
 
 def _share_the_scale(panels: list[Axes]) -> None:
@@ -187,9 +173,7 @@ def _curves(axes: Axes, panel: xr.Dataset, along: str, series: str | None = None
 def _map(axes: Axes, panel: xr.Dataset, along: str, up: str, top: float) -> None:
     panel, floor = panel.transpose(up, along), panel.attrs["tolerance"]
     x, y, stable = _edges(panel[along].values), _edges(panel[up].values), panel.stable.values
-    excess = np.where(
-        stable, floor / 2, np.maximum(panel.get("gamma_best", panel.gamma_matrix).values - 1, floor)
-    )
+    excess = np.where(stable, floor / 2, np.maximum(panel.gamma_best.values - 1, floor))
     colours = colormaps["YlOrRd"].with_extremes(under="#cfe8f3", bad="0.6")
     mesh = axes.pcolormesh(x, y, excess, cmap=colours, norm=LogNorm(floor, np.fmax(top - 1, 100 * floor)))
     notes = ["blue: stable"]

@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from si_model.analysis import analytic
 from si_model.analysis.probe import Trace
 from si_model.analysis.verdict.judging import Goal, judge
 from si_model.analysis.verdict.wording import headline, words
 from si_model.commands.run.initial_state import start
 from si_model.commands.sweep.plan import Point
-from si_model.core.column.states import checked_column
+from si_model.core.case import Case
+from si_model.core.column.states import build_column, checked_column
 from si_model.core.model.terrain_slice import slice_for
 from si_model.support.errors import InputError, InputWarning
 from si_model.support.threads import Work
@@ -20,13 +22,12 @@ from si_model.support.threads import Work
 class Outcome(NamedTuple):
     failure: str = ""
     matrix: float = math.nan
+    analytic: float = math.nan
     physical: float = math.nan
     measured: float = math.nan
-    wavenumber: float = math.nan
     stable: bool = False
     verdict: str = ""
     headline: str = ""
-    tolerance: float = math.nan
     is_transient: bool = False
 
 
@@ -50,18 +51,20 @@ def _evaluate(point: Point) -> Outcome:
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # the sweep gives them once
         verdict = judge(point.case, point.tolerance, work, Goal.LARGEST, point.count, run)
     own = verdict.evidence[0]
-    matrix = verdict.spectra["matrix"]
-    physical = verdict.spectra["physical"]
-    wavenumber = point.case.grid.wavenumbers[np.nanargmax(matrix)] if own.wavelength else math.nan
     return Outcome(
-        "",
-        max(own.predicted.values(), default=math.nan),
-        np.fmax.reduce(physical),
-        (run or own.trace).fastest[1],
-        wavenumber,
-        verdict.stable,
-        words(verdict),
-        headline(verdict),
-        verdict.tolerance,
-        verdict.is_transient,
+        matrix=max(own.predicted.values(), default=math.nan),
+        analytic=_analytic(point.case),
+        physical=np.fmax.reduce(verdict.spectra["physical"]),
+        measured=(run or own.trace).fastest[1],
+        stable=verdict.stable,
+        verdict=words(verdict),
+        headline=headline(verdict),
+        is_transient=verdict.is_transient,
     )
+
+
+def _analytic(case: Case) -> float:
+    column = build_column(case)
+    if analytic.obstacle(case, column):
+        return math.nan
+    return analytic.fastest_modes(case, column, np.array(case.grid.wavenumbers))[0].max()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from typing import TYPE_CHECKING
 
-from si_model.commands.report import Report, joined, shown, tabulated, values_of
+from si_model.commands.report import Report, data_of, joined, shown, tabulated
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -15,11 +15,8 @@ MOST_ROWS = 40  # of a sweep that is printed as a table
 
 def sweep_report(result: xr.Dataset) -> Report:
     dims = [str(dim) for dim in result.gamma_matrix.dims]
-    names = [name for name in ("gamma_matrix", "gamma_measured") if name in result]
-    data = {"dimensions": dims} | values_of(
-        result, *dims, *names, "gamma_physical", "stable", "unstable_in_practice", "verdict", "failure"
-    )
-    data["tolerance"] = result.attrs["tolerance"]
+    names = [name for name in ("gamma_matrix", "gamma_analytic", "gamma_measured") if name in result]
+    data = {"dimensions": dims} | data_of(result)
     stable, headlines, failure = (result[name].values.ravel() for name in ("stable", "headline", "failure"))
     failed = sum(map(bool, failure))
     table = ""

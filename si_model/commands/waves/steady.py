@@ -15,14 +15,15 @@ from si_model.support.errors import InputError
 def steady_states(system: System, column: MassColumn, k: float) -> Array:
     """(n, 2), on the weighted unknowns, for ground 1 m high: the step's fixed point, and the exact wave.
 
-    A steady state has X⁻ = X⁰ = X⁺, so no filter acts on it.
+    A steady state is the same at every time level.
     """
     size = system.row.size
-    states = np.eye(size, size + 1)  # each unit state, and rest
-    stepped = step_of(system.case).new_state(Forced.of(system, column, k), states, states)
+    step = step_of(system.case)
+    states = np.eye(size + 1)  # each unit state over flat ground, and rest over the ground
+    stepped = step.advance(Forced.of(system, column, k), [states] * step.time_levels)[0][:-1]
     damping = np.diag(system.damping_rates(k).sum(axis=0))
     try:
-        scheme = np.linalg.solve(states[:, :-1] - stepped[:, :-1], stepped[:, -1])
+        scheme = np.linalg.solve(np.eye(size) - stepped[:, :-1], stepped[:, -1])
         return np.c_[scheme, np.linalg.solve(damping - system.tendency(k), forcing(system, column, k)[0])]
     except np.linalg.LinAlgError:
         raise InputError(

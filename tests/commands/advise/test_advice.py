@@ -82,7 +82,6 @@ def test_advice_leads_with_the_window_around_the_users_own_step(cli):
     said = " ".join(finished.err.split())
     assert result["dt_limit"] == high and f"from {low:g} to {high:g} s" in said
     assert result["longest_stable_dt"] == result["dt_windows"][0][1] < low
-    assert "shorter steps grow too, but weakly" in said and "e-folding time" in said
 
 
 def test_the_diffusion_offered_is_near_the_weakest_and_its_cost_is_given(cli):
@@ -203,7 +202,8 @@ def test_an_interrupt_leaves_the_answers_so_far_and_spares_an_earlier_file(tmp_p
         if "dt_limit" in so_far:
             signal.raise_signal(signal.SIGINT)
 
-    (tmp_path / "advice.nc").write_text("an earlier result")
+    si_model.advise(case_with(**SMALL), output=tmp_path / "advice.nc", only="scheme.dt")
+    earlier = (tmp_path / "advice.nc").read_bytes()
     with pytest.raises(KeyboardInterrupt):
         si_model.advise(case_with(**SMALL), output=tmp_path / "advice.nc", report=interrupt)
     partial = xr.load_dataset(tmp_path / "advice.partial.nc")
@@ -213,7 +213,7 @@ def test_an_interrupt_leaves_the_answers_so_far_and_spares_an_earlier_file(tmp_p
         and "reference_temperature_windows" not in partial
     )
     assert "Partial" in si_model.plot(tmp_path / "advice.partial.nc").get_suptitle()
-    assert (tmp_path / "advice.nc").read_text() == "an earlier result"
+    assert (tmp_path / "advice.nc").read_bytes() == earlier
 
 
 @pytest.mark.filterwarnings("ignore::si_model.InputWarning")

@@ -27,7 +27,7 @@ SPLIT = SMALL | {
 
 
 def opening(keys, **changes):
-    return si_model.analyse(case_with(**keys | changes), predict="all").verdict.partition(":")[0]
+    return si_model.analyse(case_with(**keys | changes), predict="all").verdict.partition(" for ")[0]
 
 
 def advised(cli, keys, only="scheme.dt"):

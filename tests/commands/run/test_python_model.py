@@ -84,7 +84,7 @@ def test_a_state_past_the_range_of_a_double_survives_the_round_trip():
     first, second = si_model.Model(case), si_model.Model(case)
     first.step(5000)
     second.state = first.state
-    assert first.state.log_scale.max() > 1000
+    assert first.state.log_scale.max() > np.log(np.finfo(float).max)
     xr.testing.assert_allclose(first.fields.drop_vars("elapsed"), second.fields.drop_vars("elapsed"))
 
 

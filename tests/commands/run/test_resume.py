@@ -24,6 +24,11 @@ def undisturbed():
     return si_model.run(LONG)
 
 
+def an_earlier_result(folder):
+    si_model.run(case_with(run__steps=1), folder / "out.nc", predict="none")
+    return (folder / "out.nc").read_bytes()
+
+
 def assert_resumes(cli, folder, undisturbed):
     assert "Resuming from the checkpoint" in cli(*RUN).err
     assert_same(xr.load_dataset(folder / "out.nc"), undisturbed)
@@ -42,9 +47,9 @@ def test_ctrl_c_leaves_a_valid_file_of_what_was_done(cli, tmp_path, undisturbed)
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
 def test_an_existing_output_survives_and_the_run_resumes(cli, tmp_path, undisturbed, number):
-    (tmp_path / "out.nc").write_text("an earlier result")
+    earlier = an_earlier_result(tmp_path)
     cut_off(tmp_path, number, LONG)
-    assert (tmp_path / "out.nc").read_text() == "an earlier result"
+    assert (tmp_path / "out.nc").read_bytes() == earlier
     assert (tmp_path / "out.partial.nc").exists() == (number == signal.SIGTERM)
     assert_resumes(cli, tmp_path, undisturbed)
 
@@ -72,15 +77,14 @@ def test_ctrl_c_during_slow_predictions_keeps_the_finished_run(tmp_path):
 
 @pytest.mark.parametrize("room", [200_000, 700_000], ids=["while stepping", "while writing the file"])
 def test_a_write_that_fails_gets_a_clear_error_and_loses_nothing(tmp_path, room):
-    si_model.run(case_with(run__steps=1))  # so that the limit does not hit numba's cache
-    (tmp_path / "out.nc").write_text("an earlier result")
+    earlier = an_earlier_result(tmp_path)  # which also keeps the limit from hitting numba's cache
     finished = subprocess.run(
         [*COMMAND, "run", "-o", "out.nc"], cwd=tmp_path, capture_output=True, text=True,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
     )  # fmt: skip
     assert finished.returncode == 2, finished.stderr
     assert "out.nc: cannot write it" in finished.stderr.splitlines()[-1]
-    assert (tmp_path / "out.nc").read_text() == "an earlier result"
+    assert (tmp_path / "out.nc").read_bytes() == earlier
 
 
 def test_too_little_room_is_refused_before_the_work(tmp_path, monkeypatch):

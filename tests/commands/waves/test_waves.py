@@ -44,10 +44,11 @@ def test_the_plain_step_from_rest_converges_to_the_fixed_point(keys):
     _, flat, column, _ = prepare_waves(case_with(**HILL | keys, diffusion__time=20))
     system, k = build_system(flat, column), flat.grid.wavenumbers[3]
     forced, steady = Forced.of(system, column, k), steady_states(system, column, k)[:, :1]
-    now = previous = np.zeros_like(steady)
+    step = step_of(flat)
+    levels = [np.vstack([np.zeros_like(steady), 1])] * step.time_levels  # at rest, over ground 1 m high
     for _ in range(600):
-        now, previous = step_of(flat).advance(forced, now, previous)
-    assert np.abs(now - steady).max() < 1e-8 * np.abs(steady).max()
+        levels = step.advance(forced, levels)
+    assert np.abs(levels[0][:-1] - steady).max() < 1e-8 * np.abs(steady).max()
 
 
 def test_with_exact_interpolation_the_schemes_wave_tends_to_the_exact_one():

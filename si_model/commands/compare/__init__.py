@@ -1,0 +1,1 @@
+"""The growth in another model's output, against the prediction."""
