@@ -77,9 +77,8 @@ def run(
             f"run.snapshots = {case.run.snapshots} takes {stored / 2**30:.1f} GiB, past the limit of "
             f"{limit // 2**30} GiB {'without an output file' if output is None else 'in a file'}; lower it"
         )
-    target = checked_target(
-        output, "run", inputs, stored + 4 * snapshot + 2**20
-    )  # the file and two checkpoints
+    room = stored + 4 * snapshot + 2**20  # for the file and two checkpoints
+    target = checked_target(output, "run", inputs, room)
 
     from si_model.commands.run.command import run_case
 

@@ -9,7 +9,6 @@ import threading
 
 from si_model.cli.messages import say, show_messages
 from si_model.support.errors import InputError
-from si_model.support.interrupts import Witness
 
 
 def _repeated_soundings(arguments: list[str]) -> list[str]:
@@ -27,33 +26,27 @@ def _repeated_soundings(arguments: list[str]) -> list[str]:
 
 def main() -> None:
     """Exit status: 0 when the job was done, 2 for bad input or a failed write, 130 after an interrupt."""
-    witness, handler = Witness(), signal.getsignal(signal.SIGINT)
-    watching = handler is signal.default_int_handler and threading.current_thread() is threading.main_thread()
-    if watching:
-        signal.signal(signal.SIGINT, witness)
     try:
-        _set_up(witness)
+        _set_up()
         status = _command()
     except BaseException as error:
-        if not witness.seen and not isinstance(error, KeyboardInterrupt):
+        if not _comes_from_an_interrupt(error):
             raise
-    else:
-        if status != 130 and not witness.seen:
-            if watching:
-                signal.signal(signal.SIGINT, handler)
-            sys.exit(status)
-    _leave()
-
-
-def _leave() -> None:
-    """After an interrupt. A thread may be deep in LAPACK, and Python would wait for it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if any(thread.name.startswith("ThreadPoolExecutor") for thread in threading.enumerate()):
+        status = 130
+    # After an interrupt a thread may be deep in LAPACK, and Python would wait for it.
+    if status == 130 and any(one.name.startswith("ThreadPoolExecutor") for one in threading.enumerate()):
         os._exit(130)
-    sys.exit(130)
+    sys.exit(status)
 
 
-def _set_up(witness: Witness) -> None:
+def _comes_from_an_interrupt(error: BaseException | None) -> bool:
+    """A library that is interrupted as it loads may raise an error of its own."""
+    return bool(
+        error and (isinstance(error, KeyboardInterrupt) or _comes_from_an_interrupt(error.__context__))
+    )
+
+
+def _set_up() -> None:
     # The libraries make a million objects as they load. Searching those for garbage, then and again at exit,
     # would take a quarter of a short run's time.
     gc.set_threshold(200_000)
@@ -63,8 +56,6 @@ def _set_up(witness: Witness) -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     show_messages()
-    usual = sys.unraisablehook  # gets an interrupt that lands in a finaliser, and would lose it
-    sys.unraisablehook = lambda problem: os._exit(130) if witness.seen else usual(problem)
 
 
 def _command() -> int | str | None:

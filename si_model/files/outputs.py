@@ -168,9 +168,9 @@ def _steps(data: xr.Dataset, values: xr.DataArray, dt: float) -> tuple[xr.Variab
             )
     if not clocks:
         raise InputError(
-            f"{values.name} has no time. It needs XTIME, or step, or a coordinate with units such as 'seconds "
-            f"since 2000-01-01'. Its dimensions are {listed(list(map(str, values.dims)))}, and the variables "
-            f"are {listed(list(map(str, data.variables)))}"
+            f"{values.name} has no time. It needs XTIME, or step, or a coordinate with units such as "
+            f"'seconds since 2000-01-01'. Its dimensions are {listed(list(map(str, values.dims)))}, and "
+            f"the variables are {listed(list(map(str, data.variables)))}"
         )
     *_, clock, steps = min(clocks, key=lambda entry: entry[:2])
     if not np.isfinite(steps).all():

@@ -18,16 +18,6 @@ class Finished(KeyboardInterrupt):
         self.result = result
 
 
-class Witness:
-    """A handler for Ctrl-C that remembers it, since libraries may turn the exception into another."""
-
-    seen = False
-
-    def __call__(self, *_: Any) -> None:
-        self.seen = True
-        raise KeyboardInterrupt
-
-
 @contextmanager
 def deferred() -> Iterator[Callable[[], None]]:
     """Yields a check that raises `Stop` once a signal has come. A second signal acts at once.
@@ -50,29 +40,9 @@ def deferred() -> Iterator[Callable[[], None]]:
     numbers = [signal.SIGINT, signal.SIGTERM, signal.SIGHUP] if is_main else []
     # A handler of the caller's own, or a signal that the caller ignores, is left alone.
     usual = (signal.SIG_DFL, signal.default_int_handler)
-    before = {
-        number: signal.signal(number, note)
-        for number in numbers
-        if (handler := signal.getsignal(number)) in usual or isinstance(handler, Witness)
-    }
+    before = {number: signal.signal(number, note) for number in numbers if signal.getsignal(number) in usual}
     try:
         yield check
     finally:
         for number, earlier in before.items():
             signal.signal(number, earlier)
-
-
-@contextmanager
-def held_back() -> Iterator[None]:
-    """Keep Ctrl-C from this thread for a moment, and for good from the processes that it starts."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    from multiprocessing import resource_tracker
-
-    resource_tracker.ensure_running()  # which the first of them would start, and that lets Ctrl-C back in
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)

@@ -48,7 +48,7 @@ def import_wrf(run: Run, overrides: Mapping[str, Any], wanted: int | None) -> st
             domains = settings.domains(wanted)
         except Placeholder as error:
             way = ", or choose a domain with --domain N" if "max_dom" in str(error) else ""
-            raise InputError(f"{error}; fill it in{way}") from None
+            raise InputError(f"{error}{way}") from None
         domain = chosen_domain(domains, wanted)
     survey = surveyed(Grounds(run), domain, overrides)
     case, given, doubts = domain_case(run, domain, survey, overrides)

@@ -41,7 +41,7 @@ def what_was_tested(case: Case) -> str:
         names.append(equations.temperature)
     if equations.surface != "log_ps" or equations.system != "euler":
         names.append(equations.surface)
-    names = [one_line(name) for name in names]
+    variables = one_line(in_a_list(names))
     settings = [f"Δt = {case.scheme.dt:g} s"]
     reference = case.reference
     if case.scheme.has_reference:
@@ -51,7 +51,7 @@ def what_was_tested(case: Case) -> str:
     system = "" if equations.system == "euler" else " in the hydrostatic system,"
     order = case.scheme.order
     accuracy = f" (of order {order}{' or more' if order == HIGHEST else ''})" if order else ""
-    return f"{case.scheme.label}{accuracy}{system} with the variables {in_a_list(names)}, at {in_a_list(settings)}"
+    return f"{case.scheme.label}{accuracy}{system} with the variables {variables}, at {in_a_list(settings)}"
 
 
 def words(verdict: Verdict) -> str:

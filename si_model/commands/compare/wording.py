@@ -24,10 +24,11 @@ def opening(finding: str, found: Measured) -> str:
         return f"The output grows by {found.rise:.0f} e-folds, but has too few times to tell how fast."
     if finding == "too_few" and found.overflow is not None:
         return f"The output overflows by step {found.overflow:.0f}, before any growth can be measured."
+    how = "" if found.is_fitted else ", or not at all"
     return {
         "agrees": "The output agrees with the prediction.",
         "faster": "The output grows faster than predicted.",
-        "slower": f"The output grows more slowly than predicted{'' if found.is_fitted else ', or not at all'}.",
+        "slower": f"The output grows more slowly than predicted{how}.",
         "no_growth": f"No growth is seen in the output's {found.length:.0f} steps.",
         "too_few": f"The output has too few times to tell: after the first, {len(found.times)} are not zero.",
     }[finding]
@@ -50,7 +51,7 @@ def advice(finding: str, found: Measured, predicted: float, dt: float) -> Iterat
     if finding in _MEANINGS:
         yield _MEANINGS[finding]
     if finding == "no_growth":
-        yield f"Growth that is slower than Γ = {math.exp(VISIBLE / length):.4g} may not show in so many steps."
+        yield f"Growth slower than Γ = {math.exp(VISIBLE / length):.4g} may not show in so many steps."
     if finding == "too_few":
         # The fit should get twice the times that it needs, even of a short rise.
         rise = min(VISIBLE / max(rate, TOLERANCE), found.overflow or length)

@@ -17,12 +17,12 @@ from si_model.commands import dataset
 from si_model.commands.run.analysing import judge_with_progress
 from si_model.commands.run.checkpoints import CHECKPOINT, DiskRecord, MemoryRecord, Record
 from si_model.commands.run.initial_state import start
-from si_model.commands.run.model import Model
 from si_model.core.case import Case
 from si_model.core.column import adjustment
 from si_model.core.column.states import Column
 from si_model.core.model import fields
 from si_model.core.model.slice import Slice
+from si_model.core.model.terrain_slice import slice_for
 from si_model.files import saving
 from si_model.files.casefile import to_toml
 from si_model.support import interrupts
@@ -48,21 +48,20 @@ def run_case(
             record = DiskRecord(case, column.size, target, folder)
         else:
             record = MemoryRecord(case, column.size)
-        model = Model._unstarted(case, column, work)
-        held = model._slice
-        if not record.restore(held):
-            start(held, work, count)
+        model = slice_for(case, column)
+        if not record.restore(model):
+            start(model, work, count)
         try:
             _step_through(model, record, work.check, progress)
         except interrupts.Stop:
-            record.checkpoint(held, force=True)
-            kept = record.abandon(_dataset(held, Verdict(case, tolerance or TOLERANCE, (), Trace.of(held))))
+            record.checkpoint(model, force=True)
+            kept = record.abandon(_dataset(model, Verdict(case, tolerance or TOLERANCE, (), Trace.of(model))))
             log.warning(f"Stopped after step {model.steps_done} of {case.run.steps}; {kept}.")
             raise KeyboardInterrupt from None
 
-        run, stopped = Trace.of(held), False
+        run, stopped = Trace.of(model), False
         if count:  # the predictions may take long enough to be killed in
-            record.checkpoint(held, force=True)
+            record.checkpoint(model, force=True)
         try:
             verdict = judge_with_progress(case, count, tolerance, work, run, progress)
         except interrupts.Stop:
@@ -70,7 +69,7 @@ def run_case(
         except (InputError, MemoryError) as error:
             warn(f"the predictions failed, so the run is judged alone: {str(error) or 'out of memory'}")
             verdict = _by_the_run_alone(case, column, tolerance, run)
-        finished = record.finish(_dataset(held, verdict))
+        finished = record.finish(_dataset(model, verdict))
         if stopped:
             log.warning(
                 "Stopped while predicting. The run itself is whole, and is judged alone if it can be."
@@ -102,22 +101,22 @@ def _dataset(model: Slice, verdict: Verdict) -> xr.Dataset:
     return result
 
 
-def _step_through(model: Model, record: Record, check: Callable[[], None], progress: bool) -> None:
-    held, last = model._slice, model.case.run.steps
-    stretch = max(1, held.stretch // 4)
+def _step_through(model: Slice, record: Record, check: Callable[[], None], progress: bool) -> None:
+    last = model.case.run.steps
+    stretch = max(1, model.stretch // 4)
     with progress_bar("Stepping", last, progress) as update:
         while True:
             pending = record.steps[len(record.log_scales) :]
             if pending.size and pending[0] == model.steps_done:
-                record.add(*fields.snapshot(held))
+                record.add(*fields.snapshot(model))
                 continue
-            record.checkpoint(held)
+            record.checkpoint(model)
             if model.steps_done == last:
                 return
             check()
             steps = min(stretch, int(pending[0] if pending.size else last) - model.steps_done)
             began = time.monotonic()
-            model.step(steps)
+            model.advance(steps)
             if steps == stretch and time.monotonic() - began < _STRETCH / 2:
                 stretch *= 2
             update(model.steps_done)

@@ -11,7 +11,6 @@ from si_model.commands.run.initial_state import start
 from si_model.commands.run.matrices import TIME_LEVELS, prognostic_variables
 from si_model.core.case import Case
 from si_model.core.column.layout import DIVERGENCE, FIELDS
-from si_model.core.column.states import Column
 from si_model.core.model import fields
 from si_model.core.model.terrain_slice import slice_for
 from si_model.files.preparing import CaseLike, prepare
@@ -36,19 +35,10 @@ class Model:
     """
 
     def __init__(self, case: CaseLike | None = None) -> None:
-        self._build(*prepare(case), Work())
+        case, self._column = prepare(case)
+        self._slice = slice_for(case, self._column)
+        self._variables = prognostic_variables(case, self._column)
         start(self._slice, Work())
-
-    @classmethod
-    def _unstarted(cls, case: Case, column: Column, work: Work) -> "Model":
-        """For `run` and `sweep`, which have read the case, and may resume from a checkpoint."""
-        model = cls.__new__(cls)
-        model._build(case, column, work)
-        return model
-
-    def _build(self, case: Case, column: Column, work: Work) -> None:
-        self._column, self._slice = column, slice_for(case, column, threads=work.threads)
-        self._variables = prognostic_variables(case, column)
 
     @property
     def case(self) -> Case:

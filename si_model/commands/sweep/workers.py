@@ -11,11 +11,11 @@ import time
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
+from multiprocessing import resource_tracker
 from typing import Any
 
 from si_model.commands.sweep.plan import Point
 from si_model.commands.sweep.point import Outcome, evaluate
-from si_model.support import interrupts
 from si_model.support.errors import InputError
 from si_model.support.threads import cores
 
@@ -56,15 +56,15 @@ def on_local_cores(tasks: Tasks, size: int) -> Results:
     if multiprocessing.current_process().daemon:  # a worker of the caller's own pool may not start processes
         yield from in_this_process(tasks)
         return
-    while True:
-        suspects: list[tuple[int, Point]] = []
-        yield from _in_pool(tasks, workers, suspects)
-        if not suspects:
-            return
-        for task in suspects:
-            guilty: list[tuple[int, Point]] = []
-            yield from _in_pool(iter([task]), 1, guilty)
-            yield [(number, _DIED) for number, _ in guilty]
+    lost: list[tuple[int, Point]] = []
+    yield from _in_pool(tasks, workers, lost)
+    for number, point in lost:
+        again: list[tuple[int, Point]] = []
+        yield from _in_pool(iter([(number, point)]), 1, again)
+        if again:
+            yield [(number, _DIED)]
+    if lost:
+        yield from on_local_cores(tasks, size)
 
 
 def _in_pool(tasks: Tasks, workers: int, lost: list[tuple[int, Point]]) -> Results:
@@ -74,14 +74,19 @@ def _in_pool(tasks: Tasks, workers: int, lost: list[tuple[int, Point]]) -> Resul
 
     pool = ProcessPoolExecutor(workers, initializer=_follow_parent, initargs=(os.getpid(),), env=_ONE_THREAD)
 
+    resource_tracker.ensure_running()  # which the first worker would start, and that lets Ctrl-C back in
+
     def submit(point: Point) -> Future[Outcome]:
+        # A worker that is still starting would die of Ctrl-C, so it inherits a mask against that.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         try:
-            with interrupts.held_back():  # a worker that is still starting would die of it
-                return pool.submit(evaluate, point)
+            return pool.submit(evaluate, point)
         except BrokenProcessPool as error:
             failed: Future[Outcome] = Future()
             failed.set_exception(error)
             return failed
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
     try:
         for batch in _as_finished(submit, tasks, lambda: 0 if lost else 2 * workers):
@@ -92,8 +97,7 @@ def _in_pool(tasks: Tasks, workers: int, lost: list[tuple[int, Point]]) -> Resul
 
 
 def _follow_parent(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end when it does."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    """End when the parent does, even if it is killed."""
 
     def watch() -> None:
         while os.getppid() == parent:

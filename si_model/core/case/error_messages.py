@@ -22,6 +22,8 @@ _COMPLAINTS = {
     "finite_number": "should be a finite number",
     "too_long": "is past the limit of {max_length} entries; shorten it",
     "too_short": "should not be empty",
+    "string_too_short": "should not be empty",
+    "string_unicode": "should be text in UTF-8",
     "int_": "should be a whole number",
     "float_": "should be a number",
     "bool_": "should be true or false",

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import (
-    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -90,17 +89,10 @@ def _in_pascals(value: Any) -> Any:
     return value
 
 
-def _not_empty(name: str) -> str:
-    """pydantic's own `min_length` would also refuse a file's name that is not UTF-8."""
-    if not name:
-        raise ValueError("should not be empty")
-    return name
-
-
 Kelvin = Annotated[float, Field(ge=1, le=10_000)]
 Pascal = Annotated[float, Field(ge=5000, le=1e7), BeforeValidator(_in_pascals)]
 Values = Annotated[tuple[float, ...], Field(max_length=limits.TABLE_ROWS)]
-Name = Annotated[str, AfterValidator(_not_empty), Tag("name")]
+Name = Annotated[str, Field(min_length=1), Tag("name")]
 # One of the things in a file, by its name or its number.
 Pick = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)] | None
 Speed = Annotated[float, Field(ge=-limits.WIND, le=limits.WIND)]

@@ -61,9 +61,8 @@ class Wave(Equation):
 
 def product(matrix: Array, columns: Array) -> Array:
     """`matrix @ columns`, without making a real matrix complex, which would double the work."""
-    is_square = isinstance(matrix, np.ndarray) and columns.shape == matrix.shape
-    if is_square and np.count_nonzero(columns) == np.count_nonzero(columns.diagonal()):  # unit states
-        return matrix * columns.diagonal()
+    if isinstance(matrix, np.ndarray) and columns.ndim == 2 and np.count_nonzero(columns, axis=0).max() <= 1:
+        return matrix[:, np.abs(columns).argmax(axis=0)] * columns.sum(axis=0)  # unit states pick columns
     if np.iscomplexobj(matrix) or np.isrealobj(columns):
         return matrix @ columns
     return (matrix @ np.ascontiguousarray(columns).view(float)).view(complex)

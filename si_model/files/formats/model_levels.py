@@ -90,14 +90,11 @@ def _of_wrf(settings: wrf_namelist.WrfSettings, pick: str | None, keeps_top: boo
     if pick is not None and not pick.strip().isdecimal():
         raise InputError(f"grid.level_set = {pick!r} should be the number of a WRF domain")
     wanted = None if pick is None else int(pick)
-    try:
-        domain = wrf_namelist.chosen_domain(settings.domains(wanted), wanted).number
-        eta = listed_eta(settings, domain)
-        if eta is not None and not keeps_top and settings.written("p_top_requested") is None:
-            return Named({"sigma": eta[::-1]}, {}, label="WRF")
-        a, b, doubt = wrf_levels(settings, domain)
-    except wrf_namelist.Placeholder as error:
-        raise InputError(f"{error}; fill it in") from None
+    domain = wrf_namelist.chosen_domain(settings.domains(wanted), wanted).number
+    eta = listed_eta(settings, domain)
+    if eta is not None and not keeps_top and settings.written("p_top_requested") is None:
+        return Named({"sigma": eta[::-1]}, {}, label="WRF")
+    a, b, doubt = wrf_levels(settings, domain)
     if doubt:
         warn(doubt)
     elif settings.written("p_top_requested") is None:

@@ -123,17 +123,12 @@ class Namelist:
         return [float(value) if isinstance(value, int) else value for value in values]
 
     def values(self, name: str, first: int = 1) -> list[float]:
-        """A list of numbers whose subscripts start from `first`. If it is given from 1, any before is zero."""
+        """A list of numbers with subscripts from `first`. If it is given from 1, any before is zero."""
         if name not in self:
             raise InputError(f"the namelist has no {name.upper()}; add it")
-        if (
-            len({line.values.strip(", \n") for line in self.lines[name.lower()]})
-            > 1
-            < len(self.groups_of(name))
-        ):
-            warn(
-                f"{name.upper()} differs between &{' and &'.join(self.groups_of(name)).upper()}; the last is used"
-            )
+        groups = self.groups_of(name)
+        if len(groups) > 1 and len({line.values.strip(", \n") for line in self.lines[name.lower()]}) > 1:
+            warn(f"{name.upper()} differs between &{' and &'.join(groups).upper()}; the last is used")
         typed = self.typed(name, first)
         start = min(typed, default=first)
         values = [typed.get(place, "") for place in range(start, max(typed, default=start) + 1)]

@@ -26,6 +26,9 @@ ADAPTIVE_STEPS = {"starting_time_step": 4, "max_time_step": 8, "min_time_step": 
 class Placeholder(InputError):
     """A value that is needed is not a number, or is not there."""
 
+    def __init__(self, fault: str) -> None:
+        super().__init__(f"{fault}; fill it in")
+
 
 class Domain(NamedTuple):
     number: int
@@ -152,7 +155,7 @@ class WrfSettings:
         return self.positive(name, domain.number) / max(self.number(f"{name}_den", domain.number), 1)
 
     def longest_step(self, domain: Domain) -> float | None:
-        """That of an adaptive step, in s, if it is longer than the first. The shortest wins over the longest."""
+        """That of an adaptive step, in s, if it is past the first. The shortest wins over the longest."""
         if not self.is_adaptive:
             return None
         longest = max(self.adaptive_seconds(name, domain) for name in ("max_time_step", "min_time_step"))

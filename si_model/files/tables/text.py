@@ -1,6 +1,5 @@
 """Opening users' files and decoding them, for every reader."""
 
-import codecs
 import re
 import shlex
 import tomllib
@@ -9,18 +8,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from charset_normalizer import from_bytes
+
 from si_model.core.case import limits
 from si_model.core.case.values import Held
 from si_model.support.errors import InputError
 
 Source = Path | Held
 
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n\x1a\n")
 
@@ -56,11 +51,12 @@ def read_text(path: Source) -> str | None:
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read it ({getattr(error, 'strerror', error)}); check the path") from None
     refuse_size(len(data), limits.TEXT_BYTES)
-    text = _decode(data).rstrip("\0\x1a")
+    decoded = from_bytes(data, cp_isolation=["utf_8", "utf_16", "cp1252"], threshold=1).best()
+    text = "\0?" if decoded is None else str(decoded).rstrip("\0\x1a")
     if re.match(r"\s*&\w+\s", text):  # Fortran pads the strings of a namelist that it writes with NUL
         text = re.sub(r"""(["'])[^"']*\1""", lambda string: string[0].replace("\0", " "), text)
     if "\0" in text or data.startswith((b"PK\x03\x04", b"\x1f\x8b")):
-        raise InputError("neither text nor netCDF; unpack it, or save a spreadsheet as CSV")
+        raise InputError("neither text nor netCDF; unpack it, or save it as CSV in UTF-8")
     if not text.strip():
         raise InputError("the file is empty")
     return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -99,19 +95,3 @@ def parse_toml(text: str) -> dict[str, Any]:
 def without_colours(text: str) -> str:
     """The text without a terminal's colour codes."""
     return re.sub(r"\x1b\[[\d;]*m", "", text)
-
-
-def _decode(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    head = re.sub(rb"\0{4,}", b"", data[:4000])[:400]  # without the padding of Fortran's strings
-    if encoding is None and head.count(0) > len(head) / 3:  # UTF-16 without its mark
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        return data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        if encoding:
-            raise InputError(
-                f"damaged {encoding.upper()} text, or not text at all; save it again as UTF-8"
-            ) from None
-        # Some code page. They agree on digits and Latin letters, which is all that the readers act on.
-        return data.decode("cp1252", errors="replace")

@@ -6,7 +6,7 @@ from typing import Any
 
 from si_model.core.case import Case
 from si_model.files.formats.wrf_levels import listed_eta
-from si_model.files.formats.wrf_namelist import Domain, Placeholder, WrfSettings
+from si_model.files.formats.wrf_namelist import Domain, WrfSettings
 from si_model.files.tables.text import naming
 from si_model.support.errors import InputError, warn
 from si_model.support.progress import Update, progress_bar
@@ -51,9 +51,8 @@ def _checked(run: Run, errors: list[Stop], update: Update) -> Check:
     surveys = [surveyed(grounds, domain, {}) for domain in run.domains]
     update(1)
     stops, started = with_levels_that_start(run, surveys)
-    work = Work(
-        threads=1 if len(surveys) > 1 else None
-    )  # one domain takes all the cores, and several one each
+    # One domain takes all the cores, and several take one each.
+    work = Work(threads=1 if len(surveys) > 1 else None)
 
     def findings(run: Run, cases: list[Case]) -> list[Findings]:
         pairs = list(zip(cases, surveys, strict=True))
@@ -107,12 +106,8 @@ def _setup(run: Run, surveys: list[Survey]) -> Setup:
 
 def with_levels_that_start(run: Run, surveys: list[Survey]) -> tuple[list[Stop], Run]:
     """The reasons why WRF will stop, and the run with its levels fixed, since any cure is for those."""
-    setup = _setup(run, surveys)
     with naming(run.namelist):
-        try:
-            stops = find_stops(setup)
-        except Placeholder as error:
-            raise InputError(f"{error}; fill it in") from None
+        stops = find_stops(_setup(run, surveys))
     return stops, replace(run, settings=with_values(run.settings, _fixed_levels(stops)))
 
 

@@ -109,15 +109,9 @@ def _unequal_levels(setup: Setup) -> Iterator[Stop]:
         own, parents = (int(settings.optional("e_vert", number)) for number in (nest.number, nest.parent))
         if own != parents and not settings.optional("vert_refine_method", nest.number):
             why = " by default" if settings.written("e_vert", nest.number) is None else ""
-            text = (
-                f"Domain {nest.number} has e_vert = {own}{why}, and needs its parent's, which is {parents}."
-            )
-            yield Stop(
-                "e_vert",
-                nest.number,
-                text,
-                {"e_vert": [int(settings.optional("e_vert"))] * len(setup.domains)},
-            )
+            text = f"Domain {nest.number} has e_vert = {own}{why}, and needs its parent's {parents}."
+            fix = {"e_vert": [int(settings.optional("e_vert"))] * len(setup.domains)}
+            yield Stop("e_vert", nest.number, text, fix)
 
 
 def _too_few_levels(setup: Setup) -> Iterator[Stop]:

@@ -63,7 +63,7 @@ def _untested_ground(check: Check) -> Iterator[str]:
         files = in_a_list([f"geo_em.d{number:02}.nc" for number in numbers])
         yield f"the ground of {numbered('domain', numbers)} was not tested, so give a readable {files}"
     if has_a_moving_nest(check.run.settings):
-        yield "the ground that a moving nest will reach was not tested, so check a geo_em that covers its path"
+        yield "the ground that a moving nest will reach was not tested, so check a geo_em of its whole path"
 
 
 def _place(domain: Findings | None, i: int, j: int) -> str:
@@ -155,9 +155,9 @@ def _without_margin(domains: Sequence[Findings]) -> Iterator[str]:
             yield f"{step} holds only in winds up to {rounded_down(domain.wind_limit):g} m/s,"
             yield "and would blow up in a strong jet."
         if domain.thin_layer:
-            yield f"The lowest layer of domain {domain.number} is {domain.thin_layer:.0f} m deep. With km_opt = 2"
-            yield f"or 3, layers under {THIN_LAYER:g} m can blow up on slopes over {EDDY_SLOPE:g}. Thicken it to"
-            yield "50 m, with dzbot or in eta_levels."
+            yield f"The lowest layer of domain {domain.number} is {domain.thin_layer:.0f} m deep."
+            yield f"With km_opt = 2 or 3, layers under {THIN_LAYER:g} m can blow up on slopes over"
+            yield f"{EDDY_SLOPE:g}. Thicken it to 50 m, with dzbot or in eta_levels."
         is_in_a_gap = domain.step_limit is not None and domain.step_limit < domain.case.scheme.dt
         if is_in_a_gap and not {"wind", "sound"} & set(domain.causes):
             yield f"{step} has no margin: a shorter one, just over {domain.step_limit:g} s, blows up,"

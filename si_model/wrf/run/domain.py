@@ -140,7 +140,7 @@ def _found(finders: keys.Finders, given: dict[str, Any]) -> dict[str, Any]:
             if key not in given:
                 found[key] = find()
         except Placeholder as error:
-            raise InputError(f"{error}; fill it in, or give `import` the flag --set {key}=VALUE") from None
+            raise InputError(f"{error}, or give `import` the flag --set {key}=VALUE") from None
     return found
 
 

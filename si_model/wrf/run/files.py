@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from si_model.files.formats.netcdf_file import Unreadable
-from si_model.files.formats.wrf_namelist import Domain, Placeholder, WrfSettings
+from si_model.files.formats.wrf_namelist import Domain, WrfSettings
 from si_model.files.tables.text import is_netcdf, naming
 from si_model.support.errors import InputError, warn
 from si_model.wrf.run.registry import as_text
@@ -86,10 +86,7 @@ class Run:
     @cached_property
     def domains(self) -> list[Domain]:
         with naming(self.namelist):
-            try:
-                return self.settings.domains()
-            except Placeholder as error:
-                raise InputError(f"{error}; fill it in") from None
+            return self.settings.domains()
 
     def command(self, name: str, paths: Sequence[Path], more: Mapping[str, Any]) -> str:
         """A command on these paths, with the user's own --set and these `more` values."""
@@ -220,19 +217,16 @@ class Run:
         return sorted(placed, key=lambda file: file.start)
 
     def _domain_of(self, file: WrfFile) -> Domain:
-        """The one that the file says, or else the one that has its DX."""
+        """The one in the file's name, or in its GRID_ID."""
         numbers = numbers_of(file)
-        said = [self.domains[number - 1] for number in numbers if number <= len(self.domains)]
-        alike = [domain for domain in (said if numbers else self.domains) if self._has_the_dx(file, domain)]
-        if numbers and not said:
+        if not numbers and len(self.domains) > 1:
+            raise InputError(f"{file.path}: it has no GRID_ID; give it WRF's own name, such as geo_em.d02.nc")
+        said = [self.domains[number - 1] for number in numbers or [1] if number <= len(self.domains)]
+        if not said:
             raise InputError(
                 f"{file.path}: it is for domain {numbers[-1]}, but {self.namelist.name} has max_dom = "
                 f"{len(self.domains)}; give the namelist and the files of one run"
             )
-        if not numbers and len(alike) != 1 and len(self.domains) > 1:
-            raise InputError(
-                f"{file.path}: it has no GRID_ID, and its DX does not tell its domain; add GRID_ID"
-            )
-        domain = (alike or said or self.domains)[0]
+        domain = next((one for one in said if self._has_the_dx(file, one)), said[0])
         self._fits(file, domain, must=True)
         return domain

@@ -39,7 +39,7 @@ def as_text(values: Any) -> str:
 
 
 def with_values(settings: WrfSettings, values: Mapping[str, Any]) -> WrfSettings:
-    """The settings, with each of these values in the place of its name's whole line. Names are in lower case."""
+    """The settings, with each value in the place of its name's whole line. Names are in lower case."""
     for name in values:
         if name not in SETTINGS:
             near = difflib.get_close_matches(name, SETTINGS, 1)

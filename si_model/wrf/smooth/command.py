@@ -26,9 +26,7 @@ from si_model.wrf.smooth import copies
 from si_model.wrf.smooth.method import Aim, smoothed
 from si_model.wrf.smooth.value import Smoothed, Smoothing, Tested
 
-ROUNDS = (
-    8  # of smoothing. A limit is that at the steepest point, which smoothing can move, even in a neighbour
-)
+ROUNDS = 8  # of smoothing. A limit is that at the steepest point, which smoothing can move
 
 
 def smooth_run(run: Run, folder: Path, slope: float | None, progress: bool) -> Smoothing:
@@ -54,8 +52,8 @@ def smooth_run(run: Run, folder: Path, slope: float | None, progress: bool) -> S
         for (domain, target), tested in zip(targets.items(), after, strict=True):
             if target and run.reads_its_file(domain) and domain.number not in sources:
                 raise InputError(
-                    f"domain {domain.number} is too steep, at {steepness(tested.survey.slope or 0)}, but it has "
-                    "no geo_em or met_em file; name its geo_em file too"
+                    f"domain {domain.number} is too steep, at {steepness(tested.survey.slope or 0)}, but "
+                    "it has no geo_em or met_em file; name its geo_em file too"
                 )
             if target:
                 lower = 0.999 * aims[domain].slope if domain in aims else target

@@ -71,7 +71,7 @@ def smoothed(
 
 
 def _steep_point(ground: Ground, aim: Aim, last: tuple[int, int] | None) -> tuple[float, tuple[int, int]]:
-    """The largest slope and its place. The `last` such place usually is still too steep, and costs far less."""
+    """The largest slope and its place. The `last` such place costs far less, if it is still too steep."""
     height = ground.height[ground.known]
     grid = ground.grid(aim.order)
     if last:

@@ -1,6 +1,5 @@
 """A meeting point for threads inside compiled code. A solve over terrain needs several in a millisecond."""
 
-import sys
 from typing import Any
 
 from numba import types
@@ -12,9 +11,7 @@ from si_model.support.arrays import Array
 ABANDONED = -(2**62)
 SPINS = 200_000  # about 0.1 ms, after which a waiting thread offers its core to others
 
-_give_way = types.ExternalFunction(
-    "SwitchToThread" if sys.platform == "win32" else "sched_yield", types.int32()
-)
+_give_way = types.ExternalFunction("sched_yield", types.int32())
 
 
 @intrinsic

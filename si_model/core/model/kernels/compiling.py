@@ -1,8 +1,9 @@
-"""Compiling a loop, with a cache on disk that notices stale and damaged entries."""
+"""Compiling a loop, with numba's cache on disk."""
 
 import functools
 import hashlib
 import logging
+import pickle
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,15 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from numba import njit, typeof
-from numba.core import event
-from numba.core.errors import NumbaError
-
-from si_model.support.errors import warn
 
 log = logging.getLogger(__name__)
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_SEAL = b"si-model sha256:"  # follows numba's pickle, which ignores what comes after it
 _compiling = threading.Lock()
 
 
@@ -49,67 +45,21 @@ class Loop:
         return self.compiled(*arguments)
 
     def load(self, *arguments: Any) -> None:
-        if not self.compiled.overloads:
-            with (
-                _compiling,
-                event.install_listener("numba:compile", _Announcer(self.compiled.stats.cache_path)),
-            ):
-                self._load(tuple(map(typeof, arguments)))
-
-    def _load(self, signature: tuple[Any, ...]) -> None:
-        try:
-            self._check_seals()
-            self.compiled.compile(signature)
-        except NumbaError:
-            raise
-        except Exception as error:  # damage shows as many kinds of exception
-            if self.compiled.signatures:  # it compiled, but there was no room to save it
-                return
-            warn(
-                f"the cache of the compiled model is damaged ({type(error).__name__}), so it is made afresh",
-                about_the_answer=False,
-            )
-            try:
-                for path in self._files("nb[ic]"):
-                    path.unlink(missing_ok=True)
-            except OSError:
-                self.compiled = njit(**_OPTIONS)(self.compiled.py_func)
-            self.compiled.compile(signature)
-        with suppress(OSError):
-            for path in self._files("nbc"):
-                if _SEAL not in (content := path.read_bytes()):
-                    with open(path, "ab") as file:
-                        file.write(_SEAL + hashlib.sha256(content).digest())
-
-    def _check_seals(self) -> None:
-        """Machine code with a changed byte would load, and then crash or compute nonsense."""
-        for path in self._files("nbc"):
-            content, sealed, digest = path.read_bytes().partition(_SEAL)
-            if sealed and not digest.startswith(hashlib.sha256(content).digest()):
-                raise ValueError(path)
-
-    def _files(self, ending: str) -> list[Path]:
+        if self.compiled.overloads:
+            return
+        signature = tuple(map(typeof, arguments))
         folder = self.compiled.stats.cache_path
-        return list(Path(folder).glob(f"*.{self._name}-*.{ending}")) if folder else []
+        with _compiling, suppress(OSError):  # it has compiled even if there is no room to save it
+            if not folder or not any(Path(folder).glob(f"*.{self._name}-*")):
+                _announce(bool(folder))
+            try:
+                self.compiled.compile(signature)
+            except (pickle.UnpicklingError, EOFError):  # the cache was cut short
+                self.compiled.recompile()
+                self.compiled.compile(signature)
 
 
-class _Announcer(event.Listener):
-    """Says once in a process that there is a wait. `folder` is the cache's, if it can be written."""
-
-    announced = False
-
-    def __init__(self, folder: str | None) -> None:
-        self._folder = folder
-
-    def on_start(self, _event: object) -> None:
-        if not _Announcer.announced:
-            kept = (
-                "The result is cached."
-                if self._folder
-                else "Set NUMBA_CACHE_DIR to a writable folder to keep it."
-            )
-            log.info(f"Compiling the model, which takes some seconds. {kept}")
-        _Announcer.announced = True
-
-    def on_end(self, _event: object) -> None:
-        pass
+@functools.cache
+def _announce(is_kept: bool) -> None:
+    kept = "The result is cached." if is_kept else "Set NUMBA_CACHE_DIR to a writable folder to keep it."
+    log.info(f"Compiling the model, which takes some seconds. {kept}")

@@ -56,7 +56,7 @@ class _SlabType(types.Type):
 
 _lanes, _slab = _LanesType("Lanes"), _SlabType("Slab")
 register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
-_SLAB = ir.LiteralStructType([_VECTOR.as_pointer(), _INDEX])  # the first vector, and the number of rows
+_SLAB = ir.LiteralStructType([ir.PointerType(), _INDEX])  # the first vector, and the number of rows
 register_model(_SlabType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _SLAB))
 
 
@@ -71,7 +71,9 @@ def _as_vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
 def _address(builder: Any, pointer: Any, index: Any) -> Any:
     row, field = (builder.extract_value(index, n) for n in (0, 1))
     first, rows = (builder.extract_value(pointer, n) for n in (0, 1))
-    return builder.gep(first, [builder.add(builder.mul(field, rows), row)], inbounds=True)
+    return builder.gep(
+        first, [builder.add(builder.mul(field, rows), row)], inbounds=True, source_etype=_VECTOR
+    )
 
 
 @intrinsic
@@ -95,7 +97,7 @@ def slab(_typing: Any, array: Any, index: Any) -> Any:
         view = context.make_array(array)(context, builder, args[0])
         rows = builder.extract_value(view.shape, 2)
         offset = builder.mul(builder.mul(args[1], rows), builder.extract_value(view.shape, 1))
-        first = builder.gep(builder.bitcast(view.data, _VECTOR.as_pointer()), [offset])
+        first = builder.gep(builder.bitcast(view.data, ir.PointerType()), [offset], source_etype=_VECTOR)
         return builder.insert_value(builder.insert_value(_SLAB(ir.Undefined), first, 0), rows, 1)
 
     return _slab(array, types.int64), build
@@ -108,7 +110,7 @@ def _type_load(_context: Any) -> Any:
 
 @lower_builtin(operator.getitem, _SlabType, types.BaseTuple)
 def _load(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-    return builder.load(_address(builder, *args), align=8)
+    return builder.load(_address(builder, *args), align=8, typ=_VECTOR)
 
 
 @type_callable(operator.setitem)
