@@ -15,7 +15,7 @@ from si_model.core.equations import System, build_system
 from si_model.core.model import initial
 from si_model.core.model.slice import Slice
 from si_model.core.model.terrain_slice import slice_for
-from si_model.core.schemes.coefficients import SCHEMES
+from si_model.core.schemes.semi_implicit import SCHEMES
 from si_model.files.preparing import prepare
 from si_model.support.arrays import Array
 from validation.table import Row

@@ -4,7 +4,6 @@ import json
 import os
 import sys
 import tomllib
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,7 +17,6 @@ from si_model.commands.report import Report, caveats_of, data_of, joined
 from si_model.commands.run.report import growth_report, mode_report
 from si_model.commands.sweep.plan import parse_axis
 from si_model.commands.sweep.report import sweep_report
-from si_model.commands.waves.report import waves_report
 from si_model.core.case import Case
 from si_model.files.casefile import examples, from_toml, load_case, locate, parse_value, to_toml
 from si_model.importing import import_listing
@@ -89,9 +87,9 @@ def run(
     try:
         result = api.run(loaded, output, predict=predict, tolerance=tolerance, progress=True)
     except Finished as stopped:
-        _answer(stopped.result, growth_report, as_json, output)
+        _answer(stopped.result, growth_report(stopped.result), as_json, output)
         raise
-    _answer(result, growth_report, as_json, output)
+    _answer(result, growth_report(result), as_json, output)
 
 
 @app.command()
@@ -107,7 +105,7 @@ def analyse(
     result = api.analyse(
         _load(case, settings, output), output, predict=predict, tolerance=tolerance, progress=True
     )
-    _answer(result, growth_report, as_json, output)
+    _answer(result, growth_report(result), as_json, output)
 
 
 @app.command()
@@ -127,7 +125,7 @@ def mode(
     """Give the analytic roots for one mode of an isothermal case, or a map of Γ over many modes."""
     nus = None if nu is None else _numbers(nu)
     result = api.mode(_load(case, settings, output), output, k=_numbers(k), nu=nus)
-    _answer(result, mode_report, as_json, output)
+    _answer(result, mode_report(result), as_json, output)
 
 
 @app.command()
@@ -143,7 +141,7 @@ def compare(
 ) -> None:
     """Measure the growth in another model's output, and hold it against the case's prediction."""
     result = api.compare(_load(case, settings, output), outputs, output, variable=variable, progress=True)
-    _answer(result, lambda _: Report(data_of(result), joined(*result.answer.split("\n"))), as_json, output)
+    _answer(result, Report(data_of(result), joined(*result.answer.split("\n"))), as_json, output)
 
 
 @app.command()
@@ -169,7 +167,7 @@ def sweep(
         _load(case, settings, output), axes, output,
         measure=measure, scheduler=scheduler, predict=predict, tolerance=tolerance, progress=True,
     )  # fmt: skip
-    _answer(result, sweep_report, as_json, output)
+    _answer(result, sweep_report(result), as_json, output)
 
 
 @app.command()
@@ -205,7 +203,7 @@ def advise(
         _load(case, settings, output), located, output,
         only=only, quick=quick, blow_up=blow_up, tolerance=tolerance, progress=True, report=show,
     )  # fmt: skip
-    _answer(result, advice_report, as_json, output)
+    _answer(result, advice_report(result), as_json, output)
 
 
 @app.command()
@@ -220,7 +218,7 @@ def check(
 ) -> None:
     """Tell whether the dynamics of a WRF run will hold, where they will not, why, and what to set."""
     result, report = api.check_with_report(paths or [], output, _lines(settings), progress=True)
-    _answer(result, lambda _: report, as_json, output)
+    _answer(result, report, as_json, output)
     if exit_code and result.outcome != "holds":
         raise typer.Exit(1 if result.outcome in ("stops", "blows_up") else 3)
 
@@ -237,7 +235,7 @@ def smooth(
 ) -> None:
     """Copy a WRF run's geo_em or met_em files, smoothed only where the step cannot hold their ground."""
     result, report = api.smooth_with_report(paths or [], output, _lines(settings), slope, progress=True)
-    _answer(result, lambda _: report, as_json)
+    _answer(result, report, as_json)
 
 
 @app.command()
@@ -250,7 +248,7 @@ def waves(
 ) -> None:
     """Compare the scheme's steady mountain wave with the exact one."""
     result = api.waves(_load(case, settings, output), output, tolerance=tolerance, progress=True)
-    _answer(result, waves_report, as_json, output)
+    _answer(result, Report(data_of(result), joined(result.summary, result.verdict)), as_json, output)
 
 
 @app.command()
@@ -333,11 +331,9 @@ def _load(path: Path | None, settings: list[str] | None, output: str | None = No
     return case
 
 
-def _answer(
-    result: Any, reported: Callable[[Any], Report], as_json: bool, written: str | None = None
-) -> None:
+def _answer(result: Any, report: Report, as_json: bool, written: str | None = None) -> None:
     """Print a result with its caveats. The text leaves out those that the same screen has just shown."""
-    data, text, ending = reported(result)
+    data, text, ending = report
     caveats = caveats_of(result)
     notes = [joined(f"Caveat: {caveat}.") for caveat in caveats if not is_on_the_screen(caveat)]
     text = "\n\n".join([text, *notes, *filter(None, [ending])]).removeprefix("\n")

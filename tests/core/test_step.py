@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import si_model
-from si_model.core.schemes import coefficients as schemes
+from si_model.core.schemes.semi_implicit import SCHEMES
 from si_model.files.casefile import examples, from_toml
 from validation.discrete import VARIABLES, noisy_model, one_step_error
 
@@ -17,7 +17,7 @@ from validation.discrete import VARIABLES, noisy_model, one_step_error
 @settings(max_examples=30)
 @given(
     st.data(),
-    st.sampled_from([*schemes.SCHEMES, "runge_kutta"]),
+    st.sampled_from([*SCHEMES, "runge_kutta"]),
     st.booleans(),
     st.sampled_from(["all", "all", "vertical"]),
 )

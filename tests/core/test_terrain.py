@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import si_model
 from si_model import InputError
 from si_model.core.model import thread_count
-from si_model.core.schemes.coefficients import SCHEMES
+from si_model.core.schemes.semi_implicit import SCHEMES
 from si_model.files.preparing import prepare
 from validation.terrain import one_step_error
 

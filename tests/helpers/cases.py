@@ -7,7 +7,7 @@ import xarray as xr
 from hypothesis import strategies as st
 
 from si_model import Case
-from si_model.core.schemes.coefficients import SCHEMES
+from si_model.core.schemes.semi_implicit import SCHEMES
 from si_model.core.schemes.tableaux import EXPLICIT_TABLEAUX, TABLEAUX
 
 IMPLICIT_TABLEAUX = [name for name in TABLEAUX if name not in EXPLICIT_TABLEAUX]

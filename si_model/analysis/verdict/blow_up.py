@@ -41,6 +41,8 @@ def judge_blow_up(
     usual = rule.tolerance_of(routes, tolerance)
     tolerance = max(usual, weak_gamma(case) - 1)
     evidence: list[Evidence] = []
+    # The adjusted air comes first, since any growth there is the scheme's. In the air as given, exact
+    # solutions may drift for ever, so its run is not made longer for that.
     for atmosphere in reversed(atmospheres_for_a_blow_up(routes, tolerance)):
         own_length = min(length, Length.THOROUGH) if atmosphere.drifts else length
         evidence.insert(0, _gather(atmosphere, usual, own_length, seed))
@@ -69,7 +71,7 @@ def _gather(atmosphere: Atmosphere, usual: float, length: Length, seed: int) -> 
     def enough(trace: Trace) -> bool:
         if rule.shows_a_mode(atmosphere, trace):
             return True
-        is_cleared = max(trace.ceilings().values()) < allowed
+        is_cleared = max(trace.ceilings().values()) < allowed  # a mode that blows up would have shown
         is_quiet = trace.steps >= routes.screen_steps and not trace.is_rising(1)
         if length == Length.WHOLE:
             return (is_cleared and is_quiet) or trace.peak(1) >= settled
@@ -79,7 +81,7 @@ def _gather(atmosphere: Atmosphere, usual: float, length: Length, seed: int) -> 
     finding = rule.find(atmosphere, {}, trace)
     index, gamma = trace.fastest
     limit = atmosphere.limit(index, gamma)
-    if finding == Finding.UNDECIDED:
+    if finding == Finding.UNDECIDED:  # a run that is too short for weak growth is long enough for this
         finding = Finding.UNSTABLE if gamma > limit and trace.is_rising(limit) else Finding.STABLE
     is_amplified = length == Length.WHOLE and trace.peak(max(gamma, 1 + usual)) >= BLOW_UP_AMPLIFICATION
     if finding == Finding.STABLE and is_amplified:

@@ -108,35 +108,39 @@ class Search:
 
     def _end(self, start: float, side: int) -> float | None:
         """The last stable value on one side of `start`. It is None if even `start` proves to be unstable."""
-        trail = [start]  # the values to go back to
-        last = start
+        trail, bad = self._up_to_a_failure(start, side)
+        while trail:
+            good = trail.pop()
+            if bad is None or self._passes(good, bad):
+                good = good if bad is None else self._narrowed(good, bad, trail)
+                if not self._record(good, self.question.verdict(good)):
+                    self._ends.add(good)
+                    return good
+            bad = good  # the screens missed something, so go back to the value before
+        return None
+
+    def _up_to_a_failure(self, start: float, side: int) -> tuple[list[float], float | None]:
+        """The values to go back to, of which the last is next to the first failure; and that failure."""
+        quiet = [start]
         bad = None
         for value in self._walk(self._beyond(start, side)):
             if value in self._failed:
                 bad = value
                 break
-            if value in self._passed:
-                trail.append(value)
-            last = value
-        if last != trail[-1]:
-            trail.append(last)
+            quiet.append(value)
+        return [value for value in quiet if value in self._passed or value in (start, quiet[-1])], bad
 
-        while trail:
-            good = trail.pop()
-            if bad is None or self._passes(good, bad):
-                while bad is not None and (inner := self._between(good, bad)):
-                    self._screen(inner, bad)
-                    for value in inner:
-                        if value in self._failed:
-                            bad = value
-                            break
-                        trail.append(good)
-                        good = value
-                if not self._record(good, self.question.verdict(good)):
-                    self._ends.add(good)
-                    return good
-            bad = good
-        return None
+    def _narrowed(self, good: float, bad: float, trail: list[float]) -> float:
+        """The value nearest to the failure that passes a screen. Those on the way join the `trail`."""
+        while inner := self._between(good, bad):
+            self._screen(inner, bad)
+            for value in inner:
+                if value in self._failed:
+                    bad = value
+                    break
+                trail.append(good)
+                good = value
+        return good
 
     def _between(self, good: float, bad: float) -> list[float]:
         """The values that cut the gap in three, from `good` on. There are none once it is narrow enough."""

@@ -1,12 +1,12 @@
 """What a command needs to know of the real model from which a case was imported."""
 
 from collections.abc import Callable, Mapping
+from importlib import import_module
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from si_model.core.case.tables import Origin
 from si_model.support.errors import InputError
-from si_model.support.real_models import load_dialect
 from si_model.support.words import in_a_list, rounded_down
 
 if TYPE_CHECKING:
@@ -60,4 +60,5 @@ class Dialect:
 
 
 def dialect_of(origin: Origin) -> Dialect:
-    return load_dialect(origin.model) if origin.model else Dialect()
+    """This is the one way by which a lower layer reaches into a real model's folder."""
+    return import_module(f"si_model.{origin.model}.dialect").DIALECT if origin.model else Dialect()

@@ -32,12 +32,11 @@ from si_model.core.case.values import (
     spelling,
 )
 from si_model.core.case.variables import name_or_formula, usual_name
-from si_model.core.schemes.coefficients import SCHEMES
 from si_model.core.schemes.formula import FORMULAS, Parameters
 from si_model.core.schemes.interpolation import POINTS
 from si_model.core.schemes.order import order_of
+from si_model.core.schemes.semi_implicit import SCHEMES
 from si_model.core.schemes.tableaux import EXPLICIT_TABLEAUX, TABLEAUX
-from si_model.support.real_models import REAL_MODELS
 
 PROFILES = ("benard2004", "us1976")
 WINDS = ("uniform", "jet")
@@ -357,7 +356,7 @@ class Run(Table):
 class Origin(Table):
     """The model that a case was imported from. It gives the answers that model's own names."""
 
-    model: Annotated[str, one_of(*REAL_MODELS)] | None = None
+    model: Annotated[str, one_of("wrf", "ifs")] | None = None
     domain: int = Field(default=1, ge=1, le=1000)
     step_ratio: float = Field(default=1.0, gt=0, le=1e9)  # the first domain's step over this domain's
     grid_ratio: Annotated[float, Field(gt=0, le=1e9)] | None = None  # the same for Δx

@@ -65,7 +65,7 @@ class Recorder(Equation):
         if not self.fused:
             recalled, shift = self._recalled(REFERENCE, shift - guess)
             source = source + tau * (self._applied(ACTUAL, guess) + recalled)
-            # With no guess the solve is quicker, but a shift by two slabs would take a pass of its own.
+            # With no guess the solve gives L* Y as well, but a shift by two slabs would take a pass.
             guess = self._recalled(REFERENCE, guess)[1] if len(_terms(shift)) > 1 else _NONE
             shift = shift + guess
         source = source + shift

@@ -2,10 +2,31 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from si_model.core.schemes.coefficients import SCHEMES
 from si_model.core.schemes.steps import Equation, State, Step, weighted
 from si_model.core.schemes.trajectory import Pair, Trajectory, corrected, iterated_terms
+
+
+class Stencil(NamedTuple):
+    """What sets one scheme apart. Each pair holds the weights of (X⁰, X⁻)."""
+
+    span: float  # s / Δt
+    start: tuple[float, float]  # Xs
+    explicit: tuple[float, float]  # Xm
+    trend: float = 0.0  # Xd = τ− Xm + trend · Δt (X⁰ − X⁻)
+
+
+SCHEMES = {
+    # Robert, Henderson and Turnbull (1972)
+    "leapfrog": Stencil(span=2.0, start=(0.0, 1.0), explicit=(1.0, 0.0)),
+    # Bénard (2003)
+    "two_level": Stencil(span=1.0, start=(1.0, 0.0), explicit=(1.0, 0.0)),
+    # Simmons and Temperton (1997)
+    "two_level_extrapolating": Stencil(span=1.0, start=(1.0, 0.0), explicit=(1.5, -0.5)),
+    # Hortal (2002)
+    "settls": Stencil(span=1.0, start=(1.0, 0.0), explicit=(1.0, 0.0), trend=0.5),
+}
 
 
 def semi_implicit(equation: Equation, step: "SemiImplicitStep", now: State, previous: State) -> State:

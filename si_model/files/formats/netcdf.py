@@ -54,44 +54,50 @@ def candidates(variables: Variables, quantity: str, names: Sequence[str | int]) 
     return [one for one in found if one.size > 1 or quantity in ("surface", "latitude", "longitude")]
 
 
-def _guesses(variables: Variables, quantity: str) -> list[Variable]:
+def _with_guesses(variables: Variables, quantity: str, named: list[Variable]) -> list[Variable]:
+    """Those with the quantity's name, then those with its unit, and last a `level` that may be a pressure."""
+    levels = [one for one in named if one.field.name in LEVEL and not one.field.unit]
     every = [variable for variable in variables.values() if variable.size > 1]
-    found = [every[n] for n in by_unit([variable.field for variable in every], quantity)]
-    return [one for one in found if quantity != "pressure" or could_be_pressure(one.values)]
+    by_their_unit = [every[n] for n in by_unit([variable.field for variable in every], quantity)]
+    return [
+        *(one for one in named if one not in levels),
+        *(one for one in by_their_unit if quantity != "pressure" or could_be_pressure(one.values)),
+        *(one for one in levels if (one.values >= 250).any()),  # which is no level's number
+    ]
 
 
 def _profile(variables: Variables, forms: Sequence[Names]) -> tuple[Variables, list[str]]:
     """The first form whose quantities lie along its coordinate, and those known by their units alone."""
-    for guessing in (["pressure"], ["pressure", "temperature"]):
-        for form in forms:
-            named = {quantity: candidates(variables, quantity, names) for quantity, names in form.items()}
-            options = dict(named)
-            for quantity in guessing:
-                if quantity in form and not isinstance(form[quantity], Given):
-                    weak = [v for v in named[quantity] if v.field.name in LEVEL and not v.field.unit]
-                    strong = [v for v in named[quantity] if v not in weak]
-                    plausible = [v for v in weak if (v.values >= 250).any()]  # no level's number
-                    options[quantity] = strong + _guesses(variables, quantity) + plausible
-            fitting = [
-                dict(zip(form, (along, first, *others), strict=True))
-                for along, first, *others in itertools.islice(itertools.product(*options.values()), 10_000)
-                if along is not first
-                and along.spans <= first.spans
-                and all(one.sizes == first.sizes for one in others)
-            ]
-            for best in fitting[:1]:
-                guessed = [quantity for quantity in form if best[quantity] not in named[quantity]]
-                rivals = {
-                    quantity: [one[quantity] for one in fitting if one | {quantity: best[quantity]} == best]
-                    for quantity in form
-                }
-                if any(len(rivals[quantity]) > 1 for quantity in guessed):
-                    continue
-                for quantity in list(form)[1:]:
-                    if len(twins := [v.name for v in rivals[quantity] if v.field.standard]) > 1:
-                        warn(f"{' and '.join(twins)} have the same standard name; {twins[0]} is used")
-                return best, guessed
+    for guessing, form in itertools.product((["pressure"], ["pressure", "temperature"]), forms):
+        named = {quantity: candidates(variables, quantity, names) for quantity, names in form.items()}
+        options = dict(named)
+        for quantity in guessing:
+            if quantity in form and not isinstance(form[quantity], Given):
+                options[quantity] = _with_guesses(variables, quantity, named[quantity])
+        if not (fitting := _fitting(options)):
+            continue
+        best = fitting[0]
+        guessed = [quantity for quantity in form if best[quantity] not in named[quantity]]
+        rivals = {  # the variables that could each take the place of one of the best
+            quantity: [one[quantity] for one in fitting if one | {quantity: best[quantity]} == best]
+            for quantity in form
+        }
+        if any(len(rivals[quantity]) > 1 for quantity in guessed):
+            continue
+        for quantity in list(form)[1:]:
+            if len(twins := [one.name for one in rivals[quantity] if one.field.standard]) > 1:
+                warn(f"{' and '.join(twins)} have the same standard name; {twins[0]} is used")
+        return best, guessed
     return {}, []
+
+
+def _fitting(options: dict[str, list[Variable]]) -> list[Variables]:
+    """Each choice in which the other quantities have one shape, and the first is a coordinate of that."""
+    return [
+        dict(zip(options, (along, first, *others), strict=True))
+        for along, first, *others in itertools.islice(itertools.product(*options.values()), 10_000)
+        if along is not first and along.spans <= first.spans and all(v.sizes == first.sizes for v in others)
+    ]
 
 
 def nothing_in(groups: Groups) -> UnknownColumns:

@@ -139,12 +139,13 @@ def data_rows(body: list[Line], delimiter: str, pages: list[int]) -> tuple[Rows,
     for line in body:
         row = rows.split(line.text, delimiter)
         words = sum(cells.is_word(cell.text) for cell in row)
-        values = sum(bool(cell.text) for cell in row) - words
+        values = sum(bool(cell.text) for cell in row) - words  # numbers, and marks for missing ones
         if usual_words is None:
             usual_words = words
         is_on_a_new_page = footer and bisect.bisect(pages, line.number) > bisect.bisect(pages, footer.number)
         if is_on_a_new_page and words <= usual_words and values:
             footer = None
+        # A line with more words than a row has ends the table, unless it is a row with a damaged cell.
         is_damaged_row = not footer and len(row) == width and cells.is_number(row[0].text)
         is_wordy = not values or words > usual_words + max(1, values - 1) or _PROSE.match(line.text)
         if data and is_wordy and not is_damaged_row:
@@ -152,7 +153,7 @@ def data_rows(body: list[Line], delimiter: str, pages: list[int]) -> tuple[Rows,
         elif not footer:
             data[line.number] = row
             width = max(width, len(row))
-        elif _could_be_a_row(row, width, words <= usual_words):
+        elif _could_be_a_row(row, width, words <= usual_words):  # so those words did not end the table
             return data, footer
     return data, None
 

@@ -16,6 +16,8 @@ from si_model.support.errors import InputError
 
 Source = Path | Held
 
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "utf_16_le", "utf_16_be"]
+
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n\x1a\n")
 
@@ -51,12 +53,12 @@ def read_text(path: Source) -> str | None:
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read it ({getattr(error, 'strerror', error)}); check the path") from None
     refuse_size(len(data), limits.TEXT_BYTES)
-    decoded = from_bytes(data, cp_isolation=["utf_8", "utf_16", "cp1252"], threshold=1).best()
-    text = "\0?" if decoded is None else str(decoded).rstrip("\0\x1a")
+    decoded = from_bytes(data, cp_isolation=_ENCODINGS, threshold=1).best()
+    text = str(decoded).rstrip("\0\x1a")
     if re.match(r"\s*&\w+\s", text):  # Fortran pads the strings of a namelist that it writes with NUL
         text = re.sub(r"""(["'])[^"']*\1""", lambda string: string[0].replace("\0", " "), text)
-    if "\0" in text or data.startswith((b"PK\x03\x04", b"\x1f\x8b")):
-        raise InputError("neither text nor netCDF; unpack it, or save it as CSV in UTF-8")
+    if decoded is None or "\0" in text or data.startswith((b"PK\x03\x04", b"\x1f\x8b")):
+        raise InputError("neither text nor netCDF; unpack it, or save a spreadsheet as CSV")
     if not text.strip():
         raise InputError("the file is empty")
     return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

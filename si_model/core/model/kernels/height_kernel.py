@@ -107,6 +107,3 @@ def _substitute(levels: Array, k2: Lanes, factors: Slab, work: Slab, target: Tar
             finish(target, l, VERTICAL, w)
             finish(target, l, TEMPERATURE, t)
         w, q_above = w_bottom, q
-
-
-invert = solve

@@ -84,6 +84,3 @@ def _substitute(levels: Array, constants: Any, factors: Slab, work: Slab, target
         finish(target, l, TEMPERATURE, t)
         bottom = top
     finish(target, ground, PRESSURE, work[ground, PRESSURE] - constants.n_star * total)
-
-
-invert = solve

@@ -17,8 +17,6 @@ where Δ is the full level below less the one above. This couples only neighbour
 symmetric and tridiagonal. It is M₀ + κ M₁ for two fixed matrices, and is factorised once for each wavenumber.
 D, T, P and q follow by substitution.
 
-`invert` is `solve` where Xm is zero, which a kernel may use to spare work.
-
 The sweeps alternate in direction, so each begins on the levels that the last one left in the cache.
 
 `full` is false if both states have the same layers, K = I and β = 1. Then E has no rows for
@@ -80,47 +78,6 @@ def solve(
         _substitute(levels[2], constants, k2, factors, work, known, unfiltered(target, True))
     else:
         _substitute(levels[2], constants, k2, factors, work, known, unfiltered(target, False))
-
-
-@inlined
-def invert(
-    levels: Any,
-    constants: Any,
-    k2: Lanes,
-    factors: Slab,
-    work: Slab,
-    start: Slab,
-    guess: Slab,
-    target: Target,
-) -> None:
-    _eliminate_alone(levels[1], constants, k2, factors, work, start)
-    if target.asselin or target.damped:
-        _substitute(levels[2], constants, k2, factors, work, start, target)
-    else:
-        _substitute(levels[2], constants, k2, factors, work, start, unfiltered(target, False))
-
-
-@inlined
-def _eliminate_alone(
-    levels: Array, constants: Any, k2: Lanes, factors: Slab, work: Slab, known: Slab
-) -> None:
-    """`_eliminate` without the explicit terms."""
-    ground, screening = len(levels), _screening(constants, k2)
-    push, integral = constants.force * k2 * screening, constants.temperature * known[ground, PRESSURE]
-    w = side_below = eliminated = broadcast(0.0)
-    for l in range(ground - 1, -1, -1):
-        c, t, p = levels[l], known[l, TEMPERATURE], known[l, PRESSURE]
-        divergence = screening * known[l, DIVERGENCE] + push * (
-            integral + c.alpha_star * t + c.own_p_known * p
-        )
-        integral += c.delta_star * t + c.sum_p_known * p
-        side = c.pressure_star * p + c.top_part * divergence
-        eliminated = eliminate(
-            factors, l + 1, side_below + c.inertia_below * w + c.both_parts * divergence - side, eliminated
-        )
-        work[l, DIVERGENCE], work[l, TEMPERATURE], work[l + 1, ELIMINATED] = divergence, t, eliminated
-        w, side_below = w + c.delta_star * known[l, VERTICAL], side
-    work[0, ELIMINATED] = eliminate(factors, 0, side_below + constants.top_inertia * w, eliminated)
 
 
 @inlined

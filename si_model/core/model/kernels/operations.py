@@ -73,10 +73,7 @@ def carry_out(
             is_damped = damped and do.damped != 0
             now = slab(slabs, do.now)
             target = Target(start, result, do.keep, do.gain, is_damped, kept, now, do.asselin, do.williams)
-            if terms is not None and do.guess == ZERO:
-                solver.invert(levels, constants[do.tables, 0], k2, factors, work, source, guess, target)
-            else:
-                solver.solve(levels, constants[do.tables, 0], k2, factors, work, source, guess, target)
+            solver.solve(levels, constants[do.tables, 0], k2, factors, work, source, guess, target)
     if terms is not None:
         if do.operation == FETCH:
             fetch(applying.fetching, upstream, start, source, do.gain, guess, result)

@@ -47,6 +47,3 @@ def solve(
         finish(target, l, TEMPERATURE, start[l, TEMPERATURE] - levels[0][l].heating * d)
         finish(target, l, PRESSURE, start[l, PRESSURE] - constants.compression * d)
     finish(target, ground, PRESSURE, start[ground, PRESSURE])
-
-
-invert = solve
