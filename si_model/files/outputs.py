@@ -25,6 +25,7 @@ _STEP = "step nstep steps istep kstep stepno timestep itimestep iteration iter i
 _TIME = "xtime time validtime elapsed elapsedtime modeltime t seconds minutes hours days".split()
 _VERTICAL = re.compile(r"bottom_top|lev|height|alt|sig|eta|pres|^[zk].?.?$|^n[zk]", re.I)
 _SECONDS = {"s sec second": 1, "min minute": 60, "h hr hour": 3600, "d day": 86400, "ms millisecond": 1e-3}
+_SUFFIXES = "s sec secs seconds min minutes h hr hours d days".split()  # as in time_s
 _UNWRITTEN = 9.969209968386869e36  # netCDF's own fill value
 
 
@@ -88,7 +89,8 @@ def open_output(source: Any, name: str | None, dt: float) -> Iterator[Output]:
 def _of_a_table(text: str) -> xr.Dataset:
     text = re.sub(r"(?<![\w.])[+-]?inf(?:inity)?\b", "NaN", text, flags=re.I)
     try:
-        table = find_table(text, [{"step": _STEP}, {"time": _TIME}])
+        with_units = [name + unit for name in _TIME for unit in _SUFFIXES]
+        table = find_table(text, [{"step": _STEP}, {"time": _TIME + with_units}])
         if "0" in table.columns:
             raise NoTable("its columns have no header")
     except NoTable as error:
@@ -118,7 +120,7 @@ def _of_an_object(data: Any) -> xr.Dataset:
 def _of_columns(columns: dict[str, Array]) -> xr.Dataset:
     data = xr.Dataset()
     for written, values in columns.items():
-        name, unit = name_and_unit(re.sub(r"[_/ ](s|secs?|min|h|days)$", r"(\1)", written))
+        name, unit = name_and_unit(re.sub(rf"[_/ ]({'|'.join(_SUFFIXES)})$", r"(\1)", written, flags=re.I))
         if name not in _TIME:
             data[written] = "row", values
             continue

@@ -7,6 +7,7 @@ from helpers.levels import A, table
 from helpers.listings import DAMPED, KEPT, LISTING, NAMELIST, PROFILE
 from helpers.samples import DATA
 
+import si_model
 from si_model import Case, InputError, InputWarning, import_listing, load_case
 from si_model.core.case import known_changes
 from si_model.files.preparing import prepare
@@ -168,3 +169,18 @@ def test_over_terrain_the_verdict_asks_for_a_comparison(cli, imported, tmp_path)
     ask = ["analyse", "case.toml", "--set=grid.nx=8", "--json"]
     assert "settings that you know to run" in cli(*ask, "--set=terrain.slope=0.2").json["verdict"]
     assert "settings that you know to run" not in cli(*ask).json["verdict"]
+
+
+@pytest.mark.parametrize(
+    ("lines", "trajectory"),
+    [
+        ("", "settls"),
+        ("LSETTLSV=.FALSE.,", "scheme"),
+        ("LNESCV=.TRUE., LNESC=.TRUE., LSETTLS=.FALSE.,", "scheme"),
+    ],
+)
+def test_the_trajectory_is_that_of_settls_by_default(tmp_path, lines, trajectory):
+    (tmp_path / "fort.4").write_text(f"&NAMDYN LTWOTL=.TRUE., SITR=350., {lines} /")
+    with pytest.warns(si_model.InputWarning):
+        text = si_model.import_listing(tmp_path / "fort.4", {"grid.levels": 10, "grid.dx": 2500})
+    assert tomllib.loads(text)["advection"]["trajectory"] == trajectory

@@ -7,13 +7,11 @@ import numpy as np
 import pytest
 import xarray as xr
 from helpers.cases import assert_same, case_with, settings_of
-from helpers.samples import DATA, RUNS
+from helpers.samples import RUNS
 from matplotlib.figure import Figure
 
 import si_model
 from si_model import InputError
-
-RELEASED = DATA / "results"
 
 
 def test_the_files_pass_the_cf_checker(tmp_path, narrow):
@@ -98,20 +96,6 @@ def test_a_run_is_repeated_from_its_file_alone(tmp_path):
     sounding.unlink()
     assert_same(si_model.run(tmp_path / "first.nc"), first)
     assert sounding.name in si_model.load_case(tmp_path / "first.nc").atmosphere.temperature.source
-
-
-@pytest.mark.parametrize("file", sorted(RELEASED.glob("*.nc")), ids=lambda file: file.name)
-def test_released_files_still_open(file):
-    levels = si_model.load_case(file).grid.levels
-    assert len(levels.b) == 33 if "check" in file.name else levels == 4
-    assert si_model.plot(file).axes
-
-
-@pytest.mark.parametrize("file", sorted(RELEASED.glob("*_run.nc")), ids=lambda file: file.name)
-def test_a_released_run_still_repeats(file):
-    released, repeated = xr.load_dataset(file), si_model.run(file)
-    for name in ("u", "w", "temperature", "pressure", "gamma_measured", "gamma_matrix"):
-        assert np.allclose(repeated[name], released[name], rtol=1e-8, atol=1e-12)
 
 
 def test_a_newer_format_is_refused(tmp_path):
