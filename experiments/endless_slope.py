@@ -27,8 +27,8 @@ PUBLISHED = {
 
 def growth(case: si_model.Case, k: float = K, nus: np.ndarray = NUS) -> float:
     """The largest Γ, each mode's divided by the growth that it has as it climbs into thinner air."""
-    modes = (si_model.mode(case, k=k, nu=nu) for nu in nus)
-    return max(mode.gamma.item() / mode.gamma_physical.item() for mode in modes)
+    modes = si_model.mode(case, k=k, nu=nus)
+    return float((modes.gamma / modes.gamma_physical).max())
 
 
 def experiment(small: bool) -> xr.Dataset:

@@ -13,12 +13,7 @@ CASE = si_model.Case(
 
 def experiment(small: bool) -> xr.Dataset:
     steps, temperatures = np.geomspace(1, 1e6, 4 if small else 61), [225, 375]
-    result = si_model.sweep(CASE, {"scheme.dt": steps, "atmosphere.temperature": temperatures}, measure=True)
-    cases = [
-        [CASE.replace({"scheme.dt": dt, "atmosphere.temperature": t}) for t in temperatures] for dt in steps
-    ]
-    analytic = [[si_model.analyse(case).gamma_analytic.item() for case in row] for row in cases]
-    return result.assign(gamma_analytic=(result.stable.dims, analytic))
+    return si_model.sweep(CASE, {"scheme.dt": steps, "atmosphere.temperature": temperatures}, measure=True)
 
 
 if __name__ == "__main__":

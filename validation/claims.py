@@ -103,6 +103,15 @@ def gal_chen() -> Iterator[Row]:
     yield Row("Γ − 1 at Δt = 1 000 000 s", _growth(case | {"scheme.dt": 1e6}), most=1e-6)
 
 
+def surface_pressure() -> Iterator[Row]:
+    """The paper says that πs and ln πs behave alike in the hydrostatic system. Reported, with no target."""
+    keys = {"equations.system": "hydrostatic", "grid.coordinate": "eta", "grid.dx": 1e5, "scheme.dt": 1800}
+    for pascals in (121_325, 45_000):
+        for name in ("ps", "log_ps"):
+            growth = _growth(keys | {"reference.surface_pressure": pascals, "equations.surface": name})
+            yield Row(f"πs* = {pascals / 100:.0f} hPa: Γ with {name} is {1 + growth:.4f}", 1 + growth)
+
+
 def analytic_gap() -> Iterator[Row]:
     """A bounded column against modes that fill all space; 60 levels. Reported, with no target."""
     cases: dict[str, dict[str, Any]] = {
@@ -118,3 +127,10 @@ def analytic_gap() -> Iterator[Row]:
         result = si_model.analyse(PAPER.replace({"grid.levels": 60, "atmosphere.temperature": 225} | changes))
         matrix, analytic = result.gamma_matrix.item(), result.gamma_analytic.item()
         yield Row(f"{name}: matrix {matrix:.4f}, analytic {analytic:.4f}", matrix - analytic)
+    vary = {"atmosphere.temperature": [160, 180, 225, 375, 550], "scheme.dt": [10, 20, 30, 50, 100, 300]}
+    swept = si_model.sweep(PAPER.replace({"grid.coordinate": "gal_chen", "grid.dx": 25_000}), vary)
+    gaps = swept.gamma_matrix - swept.gamma_analytic
+    worst = swept.isel(abs(gaps).argmax(...))
+    where = f"T̄ = {worst.atmosphere_temperature.item()} K, Δt = {worst.scheme_dt.item()} s"
+    figures = f"matrix {worst.gamma_matrix.item():.3f}, analytic {worst.gamma_analytic.item():.3f}"
+    yield Row(f"Gal-Chen, the largest of 30, at {where}: {figures}", gaps.min().item())

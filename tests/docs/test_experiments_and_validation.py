@@ -16,7 +16,7 @@ from nbclient import NotebookClient
 
 import si_model
 from si_model.files.preparing import prepare
-from validation import accuracy, claims, listings, reference, steep, terrain, windows, wrf
+from validation import accuracy, claims, listings, own_model, reference, steep, terrain, windows, wrf
 from validation.benchmark import peers, stepping
 from validation.discrete import noisy_model
 from validation.table import Row, Unavailable, show
@@ -123,6 +123,7 @@ def test_each_treatment_of_orography_resonates_at_its_own_step(tmp_path):
         lambda: claims.isothermal(levels=16),
         claims.realistic,
         claims.gal_chen,
+        own_model.checks,
         reference.values,
         reference.every_wave,
         reference.waves,

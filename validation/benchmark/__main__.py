@@ -4,7 +4,7 @@ import sys
 import warnings
 
 from si_model import InputWarning
-from validation.benchmark import advising, checking, stepping, terrain, waiting
+from validation.benchmark import advising, bringing, checking, stepping, terrain, waiting
 from validation.benchmark.timing import COLUMNS, LEVELS
 from validation.outside import with_options
 from validation.table import show
@@ -24,6 +24,9 @@ SECTIONS = {
     "wind": stepping.wind,
     "split-explicit": stepping.split_explicit,
     "stages": stepping.stages,
+    "formulas": bringing.formulas,
+    "modes": bringing.modes,
+    "compare": bringing.compare,
     "waves": waiting.waves,
     "grid": waiting.grid_line,
     "effective-slope": checking.effective_slope,

@@ -12,7 +12,7 @@ from typing import Any
 
 from validation.table import Unavailable
 
-RELEASE = "50350e1"
+RELEASE = "584aa33"
 ROOT = Path(__file__).parents[2]
 _SERVE = """
 import sys, time, warnings

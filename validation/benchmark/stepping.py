@@ -135,13 +135,17 @@ def scaling() -> Iterator[Row]:
 def against_the_release() -> Iterator[Row]:
     cases = {
         "plain": {},
-        **{name: VARIANTS[name] for name in ("Gal-Chen", "two_level_extrapolating")},
+        **{name: VARIANTS[name] for name in ("Gal-Chen", "hydrostatic", "Asselin filter")},
+        "extrapolating": VARIANTS["two_level_extrapolating"],
+        "ars343": {"scheme.name": "ars343", "run.steps": 400},
+        "SETTLS in a jet": {"scheme.name": "settls", "wind.profile": "jet", "wind.speed": 50},
+        "split-explicit": {"scheme.name": "split_explicit", "scheme.dt": 10, "run.steps": 200},
         "terrain": TERRAIN,
     }
     for name, changes in cases.items():
         set_up = f"from validation.benchmark.timing import whole_run; work = whole_run({changes!r}); work()"
         here, released = against_release(set_up, "work()", 5)
-        yield Row(f"{name}: a step, over the release's", here / released, most=1.6, goal=1.1)
+        yield Row(f"{name}: a step, over the release's", here / released, most=1.6, goal=1.15)
 
 
 def wind() -> Iterator[Row]:

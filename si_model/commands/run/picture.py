@@ -77,7 +77,7 @@ def draw_mode(figure: Figure, mode: xr.Dataset) -> None:
     names = mode.root_name.values if "root_name" in mode else np.full(len(roots), "root")
     for name in dict.fromkeys(names):
         axes.plot(*roots[names == name].T, "x" if name == "computational" else "o", label=name)
-    axes.legend()
+    figure.legend(loc="outside lower center", ncols=3)
     axes.set(
         aspect="equal",
         xlabel="Re λ",
@@ -92,6 +92,9 @@ def _map_of_modes(figure: Figure, modes: xr.Dataset) -> None:
     sweep = xr.Dataset({"gamma_analytic": modes.gamma, "stable": gamma <= 1 + TOLERANCE})
     title = textwrap.fill(f"The analytic modes of {modes.attrs['tested']}", 80)
     draw_sweep(figure, sweep.assign_attrs(title=title, tolerance=TOLERANCE))
+    if modes.gamma.ndim == 2 and min(modes.gamma.shape) > 3 and np.ptp(modes.gamma.values) > 0.01:
+        whole = modes.gamma.sortby(["k", "nu"]).transpose("nu", "k")
+        figure.axes[0].contour(whole.k, whole.nu, whole, colors="k", linewidths=0.5).clabel(fontsize=8)
 
 
 def headline(figure: Figure, text: str) -> None:
