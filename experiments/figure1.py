@@ -48,7 +48,7 @@ def experiment(small: bool) -> xr.Dataset:
             "equations.vertical": vertical,
             "scheme.dt": dt,
         }
-        mode = si_model.mode(si_model.Case().replace(changes), k=K, nu=NU)
+        mode = si_model.mode(si_model.Case().replace(changes), k=K, nu=[NU]).squeeze("nu")
         analytic[i, j, n] = mode.gamma_long_step if name == "long" else mode.gamma
         if vertical == "d_hat":
             printed[i, j, n] = as_printed(float(alpha), dt)

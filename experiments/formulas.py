@@ -13,7 +13,9 @@ T_STAR = 300.0
 CASE = si_model.Case(grid={"levels": 20, "nx": 2}, scheme={"dt": 1000}, run={"steps": 5000})
 PAIRS = list(itertools.product(["T", "log_T", "theta"], ["P", "log_p", "exner", "rho", "log_rho"]))
 SCHEMES = ["leapfrog", "two_level_extrapolating", "sbdf2", "sbdf3", "ai2_ab3"]
-CHOICES = {f"{t} and {p}": {"equations.temperature": t, "equations.pressure": p} for t, p in PAIRS}
+CHOICES: dict[str, dict] = {
+    f"{t} and {p}": {"equations.temperature": t, "equations.pressure": p} for t, p in PAIRS
+}
 CHOICES |= {name: {"scheme.name": name, "reference.acoustic_temperature": 100} for name in SCHEMES}
 WEAK = 1.001  # a run of 5000 steps resolves no slower growth
 

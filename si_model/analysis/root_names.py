@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from si_model.analysis import analytic
-from si_model.core.case import Case
+from si_model.core.case import Case, step_of
 from si_model.core.column.states import Column
+from si_model.core.schemes.steps import Matrices, step_matrix
 from si_model.support.arrays import Array
 
 FIRST_TURN = 0.01  # ω Δt of the faster wave, at the step from which the roots are followed
@@ -28,17 +29,18 @@ def named_roots(
     def paired(followed: Array, candidates: Array) -> Array:
         return linear_sum_assignment(np.abs(followed[:, None] - candidates))[1]
 
-    def roots_at(dt: float) -> Array:
-        shorter = case.model_copy(update={"scheme": case.scheme.model_copy(update={"dt": dt})})
-        return np.linalg.eigvals(analytic.mode_matrices(shorter, column, k, nu)[0])
-
     dt = case.scheme.dt
-    rates = np.sort(np.linalg.eigvals(analytic.mode_equations(case, column, k, nu).actual[0]).imag)
+    equations = analytic.mode_equations(case, column, k, nu)
+    rates = np.sort(np.linalg.eigvals(equations.actual[0]).imag)
     frequencies = rates[rates.size // 2 :]
-    first, *later = np.geomspace(min(FIRST_TURN / frequencies[-1], dt), dt, STEPS + 1).tolist()
-    followed = roots_at(first)
+    first = min(FIRST_TURN / frequencies[-1], dt)
+    # A shorter step is the same step of slower equations, so all the steps are taken at once.
+    slower = np.geomspace(first / dt, 1, STEPS + 1)[:-1, None, None]
+    kept = 1 / (1 + slower * (1 / equations.kept - 1))
+    slowed = Matrices(slower * equations.actual, slower * equations.reference, kept)
+    followed, *later = np.linalg.eigvals(step_matrix(step_of(case), slowed, rates.size))
     physical = paired(np.exp(1j * np.r_[frequencies, -frequencies] * first), followed)
-    for candidates in [*map(roots_at, later), roots]:
+    for candidates in [*later, roots]:
         places = paired(followed, candidates)
         followed = candidates[places]
     waves = {}

@@ -19,7 +19,7 @@ SETTLS = "x[1] = solve(dt/2, upstream(x[0] + dt/2*(L(x[0]) + E(2*x[0] - x[-1])))
 
 def formulas() -> Iterator[Row]:
     jet = {"wind.profile": "jet", "wind.speed": 50}
-    cases = {
+    cases: dict[str, dict] = {
         "leap-frog": {},
         "sbdf2": {"scheme.name": "sbdf2"},
         "θ": {"equations.temperature": "theta", "equations.pressure": "exner"},
