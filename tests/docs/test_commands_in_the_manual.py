@@ -55,6 +55,7 @@ def lay_out(folder):
         (folder / name).write_text(text, "utf-8")
     shutil.copytree(RUNS / "steep", folder / "run")
     shutil.copytree(DATA / "wrf_checks/too_steep", folder / "alps")
+    shutil.copytree(DATA / "growth/jet_12km", folder / "mine")
     shutil.copytree(ROOT / "experiments", folder / "experiments")
     si_model.run(si_model.Case(run={"steps": 10}), folder / "run.nc", predict="none")
 

@@ -20,7 +20,8 @@ def test_the_decision_on_reference_temperatures(cli, tmp_path):
 def test_the_decision_in_wind(cli, tmp_path, data):
     (tmp_path / "data").symlink_to(data)
     text, printed = page("terrain", tmp_path), cli("analyse", "jet.toml").out
-    assert_quotes(text, "Unstable", printed)
+    assert_quotes(text, "in the adjusted air", printed)
+    assert printed.startswith("Unstable (weak growth)")
 
 
 def test_the_decision_over_mont_blanc(cli, tmp_path, data):

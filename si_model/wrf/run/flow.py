@@ -57,7 +57,7 @@ def strongest_wind(state: State, time: int) -> StrongestWind:
 def fastest_crossing(
     state: State, time: int, levels: HalfLevels, surface: Array, dx: float, dy: float
 ) -> Crossing:
-    """The number in WRF's CFL message, for each second of the step. docs/equations.md has the formula.
+    """The number in WRF's CFL message, for each second of the step: the flow through the levels, not w.
 
     `surface` is the dry pressure at the ground in Pa, and `dx` and `dy` are the spacings on the map in m.
     """

@@ -1,4 +1,4 @@
-"""Diffusing the ground only where it is too steep, in all the domains together. docs/equations.md has it."""
+"""Diffusing the ground only where it is too steep, in all the domains together."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
