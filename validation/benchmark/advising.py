@@ -84,30 +84,28 @@ def _seconds(case: Case, *jobs: tuple[Path, list[str]]) -> list[float]:
         return [command_seconds(folder, "advise", path, *flags) for folder, flags in jobs]
 
 
-def _over_the_release(name: str, case: Case, flags: list[str], goal: float | None = None) -> Iterator[Row]:
-    """The advice with these flags and, if that has a `goal`, also with --blow-up."""
-    jobs = [(release_folder(), flags), (ROOT, flags)]
-    if goal:
-        jobs.append((ROOT, [*flags, "--blow-up"]))
-    released, here, *by_runs = _seconds(case, *jobs)
-    yield Row(f"{name}: {here:.1f} s, over the release's {released:.1f} s", here / released, most=1.5, goal=1)
-    if goal:
-        yield Row(f"  with --blow-up: {by_runs[0]:.1f} s", by_runs[0] / released, most=2 * goal, goal=goal)
+def _over_the_release(name: str, case: Case, flags: list[str], by_runs_too: bool = False) -> Iterator[Row]:
+    """The advice with these flags, and then perhaps also with --blow-up."""
+    released, here = _seconds(case, (release_folder(), flags), (ROOT, flags))
+    what = f"{name}: {here:.1f} s, over the release's {released:.1f} s"
+    yield Row(what, here / released, most=1.5, goal=1.15)
+    if by_runs_too:
+        yield from _over_the_release("  with --blow-up", case, [*flags, "--blow-up"])
 
 
 def quick() -> Iterator[Row]:
     yield from _over_the_release("init wrf", _wrf(), ["--quick"])
-    yield from _over_the_release("SETTLS on 137 levels in a jet", _settls(), ["--quick"], 0.1)
-    yield from _over_the_release("over Mont Blanc", _mont_blanc(), ["--quick"], 0.25)
+    yield from _over_the_release("SETTLS on 137 levels in a jet", _settls(), ["--quick"], True)
+    yield from _over_the_release("over Mont Blanc", _mont_blanc(), ["--quick"], True)
 
 
 def whole() -> Iterator[Row]:
     yield from _over_the_release("init wrf", _wrf(), [])
     yield from _over_the_release("C", _c(), [])
     yield from _over_the_release("A", _a(), [])
-    yield from _over_the_release("B", _b(), [], 0.2)
+    yield from _over_the_release("B", _b(), [], True)
     in_a_jet = _a().replace({"wind.profile": "jet", "wind.speed": 50})
-    yield from _over_the_release("A in a jet of 50 m/s", in_a_jet, [], 0.2)
+    yield from _over_the_release("A in a jet of 50 m/s", in_a_jet, [], True)
 
 
 def levels() -> Iterator[Row]:

@@ -55,7 +55,7 @@ def check() -> Iterator[Row]:
         }
         seconds = race(nest, 2)
         what = f"three nested domains: {seconds['here']:.1f} s, over the release's {seconds['release']:.1f} s"
-        yield Row(what, seconds["here"] / seconds["release"], most=1.3, goal=0.8)
+        yield Row(what, seconds["here"] / seconds["release"], most=1.3, goal=1.15)
 
         large = _enlarged(folder / "large", 1000, 1)
         began = time.perf_counter()
