@@ -80,17 +80,19 @@ def open_output(source: Any, name: str | None, dt: float) -> Iterator[Output]:
         return
     with naming(source):
         if (text := read_text(source)) is not None:
-            yield Output(_of_a_table(text), name, dt)
+            yield Output(_of_a_table(text, name), name, dt)
             return
         with opened_lazily(source) as data:
             yield Output(data, name, dt)
 
 
-def _of_a_table(text: str) -> xr.Dataset:
+def _of_a_table(text: str, wanted: str | None) -> xr.Dataset:
     text = re.sub(r"(?<![\w.])[+-]?inf(?:inity)?\b", "NaN", text, flags=re.I)
-    try:
-        with_units = [name + unit for name in _TIME for unit in _SUFFIXES]
-        table = find_table(text, [{"step": _STEP}, {"time": _TIME + with_units}])
+    text = re.sub(r"(\.\d+)([+-]\d{3})(?![\d.])", r"\1E\2", text)  # Fortran prints 1e100 as 0.1+101
+    clocks = [{"step": _STEP}, {"time": _TIME + [name + unit for name in _TIME for unit in _SUFFIXES]}]
+    measured = {"measured": [plain(wanted)] if wanted else _VERTICAL_WIND + _AMPLITUDE}
+    try:  # the reader leaves out a damaged column, unless the form names it
+        table = find_table(text, [*(clock | measured for clock in clocks), *clocks])
         if "0" in table.columns:
             raise NoTable("its columns have no header")
     except NoTable as error:

@@ -76,6 +76,15 @@ def test_a_table_of_norms(compared, tmp_path, run, header, row, factor, finding)
     assert (result["finding"], result["gamma_output"]) == (finding, pytest.approx(gamma))
 
 
+def test_a_table_as_fortran_prints_it_and_one_whose_norm_is_damaged(compared, tmp_path):
+    rows = [f"{n} 1.0 0.100{'E' if n < 99 else ''}+{n + 1:02d}" for n in range(0, 200, 5)]
+    (tmp_path / "norms.txt").write_text("\n".join(["step umax wmax", *rows, "200 1.0 *********"]))
+    assert compared("norms.txt").json["gamma_output"] == pytest.approx(10)
+    (tmp_path / "norms.txt").write_text("\n".join(["step umax wmax", *rows]).replace("0.100E+11", "0.1.1"))
+    with pytest.raises(si_model.InputError, match="line 4"):
+        si_model.compare(CASE, tmp_path / "norms.txt")
+
+
 def test_xarray_and_pandas_objects(run):
     norms = np.sqrt((run.w**2).mean(["level", "x"])).to_series()
     frame = pd.DataFrame({"step": 10 * np.arange(41), "mine": norms.values, "other": 1.0})
