@@ -73,8 +73,8 @@ def checks(count: int = 40) -> Iterator[Row]:
         advice = si_model.advise(case, quick=True, blow_up=True)
         limit = advice.dt_limit_blow_up.item()
         if np.isnan(limit):
-            end = advice.dt_without_blow_up.item()
-            if not np.isnan(end) and blows_up(case, end):
+            end = advice.dt_scanned.max().item()
+            if not advice.blows_up and blows_up(case, end):
                 missed["none"] += 1
                 print(f"  case {seed} has no limit, but blows up at {end:g} s")
             continue
