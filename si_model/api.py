@@ -32,7 +32,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from numpy.typing import ArrayLike
 
-    from si_model.commands.report import Report
     from si_model.wrf.run.files import Run
 
 
@@ -69,16 +68,14 @@ def run(
     tolerance = checked_tolerance(tolerance)
     inputs = _inputs(case)
     case, column = prepare(case)
-    snapshot = 8 * FIELDS * column.size * case.grid.nx
-    stored = snapshot * min(case.run.snapshots, case.run.steps + 1)
+    stored = 8 * FIELDS * column.size * case.grid.nx * min(case.run.snapshots, case.run.steps + 1)
     limit = limits.HELD_BYTES if output is None else limits.STORED_BYTES
     if stored > limit:
         raise InputError(
             f"run.snapshots = {case.run.snapshots} takes {stored / 2**30:.1f} GiB, past the limit of "
             f"{limit // 2**30} GiB {'without an output file' if output is None else 'in a file'}; lower it"
         )
-    room = stored + 4 * snapshot + 2**20  # for the file and two checkpoints
-    target = checked_target(output, "run", inputs, room)
+    target = checked_target(output, "run", inputs)
 
     from si_model.commands.run.command import run_case
 
@@ -114,16 +111,12 @@ def analyse(
     count = prediction_count(predict)
     tolerance = checked_tolerance(tolerance)
     inputs = _inputs(case)
-    case, column = prepare(case)
+    case, _ = prepare(case)
     target = checked_target(output, "analysis", inputs)
-    from si_model.commands.dataset import growth_dataset
-    from si_model.commands.run.analysing import judge_with_progress
-    from si_model.commands.separate_figures import with_steepest_slope, with_updraught
-    from si_model.support.threads import Work
 
-    verdict = judge_with_progress(case, count, tolerance, Work(), None, progress)
-    result = with_updraught(growth_dataset("analysis", column, verdict), case, column)
-    return save(with_steepest_slope(result, case, column), target)
+    from si_model.commands.run.analysing import analysis_dataset
+
+    return save(analysis_dataset(case, count, tolerance, progress), target)
 
 
 @keeping_caveats()
@@ -383,6 +376,7 @@ def waves(
     return save(waves_dataset(*prepared, tolerance, progress), target)
 
 
+@keeping_caveats()
 def check(
     paths: PathLike | Iterable[PathLike] = ".",
     output: PathLike | None = None,
@@ -409,28 +403,17 @@ def check(
         >>> result.outcome, result.fixes, result.blows_up.values.tolist()
         ('stops', '[{"e_vert": [33]}]', [False])
     """
-    return check_with_report(paths, output, overrides, progress)[0]
-
-
-@keeping_caveats()
-def check_with_report(
-    paths: PathLike | Iterable[PathLike],
-    output: PathLike | None,
-    overrides: Mapping[str, Any] | None,
-    progress: bool,
-) -> tuple[xr.Dataset, Report]:
     run = _wrf_run("check", paths, overrides)
     target = checked_target(output, "check", run.paths)
 
     from si_model.wrf.check.command import check_run
     from si_model.wrf.check.dataset import check_dataset
-    from si_model.wrf.check.report import check_report
 
     with run.blaming_overrides():
-        found = check_run(run, progress)
-    return save(check_dataset(found), target), check_report(found)
+        return save(check_dataset(check_run(run, progress)), target)
 
 
+@keeping_caveats()
 def smooth(
     paths: PathLike | Iterable[PathLike],
     output: PathLike,
@@ -461,27 +444,15 @@ def smooth(
         >>> bool(smooth("geo_em.d01.nc", "smoothed", slope=0.5).slope_after <= 0.5)
         True
     """
-    return smooth_with_report(paths, output, overrides, slope, progress)[0]
-
-
-@keeping_caveats()
-def smooth_with_report(
-    paths: PathLike | Iterable[PathLike],
-    output: PathLike,
-    overrides: Mapping[str, Any] | None,
-    slope: float | None,
-    progress: bool,
-) -> tuple[xr.Dataset, Report]:
     if slope is not None and not (isinstance(slope, Real) and 0 < slope < math.inf):
         raise InputError(f"slope = {slope!r} should be a number above zero, such as 0.6")
     run = _wrf_run("smooth", paths, overrides)
     folder = checked_folder(output)
 
     from si_model.wrf.smooth.command import smooth_run
-    from si_model.wrf.smooth.report import written
 
     with run.blaming_overrides():
-        return written(smooth_run(run, folder, slope, progress))
+        return smooth_run(run, folder, slope, progress)
 
 
 def _wrf_run(command: str, paths: PathLike | Iterable[PathLike], overrides: Mapping[str, Any] | None) -> Run:

@@ -28,15 +28,6 @@ def data():
     return Path(folder).absolute()
 
 
-@pytest.fixture(autouse=True)
-def sweeps_without_workers(request, monkeypatch):
-    """Starting workers takes seconds, so only the tests that are about them do it."""
-    from si_model.commands.sweep import workers
-
-    if not request.node.get_closest_marker("workers"):
-        monkeypatch.setattr(workers, "on_local_cores", lambda tasks, size: workers.in_this_process(tasks))
-
-
 @pytest.fixture
 def narrow(monkeypatch):
     """After a call, `check` judges a slice of 8 columns, which is quick."""

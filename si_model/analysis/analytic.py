@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from si_model.analysis import amplification, polynomials
+from si_model.analysis.routes import per_step
 from si_model.core.case import SPLIT_EXPLICIT, Case, is_semi_lagrangian, step_of
 from si_model.core.case.keys import is_set, keys_of
 from si_model.core.column.advection import fetching_factors
@@ -22,9 +23,6 @@ from si_model.core.schemes.semi_implicit import semi_implicit_step
 from si_model.core.schemes.steps import Matrices, step_matrix
 from si_model.support.arrays import Array
 
-# A well-resolved wave: its length in grid lengths, and its ν in radians per scale height.
-RESOLVED_LENGTHS = 10
-RESOLVED_NU = 4.0
 AT_ONCE = 10_000  # modes
 
 
@@ -76,33 +74,22 @@ def _change_by_level(column: Column) -> Array:
     return change
 
 
-def _is_bare(case: Case, column: Column) -> bool:
-    """Whether the scheme is centred, with one solve and nothing added, and has the paper's variables."""
-    scheme = case.scheme
-    if scheme.family != "semi_implicit" or step_of(case) != semi_implicit_step(scheme.name, scheme.dt):
-        return False
-    if scheme.implicit != "all" or scheme.implicit_weight != 1 or case.grid.horizontal != "spectral":
-        return False
-    if column.damping or case.terrain.slope or case.wind.blows:
-        return False
-    usual = case.equations.usual
-    is_named = usual("vertical") in ("d", "dw") and usual("pressure") in ("P", "P_hat", "log_p", "p")
-    return is_named and usual("temperature") == "T" and np.allclose(column.carried.p_from_p, 1, rtol=1e-12)
-
-
 def paper_form(case: Case, column: Column) -> str | None:
     """Which of the paper's polynomials describes the case, if one does."""
-    if not _is_bare(case, column) or case.scheme.name != "leapfrog" or case.reference.has_own_acoustic:
+    scheme = case.scheme
+    usual = case.equations.usual
+    if step_of(case) != semi_implicit_step("leapfrog", scheme.dt) or case.reference.has_own_acoustic:
         return None
-    if case.equations.system != "euler":
+    if scheme.implicit != "all" or scheme.implicit_weight != 1 or case.grid.horizontal != "spectral":
+        return None
+    if column.damping or case.terrain.slope or case.wind.blows or case.equations.system != "euler":
+        return None
+    is_named = usual("vertical") in ("d", "dw") and usual("pressure") in ("P", "P_hat", "log_p", "p")
+    if not (is_named and usual("temperature") == "T" and np.allclose(column.carried.p_from_p, 1, rtol=1e-12)):
         return None
     if isinstance(column, HeightColumn):
         return "gal_chen"
-    return "d" if case.equations.usual("vertical") == "d" else "d_hat"
-
-
-def _by_polynomial(form: str, column: Column, dt: float, k: Array, nu: Array) -> Array:
-    return polynomials.roots(form, column.temperature[0], column.reference_temperature[0], dt, k, nu)
+    return "d" if usual("vertical") == "d" else "d_hat"
 
 
 def mode_matrices(case: Case, column: Column, k: Array, nu: Array) -> Array:
@@ -117,7 +104,7 @@ def roots(case: Case, column: Column, k: Array, nu: Array) -> Array:
         parts = np.array_split(np.arange(k.size), math.ceil(k.size / AT_ONCE))
         return np.vstack([roots(case, column, k[part], nu[part]) for part in parts])
     if form := paper_form(case, column):
-        factors = _by_polynomial(form, column, case.scheme.dt, k, nu)
+        factors = polynomials.roots(form, column, case.scheme.dt, k, nu)
     else:
         factors = np.linalg.eigvals(mode_matrices(case, column, k, nu))
     return np.take_along_axis(factors, np.argsort(-np.abs(factors), kind="stable"), axis=-1)
@@ -138,29 +125,13 @@ def own_growth(case: Case, column: Column, k: Array, nu: Array) -> Array:
     if not case.terrain.slope:
         return np.ones(k.size)
     rates = np.linalg.eigvals(mode_equations(case, column, k, nu).actual).real.max(axis=-1)
-    return np.exp(np.clip(rates * case.scheme.dt, 0, 500))
-
-
-def gravity_wave_life(case: Case, column: Column) -> float:
-    """The e-folding time in s with which the scheme damps a well-resolved gravity wave.
-
-    It is infinite if the scheme does not damp it, and NaN if there is no formula.
-    """
-    calm = case.replace(dict.fromkeys(keys_of("terrain")) | {"wind.speed": 0})
-    if unmodelled(calm):
-        return np.nan
-    mode = np.array([[2 * np.pi / (RESOLVED_LENGTHS * case.grid.dx)], [RESOLVED_NU]])
-    frequencies = np.abs(np.linalg.eigvals(mode_equations(calm, column, *mode).actual))
-    half_turn = 0.5j * case.scheme.dt * frequencies.min()
-    factors = np.linalg.eigvals(mode_matrices(calm, column, *mode)[0])
-    decay = -np.log(abs(factors[np.abs(factors - (1 + half_turn) / (1 - half_turn)).argmin()]))
-    return case.scheme.dt / decay if decay > 1e-10 else np.inf
+    return np.array([per_step(max(rate, 0), case.scheme.dt) for rate in rates])
 
 
 def long_step_growth(case: Case, column: Column, k: Array, nu: Array) -> Array:
     """Γ as Δt → ∞, where one of the paper's polynomials gives it; else NaN."""
     form = paper_form(case, column)
-    return np.abs(_by_polynomial(form, column, np.inf, k, nu)).max(axis=-1) if form else np.nan * k
+    return np.abs(polynomials.roots(form, column, np.inf, k, nu)).max(axis=-1) if form else np.nan * k
 
 
 def polarisation(case: Case, column: Column, k: float, nu: float) -> Array:
@@ -283,21 +254,3 @@ def vertical_wavenumbers(column: Column) -> Array:
     root = np.sqrt(layers.thickness)  # makes 𝓛 symmetric
     eigenvalues = np.linalg.eigvalsh(root[:, None] * layers.laplacian() / root)
     return np.sqrt(np.maximum(-eigenvalues - 0.25, 0))
-
-
-def stable_range(case: Case, column: Column) -> tuple[float, float] | None:
-    """The T̄ (K) for which the scheme is stable at long steps, where a criterion is known."""
-    scheme = case.scheme
-    t_star = float(column.reference_temperature[0])
-    acoustic = case.reference.acoustic
-    if not _is_bare(case, column):
-        return None
-    if case.equations.system == "hydrostatic":
-        return (0.0, 2 * t_star) if scheme.name == "leapfrog" else None
-    form = paper_form(case, column)
-    if form == "d_hat":
-        return t_star, t_star
-    if form or case.equations.usual("vertical") == "d":
-        known = dict.fromkeys(["two_level_extrapolating", "settls"], (acoustic, t_star))
-        return (acoustic / 2, 2 * t_star) if scheme.name == "leapfrog" else known.get(scheme.name)
-    return None

@@ -10,11 +10,14 @@ from numpy.polynomial import Polynomial
 
 from si_model.analysis.amplification import reversible_pairs
 from si_model.core.column.constants import CP, CP_OVER_CV, GRAVITY, R
+from si_model.core.column.states import Column
 from si_model.support.arrays import Array
 
 
-def roots(form: str, t_bar: float, t_star: float, dt: float, k: Array, nu: Array) -> Array:
+def roots(form: str, column: Column, dt: float, k: Array, nu: Array) -> Array:
     """The eight λ of `form` (d, d_hat or gal_chen) for each mode. `dt` may be infinite."""
+    t_bar = column.temperature[0]
+    t_star = column.reference_temperature[0]
     alpha = (t_bar - t_star) / t_star
     sound2 = CP_OVER_CV * R * t_star  # c²
     buoyancy2 = GRAVITY**2 / (CP * t_star)  # N²

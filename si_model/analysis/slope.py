@@ -4,6 +4,7 @@ It is a part of the verdict only for a case that was imported with its ground. R
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from si_model.core.column.states import Column, MassColumn
 from si_model.core.equations.slope import LEAST_LAYERS, SlopeColumn
 from si_model.core.schemes.steps import step_matrix
 from si_model.support.errors import InputError
-from si_model.support.threads import eigvals, one_blas_thread
+from si_model.support.threads import Work, eigvals, one_blas_thread
 
 BLOW_UP = math.exp(1 / 20)  # the Γ past which WRF blows up on a slope
 SPACING = 0.02  # of the slopes that are scanned. Γ is not monotonic, so bisection alone will not do
@@ -72,3 +73,30 @@ def holds(slope: float, case: Case, column: Column) -> bool:
 def _first_failure(case: Case, column: Column, highest: float) -> float | None:
     slopes = (SPACING * count for count in range(1, math.floor(highest / SPACING + 1e-9) + 1))
     return next((slope for slope in slopes if gamma_on(slope, case, column) > BLOW_UP), None)
+
+
+class TooSteep(NamedTuple):
+    """The ground of an imported case is past what its step holds."""
+
+    limit: float  # the steepest slope
+    gamma: float  # on the case's own slope
+
+
+def too_steep(case: Case, column: Column, work: Work) -> TooSteep | None:
+    """None if the step holds the case's own ground, or if the case has none."""
+    own = case.origin.effective_slope
+    if not own or obstacle(case, column):
+        return None
+    key = "ground", own, case.grid, case.atmosphere, case.scheme  # the column on a slope has no wind
+    if key not in work.results:
+        work.results[key] = limit_below(own + SPACING, case, column)
+    limit = work.results[key]
+    return None if limit is None or own <= limit else TooSteep(limit, gamma_on(own, case, column))
+
+
+def is_plainly_too_steep(case: Case, column: Column) -> bool:
+    """A screen, which tries the case's own slope and no gentler one."""
+    own = case.origin.effective_slope
+    if not own or obstacle(case, column):
+        return False
+    return gamma_on(own, case, column) > BLOW_UP

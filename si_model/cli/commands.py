@@ -13,7 +13,7 @@ from typer import Argument, Option
 from si_model import api
 from si_model.cli.messages import is_on_the_screen
 from si_model.commands.advise.report import advice_report
-from si_model.commands.report import Report, caveats_of, data_of, joined
+from si_model.commands.report import Report, data_of, joined
 from si_model.commands.run.report import growth_report, mode_report
 from si_model.commands.sweep.plan import parse_axis
 from si_model.commands.sweep.report import sweep_report
@@ -217,8 +217,8 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Tell whether the dynamics of a WRF run will hold, where they will not, why, and what to set."""
-    result, report = api.check_with_report(paths or [], output, _lines(settings), progress=True)
-    _answer(result, report, as_json, output)
+    result = api.check(paths or [], output, overrides=_lines(settings), progress=True)
+    _answer(result, result.encoding["report"], as_json, output)
     if exit_code and result.outcome != "holds":
         raise typer.Exit(1 if result.outcome in ("stops", "blows_up") else 3)
 
@@ -234,8 +234,8 @@ def smooth(
     as_json: AsJson = False,
 ) -> None:
     """Copy a WRF run's geo_em or met_em files, smoothed only where the step cannot hold their ground."""
-    result, report = api.smooth_with_report(paths or [], output, _lines(settings), slope, progress=True)
-    _answer(result, report, as_json)
+    result = api.smooth(paths or [], output, overrides=_lines(settings), slope=slope, progress=True)
+    _answer(result, result.encoding["report"], as_json)
 
 
 @app.command()
@@ -262,7 +262,7 @@ def plot(
     """Draw the picture of any result."""
     output = output or str(file.parent / f"{file.stem}.png")
     api.plot(file, output)
-    _print(Report({}, ""), as_json, output)
+    _print({}, "", as_json, output)
 
 
 @app.command()
@@ -334,19 +334,17 @@ def _load(path: Path | None, settings: list[str] | None, output: str | None = No
 def _answer(result: Any, report: Report, as_json: bool, written: str | None = None) -> None:
     """Print a result with its caveats. The text leaves out those that the same screen has just shown."""
     data, text, ending = report
-    caveats = caveats_of(result)
+    caveats = result.caveats.splitlines()
     notes = [joined(f"Caveat: {caveat}.") for caveat in caveats if not is_on_the_screen(caveat)]
     text = "\n\n".join([text, *notes, *filter(None, [ending])]).removeprefix("\n")
-    _print(Report(data | {"caveats": caveats}, text), as_json, written)
+    _print(data | {"caveats": caveats}, text, as_json, written)
 
 
-def _print(result: Report, as_json: bool, written: str | None = None) -> None:
+def _print(data: dict[str, Any], text: str, as_json: bool, written: str | None) -> None:
     if as_json:
-        print(json.dumps(result.data | ({"output": written} if written else {}), allow_nan=False))
-    else:
-        lines = [line for line in (result.text, written and f"Wrote {written}") if line]
-        if lines:
-            print(printable("\n".join(lines)))
+        print(json.dumps(data | ({"output": written} if written else {}), allow_nan=False))
+    elif lines := [line for line in (text, written and f"Wrote {written}") if line]:
+        print(printable("\n".join(lines)))
 
 
 def _print_case(text: str, as_json: bool) -> None:

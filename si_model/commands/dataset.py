@@ -10,7 +10,6 @@ from si_model.analysis.verdict.value import Finding, Verdict
 from si_model.analysis.verdict.wording import words
 from si_model.core.case import Case
 from si_model.core.column.differences import u_offset
-from si_model.core.column.ground import TerrainState
 from si_model.core.column.states import Column, HeightColumn
 from si_model.files.casefile import to_toml
 from si_model.support.arrays import Array
@@ -64,15 +63,14 @@ def stamp(kind: str, case: Case, **more: Any) -> dict[str, Any]:
     }
 
 
-def growth_dataset(kind: str, column: Column, verdict: Verdict) -> xr.Dataset:
+def growth_dataset(kind: str, verdict: Verdict) -> xr.Dataset:
     """The column, Γ by each route, and the verdict."""
     case = verdict.case
+    column = verdict.column
     mode = verdict.mode
     spectra = {"measured": verdict.run.gammas if verdict.run else np.nan, **verdict.spectra}
     variables = column_variables(case, column)
-    variables["wavenumber"] = described(
-        "wavenumber", case.grid.wavenumbers, "rad m-1", "horizontal wavenumber"
-    )
+    variables["wavenumber"] = wavenumbers(case)
     for route, long_name in ROUTES.items():
         gammas = np.full(case.grid.nx // 2, spectra.get(route, np.nan))
         variables[f"gamma_{route}"] = described("wavenumber", gammas, "1", long_name)
@@ -102,21 +100,9 @@ def growth_dataset(kind: str, column: Column, verdict: Verdict) -> xr.Dataset:
         for (name, (units, _, _)), values in zip(FIELDS.items(), verdict.shape.fields, strict=True):
             profile = in_parts(("level",), values, units, f"the fastest mode's {name}")
             variables[f"mode_{name}"] = profile.T  # CF wants the level last
-    for name, courant in (("courant_number", verdict.wind), ("acoustic_courant_number", verdict.sound)):
-        if courant:
-            variables[name] = described(
-                (), courant.number, "1", f"largest horizontal {name.replace('_', ' ')}"
-            )
     if column.terrain:
-        variables |= {
-            "mode_energy_map": described(
-                ("level", "x"), energy, "1", "fraction of the fastest mode's energy"
-            ),
-            "mode_x": described(
-                (), mode.x if mode else np.nan, "m", "place along the slice where that mode is strongest"
-            ),
-            "mode_slope": described((), mode.slope if mode else np.nan, "1", "slope of the ground there"),
-        }
+        long_name = "fraction of the fastest mode's energy"
+        variables["mode_energy_map"] = described(("level", "x"), energy, "1", long_name)
     if order := case.scheme.order:
         variables["order"] = described((), np.int32(order), "1", "the formula's order of accuracy")
     return xr.Dataset(variables, attrs=stamp(kind, case, **verdict_attributes(verdict)))
@@ -155,7 +141,17 @@ def column_variables(case: Case, column: Column) -> dict[str, xr.Variable]:
     variables = _levels(case, column) | _states(column)
     if column.wind is not None:
         variables["wind"] = described("level", column.wind, "m s-1", "steady wind along the slice")
-    return variables | (_terrain(case, column, column.terrain, variables["level"]) if column.terrain else {})
+    if terrain := column.terrain:  # the formula for pressure takes that at the ground
+        level = variables["level"].attrs
+        level["formula_terms"] = level["formula_terms"].replace("surface_pressure", "ground_pressure")
+        at_the_ground = terrain.layers.half[-1, ::2]
+        variables["ground_pressure"] = described(
+            "x", at_the_ground, "Pa", "pressure at the ground", "surface_air_pressure"
+        )
+        variables |= ground_variables(
+            case, column, terrain.height[::2], (terrain.height + terrain.above)[:, ::2]
+        )
+    return variables
 
 
 def history(log_amplitude: Array, stride: int) -> dict[str, xr.Variable]:
@@ -189,29 +185,17 @@ def x_coordinate(case: Case) -> xr.Variable:
     return described("x", x, "m", "distance along the slice", "projection_x_coordinate", axis="X")
 
 
-def _terrain(case: Case, column: Column, terrain: TerrainState, level: xr.Variable) -> dict[str, xr.Variable]:
-    """At the slice's points. `height` gains the x axis, and the formula for pressure takes the ground's."""
-    height, level = terrain.height[::2], level.copy()
-    level.attrs["formula_terms"] = level.attrs["formula_terms"].replace("surface_pressure", "ground_pressure")
+def wavenumbers(case: Case) -> xr.Variable:
+    return described("wavenumber", case.grid.wavenumbers, "rad m-1", "horizontal wavenumber")
+
+
+def ground_variables(case: Case, column: Column, ground: Array, height: Array) -> dict[str, xr.Variable]:
+    """The heights in m of the ground, (nx,), and of each point, (L, nx)."""
     return {
-        "level": level,
         "x": x_coordinate(case),
-        "terrain_height": described("x", height, "m", "height of the ground", "surface_altitude"),
-        "terrain_slope": described("x", terrain.slope[::2], "1", "slope of the ground"),
-        "ground_pressure": described(
-            "x", terrain.layers.half[-1, ::2], "Pa", "pressure at the ground", "surface_air_pressure"
-        ),
-        "height": described(
-            ("level", "x"),
-            height + terrain.above[:, ::2],
-            "m",
-            "height of each point",
-            "altitude",
-            positive="up",
-        ),
-        "column_height": described(
-            "level", column.height, "m", "height of the levels above the lowest ground"
-        ),
+        "terrain_height": described("x", ground, "m", "height of the ground", "surface_altitude"),
+        "height": described(("level", "x"), height, "m", "height of each point", "altitude", positive="up"),
+        "column_height": described("level", column.height, "m", "height above the lowest ground"),
     }
 
 
@@ -275,3 +259,9 @@ def _levels(case: Case, column: Column) -> dict[str, xr.Variable]:
         ),
         "hybm": described("level", b, "1", "hybrid B at full levels"),
     }
+
+
+def on_a_map(domain: int, values: Any, units: str, long_name: str) -> xr.Variable:
+    """A field on the (y, x) points of a numbered domain."""
+    dims = f"south_north_d{domain:02}", f"west_east_d{domain:02}"
+    return described(dims, np.float32(values), units, long_name)

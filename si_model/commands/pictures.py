@@ -6,14 +6,18 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colorbar import Colorbar
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from si_model.support.arrays import Array
 
 _drawing = threading.RLock()  # matplotlib's settings are the whole process's
 
@@ -83,3 +87,19 @@ def draw_curves(figure: Figure, result: xr.Dataset) -> None:
         along = max(values.dims, key=values.sizes.__getitem__)
         curves = values.to_series().unstack([dim for dim in values.dims if dim != along])
         curves.plot(ax=axes, ylabel=values.name, marker=".", rot=30, legend=values.ndim > 1)
+
+
+def headline(figure: Figure, text: str) -> None:
+    figure.suptitle(textwrap.fill(text, int(13 * figure.get_figwidth())), fontsize=10)
+
+
+def draw_map(axes: Axes, values: Array, label: str, **style: Any) -> Colorbar:
+    """A field on (y, x) points, which are numbered from 1."""
+    rows, width = values.shape
+    aspect: Any = "equal" if max(rows, width) < 4 * min(rows, width) else "auto"
+    image = axes.imshow(
+        values, origin="lower", extent=(0.5, width + 0.5, 0.5, rows + 0.5), aspect=aspect, **style
+    )
+    axes.set(xlabel="i, from the west", ylabel="j, from the south")
+    axes.locator_params(nbins=6, integer=True)
+    return axes.figure.colorbar(image, label=label, shrink=0.8)

@@ -21,13 +21,11 @@ _FIELD_DIMENSIONS = {"time", "step", "level", "half_level", "x"}
 
 
 class Report(NamedTuple):
+    """What the command line prints. The results of `check` and `smooth` carry theirs in their `encoding`."""
+
     data: dict[str, Any]
     text: str
     ending: str = ""  # which comes after any caveats
-
-
-def caveats_of(result: xr.Dataset) -> list[str]:
-    return result.attrs.get("caveats", "").splitlines()
 
 
 def separate_figures(result: xr.Dataset) -> list[str]:
@@ -49,6 +47,13 @@ def data_of(result: xr.Dataset, *more: str) -> dict[str, Any]:
         if name in more or not _FIELD_DIMENSIONS.intersection(variable.dims):
             data[str(name)] = plain(variable.values.tolist())
     return data
+
+
+def take_records(data: dict[str, Any], result: xr.Dataset, dimension: str) -> list[dict[str, Any]]:
+    """Take the lists on one dimension out of a result's `data`, as one object for each place along it."""
+    names = [str(name) for name, variable in result.variables.items() if variable.dims == (dimension,)]
+    keys = [name.removeprefix(f"{dimension}_") for name in names]
+    return [dict(zip(keys, row, strict=True)) for row in zip(*map(data.pop, names), strict=True)]
 
 
 def tabulated(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:

@@ -55,7 +55,6 @@ def with_updraught(result: xr.Dataset, case: Case, column: Column) -> xr.Dataset
     courant, strongest = updraught
     has_depth = np.isfinite(strongest)
     middle = int(np.where(has_depth, np.abs(column.height - CONVECTIVE_HEIGHT), np.inf).argmin())
-    thinnest = int(np.nanargmin(np.where(has_depth, column.depth, np.nan)))
     result = result.assign(
         updraught_courant=described((), courant, "1", "largest stable vertical Courant number"),
         strongest_updraught=described("level", strongest, "m s-1", "strongest stable updraught"),
@@ -67,9 +66,8 @@ def with_updraught(result: xr.Dataset, case: Case, column: Column) -> xr.Dataset
     else:
         words = (
             f"Separately, a step of {case.scheme.dt:.4g} s carries an updraught of up to "
-            f"{rounded(strongest[middle])} m/s near {column.height[middle] / 1000:.2g} km, "
-            f"and {rounded(strongest[thinnest])} m/s in the thinnest layer, "
-            f"which is {rounded(column.depth[thinnest])} m deep. A longer step carries less."
+            f"{rounded(strongest[middle])} m/s near {column.height[middle] / 1000:.2g} km, and "
+            f"{rounded(np.nanmin(strongest))} m/s in the thinnest layer. A longer step carries less."
         )
     if case.origin.domain > 1:
         words += (

@@ -130,37 +130,20 @@ def prepare_waves(case: CaseLike | None) -> tuple[Case, Case, MassColumn, Array]
 
 
 def prepare_each(cases: list[Case]) -> list[Case]:
-    """Each case in every sounding that it names.
-
-    Among the many in one file, those that are unfit are left out.
-    """
+    """Each case in every sounding that it names. Among the many in one file, the unfit are left out."""
     files = Files()
     prepared = []
     for case in cases:
-        every = files.every_sounding(case)
-        unfit: list[InputError] = []
-        for place, one in enumerate(every):
-            try:
-                if isinstance(one, InputError):
-                    raise one
-                if len(unfit) == place:  # the first that is fit
-                    prepare(one)
-                else:
-                    checked_column(one)
-                prepared.append(one)
-            except InputError as error:
-                unfit.append(error)
-        if len(unfit) == len(every):
-            raise unfit[0]
-        if unfit:
-            warn(
-                f"{len(unfit)} of {len(every)} soundings cannot be used, and are left "
-                f"out; the first: {unfit[0]}"
-            )
-        if len(every) > 1:
-            log.info(
-                f"That is the first of the {len(every) - len(unfit)} soundings that are taken from the file."
-            )
+        fit, faults = files.every_sounding(case)
+        if not fit:
+            raise faults[0]
+        prepare(fit[0])
+        if faults:
+            count = f"{len(faults)} of {len(fit) + len(faults)} soundings"
+            warn(f"{count} cannot be used, and are left out; the first: {faults[0]}")
+        if len(fit) > 1:
+            log.info(f"That is the first of the {len(fit)} soundings that are taken from the file.")
+        prepared += fit
     return prepared
 
 

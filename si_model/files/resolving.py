@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from si_model.core.case import FILE_KEYS, Case, value_of
-from si_model.core.case.file_columns import WindColumns
 from si_model.core.case.keys import NAMED_VALUES, names_file
 from si_model.core.case.tables import Atmosphere, Terrain, Wind
 from si_model.core.case.values import Held, is_object
+from si_model.core.column.states import checked_column
 from si_model.files.ground_on_slice import on_slice
 from si_model.files.quantities.levels import read_levels
 from si_model.files.quantities.soundings import as_sounding, find_soundings, pick
@@ -32,25 +32,26 @@ class Files:
     def read_into(self, case: Case) -> Case:
         return case.replace(self._contents(case, list(FILE_KEYS)))
 
-    def every_sounding(self, case: Case) -> list[Case | InputError]:
-        """The case in each sounding of its file, or why that one cannot be used.
+    def every_sounding(self, case: Case) -> tuple[list[Case], list[InputError]]:
+        """The case in each sounding of its file that can be used, and why each of the others cannot.
 
         A wind from the same file is each sounding's own. A file that is unclear raises.
         """
         air, source = case.atmosphere, _source(case, AIR)
         count = len(self._soundings(source, _for_finding(air))) if source and not air.sounding else 1
         if count == 1:
-            return [self.read_into(case)]
+            return [self.read_into(case)], []
         own = [AIR, WIND] if has_one_sounding(case) and not case.wind.sounding else [AIR]
         others = self._contents(case, [key for key in FILE_KEYS if key not in own])
-
-        def converted(place: int) -> Case | InputError:
+        fit = []
+        faults = []
+        for place in range(count):
             try:
-                return case.replace(others | self._contents(case, own, place))
+                checked_column(one := case.replace(others | self._contents(case, own, place)))
+                fit.append(one)
             except InputError as error:
-                return error
-
-        return [converted(place) for place in range(count)]
+                faults.append(error)
+        return fit, faults
 
     def _contents(self, case: Case, keys: list[str], place: int | None = None) -> dict[str, Any]:
         """The changes that write these keys' files out. `place` picks the sounding, if the case does not."""
@@ -109,9 +110,8 @@ def _wind_options(case: Case) -> tuple[Wind, Atmosphere]:
     shared = {
         key: getattr(wind, key) or getattr(air, key) for key in ("sounding", "pressure_units", "height_units")
     }
-    columns = {key: name for key, name in air.columns or () if name and key in WindColumns.model_fields}
-    columns |= {key: name for key, name in wind.columns or () if name}
-    return wind.model_copy(update=shared | {"columns": WindColumns(**columns) if columns else None}), air
+    levels = {key: name for key, name in (air.columns or {}).items() if key in ("pressure", "height")}
+    return wind.model_copy(update=shared | {"columns": levels | (wind.columns or {}) or None}), air
 
 
 def _source(case: Case, key: str) -> Source | None:

@@ -34,10 +34,8 @@ def writing(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: cannot write it ({reason}); make room, or choose another path") from None
 
 
-def checked_target(
-    path: PathLike | None, kind: str, inputs: Iterable[PathLike] = (), size: int = 0
-) -> Path | None:
-    """The file to write, past any links, once it is known that `size` bytes can be written there.
+def checked_target(path: PathLike | None, kind: str, inputs: Iterable[PathLike] = ()) -> Path | None:
+    """The file to write, past any links, once it is known that it can be written.
 
     It may replace an empty file, or an earlier result of the same `kind` that is not among the `inputs`.
     """
@@ -62,7 +60,6 @@ def checked_target(
         if len(os.fsencode(target.name)) > 220 or utf8(str(target)) != str(target):
             raise InputError(f"{path}: the name is longer than 220 bytes, or is not UTF-8; choose another")
         tempfile.TemporaryFile(dir=target.parent).close()
-        refuse_full_disk(target, size)
     return target
 
 

@@ -12,6 +12,8 @@ from si_model.support.errors import InputError, warn
 
 # The settings that each key follows from.
 ORIGINS = {
+    "grid.levels": "DVALH DVBH UVALH UVBH NFLEVG",
+    "grid.dx": "NSMAX NMSMAX EDELX EDELY RSTRET",
     "grid.layers": "NDLNPR",
     "equations.system": "LNHDYN",
     "equations.vertical": "NVDVAR",
@@ -40,21 +42,6 @@ ORIGINS = {
     "diffusion.vertical": "RDAMPVD",
     "diffusion.pressure": "RDAMPPD",
 }
-# The other settings that are read.
-_ALSO = {
-    "grid.levels": "DVALH DVBH UVALH UVBH NFLEVG",
-    "grid.dx": "NSMAX NMSMAX NDLON NDGLG EDELX EDELY ZDELX ZDELY RSTRET RNLGINC",
-    "equations.system": "LNHEE",
-    "scheme.name": "LPC_NESC",
-    "diffusion.time": "HDIRDIV HDIRT HDIRVD HDIRPD",
-    "diffusion.profile": "SDRED LSLHD_W LSLHD_T LSLHD_SVD LSLHD_SPD LSLHD_STATIC PDILEV PDILEV_SLD KNSHD",
-    "sponge.rates": "LNSPONGE RSPONGF",
-    "run.forecast_length": "LELAM",
-    "": (
-        "LECMWF LNHQE LNHHY LVERTFE LRUBC LMIXETTLS NOPT_SITRA SISLP SIRSLP LGWFRIC SIPRA RHYDR0 REPS2 "
-        "LSPECVIS LIMPF RDAMPSP FRANDH LRFRIC NTLAG NVLAG NPROFILEHD NSREFDH"
-    ),
-}
 
 
 class IfsDialect(Dialect):
@@ -68,9 +55,7 @@ class IfsDialect(Dialect):
             "reference.surface_pressure": "SIPR",
         }
     )
-    sources = MappingProxyType(
-        {key: f"{ORIGINS.get(key, '')} {_ALSO.get(key, '')}" for key in ORIGINS | _ALSO}
-    )
+    sources = ORIGINS
     over_terrain = (
         "Over terrain this slice can be harsher than your model, so compare with settings that you know "
         "to run."

@@ -17,12 +17,11 @@ class InputWarning(UserWarning):
     """Input that was used, but perhaps not as its author meant, or whose result needs care."""
 
 
-def warn(message: str, about_the_answer: bool = True) -> None:
-    """Warn now. A warning about the answer, and not about a checkpoint, is a caveat, and is given once."""
+def warn(message: str) -> None:
+    """Warn now. The warning is also a caveat of the answer, and is given once."""
     if _is_quiet.get() or message in caveats():
         return
-    if about_the_answer:
-        add_caveat(message)
+    add_caveat(message)
     warnings.warn(message, InputWarning, stacklevel=2)
 
 

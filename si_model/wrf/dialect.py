@@ -32,20 +32,13 @@ class WrfDialect(Dialect):
     )
     sources = MappingProxyType(
         {
-            "scheme.dt": (
-                "time_step_fract_num time_step_fract_den parent_time_step_ratio use_adaptive_time_step "
-                "starting_time_step_den max_time_step_den"
-            ),
+            "scheme.dt": "time_step_fract_num time_step_fract_den parent_time_step_ratio",
             "grid.dx": "dx dy parent_grid_ratio",
-            "grid.diagonal": "e_we e_sn",
-            "grid.levels": (
-                "e_vert eta_levels p_top_requested ztop auto_levels_opt dzbot dzstretch_s dzstretch_u max_dz "
-                "hybrid_opt etac vert_refine_method"
-            ),
+            "grid.levels": "e_vert eta_levels p_top_requested",
             "sponge.rates": "damp_opt zdamp dampcoef",
-            "diffusion.steps": "diff_6th_opt",
-            "run.forecast_length": " ".join(name for name in SETTINGS if re.match("(run|start|end)_", name)),
-            "": " ".join(SETTINGS),
+            "run.forecast_length": "run_days run_hours run_minutes run_seconds",
+            "origin.step_ratio": "parent_time_step_ratio",
+            "origin.grid_ratio": "parent_grid_ratio",
         }
     )
     caveat = (

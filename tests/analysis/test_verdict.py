@@ -147,7 +147,7 @@ def test_the_jolt_of_a_long_steps_start_is_no_growth(t_star):
     case = case_with(atmosphere__temperature=250, reference__temperature=t_star, scheme__dt=10_000)
     run = si_model.run(case)
     assert (run.log_amplitude - run.log_amplitude[0]).max() > np.log(1000)
-    assert run.stable and "mostly in its first steps" in run.verdict
+    assert run.stable and "the noise adjusts" in run.verdict
     assert si_model.analyse(case).stable and si_model.run(case, predict="none").stable
 
 

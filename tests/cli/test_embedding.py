@@ -30,7 +30,6 @@ def test_runs_in_four_threads_write_their_files_and_leave_blas_as_it_was(tmp_pat
         assert_same(xr.load_dataset(tmp_path / f"{n}.nc"), expected)
 
 
-@pytest.mark.workers
 def test_a_sweep_inside_a_process_pool():
     arguments = case_with(grid__nx=2), {"scheme.dt": [10, 20]}
     with multiprocessing.get_context("spawn").Pool(1) as pool:

@@ -1,6 +1,7 @@
 """Implicit–explicit Runge–Kutta schemes, and solves in the vertical alone."""
 
 import itertools
+import re
 
 import numpy as np
 import pytest
@@ -91,7 +92,8 @@ def test_sound_limits_a_vertically_implicit_step_and_the_verdict_says_so(cli):
     )
     assert within["stable"] and "past the Courant limit" not in within["verdict"]
     assert not past["stable"] and "past the Courant limit of explicit sound" in past["verdict"]
-    assert f"acoustic Courant number of {past['acoustic_courant_number']:.3g}" in past["verdict"]
+    courant = float(re.search(r"acoustic Courant number of ([\d.]+\d)", past["verdict"])[1])
+    assert courant == pytest.approx(1.6 * longest * 335 / 2000, rel=0.03)
 
 
 def test_a_sweep_crosses_the_families(cli):

@@ -1,5 +1,7 @@
 """Over mountains: the three routes, the file, and the commands."""
 
+import re
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -60,9 +62,11 @@ def test_a_run_measures_the_matrix_and_says_where_the_mode_lives(cli, tmp_path):
     assert len(set(result["gamma_matrix"])) == len(set(result["gamma_measured"])) == 1
     assert result["gamma_matrix"][0] > 1.01
     assert result["gamma_measured"][0] == pytest.approx(result["gamma_matrix"][0], rel=5e-4)
-    assert "above the ground" in result["verdict"] and result["mode_slope"] > 1
+    assert "above the ground" in result["verdict"]
     strongest = (run.w[-1] ** 2).sum("level").idxmax().item()
-    assert result["mode_x"] == pytest.approx(strongest, abs=300)
+    assert 1000 * float(re.search(r"at x = (\S+) km", result["verdict"])[1]) == pytest.approx(
+        strongest, abs=300
+    )
     lower = run.mode_energy_map.where(run.height - run.terrain_height < result["mode_height"])
     assert lower.sum() == pytest.approx(0.5, abs=0.05)
     assert (run.height[-1] > run.terrain_height).all()
@@ -91,8 +95,8 @@ def test_advice_finds_the_steepest_slope_and_tries_d4_and_more_solves(cli, tmp_p
     assert around.stable.values.tolist() == [True, False]
     cures = {cure["key"]: cure for cure in advice["cures"]}
     assert cures["equations.vertical"]["value"] == "d4" and "scheme.iterations" in cures
-    (curve,) = (axes for axes in si_model.plot(tmp_path / "a.nc").axes if "slope" in axes.get_xlabel())
-    assert curve.lines[-1].get_ydata() + 1 == pytest.approx(advice["slope_gamma"])
+    (panel,) = (axes for axes in si_model.plot(tmp_path / "a.nc").axes if axes.get_ylabel() == "slope")
+    assert panel.patches[0].get_bbox().xmax == pytest.approx(steepest)
 
 
 def test_on_an_endless_slope_the_wave_grows_by_itself_and_the_sign_of_nu_matters():

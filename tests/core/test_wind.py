@@ -33,7 +33,7 @@ def test_a_run_in_a_jet_is_stored_drawn_and_repeated(cli, tmp_path):
     assert all(
         part in result["verdict"] for part in ("60 m/s", "Courant number of 1.8", "km wave", "lives near")
     )
-    assert run.wind.max() == pytest.approx(60) and run.courant_number == pytest.approx(1.8)
+    assert run.wind.max() == pytest.approx(60) and "a Courant number of 1.8." in run.verdict
     assert_same(si_model.run(tmp_path / "run.nc"), run)
     assert cli("plot", "run.nc").status == 0
 
@@ -87,7 +87,7 @@ def test_advice_gives_the_winds_windows_and_offers_to_advect_w(cli):
     )
     advice = cli("advise", *settings_of(**keys), "--json").json
     low, high = advice["wind_speed_windows"][0]
-    assert low == 0 and not advice["stable"] and advice["stable_in_calm"]
+    assert low == 0 and not advice["stable"]
     assert [
         bool(si_model.analyse(case_with(**keys | {"wind__speed": s})).stable) for s in (high, high + 0.1)
     ] == [1, 0]
@@ -118,7 +118,7 @@ def test_each_sounding_brings_its_own_wind(tmp_path):
     ]
     (tmp_path / "two").write_text("p,T,u (m/s),v (m/s)\n" + "\n".join(rows))
     case = case_with(atmosphere__temperature=tmp_path / "other.csv", wind__profile=tmp_path / "other.csv")
-    every = Files().every_sounding(with_sounding(case, tmp_path / "two"))
+    every, _ = Files().every_sounding(with_sounding(case, tmp_path / "two"))
     assert [one.wind.profile.wind[0] for one in every] == pytest.approx([10, 30])
 
 

@@ -1,6 +1,7 @@
 """`check` on run folders that WRF made, and on damaged and altered copies of them."""
 
 import json
+import re
 
 import netCDF4
 import numpy as np
@@ -151,7 +152,7 @@ def test_an_assumed_wind_never_makes_a_blow_up(cli, tmp_path):
     result = cli("check", "--json").json
     (domain,) = result["domains"]
     assert not domain["blows_up"] and domain["strongest_wind"] is domain["effective_slope"] is None
-    assert domain["slope_limit"] > 0 and 20 < domain["assumed_wind_limit"] < 80
+    assert domain["slope_limit"] > 0 and 20 < float(re.search(r"winds up to (\S+)", result["answer"])[1]) < 80
     assert "holds only in winds up to" in result["answer"] and "ground" in first_sentence(result)
     assert "wrfinput" in result["untested"]
 

@@ -220,7 +220,6 @@ def test_odd_names_of_folders_and_files(cli, imported, tmp_path, name):
     assert imported(folder / name, "--set", air)[0].scheme.dt == 6
 
 
-@pytest.mark.workers
 def test_a_sweep_needs_no_pgrep(tmp_path):
     command = [sys.executable, "-m", "si_model", "sweep", *SMALL, "--vary", "scheme.dt=1:20:12"]
     finished = subprocess.run(

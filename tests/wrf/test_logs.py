@@ -29,7 +29,7 @@ def test_the_first_message_of_the_last_series_counts(cli, copied, form):
     )
     (folder / "rsl.error.0002").write_text("")
     result = cli("check", folder, "--json").json
-    assert {"i": 21, "j": 2, "k": 4, "w": -8.5, "cause": None}.items() <= result["log"].items()
+    assert {"i": 21, "j": 2, "k": 4, "cause": None}.items() <= result["log"].items()
     assert all(words in result["answer"] for words in ("-8.5 m/s", "2.4", "guess", "older than the namelist"))
     (folder / "mine.txt").write_text(form.format("2024-01-03_00:00:00", "5 5", "*******", "NaN"))
     assert cli("check", folder, folder / "mine.txt", "--json").json["log"]["i"] == 5

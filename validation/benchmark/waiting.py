@@ -12,7 +12,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from si_model.analysis import amplification, matrix
-from si_model.commands.waves.slice import mountain_waves
+from si_model.commands.waves.command import mountain_waves
 from si_model.core.case import step_of
 from si_model.core.equations import build_system
 from si_model.files.preparing import prepare, prepare_waves

@@ -9,11 +9,10 @@ from enum import IntEnum
 
 from si_model.analysis.probe import CLEAR_GROWTH, GREATEST_DEPTH, PROBE_SEED, Trace
 from si_model.analysis.routes import per_step
+from si_model.analysis.slope import too_steep
 from si_model.analysis.terrain_routes import routes_for
 from si_model.analysis.verdict import rule
 from si_model.analysis.verdict.atmospheres import Atmosphere, atmospheres_for_a_blow_up
-from si_model.analysis.verdict.details import with_courant_numbers
-from si_model.analysis.verdict.ground import too_steep
 from si_model.analysis.verdict.judging import evidence_of
 from si_model.analysis.verdict.thresholds import BEATING_STEPS, BLOW_UP_AMPLIFICATION, weak_gamma
 from si_model.analysis.verdict.value import Evidence, Finding, Verdict
@@ -49,13 +48,7 @@ def judge_blow_up(
         if evidence[0].finding != Finding.STABLE:
             break
     ground = too_steep(case, routes.column, work) if length == Length.WHOLE else None
-    return Verdict(case, tolerance, tuple(evidence), ground=ground)
-
-
-def is_from_sound(verdict: Verdict, work: Work) -> bool:
-    """Whether explicit sound explains a blow-up in calm air."""
-    verdict = with_courant_numbers(verdict, routes_for(verdict.case, checked_column(verdict.case), work))
-    return any(sound and sound.is_cause for sound in (verdict.sound, verdict.vertical_sound))
+    return Verdict(case, routes.column, tolerance, tuple(evidence), ground=ground)
 
 
 def _gather(atmosphere: Atmosphere, usual: float, length: Length, seed: int) -> Evidence:

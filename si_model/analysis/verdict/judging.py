@@ -1,34 +1,43 @@
 """The one function that judges a case."""
 
+import math
+from contextlib import suppress
 from dataclasses import replace
 from enum import IntEnum
 from typing import Any
 
+from si_model.analysis.oscillation import explicit_growth
 from si_model.analysis.probe import CLEAR_GROWTH, PROBE_SEED, Trace
+from si_model.analysis.routes import Routes
+from si_model.analysis.slope import too_steep
 from si_model.analysis.terrain_routes import routes_for
-from si_model.analysis.verdict import details, rule
+from si_model.analysis.verdict import rule
 from si_model.analysis.verdict.atmospheres import Atmosphere, atmospheres_of
-from si_model.analysis.verdict.ground import too_steep
 from si_model.analysis.verdict.value import Evidence, Finding, Verdict
-from si_model.analysis.wave_search import failing, fastest_of, log_spaced
-from si_model.core.case import SPLIT_EXPLICIT, Case
+from si_model.analysis.wave_search import ROUND_OFF_DIGITS, failing, fastest_of, log_spaced
+from si_model.core.case import SPLIT_EXPLICIT, Case, is_semi_lagrangian, step_of
+from si_model.core.column.advection import fastest_sound, strongest_wind
+from si_model.core.column.differences import differences
 from si_model.core.column.states import checked_column
+from si_model.support.arrays import Array
 from si_model.support.errors import InputError
 from si_model.support.options import PREDICT
 from si_model.support.threads import Work
+from si_model.support.words import rounded_down
 
 # The damping of an ordinary model: AROME's diffusion, whose e-folding time is Δx over this speed in m/s,
 # and the usual filter of leap-frog.
 ORDINARY_SPEED = 123 / 20
 ORDINARY_FILTER = 0.05
+BLAMED = 0.1  # a speed is named as the cause if, by itself, it gives this fraction of the growth rate
 
 
 class Goal(IntEnum):
     """How much is wanted of a verdict. Each goal adds work to the one before. None changes the finding."""
 
     FINDING = 0  # whether the case is stable
-    LARGEST = 1  # its largest Γ, where the mode lives, and the Courant numbers
-    SPECTRUM = 2  # Γ by each route at the chosen wavenumbers, and whether ordinary damping would help
+    LARGEST = 1  # its largest Γ, and where the mode lives
+    SPECTRUM = 2  # Γ by each route at the chosen wavenumbers, the cause, and any ordinary damping that cures
 
 
 def judge(
@@ -52,11 +61,14 @@ def judge(
         evidence.append(_gather(atmosphere, steps, goal, count, None if atmosphere.adjustment else run))
         if goal == Goal.FINDING and evidence[-1].finding > Finding.UNDECIDED:
             break
-    verdict = Verdict(case, tolerance, tuple(evidence), run, ground=too_steep(case, routes.column, work))
+    verdict = Verdict(
+        case, routes.column, tolerance, tuple(evidence), run, ground=too_steep(case, routes.column, work)
+    )
     if goal >= Goal.LARGEST:
-        verdict = details.described(verdict, atmospheres, count, whole_spectrum=goal == Goal.SPECTRUM)
-    if goal == Goal.SPECTRUM and verdict.finding == Finding.UNSTABLE and not verdict.blows_up:
-        verdict = replace(verdict, damping=_with_ordinary_damping(verdict, work, count))
+        verdict = _with_details(verdict, atmospheres, count, whole_spectrum=goal == Goal.SPECTRUM)
+    if goal == Goal.SPECTRUM and verdict.finding == Finding.UNSTABLE:
+        cure = {} if verdict.blows_up else _ordinary_damping(verdict, work, count)
+        verdict = replace(verdict, cure=cure, too_fast=_too_fast(verdict))
     return verdict
 
 
@@ -132,22 +144,68 @@ def _predict(
     return search.found
 
 
-def _with_ordinary_damping(verdict: Verdict, work: Work, count: int) -> tuple[dict[str, Any], bool] | None:
-    """For weak growth: the mildest ordinary damping that cures it, or else all of it; and whether it does."""
+def _with_details(
+    verdict: Verdict, atmospheres: list[Atmosphere], count: int, whole_spectrum: bool
+) -> Verdict:
+    """The verdict with Γ by each route, and with its mode. `atmospheres` are those of its evidence."""
+    own = verdict.evidence[0]
+    leading = verdict.leading
+    verdict = replace(verdict, spectra=_spectra(atmospheres[0].routes, own, count, whole_spectrum))
+    if not verdict.grows:
+        return verdict
+    routes = atmospheres[0 if leading is own else -1].routes
+    mode = routes.locate(leading.index, leading.trace, bool(leading.predicted))
+    shape = routes.shape(leading.index) if whole_spectrum and leading.predicted else None
+    return replace(verdict, mode=mode, shape=shape)
+
+
+def _spectra(routes: Routes, own: Evidence, count: int, whole: bool) -> dict[str, Array]:
+    """At the fastest wave and others, `count` in all. Unless `whole`, only where the largest Γ may be."""
+    chosen = []
+    if own.predicted:
+        chosen = list(dict.fromkeys([fastest_of(own.predicted), *log_spaced(routes.size, count)]))[:count]
+    if not whole:
+        air_grows = own.physical > 1 + 10**-ROUND_OFF_DIGITS
+        physical = routes.spectrum("physical", chosen if air_grows else routes.usual[:count])
+        return {"matrix": routes.spectrum("matrix", chosen[:1]), "physical": physical}
+    spectra = {route: routes.spectrum(route, chosen) for route in ("matrix", "analytic", "nu")}
+    if not chosen and own.drifts:  # a run alone is set against the longest and the shortest wave
+        chosen = log_spaced(routes.size, 2)
+    return spectra | {"physical": routes.spectrum("physical", chosen)}
+
+
+def _ordinary_damping(verdict: Verdict, work: Work, count: int) -> dict[str, Any]:
+    """The mildest damping of an ordinary model that removes weak growth. It is empty if there is none."""
     case = verdict.case
-    if case.scheme.family == SPLIT_EXPLICIT:
-        return None
-    filtering: dict[str, Any] = {}
-    diffusion: dict[str, Any] = {}
+    tried: list[dict[str, Any]] = []
     if case.scheme.label == "leapfrog" and not case.scheme.asselin:
-        filtering["scheme.asselin"] = ORDINARY_FILTER
-    if not case.diffusion.is_on:
-        diffusion["diffusion.time"] = float(f"{case.grid.dx / ORDINARY_SPEED:.2g}")
-        diffusion["diffusion.profile"] = "aladin"
-    try:
-        for changes in filter(None, [filtering, diffusion, diffusion | filtering]):
+        tried.append({"scheme.asselin": ORDINARY_FILTER})
+    if not case.diffusion.is_on and case.scheme.family != SPLIT_EXPLICIT:
+        diffusion = {
+            "diffusion.time": rounded_down(case.grid.dx / ORDINARY_SPEED, 2),
+            "diffusion.profile": "aladin",
+        }
+        tried += [diffusion | filtering for filtering in [{}, *tried]]
+    with suppress(InputError):  # the levels cross at the diffusion profile's surface pressure
+        for changes in tried:
             if judge(case.replace(changes), verdict.tolerance, work, Goal.FINDING, count).stable:
-                return changes, True
-    except InputError:  # the levels cross at the diffusion profile's surface pressure
-        return None
-    return diffusion | filtering, False
+                return changes
+    return {}
+
+
+def _too_fast(verdict: Verdict) -> str:
+    """The explicit term that is past its Courant limit in the leading wave, if one is."""
+    case = verdict.case
+    leading = verdict.leading
+    seen = differences(case, 2 * math.pi / (leading.wavelength or 2 * case.grid.dx))
+    rates = {}
+    if not is_semi_lagrangian(case):
+        rates["Eulerian advection"] = -(1j * seen.advection + seen.upwind) * abs(
+            strongest_wind(verdict.column)
+        )
+    if case.scheme.implicit != "all" and case.scheme.family != SPLIT_EXPLICIT:
+        is_vertical = case.scheme.implicit == "none" and case.equations.system == "euler"
+        k = max(seen.gradient, 2 / verdict.column.depth.min()) if is_vertical else seen.gradient
+        rates["explicit sound"] = sum(rates.values()) - 1j * k * fastest_sound(verdict.column)
+    growths = {name: explicit_growth(step_of(case), rate) for name, rate in rates.items()}
+    return next((name for name, growth in growths.items() if growth > leading.gamma**BLAMED), "")

@@ -1,10 +1,10 @@
 """Screens: cheap looks at a case that can prove it unstable by the verdict's rule, and nothing else."""
 
 from si_model.analysis.probe import GREATEST_DEPTH, Trace
+from si_model.analysis.slope import is_plainly_too_steep
 from si_model.analysis.terrain_routes import routes_for
 from si_model.analysis.verdict import rule
 from si_model.analysis.verdict.atmospheres import Atmosphere, atmospheres_of
-from si_model.analysis.verdict.ground import is_plainly_too_steep
 from si_model.analysis.verdict.value import Finding
 from si_model.core.case import Case
 from si_model.core.column.states import checked_column

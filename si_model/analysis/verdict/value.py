@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 
 from si_model.analysis.probe import Trace
 from si_model.analysis.routes import Mode, Shape
+from si_model.analysis.slope import TooSteep
 from si_model.analysis.verdict.thresholds import BLOW_UP_AMPLIFICATION, weak_gamma
 from si_model.core.case import Case
+from si_model.core.column.states import Column
 from si_model.support.arrays import Array
 
 
@@ -26,21 +28,6 @@ class Adjustment(NamedTuple):
 
     temperature: float  # K
     wind: float  # m/s
-
-
-class Courant(NamedTuple):
-    """A speed's Courant number, and whether that speed is why the case is unstable."""
-
-    speed: float  # m/s; a wind has its sign
-    number: float
-    is_cause: bool
-
-
-class TooSteep(NamedTuple):
-    """The ground of an imported case is past what its step holds."""
-
-    limit: float  # the steepest slope
-    gamma: float  # on the case's own slope
 
 
 @dataclass(frozen=True)
@@ -75,16 +62,15 @@ class Verdict:
     """Whether a case is stable, and how that is known. Details that were not asked for are None or empty."""
 
     case: Case
+    column: Column
     tolerance: float
     evidence: tuple[Evidence, ...]  # the case's own atmosphere first
     run: Trace | None = None  # the user's
     spectra: Mapping[str, Array] = field(default_factory=dict)  # Γ by route, and nu, on the wavenumbers
     mode: Mode | None = None  # of `leading`
     shape: Shape | None = None  # of that mode, if it is the matrix's
-    wind: Courant | None = None
-    sound: Courant | None = None  # where it is explicit in the horizontal
-    vertical_sound: Courant | None = None  # where it is explicit in the vertical too
-    damping: tuple[Mapping[str, Any], bool] | None = None  # ordinary damping, and whether it ends weak growth
+    too_fast: str = ""  # the explicit term that is past its Courant limit
+    cure: Mapping[str, Any] = field(default_factory=dict)  # ordinary damping that ends weak growth
     ground: TooSteep | None = None  # all the rest is for flat ground then
 
     @property

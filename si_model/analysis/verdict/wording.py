@@ -1,9 +1,8 @@
 """The verdict in words. Nothing here runs or solves anything."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
 
 from si_model.analysis.probe import USUAL_DEPTH
 from si_model.analysis.verdict.rule import telling_steps
@@ -12,6 +11,7 @@ from si_model.analysis.verdict.value import Evidence, Finding, Verdict
 from si_model.core.case import SPLIT_EXPLICIT, Case, dialect_of
 from si_model.core.case.keys import has_assumed_wind
 from si_model.core.case.steps import sound_steps
+from si_model.core.column.advection import fastest_sound, strongest_wind
 from si_model.core.schemes.order import HIGHEST
 from si_model.support.options import TOLERANCE
 from si_model.support.words import (
@@ -183,15 +183,9 @@ def _no_growth(verdict: Verdict, own: Evidence) -> Iterator[str]:
         yield f"The scheme damps the atmosphere's own instability (Γ = {own.physical:.7g})."
     run = verdict.run
     if run and (amplified := run.excess(1).max()) >= BLOW_UP_AMPLIFICATION:
-        if run.peak(1) < BLOW_UP_AMPLIFICATION:
-            why = "mostly in its first steps, as the noise adjusts to a step that is very long for sound"
-        elif own.drifts:
-            why = "as parcels drift in neutral air"
-        elif run.peak(own.limit) >= BLOW_UP_AMPLIFICATION:
-            why = "so the case is close to being unstable in practice"
-        else:
-            why = "since the run is long enough for such slow growth to add up"
-        yield f"The run's amplitude grows by {_power(amplified)}, {why}."
+        yield f"The run's amplitude still grows by {_power(amplified)}"
+        is_a_jolt = run.peak(1) < BLOW_UP_AMPLIFICATION
+        yield "as the noise adjusts to a step that is very long for sound." if is_a_jolt else "in all."
     if resolution > verdict.tolerance:
         yield "Slower growth would need more steps, or a prediction, to show."
 
@@ -227,8 +221,11 @@ def _unstable(verdict: Verdict) -> Iterator[str]:
         yield f"It grows a thousandfold every {duration(thousandfold)}."
     elif _grade(verdict) == "negligible growth":
         yield "No forecast is that long. If you set run.forecast_length, such growth counts as none."
-    elif verdict.damping:
-        yield _with_damping(*verdict.damping)
+    elif verdict.cure:
+        settings = ", ".join(f"{key} = {value}".removesuffix(".0") for key, value in verdict.cure.items())
+        yield f"The scheme is usable: with ordinary damping ({settings}) this growth is gone."
+    else:
+        yield "A real model's damping usually absorbs such growth, and `advise` finds how much is needed."
     yield from _place(verdict)
     if leading.wavelength is None:
         discrete = verdict.spectra.get("physical", [1.0])[0]
@@ -237,39 +234,26 @@ def _unstable(verdict: Verdict) -> Iterator[str]:
             yield "whatever the time scheme. Only diffusion removes that growth."
 
 
-def _with_damping(changes: Mapping[str, Any], cures: bool) -> str:
-    if not changes:
-        return "The case's own diffusion does not remove this growth."
-    names = {"diffusion.time": "diffusion", "scheme.asselin": "filtering"}
-    what = " and ".join(name for key, name in names.items() if key in changes)
-    settings = ", ".join(f"{key} = {value}".removesuffix(".0") for key, value in changes.items())
-    if cures:
-        return f"The scheme is usable: with ordinary {what} ({settings}) this growth is gone."
-    return f"With ordinary {what} ({settings}) some growth is left; `advise` finds what removes it."
-
-
 def _speeds(verdict: Verdict) -> Iterator[str]:
-    is_split = verdict.case.scheme.family == SPLIT_EXPLICIT
-    if wind := verdict.wind:
-        if has_assumed_wind(verdict.case):
+    """The Courant numbers of the wind, and of any sound that is explicit."""
+    case = verdict.case
+    dt = case.scheme.dt
+    if wind := strongest_wind(verdict.column):
+        if has_assumed_wind(case):
             yield "The wind is an assumed jet, and not your own. To replace it, set wind.profile to a file."
-        yield f"The wind reaches {wind.speed:.3g} m/s, a Courant number of {wind.number:.3g}."
-        if wind.is_cause and is_split:
-            yield "The growth comes from the wind, and not from sound alone."
-        elif wind.is_cause:
-            yield "That is past the Courant limit of Eulerian advection."
-    if sound := verdict.sound:
-        each = f" in each of the {sound_steps(verdict.case)} sound steps" if is_split else ""
-        yield f"Sound travels at up to {sound.speed:.3g} m/s,"
-        yield f"a horizontal acoustic Courant number of {sound.number:.3g}{each}."
-        if sound.is_cause and is_split:
-            yield "The growth comes from the sound steps, and is there in calm air too."
-        elif sound.is_cause:
-            yield "That is past the Courant limit of explicit sound."
-    if vertical := verdict.vertical_sound:
-        yield f"Across the thinnest layer, the Courant number of sound is {vertical.number:.3g}."
-        if vertical.is_cause:
-            yield 'That is past the limit of an explicit step; scheme.implicit = "vertical" lifts that limit.'
+        number = abs(wind) * dt / (case.advection.spacing or case.grid.dx)
+        yield f"The wind reaches {wind:.3g} m/s, a Courant number of {number:.3g}."
+    sound = fastest_sound(verdict.column)
+    if case.scheme.implicit != "all":
+        count = sound_steps(case) if case.scheme.family == SPLIT_EXPLICIT else 1
+        each = f" in each of the {count} sound steps" if count > 1 else ""
+        yield f"Sound travels at up to {sound:.3g} m/s,"
+        yield f"a horizontal acoustic Courant number of {sound * dt / count / case.grid.dx:.3g}{each}."
+    if case.scheme.implicit == "none" and case.equations.system == "euler":
+        number = sound * dt / verdict.column.depth.min()
+        yield f"Across the thinnest layer, the Courant number of sound is {number:.3g}."
+    if verdict.too_fast:
+        yield f"The step is past the Courant limit of {verdict.too_fast}."
 
 
 def _which_air(verdict: Verdict) -> Iterator[str]:

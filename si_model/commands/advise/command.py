@@ -1,6 +1,5 @@
 """`advise`: the blow-up limit, the verdict, the limit of growth, the cures, and then the other windows."""
 
-import math
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -13,15 +12,14 @@ from si_model.analysis.verdict.judging import Goal
 from si_model.analysis.verdict.value import Verdict
 from si_model.commands.advise import cures, limits
 from si_model.commands.advise.dataset import advice_dataset
-from si_model.commands.advise.scans import SLOPE, SPEED, STEP, scans_of, search_along, shortest_step
-from si_model.commands.advise.trials import CALM, BlowUpTrials, GrowthTrials, Trials
+from si_model.commands.advise.scans import SPEED, STEP, scans_of, search_along, shortest_step
+from si_model.commands.advise.trials import BlowUpTrials, GrowthTrials, Trials
 from si_model.commands.advise.value import Advice
 from si_model.commands.separate_figures import with_steepest_slope, with_updraught
 from si_model.core.case import Case
-from si_model.core.column.states import build_column
 from si_model.files.saving import save, save_partial
 from si_model.support.errors import InputError
-from si_model.support.interrupts import Finished, deferred
+from si_model.support.interrupts import deferred
 from si_model.support.progress import progress_bar
 from si_model.support.threads import Work
 
@@ -40,7 +38,7 @@ class Asked(NamedTuple):
 def give_advice(
     cases: list[Case], asked: Asked, target: Path | None, progress: bool, report: Callable[[xr.Dataset], None]
 ) -> xr.Dataset:
-    """`report` is given the advice so far after each answer. An interrupt raises `Finished` with it."""
+    """`report` is given the advice so far after each answer. After an interrupt, that much is saved."""
     solves = 0
     answered = 0
     result = None
@@ -64,15 +62,10 @@ def give_advice(
                 report(result)
                 answered += 1
                 solves = 0
-        except (KeyboardInterrupt, OSError) as error:  # a terminal that has closed cannot be written to
-            if result is None:
-                raise
-            result = result.assign_attrs(status="partial")
-            if target:
-                save_partial(result, target)
-            if isinstance(error, OSError):
-                raise
-            raise Finished(result) from None
+        except (KeyboardInterrupt, OSError):  # a terminal that has closed cannot be written to
+            if target and result is not None:
+                save_partial(result.assign_attrs(status="partial"), target)
+            raise
         update(total)
         assert result is not None
         return save(result.assign_attrs(status="complete"), target)
@@ -97,22 +90,21 @@ class _Adviser:
         """The advice so far, after each answer. With `only`, it has no steepest slope and no cures."""
         trials = self.trials
         by_runs = self.blow_ups.worst({}, calm_too=False)[1]
-        advice = Advice(
-            trials.cases[0], not self.asked.blow_up, len(trials.cases), len(trials.judged), by_runs
-        )
+        advice = Advice(trials.cases[0], not self.asked.blow_up, len(trials.cases), by_runs)
         if STEP in self.scans:
             advice = self._with_blow_up_limit(advice, STEP)
             yield advice
 
-        advice = self._with_verdict(advice)
+        advice = replace(advice, has_verdict=True)
         if advice.counts_growth:
+            advice = replace(advice, verdict=_in_the_worst_sounding(self.growth))
             yield advice
         if advice.counts_growth and STEP in self.scans:
             advice = self._with_growth_limit(advice, STEP)
-        case = (advice.verdict or by_runs).case
-        figures = with_updraught(xr.Dataset(), case, build_column(case))
+        worst = advice.verdict or by_runs
+        figures = with_updraught(xr.Dataset(), worst.case, worst.column)
         if self.asked.only is None:
-            figures = with_steepest_slope(figures, case, build_column(case))
+            figures = with_steepest_slope(figures, worst.case, worst.column)
         advice = replace(advice, figures=figures)
         yield advice
         if self.asked.quick:
@@ -137,12 +129,6 @@ class _Adviser:
         signed = advice.case.wind.speed or own if key == SPEED else own
         return advice.knowing(key, scanned=list(search.values), own=signed, blow_up=limit)
 
-    def _with_verdict(self, advice: Advice) -> Advice:
-        if advice.counts_growth:
-            advice = replace(advice, verdict=_in_the_worst_sounding(self.growth))
-        in_calm = self.trials.worst(CALM)[1].stable if advice.case.wind.blows else None
-        return replace(advice, in_calm=in_calm, has_verdict=True)
-
     def _with_growth_limit(self, advice: Advice, key: str) -> Advice:
         own = self.scans[key].own
         assert own is not None
@@ -152,13 +138,12 @@ class _Adviser:
     def _with_cures(self, advice: Advice) -> Advice:
         steps = advice.ranges[STEP]
         ends = [limit.end for limit in (steps.growth, steps.blow_up) if limit and limit.end]
-        blow_ups = self.blow_ups if advice.blows_up else None
-        ranked = cures.rank_cures(self.trials, self.scans, self.searches, ends, blow_ups)
+        ranked = cures.rank_cures(self.trials, self.scans, self.searches, ends)
         run = cures.confirm(self.trials, ranked[0]) if ranked and ranked[0].stable else None
         return replace(advice, cures=tuple(ranked), confirmation=run)
 
     def _with_windows(self, advice: Advice, key: str) -> Advice:
-        """Every window of one setting, and what lies under its limits, or the growth at each slope."""
+        """Every window of one setting, and any blow-up under its limit."""
         search = self.searches[key]
         own = self.scans[key].own
         if key == SPEED:
@@ -174,8 +159,6 @@ class _Adviser:
         windows = search.windows()
         advice = advice.knowing(key, scanned=search.values, windows=windows)
 
-        if key == SLOPE:
-            return advice.knowing(key, gammas=self.trials.each(_measured, search.values))
         if limit := advice.ranges[key].blow_up:
             lower = [value for value in search.values if value < min(own or 0, limit.end or 0)]
             earlier = limits.earlier_blow_up(self.blow_ups, key, lower, windows)
@@ -192,11 +175,3 @@ def _in_the_worst_sounding(trials: GrowthTrials) -> Verdict:
         return not verdict.stable, verdict.leading.gamma / (1 if verdict.stable else verdict.leading.limit)
 
     return max((trials.verdict(trials.cases[sounding], Goal.LARGEST) for sounding in soundings), key=severity)
-
-
-def _measured(trials: Trials, slope: float) -> float:
-    """The growth per step that a run measures on this slope, in the worst sounding."""
-    try:
-        return max(trials.measured(trials.cases[one].replace({SLOPE: slope})) for one in trials.judged)
-    except InputError:  # the levels cross
-        return math.nan

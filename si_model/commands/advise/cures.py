@@ -2,27 +2,21 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any, NamedTuple
 
-from si_model.analysis import analytic
-from si_model.analysis.verdict.ground import too_steep
+from si_model.analysis.slope import too_steep
 from si_model.analysis.verdict.value import Verdict
 from si_model.commands.advise.scans import ACOUSTIC, SLOPE, STEP, TEMPERATURE, Scan, ladder
 from si_model.commands.advise.search import Precision, Search, Window, rounded
-from si_model.commands.advise.trials import Setting, Trials
+from si_model.commands.advise.trials import Trials
 from si_model.core.case import SPLIT_EXPLICIT, Case, dialect_of, is_semi_lagrangian, limits
 from si_model.core.case.steps import sound_steps
-from si_model.core.column.states import build_column
 from si_model.support.errors import InputError
 from si_model.support.options import MARGIN
 from si_model.support.words import rounded_down
 
 SHORTEST = 0.1  # the fraction of the user's step below which a step is no cure
 ORDER = "advection.order"
-DAMPING = (
-    "scheme.off_centring", "scheme.asselin", "scheme.implicit_weight", "diffusion.time", "diffusion.steps",
-)  # fmt: skip
 
 Candidates = Iterator[tuple[str, list[Any]]]  # each key with the values to try, the mildest first
 
@@ -32,17 +26,11 @@ class Cure(NamedTuple):
     value: Any
     gamma: float
     stable: bool
-    damping_time: float  # s for a well-resolved gravity wave to decay e-fold; NaN unless the change damps
-    ends_blow_up: bool  # whether the case blows up as it stands, and does not after the change
     has_margin: bool
 
 
 def rank_cures(
-    trials: Trials,
-    scans: dict[str, Scan],
-    searches: dict[str, Search],
-    steps: list[float],
-    blow_ups: Trials | None,
+    trials: Trials, scans: dict[str, Scan], searches: dict[str, Search], steps: list[float]
 ) -> list[Cure]:
     """The cures with a margin and then those without, each cheapest first; then other changes, by their Γ.
 
@@ -51,11 +39,10 @@ def rank_cures(
         scans: the settings of the case.
         searches: the search along each of them.
         steps: the limits on the step, in s.
-        blow_ups: the question of a blow-up, if the case blows up as it stands.
     """
     candidates = [(key, values) for key, values in _candidates(trials, scans, searches, steps) if values]
     # The last are the slowest to try, so they start first.
-    tried = trials.each(lambda trials, candidate: _mildest(trials, *candidate, blow_ups), candidates[::-1])
+    tried = trials.each(lambda trials, candidate: _mildest(trials, *candidate), candidates[::-1])
 
     def rank(cure: Cure) -> tuple[float, bool, bool]:
         is_lower_order = cure.key == ORDER and cure.value < trials.cases[0].advection.order
@@ -64,7 +51,7 @@ def rank_cures(
     return sorted(filter(None, tried[::-1]), key=rank)
 
 
-def _mildest(trials: Trials, key: str, values: list[Any], blow_ups: Trials | None) -> Cure | None:
+def _mildest(trials: Trials, key: str, values: list[Any]) -> Cure | None:
     """The first value that cures with a margin, or else the first that cures, or else the last."""
     unrefuted = (value for value in values if not trials.failure({key: value}))
     safe = (value for value in unrefuted if trials.has_margin({key: value}) and trials.passes({key: value}))
@@ -76,13 +63,7 @@ def _mildest(trials: Trials, key: str, values: list[Any], blow_ups: Trials | Non
         _, verdict = trials.worst({key: value})
     except InputError:  # it means nothing in this case
         return None
-    life = math.nan
-    if key in DAMPING:
-        life = analytic.gravity_wave_life(verdict.case, build_column(verdict.case))
-    ends_blow_up = False
-    if blow_ups:
-        ends_blow_up = verdict.stable or replace(blow_ups, work=trials.work).passes({key: value})
-    return Cure(key, value, verdict.gamma, verdict.stable, life, ends_blow_up, is_safe)
+    return Cure(key, value, verdict.gamma, verdict.stable, is_safe)
 
 
 def _candidates(
@@ -214,7 +195,7 @@ def _diffusion(trials: Trials) -> tuple[str, list[float]]:
     if own <= one_step:
         return key, []
     times = ladder(one_step / 4, own, 3, 2)
-    weakest = Search(Setting(trials, key), times, Precision(0.05, digits=2)).limit(times[-1])
+    weakest = Search(trials, key, times, Precision(0.05, digits=2)).limit(times[-1])
     if weakest is None:
         return key, times[:1]
     return key, [rounded(weakest / factor, 2) for factor in (1, 1.1, 1.25, 1.5, 2)]

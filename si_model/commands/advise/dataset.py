@@ -1,12 +1,10 @@
 """The dataset of advice. docs/results.md describes it."""
 
 import math
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from si_model.analysis.verdict.value import Finding
 from si_model.commands.advise import SCANNED
 from si_model.commands.advise.scans import SLOPE, STEP
 from si_model.commands.advise.value import Advice, Range
@@ -27,7 +25,6 @@ def advice_dataset(advice: Advice) -> xr.Dataset:
         "counts": "growth" if advice.counts_growth else "blow-up",
         "answer": joined(*paragraphs(advice)),
         "soundings": np.int32(advice.soundings),
-        "soundings_judged": np.int32(advice.soundings_judged),
         "worst_sounding": advice.worst_sounding,
     }
     if not advice.verdict and verdict.stable:
@@ -35,8 +32,12 @@ def advice_dataset(advice: Advice) -> xr.Dataset:
     return advice.figures.assign(variables).assign_attrs(stamp("advice", verdict.case, **attributes))
 
 
-def _number(value: float | None, units: str, long_name: str, **more: Any) -> xr.Variable:
-    return described((), math.nan if value is None else value, units, long_name, **more)
+def _number(
+    value: float | None,
+    units: str,
+    long_name: str,
+) -> xr.Variable:
+    return described((), math.nan if value is None else value, units, long_name)
 
 
 def _as_it_stands(advice: Advice) -> Variables:
@@ -48,9 +49,6 @@ def _as_it_stands(advice: Advice) -> Variables:
             "gamma_matrix": _number(gamma, "1", "growth per step in the worst sounding"),
             "gamma_physical": _number(verdict.evidence[0].physical, "1", "that sounding's own growth"),
         }
-    if advice.in_calm is not None and advice.counts_growth:
-        long_name = "whether the case is stable without its wind"
-        variables["stable_in_calm"] = described((), advice.in_calm, "", long_name)
     return variables
 
 
@@ -82,39 +80,29 @@ def _windows(key: str, known: Range) -> Variables:
         variables["longest_stable_dt"] = _number(known.reach, "s", "step up to which every step is stable")
     if key == SLOPE:
         variables["steepest_slope"] = _number(known.reach, "1", "slope up to which the case is stable")
-        long_name = "growth per step measured at each slope"
-        variables["slope_gamma"] = described("slope_scan", known.gammas, "1", long_name)
     return variables
 
 
 def _cures(advice: Advice) -> Variables:
     if not advice.cures:
         return {}
-    keys, values, gammas, stable, times, ends_blow_up, has_margin = map(list, zip(*advice.cures, strict=True))
+    keys, values, gammas, stable, has_margin = map(list, zip(*advice.cures, strict=True))
     dialect = dialect_of(advice.case.origin)
     settings = [dialect.assignment(advice.case, cure.key, cure.value) for cure in advice.cures]
     variables = {
         "cure_key": described("cure", keys, "", "setting to change"),
         "cure_value": described("cure", list(map(str, values)), "", "its new value"),
         "cure_setting": described("cure", settings, "", "the change, in the names of the case's own model"),
-        "cure_ends_blow_up": described("cure", ends_blow_up, "", "whether the change ends a blow-up"),
         "cure_gamma": described("cure", gammas, "1", "growth per step after the change"),
         "cure_stable": described("cure", stable, "", "whether the change cures"),
         "cure_has_margin": described(
             "cure", has_margin, "", "whether it also cures with 10% more wind and a 10% longer step"
         ),
-        "cure_damping_time": described("cure", times, "s", "e-folding time of a well-resolved gravity wave"),
     }
     run = advice.confirmation
     if run is None:
         return variables
-    steps = np.int32(run.leading.trace.steps)
     return variables | {
-        "gamma_measured": _number(
-            run.leading.gamma, "1", "growth per step measured with the first cure", steps=steps
-        ),
-        "confirmed": described((), run.stable, "", "whether that run was stable"),
-        "confirmation_decided": described(
-            (), run.finding != Finding.UNDECIDED, "", "whether it was long enough to tell"
-        ),
+        "gamma_measured": _number(run.leading.gamma, "1", "growth per step measured with the first cure"),
+        "confirmed": described((), run.stable, "", "whether that run was stable, and long enough to tell"),
     }

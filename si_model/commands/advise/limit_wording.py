@@ -5,14 +5,18 @@ from collections.abc import Callable, Iterator
 
 from si_model.commands.advise.limits import Limit
 from si_model.commands.advise.value import Advice, Range
-from si_model.core.case import SPLIT_EXPLICIT, Case, dialect_of
+from si_model.core.case import SPLIT_EXPLICIT, Case
 from si_model.core.case.keys import has_assumed_wind
-from si_model.core.case.rules import check_complete
-from si_model.support.errors import InputError
 
 CLOSE = 1.02  # two limits within this factor of one another are given as one
-_JET = {"wind.profile": "jet", "wind.speed": 80}
-_RIDGE = {"terrain.shape": "ridge", "terrain.slope": 0.5}
+_CAUSES = {
+    "slope": (
+        "The blow-up comes from your steep ground, where growth comes and goes in narrow bands of the step. "
+        "So a shorter step is no dependable cure; raise the off-centring, or smooth the ground."
+    ),
+    "wind": "The blow-up comes from the wind: in calm air, a step just past the limit does not blow up.",
+    "sound": "The blow-up comes from sound: a step just past the limit blows up without any wind.",
+}
 _TRUST = (
     "Trust the blow-up limit for a real model, whose own damping and physics usually absorb weak growth. "
     "Trust this lower limit for a dry core that has no more damping than this case."
@@ -29,11 +33,11 @@ def blow_up_in_the_step(advice: Advice, known: Range) -> Iterator[str]:
     assert limit
     yield f"How long a step? Yours is {case.scheme.dt:.4g} s."
     yield _blow_up(limit, "at steps", _seconds)
-    if limit.value is not None:
-        yield from _cause(limit.cause, case)
-        if case.scheme.family == SPLIT_EXPLICIT and case.scheme.dt > limit.value:
-            yield "Some longer steps may be stable, but those gaps move with the wind."
-    elif limit.end is not None:
+    if limit.cause:
+        yield _CAUSES[limit.cause]
+    if limit.value is not None and case.scheme.family == SPLIT_EXPLICIT and case.scheme.dt > limit.value:
+        yield "Some longer steps may be stable, but those gaps move with the wind."
+    elif limit.value is None and limit.end is not None:
         yield from _what_is_missing(case)
     if has_assumed_wind(case):
         yield "This holds in the assumed jet."
@@ -91,38 +95,10 @@ def _growth(known: Range, values: str, shown: Callable[[float], str]) -> str:
     return "Weak growth does not start noticeably sooner than the blow-up."
 
 
-def _cause(cause: str, case: Case) -> Iterator[str]:
-    if cause == "slope":
-        yield "The blow-up comes from your steep ground, where growth comes and goes in narrow bands of the"
-        yield "step. So a shorter step is no dependable cure; raise the off-centring, or smooth the ground."
-    if cause == "wind":
-        yield "The blow-up comes from the wind: in calm air, a step just past the limit does not blow up."
-    if cause == "sound":
-        yield "The blow-up comes from sound: a step just past the limit blows up without any wind."
-    dialect = dialect_of(case.origin)
-    has_sound_steps = case.scheme.family == SPLIT_EXPLICIT and dialect.can_change(case, "scheme.sound_steps")
-    if cause == "sound" and has_sound_steps:
-        name = dialect.name_of(case, "scheme.sound_steps")
-        yield f"More sound steps, with {name}, allow a longer step."
-
-
 def _what_is_missing(case: Case) -> Iterator[str]:
     """For a case with no limit: what would set one in a real model, and how to add it."""
-    if case.terrain.is_on:
-        yield "That is true only in calm air, since wind over steep terrain is not modelled."
-        yield f"To see the limit in a wind, remove [terrain] and add {_flags(_JET)}."
-        return
-    ridge = _RIDGE | {"wind.speed": 0} if case.wind.blows else _RIDGE
     air = "in this wind" if case.wind.blows else "in calm air"
-    yield f"That is true only {air} over flat ground. In a real model, wind and mountains set the limit."
-    if not case.wind.blows:
-        yield f"To add a wind, use {_flags(_JET)}."
-    try:
-        check_complete(case.replace(ridge))
-    except InputError:  # terrain is not modelled for these equations
-        return
-    yield f"To add a ridge, use {_flags(ridge)}."
-
-
-def _flags(changes: dict[str, object]) -> str:
-    return "`" + " ".join(f"--set {key}={value}" for key, value in changes.items()) + "`"
+    ground = "this terrain" if case.terrain.is_on else "flat ground"
+    yield f"That is true only {air} over {ground}. In a real model, wind and mountains set the limit."
+    if not case.wind.blows and not case.terrain.is_on:
+        yield "To add a wind, use `--set wind.profile=jet --set wind.speed=80`."

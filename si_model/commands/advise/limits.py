@@ -2,12 +2,10 @@
 
 from typing import NamedTuple
 
-from si_model.analysis.verdict.blow_up import Length, is_from_sound
 from si_model.commands.advise.scans import STEP, shortest_step
 from si_model.commands.advise.search import Search, Window
 from si_model.commands.advise.trials import CALM, BlowUpTrials, Trials
 from si_model.core.case import SPLIT_EXPLICIT
-from si_model.support.errors import InputError
 
 JUST_PAST = 1.02  # the multiple of a limit at which its cause is looked for
 
@@ -18,7 +16,7 @@ class Limit(NamedTuple):
     end: float | None  # None if there is no such window
     lowest: float  # of the values that were tried
     highest: float
-    cause: str = ""  # of a blow-up just past a step: slope, sound, wind, or nothing if it is none
+    cause: str = ""  # of a blow-up just past a step: slope, wind, sound, or nothing if it is none
 
     @property
     def value(self) -> float | None:
@@ -42,24 +40,6 @@ def blow_up_limit(trials: BlowUpTrials, key: str, own: float, search: Search) ->
     return limit_of(trials, key, own, search)
 
 
-def cause_of_blow_up(trials: BlowUpTrials, limit: float) -> str:
-    """What makes the case blow up just past this step: slope, sound, wind, or nothing if it is none."""
-    case = trials.cases[0]
-    if case.origin.effective_slope and trials.verdict(case.replace({STEP: JUST_PAST * limit})).ground:
-        return "slope"
-    if case.scheme.implicit == "all" and not case.wind.blows:
-        return ""
-    calm = {STEP: JUST_PAST * limit, **CALM}
-    failure = trials.failure(calm)
-    if failure is None:
-        return "wind" if case.wind.blows else ""
-    try:
-        verdict = trials.verdict(trials.case(calm, failure.air), Length.THOROUGH)
-    except InputError:  # the step is too long to compute with
-        return ""
-    return "sound" if is_from_sound(verdict, trials.work) else ""
-
-
 def earlier_blow_up(
     trials: BlowUpTrials, key: str, values: list[float], windows: list[Window]
 ) -> float | None:
@@ -67,3 +47,13 @@ def earlier_blow_up(
     unstable = [value for value in values if not any(low <= value <= high for low, high in windows)]
     failures = trials.each(lambda trials, value: trials.failure({key: value}, thorough=False), unstable)
     return next((value for value, failure in zip(unstable, failures, strict=True) if failure), None)
+
+
+def cause_of_blow_up(trials: BlowUpTrials, limit: float) -> str:
+    case = trials.cases[0]
+    longer = {STEP: JUST_PAST * limit}
+    if case.origin.effective_slope and trials.verdict(case.replace(longer)).ground:
+        return "slope"
+    if case.wind.blows and not trials.failure({**longer, **CALM}):
+        return "wind"
+    return "" if case.scheme.has_reference else "sound"  # a reference state may be at fault instead

@@ -1,33 +1,25 @@
 """The picture of advice: each setting's stable windows and limits, and the cures."""
 
-import textwrap
-
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from si_model.commands.advise import SCANNED
-from si_model.commands.pictures import logarithmic
+from si_model.commands.pictures import headline, logarithmic
 
 STABLE = "#7fc1de"
 
 
-def _linear_below(advice: xr.Dataset) -> float:
-    """The power of ten at which a logarithmic axis of Γ − 1 turns linear, to take in zero."""
-    return 10 ** np.ceil(np.log10(advice.attrs["tolerance"]))
-
-
 def draw_advice(figure: Figure, advice: xr.Dataset) -> None:
     scanned = [key for key, (name, _) in SCANNED.items() if f"{name}_scanned" in advice]
-    heights = [3.5 if key == "terrain.slope" else 1.3 for key in scanned]
+    heights = [1.3] * len(scanned)
     cures = advice.sizes.get("cure", 0)
     if cures:
         heights.append(0.45 * cures)
     opening = "Partial advice. " if advice.attrs.get("status") == "partial" else ""
     if not heights:
-        figure.set_size_inches(9, 2)
-        figure.suptitle(textwrap.fill(opening + advice.attrs["verdict"], 100), y=0.8, parse_math=False)
+        headline(figure, opening + advice.attrs["verdict"])
         return
     figure.set_size_inches(9, 1 + 0.75 * sum(heights))
     panels = figure.subplots(len(heights), height_ratios=heights, squeeze=False)[:, 0]
@@ -50,17 +42,11 @@ def _setting(axes: Axes, advice: xr.Dataset, key: str) -> None:
         for low, high in sign * advice[f"{name}_windows"].values:
             axes.axvspan(low, high, color=STABLE)
     axes.axvline(own, color="C3")
-    if name == "slope":
-        axes.plot(values, advice.slope_gamma - 1, "k.-")
-        axes.set_yscale("symlog", linthresh=_linear_below(advice), linscale=0.7)
-        axes.yaxis.set_major_formatter("{x:g}")
-        axes.set(xlabel="steepest slope of the ground", ylabel="measured Γ − 1")
-        return
     axes.plot(sign * values, np.zeros(values.size), "k|", markersize=4)
     if values[0] > 0:
         logarithmic(axes)
     units = values.units.replace(" s-1", "/s")
-    axes.set(yticks=[], ylim=(-1, 1), ylabel=f"{symbol} ({units})")
+    axes.set(yticks=[], ylim=(-1, 1), ylabel=f"{symbol} ({units})".removesuffix(" (1)"))
     for suffix, what, style in (("limit", "growth", "C0--"), ("limit_blow_up", "blow-up", "k:")):
         limit = sign * float(advice.get(f"{name}_{suffix}", np.nan))
         if np.isfinite(limit):
@@ -79,7 +65,7 @@ def _cures(axes: Axes, advice: xr.Dataset) -> None:
     axes.bar_label(bars, notes)
     if "gamma_matrix" in advice:
         axes.axvline(float(advice.gamma_matrix) - 1, color="C3")
-    axes.set_xscale("symlog", linthresh=_linear_below(advice))
+    axes.set_xscale("symlog", linthresh=10 ** np.ceil(np.log10(advice.attrs["tolerance"])))
     axes.xaxis.set_major_formatter("{x:g}")
     axes.set(xlabel="Γ − 1 after a single change", xmargin=0.3)
     axes.invert_yaxis()

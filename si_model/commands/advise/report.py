@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from si_model.commands.report import Report, data_of
+from si_model.commands.report import Report, data_of, take_records
 
 if TYPE_CHECKING:
     import xarray as xr
 
 
 def advice_report(result: xr.Dataset) -> Report:
+    """Its text is empty, since each answer has been printed as it was found."""
     data = {"stable": False if result.blows_up else None} | data_of(result, "strongest_updraught")
-    columns = {name.removeprefix("cure_"): data.pop(name) for name in list(data) if name.startswith("cure_")}
-    cures = [dict(zip(columns, cure, strict=True)) for cure in zip(*columns.values(), strict=True)]
-    return Report(data | {"cures": cures}, "")
+    data["cures"] = take_records(data, result, "cure")
+    return Report(data, "")

@@ -8,7 +8,7 @@ import numpy as np
 from si_model.analysis.terrain_routes import routes_for
 from si_model.commands.advise import SCANNED
 from si_model.commands.advise.search import Precision, Search, rounded
-from si_model.commands.advise.trials import Setting, Trials
+from si_model.commands.advise.trials import Trials
 from si_model.core.case import SPLIT_EXPLICIT, Case, limits, value_of
 from si_model.core.case.steps import nominal_dx
 from si_model.core.column.advection import fastest_sound, strongest_wind
@@ -45,7 +45,7 @@ def search_along(trials: Trials, key: str, values: list[float]) -> Search:
     if key in (STEP, SPEED) and resolution:
         resolution = max(resolution, LIMIT_RESOLUTION)
     digits = 3 if key == STEP else 4
-    return Search(Setting(trials, key), values, Precision(resolution, stride, digits, _FLOORS.get(key, 0.0)))
+    return Search(trials, key, values, Precision(resolution, stride, digits, _FLOORS.get(key, 0.0)))
 
 
 def scans_of(case: Case, columns: list[Column]) -> dict[str, Scan]:

@@ -6,21 +6,13 @@ remembers what it has tried, so a limit and the window around it always agree.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple
 
+from si_model.commands.advise.trials import Failure, Trials
 from si_model.support.threads import cores
 
 Window = tuple[float, float]
 UP, DOWN = 1, -1
-
-
-class Question(Protocol):
-    """Is this value stable? Each form gives a failure, or None. Only the verdict's None means stable."""
-
-    def screens(self, values: Sequence[float], thorough: bool, near: Any = None) -> list[Any]:
-        """A cheap look at each value, on all the cores. `near` is a failure that says where to look."""
-
-    def verdict(self, value: float) -> Any: ...
 
 
 class Precision(NamedTuple):
@@ -35,22 +27,23 @@ def rounded(value: float, digits: int = 4) -> float:
 
 
 class Search:
-    """One question along the ascending `values` of a scan. Stability need not be monotonic."""
+    """The question of `trials`, along the ascending `values` of a key. Stability need not be monotonic."""
 
-    def __init__(self, question: Question, values: Sequence[float], precision: Precision) -> None:
-        self.question = question
+    def __init__(self, trials: Trials, key: str, values: Sequence[float], precision: Precision) -> None:
+        self.trials = trials
+        self.key = key
         self.values = list(values)
         self.precision = precision
         self._unseen = set(values)
         self._sampled = {*values[:: precision.stride], values[-1]}  # for a thorough screen
-        self._failed: dict[float, Any] = {}
+        self._failed: dict[float, Failure] = {}
         self._obvious: set[float] = set()  # the failures that a short run alone has shown
         self._passed: set[float] = set()  # by a thorough screen
         self._ends: set[float] = set()  # of windows
 
     def is_stable(self, value: float) -> bool:
         """Whether the value passes the whole verdict."""
-        return self._passes(value) and not self._record(value, self.question.verdict(value))
+        return self._passes(value) and self._passes_the_verdict(value)
 
     def limit(self, own: float) -> float | None:
         """The upper end of the window that holds `own`, or else of the nearest one below; None if none."""
@@ -113,7 +106,7 @@ class Search:
             good = trail.pop()
             if bad is None or self._passes(good, bad):
                 good = good if bad is None else self._narrowed(good, bad, trail)
-                if not self._record(good, self.question.verdict(good)):
+                if self._passes_the_verdict(good):
                     self._ends.add(good)
                     return good
             bad = good  # the screens missed something, so go back to the value before
@@ -166,7 +159,7 @@ class Search:
         """Give each new value a short run, and then a thorough screen if it is in the sample."""
         new = [value for value in values if value in self._unseen]
         self._unseen.difference_update(new)
-        for value, failure in zip(new, self.question.screens(new, False), strict=True):
+        for value, failure in zip(new, self._screens(new, False), strict=True):
             if failure:
                 self._failed[value] = failure
                 self._obvious.add(value)
@@ -176,16 +169,26 @@ class Search:
         """Give these values a thorough screen, which looks hardest where the value `bad` failed."""
         near = None if bad is None else self._failed[bad]
         open_ones = [value for value in values if value not in self._failed]
-        for value, failure in zip(open_ones, self.question.screens(open_ones, True, near), strict=True):
+        for value, failure in zip(open_ones, self._screens(open_ones, True, near), strict=True):
             self._record(value, failure)
 
     def _passes(self, value: float, bad: float | None = None) -> bool:
         self._screen([value], bad)
         return value not in self._failed
 
-    def _record(self, value: float, failure: Any) -> Any:
+    def _record(self, value: float, failure: Failure | None) -> None:
         if failure:
             self._failed[value] = failure
         else:
             self._passed.add(value)
-        return failure
+
+    def _passes_the_verdict(self, value: float) -> bool:
+        self._record(value, self.trials.judged_failure({self.key: value}))
+        return value not in self._failed
+
+    def _screens(
+        self, values: list[float], thorough: bool, near: Failure | None = None
+    ) -> list[Failure | None]:
+        return self.trials.each(
+            lambda trials, value: trials.failure({self.key: value}, thorough, near), values
+        )

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from si_model.analysis.probe import PROBE_SEED
+from si_model.analysis.slope import is_plainly_too_steep
 from si_model.analysis.terrain_routes import routes_for
 from si_model.analysis.verdict.blow_up import Length, judge_blow_up
-from si_model.analysis.verdict.ground import is_plainly_too_steep
 from si_model.analysis.verdict.judging import Goal, judge
 from si_model.analysis.verdict.rule import telling_steps, tolerance_of
 from si_model.analysis.verdict.screening import screen
@@ -80,10 +80,6 @@ class Trials(ABC):
     @abstractmethod
     def failing_wave(self, case: Case, thorough: bool, near: int | None) -> int | None:
         """The wave that a cheap look finds to fail, if any. `near` failed at a nearby setting."""
-
-    @abstractmethod
-    def measured(self, case: Case) -> float:
-        """The growth per step in a run."""
 
     @abstractmethod
     def confirmation(self, case: Case) -> Verdict:
@@ -194,9 +190,6 @@ class GrowthTrials(Trials):
             self.work.results[look] = True
         return index
 
-    def measured(self, case: Case) -> float:
-        return judge(case, self.tolerance, self.work, Goal.FINDING, 0).leading.gamma
-
     def confirmation(self, case: Case) -> Verdict:
         routes = routes_for(case, build_column(case), self.work)
         telling = min(telling_steps(case, tolerance_of(routes, self.tolerance)), 10 * CONFIRMING_STEPS)
@@ -222,24 +215,5 @@ class BlowUpTrials(Trials):
         verdict = self.verdict(case, Length.THOROUGH if thorough else Length.SHORT)
         return None if verdict.stable else verdict.leading.index
 
-    def measured(self, case: Case) -> float:
-        return self.verdict(case, Length.THOROUGH).leading.gamma
-
     def confirmation(self, case: Case) -> Verdict:
         return judge_blow_up(case, self.tolerance, self.work, seed=PROBE_SEED + 1)
-
-
-@dataclass(frozen=True)
-class Setting:
-    """The question that a search asks of one key."""
-
-    trials: Trials
-    key: str
-
-    def screens(self, values: Sequence[float], thorough: bool, near: Failure | None = None) -> list[Any]:
-        return self.trials.each(
-            lambda trials, value: trials.failure({self.key: value}, thorough, near), values
-        )
-
-    def verdict(self, value: float) -> Failure | None:
-        return self.trials.judged_failure({self.key: value})

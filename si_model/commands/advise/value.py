@@ -24,7 +24,6 @@ class Range:
     growth: Limit | None = None
     windows: list[Window] | None = None
     earlier_blow_up: float | None = None  # the lowest value that blows up under the limit
-    gammas: list[float] | None = None  # measured at each slope
 
     @property
     def reach(self) -> float | None:
@@ -39,11 +38,9 @@ class Advice:
     case: Case  # in the first sounding
     counts_growth: bool  # or else only a blow-up counts
     soundings: int
-    soundings_judged: int
     by_runs: Verdict  # on a blow-up, in the worst sounding
     has_verdict: bool = False  # whether the case as it stands has been judged, for what counts
     verdict: Verdict | None = None  # on any growth, in the worst sounding
-    in_calm: bool | None = None  # whether the case passes without its wind
     ranges: Mapping[str, Range] = field(default_factory=dict)  # by key, in the order of the answers
     figures: xr.Dataset = field(default_factory=xr.Dataset)  # the strongest updraught and the steepest slope
     cures: tuple[Cure, ...] = ()

@@ -1,6 +1,5 @@
 """Advice in words. A later answer only adds paragraphs, so each can be printed as soon as it is found."""
 
-import math
 from collections.abc import Iterator
 
 from si_model.analysis.verdict.value import Finding
@@ -8,10 +7,11 @@ from si_model.commands.advise import limit_wording
 from si_model.commands.advise.cures import Cure
 from si_model.commands.advise.scans import SLOPE, SPEED, STEP
 from si_model.commands.advise.search import Window
+from si_model.commands.advise.trials import FEW
 from si_model.commands.advise.value import Advice, Range
 from si_model.commands.report import separate_figures, shown, tabulated
 from si_model.core.case import dialect_of
-from si_model.support.words import duration, rounded_down, rounded_up, safe_steepness
+from si_model.support.words import rounded_down, rounded_up, safe_steepness
 
 
 def paragraphs(advice: Advice) -> Iterator[str]:
@@ -33,12 +33,9 @@ def paragraphs(advice: Advice) -> Iterator[str]:
 def _as_it_stands(advice: Advice) -> Iterator[str]:
     worst = f", the worst of {advice.soundings} soundings" if advice.soundings > 1 else ""
     yield f"{advice.verdict_words} This is the case as it stands, in {advice.worst_sounding}{worst}."
-    if advice.soundings_judged < advice.soundings:
-        yield f"The {advice.soundings_judged} most extreme soundings get the whole verdict,"
-        yield "and the others are only screened."
-    if advice.in_calm is not None:
-        passes, fails = ("is stable", "is unstable") if advice.counts_growth else ("holds", "blows up")
-        yield f"In calm air it {passes if advice.in_calm else fails}."
+    if advice.soundings > FEW:
+        yield "Only the most extreme soundings get the whole verdict, and the others are screened."
+    if advice.case.wind.blows:
         yield "Each limit and cure is tested both in the wind and in calm air."
 
 
@@ -100,13 +97,8 @@ def _steepest(known: Range, counts_growth: bool) -> str:
     if known.reach is None:
         fails = "is unstable" if counts_growth else "blows up"
         return f"There is no steepest slope: by runs of the model, the case {fails} over flat ground too."
-    measured = zip(known.scanned, known.gammas or [], strict=True)
-    beyond = [gamma for slope, gamma in measured if slope > known.reach]
-    slope = safe_steepness(known.reach)
-    if not beyond:
-        return f"By runs of the model, every slope that was scanned holds, up to {slope}."
-    why = ", past which the levels cross" if math.isnan(beyond[0]) else ""
-    return f"By runs of the model, the steepest slope is {slope}{why}."
+    end = ", which is the end of the scan" if known.reach == known.scanned[-1] else ""
+    return f"By runs of the model, the steepest slope is {safe_steepness(known.reach)}{end}."
 
 
 def _cures(advice: Advice) -> Iterator[str]:
@@ -136,10 +128,5 @@ def _cures(advice: Advice) -> Iterator[str]:
 
 def _effect(cure: Cure) -> str:
     if not cure.stable:
-        return "ends the blow-up, but leaves weak growth" if cure.ends_blow_up else "does not cure"
-    effect = "cures" if cure.has_margin else "cures, with no margin"
-    if math.isnan(cure.damping_time):
-        return effect
-    if math.isinf(cure.damping_time):
-        return f"{effect}; a 10 Δx gravity wave stays undamped"
-    return f"{effect}; a 10 Δx gravity wave then decays e-fold in {duration(cure.damping_time)}"
+        return "does not cure"
+    return "cures" if cure.has_margin else "cures, with no margin"

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from si_model.analysis.flat_routes import ALL_WAVES, FlatRoutes
-from si_model.analysis.verdict.ground import too_steep
+from si_model.analysis.slope import too_steep
 from si_model.analysis.verdict.judging import Goal, judge
 from si_model.analysis.verdict.wording import what_was_tested
 from si_model.analysis.wave_search import Search, fastest_of, log_spaced

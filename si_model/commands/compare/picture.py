@@ -5,7 +5,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from si_model.commands.run.picture import headline
+from si_model.commands.pictures import headline
 
 
 def draw_comparison(figure: Figure, result: xr.Dataset) -> None:

@@ -17,7 +17,7 @@ from si_model.core.model.slice import Slice
 from si_model.files import saving
 from si_model.files.formats.netcdf_file import LOCK, read_attributes
 from si_model.support.arrays import Array
-from si_model.support.errors import InputError, warn
+from si_model.support.errors import InputError
 
 log = logging.getLogger(__name__)
 
@@ -86,11 +86,7 @@ class DiskRecord:
                 if restored:
                     log.info(f"Resuming from the checkpoint at step {model.steps_done}.")
                 else:
-                    warn(
-                        f"{self._folder}: the checkpoint or its snapshots are "
-                        "damaged, so the run starts afresh",
-                        about_the_answer=False,
-                    )
+                    log.warning(f"{self._folder}: its files are damaged, so the run starts afresh.")
             os.truncate(self._spool, size * len(self.log_scales))
             # The snapshots still to be spooled, and all of them again in the file.
             saving.refuse_full_disk(self._target, size * (2 * self.steps.size - len(self.log_scales)))

@@ -55,7 +55,9 @@ def run_case(
             _step_through(model, record, work.check, progress)
         except interrupts.Stop:
             record.checkpoint(model, force=True)
-            kept = record.abandon(_dataset(model, Verdict(case, tolerance or TOLERANCE, (), Trace.of(model))))
+            kept = record.abandon(
+                _dataset(model, Verdict(case, column, tolerance or TOLERANCE, (), Trace.of(model)))
+            )
             log.warning(f"Stopped after step {model.steps_done} of {case.run.steps}; {kept}.")
             raise KeyboardInterrupt from None
 
@@ -81,13 +83,13 @@ def run_case(
 def _by_the_run_alone(case: Case, column: Column, tolerance: float | None, run: Trace) -> Verdict:
     """No verdict where that would take an eigenvalue problem, for the atmosphere's own growth."""
     if case.wind.blows or adjustment.may_convect(column):
-        return Verdict(case, tolerance or TOLERANCE, (), run)
+        return Verdict(case, column, tolerance or TOLERANCE, (), run)
     return judge(case, tolerance, Work(), Goal.LARGEST, 0, run)
 
 
 def _dataset(model: Slice, verdict: Verdict) -> xr.Dataset:
     case, column = model.case, model.column
-    result = dataset.growth_dataset("run", column, verdict).set_coords(dataset.HEIGHTS)
+    result = dataset.growth_dataset("run", verdict).set_coords(dataset.HEIGHTS)
     result.update(dataset.history(model.log_amplitude, model.stride))
     result.attrs |= {
         "status": "complete" if model.steps_done == case.run.steps else "partial",

@@ -40,15 +40,11 @@ def modes_dataset(case: Case, column: Column, k: Array, nu: Array | None) -> xr.
         return described(ks.dims, values.reshape(ks.shape), "1", long_name)
 
     roots = analytic.roots(*modes)
-    stable = analytic.stable_range(case, column) or (np.nan, np.nan)
     variables = {
         "gamma": mapped(np.abs(roots[:, 0]), "growth per step of the mode"),
         "gamma_physical": mapped(analytic.own_growth(*modes), ROUTES["physical"]),
         "gamma_long_step": mapped(analytic.long_step_growth(*modes), "growth per step at very long steps"),
         "roots": in_parts((*ks.dims, "root"), roots.reshape(*ks.shape, -1), "1", "each root"),
-        "stable_temperatures": described(
-            "bound", list(stable), "K", "actual temperatures that are stable at long steps"
-        ),
     }
     if not ks.ndim and not case.wind.blows and not case.terrain.slope:
         variables |= _waves(*named_roots(*modes, roots[0]))

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from si_model.commands.dataset import FIELDS
 from si_model.commands.ground_picture import draw_energy, draw_over_ground
-from si_model.commands.pictures import logarithmic
+from si_model.commands.pictures import headline, logarithmic
 from si_model.commands.sweep.picture import draw_sweep
 from si_model.support.options import TOLERANCE
 from si_model.support.words import duration
@@ -97,10 +97,6 @@ def _map_of_modes(figure: Figure, modes: xr.Dataset) -> None:
         figure.axes[0].contour(whole.k, whole.nu, whole, colors="k", linewidths=0.5).clabel(fontsize=8)
 
 
-def headline(figure: Figure, text: str) -> None:
-    figure.suptitle(textwrap.fill(text, int(13 * figure.get_figwidth())), fontsize=10)
-
-
 def _slice(axes: Axes, snapshot: xr.Dataset, name: str) -> None:
     values = snapshot[name].values
     reach = np.abs(values).max() or 1.0
@@ -115,15 +111,9 @@ def _slice(axes: Axes, snapshot: xr.Dataset, name: str) -> None:
 
 
 def _amplitude(axes: Axes, run: xr.Dataset) -> None:
-    """The fastest waves by the matrix and by the run, and the longest, each with its predicted slope.
-
-    The shortest wave is drawn too, unless it has decayed so far that the others would look flat.
-    """
+    """The fastest waves by the matrix and by the run, and the longest, each with its predicted slope."""
     steps = run.step.values
     waves = [int(gamma.fillna(0).values.argmax()) for gamma in (run.gamma_matrix, run.gamma_measured)] + [0]
-    change = (run.log_amplitude[-1] - run.log_amplitude[0]).values
-    if change[-1] > -max(10, 2 * np.abs(change[waves]).max()):
-        waves.append(len(change) - 1)
     if "terrain_height" in run:  # the waves grow together
         waves = [int(run.log_amplitude[-1].values.argmax())]
     for colour, index in enumerate(dict.fromkeys(waves)):
@@ -152,26 +142,10 @@ def _spectrum(axes: Axes, result: xr.Dataset) -> None:
     if high - low < 1e-5:  # do not magnify round-off
         axes.set_ylim(low - 1e-5, high + 1e-5)
     elif result.attrs["tolerance"] < growth < (1 - low) / 10:
-        _magnify_near_one(axes, growth)
+        axes.set_ylim(1 - 3 * growth, 1 + 2 * growth)  # so that damped waves do not hide the growth
     axes.set(xlabel="wavelength (km)", ylabel="growth per step Γ")
     if axes.lines:
         axes.legend()
-
-
-def _magnify_near_one(axes: Axes, growth: float) -> None:
-    """Make the axis of Γ linear near 1 and logarithmic beyond, so that damped waves do not hide growth."""
-    unit = 10 ** math.floor(math.log10(growth))
-    lowest = min(np.nanmin(line.get_ydata()) for line in axes.lines)
-    axes.set_yscale(
-        "function", functions=(lambda y: np.arcsinh((y - 1) / unit), lambda s: 1 + unit * np.sinh(s))
-    )
-    below = [1 - gap for gap in unit * 10.0 ** np.arange(12) if 1 - gap >= lowest]
-    axes.set_ylim(1 - 1.5 * (1 - lowest), 1 + 2 * growth)
-    axes.set_yticks(
-        [*below, 1, 1 + growth],
-        [f"{tick:.10g}" for tick in [*below, 1]] + [f"{1 + float(f'{growth:.2g}'):.10g}"],
-    )
-    axes.axhline(1, color="0.7", linewidth=0.6, zorder=0)
 
 
 def _profile(axes: Axes, result: xr.Dataset) -> None:

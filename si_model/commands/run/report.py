@@ -6,34 +6,23 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from si_model.commands.report import Report, data_of, joined, separate_figures, shown, tabulated
+from si_model.commands.report import Report, data_of, joined, separate_figures, shown, tabulated, take_records
 from si_model.support.words import kilometres
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_UNSETTLED = (
-    "The measured growth nears the matrix's as the fastest mode takes over; raise run.steps to see that."
-)
-
 
 def growth_report(result: xr.Dataset) -> Report:
-    routes = ["measured", "matrix", "analytic", "physical", "packet"]
     data = data_of(result, "strongest_updraught")
     if not result.decided:
         data["stable"] = None
-    measured = result.gamma_measured.values
-    matrix = result.gamma_matrix.values
-    settles = "gamma_packet" not in result and result.attrs["finding"] != "transient"
-    is_unsettled = settles and (np.abs(measured / matrix - 1) > 1e-4).any()
-    hint = _UNSETTLED if is_unsettled else ""
-    return Report(
-        data, joined(data["verdict"], *separate_figures(result), _growth_table(result, routes), hint)
-    )
+    return Report(data, joined(data["verdict"], *separate_figures(result), _growth_table(result)))
 
 
-def _growth_table(result: xr.Dataset, routes: list[str]) -> str:
+def _growth_table(result: xr.Dataset) -> str:
     """A row for each wave that was predicted, or else for the fastest. A column with no value is left out."""
+    routes = ["measured", "matrix", "analytic", "physical", "packet"]
     gammas = {route: result[f"gamma_{route}"].values for route in routes if f"gamma_{route}" in result}
     rows = np.flatnonzero(~np.isnan(gammas["matrix"]))
     if not rows.size:
@@ -77,25 +66,16 @@ def mode_report(result: xr.Dataset) -> Report:
     text = f"For {tested}, the mode with ν = {data['nu']:.5g} grows by Γ = {shown(data['gamma'])} a step."
     if "wave" in data:
         columns["wave"] = data["root_name"]
-        figures = (data.pop(name) for name in ("wave", "exact_frequency", "wave_gamma", "frequency_ratio"))
-        data["waves"] = {}
-        for name, frequency, gamma, ratio in zip(*figures, strict=True):
-            data["waves"][name] = {"exact_frequency": frequency, "gamma": gamma, "frequency_ratio": ratio}
+        data["waves"] = {wave.pop("wave"): wave for wave in take_records(data, result, "wave")}
+        for name, wave in data["waves"].items():
             text += (
-                f" The {name} wave is multiplied by {shown(gamma)} a step, and has {ratio:.4g} times its "
-                f"exact frequency of {frequency:.4g} rad/s."
+                f" The {name} wave is multiplied by {shown(wave['gamma'])} a step, and has "
+                f"{wave['frequency_ratio']:.4g} times its exact frequency of "
+                f"{wave['exact_frequency']:.4g} rad/s."
             )
     table = tabulated(list(columns), list(zip(*columns.values(), strict=True)))
     if data["gamma_physical"] > 1 + 1e-9:
         text += f" The wave itself grows by {shown(data['gamma_physical'])}, as it climbs into thinner air."
     if data["gamma_long_step"] is not None:
         text += f" As Δt grows, Γ tends to {shown(data['gamma_long_step'])}."
-    low, high = data["stable_temperatures"]
-    if low is not None and low == high:
-        text += (
-            f" At long steps, this scheme is unstable unless the atmosphere has exactly the reference "
-            f"temperature, {low:g} K."
-        )
-    elif low is not None and low < high:
-        text += f" At long steps, this scheme is stable in any isothermal air from {low:g} to {high:g} K."
     return Report(data, joined(text, table))

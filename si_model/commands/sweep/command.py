@@ -25,7 +25,7 @@ from si_model.files.casefile import is_file
 from si_model.support import interrupts
 from si_model.support.errors import InputError, add_caveat, warn
 from si_model.support.progress import progress_bar
-from si_model.support.threads import Work
+from si_model.support.threads import Work, threads_for
 from si_model.support.words import utf8
 
 log = logging.getLogger(__name__)
@@ -48,9 +48,10 @@ def run_plan(plan: Plan, target: Path | None, scheduler: str | None, progress: b
         if outcomes:
             log.info(f"Resuming with {len(outcomes)} of {plan.size} points done.")
         tasks = _tasks(plan, outcomes)
-        results = (
-            workers.on_cluster(tasks, scheduler) if scheduler else workers.on_local_cores(tasks, plan.size)
-        )
+        if scheduler:
+            results = workers.on_cluster(tasks, scheduler)
+        else:
+            results = workers.on_local_cores(tasks, threads_for(column.size))
         with closing(results), progress_bar("Sweeping", plan.size, progress) as update:
             for batch in results:
                 outcomes.update(batch)
@@ -89,7 +90,7 @@ def _read_journal(path: Path) -> dict[int, Outcome]:
             number, *values = json.loads(entry)
             outcomes[number] = Outcome(*values)
         elif line:
-            warn(f"{path.parent}: some points are damaged, and are computed afresh", about_the_answer=False)
+            log.warning(f"{path.parent}: some points are damaged, and are computed afresh.")
     return outcomes
 
 
@@ -107,12 +108,8 @@ def _dataset(plan: Plan, outcomes: list[Outcome], tolerance: float) -> xr.Datase
 
     def mapped(field: str, units: str, long_name: str) -> xr.Variable:
         values = [getattr(outcome, field) for outcome in outcomes]
-        return described(
-            dims,
-            np.reshape(_texts(values) if field in ("failure", "verdict", "headline") else values, plan.shape),
-            units,
-            long_name,
-        )
+        array = _texts(values) if isinstance(values[0], str) else values
+        return described(dims, np.reshape(array, plan.shape), units, long_name)
 
     routes = ["matrix", "physical"]
     if any(outcome.analytic > 0 for outcome in outcomes):

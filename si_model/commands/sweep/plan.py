@@ -2,7 +2,6 @@
 
 import hashlib
 import math
-import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from si_model.core.case import Case, known_changes, limits
+from si_model.core.case.values import as_plain
 from si_model.files.casefile import file_names, is_file, parse_value
 from si_model.files.preparing import prepare
 from si_model.files.resolving import Files
@@ -84,14 +84,7 @@ def _known_axis(case: Case, name: str, given: Iterable[Any]) -> tuple[str, list[
 def _axis(key: str, given: Iterable[Any]) -> list[Any]:
     if isinstance(given, str) or not isinstance(given, Iterable):
         raise InputError(f"{key}: give a list of values to vary it over")
-    values = [
-        os.fspath(value)
-        if isinstance(value, os.PathLike)
-        else value.item()
-        if hasattr(value, "item")
-        else value
-        for value in given
-    ]
+    values = list(map(as_plain, given))
     if not values or not all(
         isinstance(value, str) or (isinstance(value, int | float) and abs(value) < 1e300) for value in values
     ):

@@ -1,7 +1,6 @@
 """What a worker does with one point."""
 
 import math
-import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +12,9 @@ from si_model.analysis.verdict.wording import headline, words
 from si_model.commands.run.initial_state import start
 from si_model.commands.sweep.plan import Point
 from si_model.core.case import Case
-from si_model.core.column.states import build_column, checked_column
+from si_model.core.column.states import Column, checked_column
 from si_model.core.model.terrain_slice import slice_for
-from si_model.support.errors import InputError, InputWarning
+from si_model.support.errors import InputError, quietly
 from si_model.support.threads import Work
 
 
@@ -48,12 +47,12 @@ def _evaluate(point: Point) -> Outcome:
         start(model, work, 1)
         model.advance(point.case.run.steps)
         run = Trace.of(model)
-    with warnings.catch_warnings(action="ignore", category=InputWarning):  # the sweep gives them once
+    with quietly():  # the sweep gives them once
         verdict = judge(point.case, point.tolerance, work, Goal.LARGEST, point.count, run)
     own = verdict.evidence[0]
     return Outcome(
         matrix=max(own.predicted.values(), default=math.nan),
-        analytic=_analytic(point.case),
+        analytic=_analytic(point.case, verdict.column),
         physical=np.fmax.reduce(verdict.spectra["physical"]),
         measured=(run or own.trace).fastest[1],
         stable=verdict.stable,
@@ -63,8 +62,7 @@ def _evaluate(point: Point) -> Outcome:
     )
 
 
-def _analytic(case: Case) -> float:
-    column = build_column(case)
+def _analytic(case: Case, column: Column) -> float:
     if analytic.obstacle(case, column):
         return math.nan
     return analytic.fastest_modes(case, column, np.array(case.grid.wavenumbers))[0].max()

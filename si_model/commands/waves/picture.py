@@ -4,8 +4,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from si_model.commands.pictures import logarithmic
-from si_model.commands.run.picture import colour_bar, headline
+from si_model.commands.pictures import headline, logarithmic
+from si_model.commands.run.picture import colour_bar
 
 CONTOURS = 10  # on each side of zero
 

@@ -2,14 +2,32 @@
 
 import numpy as np
 
-from si_model.core.case import step_of
+from si_model.core.case import Case, step_of
 from si_model.core.column.constants import CP_OVER_CV
 from si_model.core.column.states import MassColumn
-from si_model.core.equations.orography import Forced, at_rest, forcing
+from si_model.core.equations import build_system
+from si_model.core.equations.orography import at_rest, forced_wave, forcing
 from si_model.core.equations.system import System
 from si_model.core.equations.wind import from_the_ground, half_level_heights, mass_terms
 from si_model.support.arrays import Array
 from si_model.support.errors import InputError
+from si_model.support.progress import progress_bar
+from si_model.support.threads import threaded, threads_for
+
+
+def steady_waves(case: Case, column: MassColumn, progress: bool) -> dict[str, Array]:
+    """`wave_fields` of every wavenumber, with its axes reversed. A core holds one wavenumber's matrices."""
+    system = build_system(case, column)
+
+    def solved(k: float) -> dict[str, Array]:
+        return wave_fields(system, column, k, steady_states(system, column, k))
+
+    waves = []
+    with progress_bar("Solving", case.grid.nx // 2, progress) as update:
+        for wave in threaded(solved, case.grid.wavenumbers, threads_for(2 * column.size), lambda: None):
+            waves.append(wave)
+            update(len(waves))
+    return {name: np.transpose([wave[name] for wave in waves]) for name in waves[0]}
 
 
 def steady_states(system: System, column: MassColumn, k: float) -> Array:
@@ -20,7 +38,7 @@ def steady_states(system: System, column: MassColumn, k: float) -> Array:
     size = system.row.size
     step = step_of(system.case)
     states = np.eye(size + 1)  # each unit state over flat ground, and rest over the ground
-    stepped = step.advance(Forced.of(system, column, k), [states] * step.time_levels)[0][:-1]
+    stepped = step.advance(forced_wave(system, column, k), [states] * step.time_levels)[0][:-1]
     damping = np.diag(system.damping_rates(k).sum(axis=0))
     try:
         scheme = np.linalg.solve(np.eye(size) - stepped[:, :-1], stepped[:, -1])

@@ -9,18 +9,10 @@ from si_model.core.case.dialect import dialect_of
 from si_model.core.case.error_messages import explain, unknown
 from si_model.core.case.keys import EULERIAN_KEYS, KEYS, LAGRANGIAN_KEYS, keys_of
 from si_model.core.case.rules import check_combination
-from si_model.core.case.tables import FIXED_IMPLICIT, SCHEME_KEYS, SPLIT_EXPLICIT, Origin, Tables
+from si_model.core.case.tables import FIXED_IMPLICIT, SPLIT_EXPLICIT, Origin, Tables
 from si_model.core.case.values import spelling
 from si_model.support.errors import InputError
 
-# A value for one of these keys takes the place of the others.
-_ALTERNATIVES = [
-    ("scheme", SCHEME_KEYS),
-    ("terrain", ("slope", "height")),
-    ("grid", ("dx", "truncation")),
-    ("diffusion", ("time", "steps")),
-]
-_IN_PLACE_OF = {f"{table}.{key}": keys for table, keys in _ALTERNATIVES for key in keys}
 _PARAMETER = "scheme.parameters."  # and then its name
 # A change of a key to one of these values leaves the old values of some other keys with no meaning.
 _OUTDATED: dict[tuple[str, str | None], list[str]] = {
@@ -144,7 +136,8 @@ def with_changes(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[
             continue
         if parameter:
             value = _with_parameter(table.get(spelling(key, table)), parameter[0], value)
-        replaced = [key] if value is None else _IN_PLACE_OF.get(dotted, [key])
+        alternatives = Tables.model_fields[dotted.partition(".")[0]].default.alternatives
+        replaced = alternatives if key in alternatives and value is not None else [key]
         kept = {other: old for other, old in table.items() if other.strip().lower() not in replaced}
         result[name] = kept if value is None else kept | {key: value}
     return result

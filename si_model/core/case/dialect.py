@@ -17,8 +17,7 @@ class Dialect:
     """How to speak to the users of one model. This base is for a case that was not imported."""
 
     names: Mapping[str, str] = MappingProxyType({})  # the model's own name for each of our keys
-    # For each key, the other settings that `import` reads for it. Those under "" become no key.
-    sources: Mapping[str, str] = MappingProxyType({})
+    sources: Mapping[str, str] = MappingProxyType({})  # the other settings from which `import` makes each key
     caveat = ""  # that goes with every answer
     over_terrain = ""  # a sentence for any verdict over terrain
 
@@ -30,14 +29,15 @@ class Dialect:
         """The keys and values that one of the model's own settings stands for. `name` is in lower case."""
         if taken := {key: value for key, own in self.names.items() if own.lower() == name}:
             return taken
-        keys = [key for key, names in self.sources.items() if name in names.lower().split()]
-        if not keys:
+        if not origin.model or "." in name:
             return {}
-        written = name.upper() if name.upper() in self.sources[keys[0]].split() else name
-        again = f"change {written} in the model's own file, and import that again"
-        if became := list(filter(None, keys)):
-            raise InputError(f"{written} went into {in_a_list(became)} on import; set that, or {again}")
-        raise InputError(f"{written} has no key in an imported case, so it cannot be set here; {again}")
+        if "".join(self.names.values()).isupper():
+            name = name.upper()
+        again = f"change {name:.60} in the model's own file, and import that again"
+        if keys := [key for key, names in self.sources.items() if name in names.split()]:
+            raise InputError(f"{name} went into {in_a_list(keys)} on import; set that, or {again}")
+        own = ", ".join(self.names.values())
+        raise InputError(f"unknown key {name:.60}; set a dotted key or one of {own}, or {again}")
 
     def assignment(self, case: "Case", key: str, value: Any) -> str:
         """A change, as the user would type it."""

@@ -18,7 +18,7 @@ _COMPLAINTS = {
     "greater_than": "should be above {gt:.10g}",
     "less_than_equal": "should be at most {le:.10g}",
     "less_than": "should be below {lt:.10g}",
-    "multiple_of": "should be a multiple of {multiple_of}",
+    "multiple_of": "should be an even number",
     "finite_number": "should be a finite number",
     "too_long": "is past the limit of {max_length} entries; shorten it",
     "too_short": "should not be empty",

@@ -323,9 +323,6 @@ def _of_the_ground(case: Tables) -> Iterator[Fault]:
         if case.terrain.formula not in shapes:
             only = f"means nothing unless the shape is {' or '.join(shapes)}; remove it"
             yield from _unused(case, [f"terrain.{key}"], only)
-    if is_set(case, "terrain.slope"):
-        both = "means nothing beside terrain.slope, which scales the shape too; keep one"
-        yield from _unused(case, ["terrain.height"], both)
 
 
 def _of_steep_terrain(case: Tables) -> Iterator[Fault]:

@@ -7,27 +7,24 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, StrictFloat, Tag, create_model, model_validator
 
 from si_model.core.case import limits
-from si_model.core.case.file_columns import (
-    AirColumns,
-    GroundColumns,
-    LevelColumns,
-    Object,
-    Place,
-    WindColumns,
-)
 from si_model.core.case.inline_data import Butcher, Heights, Levels, Sounding, Winds
 from si_model.core.case.values import (
     ByLevel,
+    Columns,
     Factors,
+    Frozen,
     Kelvin,
     Name,
+    Object,
     Pascal,
     Pick,
+    Place,
     Seconds,
     Speed,
     Table,
     choose,
     either,
+    naming_columns,
     one_of,
     spelling,
 )
@@ -42,7 +39,6 @@ PROFILES = ("benard2004", "us1976")
 WINDS = ("uniform", "jet")
 SHAPES = ("ridge", "agnesi", "schaer")
 SPLIT_EXPLICIT = "split_explicit"
-SCHEME_KEYS = ("name", "formula", "tableau")  # each takes the place of the others
 FIXED_IMPLICIT = dict.fromkeys(EXPLICIT_TABLEAUX, "none") | {SPLIT_EXPLICIT: "vertical"}
 DEFAULT_TOP = 30000.0  # m
 EARTH_RADIUS = 6_371_229.0  # m
@@ -54,6 +50,7 @@ HeightUnits = Annotated[str, one_of("m", "km", "ft")] | None
 
 class Grid(Table):
     file_key = "levels"
+    alternatives = ("dx", "truncation")
 
     coordinate: Annotated[str, one_of("sigma", "eta", "gal_chen")] = "sigma"
     levels: Annotated[
@@ -66,7 +63,7 @@ class Grid(Table):
     layers: Annotated[str, one_of("bhbg95", "simmons_burridge")] = "bhbg95"
     levels_units: Annotated[str, one_of("Pa", "hPa", "p0", "m", "km")] | None = None
     level_set: Pick = None
-    columns: LevelColumns | None = None
+    columns: Annotated[Columns, naming_columns("a", "b", "sigma", "height")] | None = None
     dx: float = Field(default=2000.0, ge=1e-3, le=1e8)
     nx: int = Field(default=64, ge=2, le=limits.COLUMNS, multiple_of=2)
     top: float = Field(default=DEFAULT_TOP, ge=1, le=1e6)
@@ -80,8 +77,6 @@ class Grid(Table):
     def _dx_of_the_truncation(self) -> Self:
         if self.truncation is None:
             return self
-        if "dx" in self.model_fields_set:
-            raise ValueError("has both dx and truncation, which sets dx; keep one")
         n = self.truncation
         return self.with_default("dx", math.pi * EARTH_RADIUS / math.sqrt(n * (n + 1)))
 
@@ -109,7 +104,7 @@ class State(Table):
     temperature_units: Annotated[str, one_of("K", "C", "F")] | None = None
     height_units: HeightUnits = None
     sounding: Pick = None
-    columns: AirColumns | None = None
+    columns: Annotated[Columns, naming_columns("pressure", "height", "temperature", "theta")] | None = None
 
 
 class Atmosphere(State):
@@ -146,25 +141,14 @@ class Equations(Table):
         return usual_name(key, getattr(self, key))
 
 
-class _Parameters(dict[str, float]):
-    """A formula's numbers by name. A case is a key of caches, so they have a hash."""
-
-    def __hash__(self) -> int:  # type: ignore[override]
-        return hash(frozenset(self.items()))
-
-
-def _even_count(count: int) -> int:
-    if count % 2 or not 2 <= count <= limits.SOUND_STEPS:
-        raise ValueError(f"should be an even number from 2 to {limits.SOUND_STEPS}")
-    return count
-
-
 class Scheme(Table):
+    alternatives = ("name", "formula", "tableau")
+
     name: Annotated[
         str, BeforeValidator(lambda name: choose(name, [*SCHEMES, *FORMULAS, *TABLEAUX, SPLIT_EXPLICIT]))
     ] = "leapfrog"
     formula: str | None = None
-    parameters: Annotated[dict[str, StrictFloat], AfterValidator(_Parameters)] | None = None
+    parameters: Annotated[dict[str, StrictFloat], AfterValidator(Frozen)] | None = None
     tableau: Butcher | None = None
     implicit: Annotated[str, one_of("all", "vertical", "none")] = "all"
     dt: float = Field(default=20.0, ge=1e-6, le=1e7)
@@ -174,17 +158,12 @@ class Scheme(Table):
     williams: float = Field(default=1.0, ge=0, le=1)
     implicit_weight: float = Field(default=1.0, ge=1e-3, le=10)
     stages: int = Field(default=3, ge=2, le=3)
-    sound_steps: Annotated[int, AfterValidator(_even_count)] | None = None
+    sound_steps: Annotated[int, Field(ge=2, le=limits.SOUND_STEPS, multiple_of=2)] | None = None
     divergence_damping: float = Field(default=0.0, ge=0, le=10)
     external_damping: float = Field(default=0.0, ge=0, le=10)
 
     @model_validator(mode="after")
-    def _one_scheme(self) -> Self:
-        given = [
-            key for key in SCHEME_KEYS if key in self.model_fields_set and getattr(self, key) is not None
-        ]
-        if len(given) > 1:
-            raise ValueError(f"has both a {given[0]} and a {given[1]}, which takes its place; keep one")
+    def _implicit_of_the_scheme(self) -> Self:
         return self.with_default("implicit", self.fixed_implicit or "all")
 
     @property
@@ -245,7 +224,9 @@ class Wind(Table):
     pressure_units: PressureUnits = None
     height_units: HeightUnits = None
     sounding: Pick = None
-    columns: WindColumns | None = None
+    columns: (
+        Annotated[Columns, naming_columns("pressure", "height", "u", "v", "speed", "direction")] | None
+    ) = None
 
     @property
     def blows(self) -> bool:
@@ -266,6 +247,8 @@ class Advection(Table):
 
 
 class Diffusion(Table):
+    alternatives = ("time", "steps")
+
     time: Seconds | None = None
     steps: Annotated[float, Field(ge=1e-6, le=1e15)] | None = None
     order: float = Field(default=4.0, ge=0, le=64)
@@ -280,12 +263,6 @@ class Diffusion(Table):
     vertical: Factors = 1.0
     temperature: Factors = 1.0
     pressure: Factors = 1.0
-
-    @model_validator(mode="after")
-    def _one_time(self) -> Self:
-        if self.time and self.steps:
-            raise ValueError("has both time and steps, which takes its place; keep one")
-        return self
 
     @property
     def is_on(self) -> bool:
@@ -307,6 +284,7 @@ class Sponge(Table):
         return self.time is not None or any(self.rates or ())
 
 
+_OF_THE_GROUND = ("height", "distance", "latitude", "longitude", "x", "y")
 # `from` is a word of Python's, so a class cannot declare it.
 _ENDS: dict[str, Any] = dict.fromkeys(("from", "to"), (Place | None, None))
 _Line = create_model("_Line", __base__=Table, **_ENDS)
@@ -314,6 +292,7 @@ _Line = create_model("_Line", __base__=Table, **_ENDS)
 
 class Terrain(_Line):  # type: ignore[misc, valid-type]
     file_key = "shape"
+    alternatives = ("slope", "height")
 
     shape: (
         Annotated[
@@ -332,7 +311,7 @@ class Terrain(_Line):  # type: ignore[misc, valid-type]
     shortest: Annotated[float, Field(gt=0, le=1e13)] | None = None
     distance_units: Annotated[str, one_of("m", "km", "ft", "degrees")] | None = None
     height_units: HeightUnits = None
-    columns: GroundColumns | None = None
+    columns: Annotated[Columns, naming_columns(*_OF_THE_GROUND)] | None = None
 
     @property
     def is_on(self) -> bool:

@@ -5,11 +5,13 @@ from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
     Discriminator,
     Field,
+    InstanceOf,
     Tag,
     model_validator,
 )
@@ -44,6 +46,13 @@ def is_object(value: Any) -> bool:
         and kind.__module__.startswith(("xarray", "pandas"))
         for kind in type(value).__mro__
     )
+
+
+def as_plain(value: Any) -> Any:
+    """A path or a NumPy value as one of Python's own."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def spelling(value: Any, names: Iterable[str]) -> Any:
@@ -108,6 +117,7 @@ Factors = Annotated[
 class Table(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
     file_key: ClassVar[str] = ""  # the key that may name a file
+    alternatives: ClassVar[tuple[str, ...]] = ()  # keys of which each takes the place of the others
 
     @model_validator(mode="before")
     @classmethod
@@ -120,16 +130,13 @@ class Table(BaseModel):
             key = str(written).strip().lower()
             if key in table:
                 raise ValueError(f"gives {key} twice")
-            if isinstance(value, os.PathLike):
-                value = os.fspath(value)
-            elif key == cls.file_key and is_object(value):
-                value = Held(value)
-            elif hasattr(value, "tolist"):
-                value = value.tolist()
+            value = Held(value) if key == cls.file_key and is_object(value) else as_plain(value)
             field = cls.model_fields.get(key)
             if isinstance(value, bool) and field and field.annotation is not bool:
                 value = [None]  # pydantic would read true as 1, but every key refuses this
             table[key] = value
+        if len(given := [key for key in cls.alternatives if table.get(key) is not None]) > 1:
+            raise ValueError(f"has both {given[0]} and {given[1]}, which takes its place; keep one")
         return table
 
     def with_default(self, key: str, value: Any) -> Self:
@@ -137,3 +144,42 @@ class Table(BaseModel):
         if key not in self.model_fields_set:
             self.__dict__[key] = value
         return self
+
+
+Object = Annotated[InstanceOf[Held], Tag("object")]
+
+
+def _place(value: Any) -> Any:
+    is_pair = isinstance(value, list | tuple) and len(value) == 2
+    if not is_pair or not all(isinstance(degrees, int | float) for degrees in value):
+        raise ValueError("should be [latitude, longitude], in degrees")
+    if not (abs(value[0]) <= 90 and abs(value[1]) <= 360):
+        raise ValueError("should be a latitude from -90 to 90, then a longitude from -360 to 360")
+    return value
+
+
+Place = Annotated[tuple[float, float], BeforeValidator(_place)]
+
+
+class Frozen(dict[str, Any]):
+    """A small table within a table. A case is a key of caches, so it has a hash."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+
+def naming_columns(*quantities: str) -> AfterValidator:
+    """For a table that says which column or variable of a file holds each of these quantities."""
+
+    def checked(given: dict[str, Any]) -> Frozen:
+        for quantity, column in given.items():
+            if quantity.strip().lower() not in quantities:
+                raise ValueError(f"has no quantity {quantity!r}; it takes {', '.join(quantities)}")
+            if not (column >= 1 if type(column) is int else isinstance(column, str) and column.strip()):
+                raise ValueError(f"{quantity} should be a column's name, or its number from 1")
+        return Frozen({quantity.strip().lower(): column for quantity, column in given.items()})
+
+    return AfterValidator(checked)
+
+
+Columns = dict[str, Any]

@@ -10,7 +10,7 @@ from si_model.core.column.layers import Layers
 from si_model.core.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.core.column.states import MassColumn
 from si_model.core.equations.system import Operator, System, assemble
-from si_model.core.equations.wind import mass_flow
+from si_model.core.equations.wind import lifting, mass_flow
 from si_model.support.arrays import Array
 
 
@@ -44,7 +44,7 @@ def euler(layers: Layers, temperature: Array, acoustic_temperature: Array) -> Op
         [zero, buoyancy, zero[:, :1]],
     ]
     responses: list[list[Array]] = [
-        [heating + _advection(layers, temperature), heating],
+        [heating + lifting(layers, identity, temperature), heating],
         [s - CP_OVER_CV * identity, -CP_OVER_CV * identity],
         [-layers.column_mean()[None], zero[:1]],
     ]
@@ -55,7 +55,7 @@ def hydrostatic(layers: Layers, temperature: Array) -> Operator:
     heating = -R * temperature[:, None] / CP * layers.mean_above()
     return Operator(
         R * np.hstack([layers.integral_below(), _surface_force(layers, temperature)]),
-        np.vstack([heating + _advection(layers, temperature), -layers.column_mean()]),
+        np.vstack([heating + lifting(layers, np.eye(temperature.size), temperature), -layers.column_mean()]),
     )
 
 
@@ -64,11 +64,3 @@ def _surface_force(layers: Layers, temperature: Array) -> Array:
     b = layers.half_response
     below = np.triu(np.ones((temperature.size,) * 2), 1)
     return (temperature * b[1:] + below @ (temperature * np.diff(b)))[:, None]
-
-
-def _advection(layers: Layers, temperature: Array) -> Array:
-    """The vertical advection of T̄ by the mass flux M, as a matrix on D."""
-    size = temperature.size
-    flux = (layers.b_half[:, None] - np.tri(size + 1, size, -1)) * layers.thickness
-    carried = flux * np.r_[0, np.diff(temperature), 0][:, None]
-    return -(carried[1:] + carried[:-1]) / (2 * layers.thickness[:, None])

@@ -1,7 +1,5 @@
 """Wind over low ground, to first order in its height: each of its waves forces one wave of the air."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from si_model.core.case import is_semi_lagrangian
@@ -11,7 +9,6 @@ from si_model.core.column.states import MassColumn
 from si_model.core.equations.system import System
 from si_model.core.equations.wave import Wave
 from si_model.core.equations.wind import AtRest, layer_mean, mass_terms
-from si_model.core.schemes.steps import Equation
 from si_model.support.arrays import Array
 
 
@@ -40,40 +37,25 @@ def forcing(system: System, column: MassColumn, k: float) -> tuple[Array, Array]
     return system.scale(k) * (system.flow.carried @ rates), system.scale(k) * (system.flow.carried @ fetched)
 
 
-@dataclass(frozen=True)
-class Forced(Equation):
+def forced_wave(system: System, column: MassColumn, k: float) -> Wave:
     """A wave's equations with the ground's forcing. They stay linear, since a state has one more row.
 
     That row is the height of the ground under the state, in m.
     """
+    assert system.flow
+    wave = system.wave(k)
+    terms, fetched = forcing(system, column, k)
+    if is_semi_lagrangian(system.case):
+        terms = terms + 1j * k * system.advected(k, system.flow.speeds, fetched[:, None])[:, 0]
 
-    wave: Wave
-    terms: Array  # what the explicit terms gain
-    fetched: Array  # X°
+    def fetch(x: Array) -> Array:
+        at_rest = np.outer(fetched, x[-1])
+        return np.vstack([wave.upstream(x[:-1] + at_rest) - at_rest, x[-1]])
 
-    @classmethod
-    def of(cls, system: System, column: MassColumn, k: float) -> "Forced":
-        assert system.flow
-        terms, fetched = forcing(system, column, k)
-        if is_semi_lagrangian(system.case):
-            terms = terms + 1j * k * system.advected(k, system.flow.speeds, fetched[:, None])[:, 0]
-        return cls(system.wave(k), terms, fetched)
-
-    def explicit_terms(self, x: Array) -> Array:
-        return np.vstack([self.wave.explicit_terms(x[:-1]) + np.outer(self.terms, x[-1]), 0 * x[-1]])
-
-    def implicit_terms(self, x: Array) -> Array:
-        return np.vstack([self.wave.implicit_terms(x[:-1]), 0 * x[-1]])
-
-    def implicit_inverse(self, x: Array, tau: float) -> Array:
-        return np.vstack([self.wave.implicit_inverse(x[:-1], tau), x[-1]])
-
-    def damped(self, x: Array) -> Array:
-        return np.vstack([self.wave.damped(x[:-1]), x[-1]])
-
-    def upstream(self, x: Array) -> Array:
-        at_rest = np.outer(self.fetched, x[-1])
-        return np.vstack([self.wave.upstream(x[:-1] + at_rest) - at_rest, x[-1]])
-
-    def upstream_tendency(self, x: Array) -> Array:
-        return np.vstack([self.wave.upstream_tendency(x[:-1]), x[-1]])
+    return Wave(
+        np.pad(np.c_[wave.actual, terms], [(0, 1), (0, 0)]),
+        np.pad(wave.reference, (0, 1)),
+        None if wave.kept is None else np.r_[wave.kept, 1],
+        fetch,
+        lambda x: np.vstack([wave.upstream_tendency(x[:-1]), x[-1]]),
+    )

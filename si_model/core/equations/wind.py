@@ -8,6 +8,7 @@ import numpy as np
 
 from si_model.core.case import Case
 from si_model.core.column.constants import CP, CP_OVER_CV, CV, GRAVITY, R
+from si_model.core.column.layers import Layers
 from si_model.core.column.states import HeightColumn, MassColumn
 from si_model.support.arrays import Array
 
@@ -61,11 +62,10 @@ def _slip(column: MassColumn, ik: complex, q: Array) -> Array:
     return ik * (column.wind[:, None] - column.surface_wind) * q
 
 
-def _lifting(column: MassColumn, outflow: Array, profile: Array) -> Array:
+def lifting(layers: Layers, outflow: Array, profile: Array) -> Array:
     """−⟨M Δprofile⟩/Δπ, (L, any): a profile's advection by the mass flux M that this outflow makes."""
-    layers = column.actual
     thickness = layers.thickness[:, None]
-    flux = (layers.b_half[:, None] - np.tri(column.size + 1, column.size, -1)) @ (thickness * outflow)
+    flux = (layers.b_half[:, None] - np.tri(profile.size + 1, profile.size, -1)) @ (thickness * outflow)
     return -layer_mean(flux * _jumps(profile)) / thickness
 
 
@@ -94,9 +94,9 @@ def mass_terms(
         d_rate[-1] -= ik * wind[-1] * rest.w / depth[-1]
     heating = -R * t_bar * (s / CP if hydrostatic else chi / CV)
     return [
-        ik * _lifting(column, divergence + c * slip, column.wind) - ik * wind * divergence,
+        ik * lifting(column.actual, divergence + c * slip, column.wind) - ik * wind * divergence,
         d_rate,
-        heating + _lifting(column, c * slip, column.temperature) - ik * wind * (t + rest.temperature),
+        heating + lifting(column.actual, c * slip, column.temperature) - ik * wind * (t + rest.temperature),
         s - CP_OVER_CV * chi - ik * wind * p,
         -ik * column.surface_wind * (q + rest.q),
     ]
@@ -107,8 +107,8 @@ def _vertical_advection(column: MassColumn, ik: complex, x: list[Array]) -> list
     assert column.wind is not None
     divergence, d, _, p, q = x
     outflow = divergence + column.mass_response[:, None] * _slip(column, ik, q)
-    on_divergence = ik * _lifting(column, outflow, column.wind)
-    return [on_divergence, 0 * d, _lifting(column, outflow, column.temperature), 0 * p, 0 * q]
+    on_divergence = ik * lifting(column.actual, outflow, column.wind)
+    return [on_divergence, 0 * d, lifting(column.actual, outflow, column.temperature), 0 * p, 0 * q]
 
 
 def _grid_point_quantities(column: MassColumn, x: list[Array]) -> Array:

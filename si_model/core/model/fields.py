@@ -9,6 +9,7 @@ from si_model.core.column.constants import CP, CP_OVER_CV, GRAVITY, R
 from si_model.core.column.differences import differences, u_offset
 from si_model.core.column.layout import DIVERGENCE, PRESSURE, VERTICAL
 from si_model.core.column.states import Column, HeightColumn, MassColumn
+from si_model.core.model.kernels.mass_tables import shear_term
 from si_model.core.model.kernels.terrain_tables import x_weights
 from si_model.core.model.slice import Slice
 from si_model.support.arrays import Array
@@ -74,9 +75,7 @@ def _d_of_shear(column: MassColumn, t: Array, q: Array) -> Array:
     assert column.wind is not None
     layers = column.actual
     t_bar = column.temperature[:, None]
-    mass_per_q = np.diff(layers.b_half) * layers.surface_pressure
-    slip = column.wind - column.surface_wind
-    s = (np.cumsum(mass_per_q * slip) - slip * np.cumsum(mass_per_q)) / layers.full
+    s = shear_term(layers, column.wind - column.surface_wind)
     rise = (
         column.depth[:, None] * t / t_bar + R / GRAVITY * t_bar * np.diff(layers.half_response)[:, None] * q
     )

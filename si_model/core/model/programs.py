@@ -6,7 +6,7 @@ one has a whole sound step as one instruction. The one-step property test holds 
 
 from collections.abc import Iterable
 
-from si_model.core.case import Case, is_semi_lagrangian
+from si_model.core.case import Case
 from si_model.core.column.states import Column
 from si_model.core.model.kernels.operations import (
     ACTUAL,
@@ -33,9 +33,9 @@ _STATES = (NOW, PREVIOUS)
 _TERMS = (TERMS_NOW, TERMS_PREVIOUS)
 
 
-def program_for(case: Case, column: Column, step: Step) -> Program:
+def program_for(case: Case, column: Column, step: Step, fetches: bool) -> Program:
+    """`fetches` is whether a wind carries the state along semi-Lagrangian trajectories."""
     program = Program(step)
-    fetches = column.wind is not None and is_semi_lagrangian(case)
     if isinstance(step, SplitExplicitStep):
         _split_explicit(program, step)
         return program

@@ -15,7 +15,7 @@ from si_model.core.column.states import Column, MassColumn
 from si_model.core.model.kernels.height_tables import height_tables
 from si_model.core.model.kernels.hydrostatic_tables import hydrostatic_tables
 from si_model.core.model.kernels.lanes import WIDTH, aligned_zeros
-from si_model.core.model.kernels.mass_tables import identity_tables, mass_tables, vertical_tables
+from si_model.core.model.kernels.mass_tables import mass_tables, vertical_tables
 from si_model.core.model.kernels.semi_lagrangian import fetching_slabs
 from si_model.core.model.kernels.sound_tables import sound_tables
 from si_model.core.model.kernels.stepping import compiled_loop
@@ -58,7 +58,8 @@ class Slice:
 
         held = self._held()
         blocks = math.ceil(held.size * self.parts / WIDTH)
-        self._program = program_for(case, column, self.step)
+        fetches = column.wind is not None and is_semi_lagrangian(case)
+        self._program = program_for(case, column, self.step, fetches)
         self.state = aligned_zeros((blocks, self._program.levels, FIELDS, column.size + 1, WIDTH))
         self.exponents = np.zeros(blocks * WIDTH // self.parts, np.int64)
         self.history = np.zeros((self.last_step // self.stride + 1, self.exponents.size))
@@ -69,7 +70,6 @@ class Slice:
             self._rates[:] = self.step.span * damping.diffusion, self.step.span * damping.sponge
         self._weights = norm_weights(column)
 
-        fetches = column.wind is not None and is_semi_lagrangian(case)
         fused = not self._program.applies_terms
         tables = [_tables(case, column, self.step, tau, fused) for tau in self._program.taus or [1.0]]
         kernels, levels, constants, bands = zip(*tables, strict=True)
@@ -218,11 +218,11 @@ def _tables(case: Case, column: Column, step: Step, tau: float, fused: bool) -> 
         assert isinstance(column, MassColumn)
         return sound_tables(case, column, step, tau)
     if case.scheme.implicit == "none":
-        return identity_tables(column.size)
+        return vertical_tables(column, 0)
     beta = case.scheme.implicit_weight
     arguments = beta * tau, 1 / beta if fused else 0.0
     if not isinstance(column, MassColumn):
         return height_tables(case, column, *arguments)
     if case.scheme.implicit == "vertical":
-        return vertical_tables(case, column, *arguments)
+        return vertical_tables(column, beta * tau)
     return (mass_tables if case.equations.system == "euler" else hydrostatic_tables)(case, column, *arguments)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from si_model.core.case.file_columns import Columns
+from si_model.core.case.values import Columns
 from si_model.files.formats.foreign import PYTHON, foreign
 from si_model.files.tables.identifying import NoTable, UnknownColumns
 from si_model.files.tables.text import Source
@@ -29,7 +29,7 @@ def hinting(source: Source, table: str, key: str, example: str, columns: Columns
             raise
         hint = ""
         if isinstance(cause, UnknownColumns) and columns:
-            given = ", ".join(f"{quantity} = {name!r}" for quantity, name in columns if name is not None)
+            given = ", ".join(f"{quantity} = {name!r}" for quantity, name in columns.items())
             hint = f"{key} ({given}) does not pick all that is needed from these; correct it, or "
         elif isinstance(cause, UnknownColumns):
             value = ", ".join(f'{quantity} = "NAME"' for quantity in example.split())

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from si_model.core.case import Levels, limits
-from si_model.core.case.file_columns import Columns
+from si_model.core.case.values import Columns
 from si_model.core.column.constants import P00
 from si_model.files.formats import listing, model_levels, namelist, nested, netcdf
 from si_model.files.formats.foreign import refuse_foreign

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from si_model.core.case.file_columns import Columns
+from si_model.core.case.values import Columns
 from si_model.files.tables import cells
 from si_model.files.tables.names import KNOWN, LEVEL, STANDARD, Named, Names, plain
 from si_model.support.arrays import Array
@@ -55,7 +55,7 @@ def field(written: str, unit: str | None = None, standard: str = "", description
 
 def with_columns(forms: Sequence[Names], columns: Columns | None) -> Sequence[Names]:
     """The forms that hold the most of the quantities in `columns`, which then go by those names alone."""
-    given = {quantity: Given([column]) for quantity, column in columns or () if column is not None}
+    given = {quantity: Given([column]) for quantity, column in (columns or {}).items()}
     most = max(len(given.keys() & form.keys()) for form in forms)
     return [
         {quantity: given.get(quantity, names) for quantity, names in form.items()}

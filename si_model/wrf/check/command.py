@@ -12,7 +12,7 @@ from si_model.support.errors import InputError, warn
 from si_model.support.progress import Update, progress_bar
 from si_model.support.threads import Work, cores, threaded
 from si_model.wrf.check.crash import diagnose
-from si_model.wrf.check.findings import Findings, examine
+from si_model.wrf.check.findings import THICK_LAYER, Findings, examine
 from si_model.wrf.check.fixes import find_fixes
 from si_model.wrf.check.lines import offer_of
 from si_model.wrf.check.stops import Setup, Stop, find_stops
@@ -25,8 +25,6 @@ from si_model.wrf.run.ground import Grounds
 from si_model.wrf.run.registry import SETTINGS, with_values
 from si_model.wrf.run.rsl_log import read_logs
 from si_model.wrf.run.survey import Survey
-
-THICK_LAYER = 50  # m: the dzbot that cured every large-eddy run
 
 
 def check_run(run: Run, progress: bool) -> Check:

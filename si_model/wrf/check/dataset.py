@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from si_model.commands.dataset import described, stamp
-from si_model.commands.report import plain
+from si_model.commands.dataset import described, on_a_map, stamp
+from si_model.commands.report import Report, plain
 from si_model.core.case import Case
-from si_model.support.words import one_line
 from si_model.wrf.check import wording
 from si_model.wrf.check.findings import Findings
+from si_model.wrf.check.report import whole_text
 from si_model.wrf.check.value import Check
 
 # Each figure of a domain: its units and its long name.
@@ -25,14 +25,12 @@ FIGURES = {
     "gamma_slope": ("1", "growth per step at the effective slope"),
     "strongest_wind": ("m s-1", "strongest wind in the files"),
     "dt_limit_blow_up": ("s", "step up to which nothing blows up, if that is under twice the step"),
-    "assumed_wind_limit": ("m s-1", "wind up to which the step holds, if it blows up in the assumed jet"),
     "vertical_courant": ("1", "largest vertical Courant number"),
-    "courant_limit": ("1", "vertical Courant number up to which the scheme holds"),
     "courant_i": ("1", "place of the largest vertical Courant number from the west, counted from 1"),
     "courant_j": ("1", "its place from the south, counted from 1"),
     "courant_k": ("1", "its half level, counted from 1 at the ground"),
 }
-_OF_A_MESSAGE = ("domain", "i", "j", "k", "w", "courant")
+_PLACE = ("domain", "i", "j", "k")  # of a CFL message
 
 
 def check_data(check: Check) -> dict[str, Any]:
@@ -48,7 +46,6 @@ def check_data(check: Check) -> dict[str, Any]:
         "ending": check.log and check.log.ending,
         "log": _of_the_message(check),
         "answer": "\n".join(wording.answer(check)),
-        "remedy": wording.remedy(check),
         "untested": wording.untested(check),
     }
 
@@ -61,8 +58,6 @@ def _of_a_domain(domain: Findings) -> dict[str, Any]:
         "at_risk": domain.at_risk,
         "cause": domain.cause,
         **dict.fromkeys(FIGURES),
-    }
-    data |= {
         "dx": float(f"{domain.dx:.12g}"),
         "dt": domain.case.scheme.dt,
         "effective_slope": survey.slope,
@@ -70,9 +65,7 @@ def _of_a_domain(domain: Findings) -> dict[str, Any]:
         "gamma_slope": domain.slope.gamma,
         "strongest_wind": survey.strongest_wind,
         "dt_limit_blow_up": domain.step_limit or None,
-        "assumed_wind_limit": domain.wind_limit,
         "vertical_courant": domain.courant,
-        "courant_limit": domain.courant_limit,
     }
     if survey.slope is not None:
         data |= {"slope_i": survey.steepest[1] + 1, "slope_j": survey.steepest[0] + 1}
@@ -84,8 +77,7 @@ def _of_a_domain(domain: Findings) -> dict[str, Any]:
 def _of_the_message(check: Check) -> dict[str, Any] | None:
     if not (check.log and check.log.message and check.diagnosis):
         return None
-    data = {name: plain(getattr(check.log.message, name)) for name in (*_OF_A_MESSAGE, "time")}
-    return data | check.diagnosis._asdict()
+    return {name: getattr(check.log.message, name) for name in _PLACE} | check.diagnosis._asdict()
 
 
 def check_dataset(check: Check) -> xr.Dataset:
@@ -104,34 +96,19 @@ def check_dataset(check: Check) -> xr.Dataset:
         variables[name] = described("domain", np.array(column(name), float), units, long_name)
     coordinates = {"domain": described("domain", np.array(column("domain"), np.int32), "1", "domain number")}
     for domain in check.domains:
-        _add_map(domain, variables, coordinates)
+        if domain.survey.slopes is not None:
+            variables[f"slope_map_d{domain.number:02}"] = on_a_map(
+                domain.number, domain.survey.slopes, "1", "effective slope"
+            )
 
-    attributes = {name: data[name] or "" for name in ("outcome", "ending", "answer", "remedy", "untested")}
+    attributes = {name: data[name] or "" for name in ("outcome", "ending", "answer", "untested")}
     attributes |= {name: json.dumps(data[name]) for name in ("stops", "fixes", "smoothing")}
-    attributes["namelist"] = one_line(check.run.namelist.name)
     if log := data["log"]:
-        for name in _OF_A_MESSAGE:
+        for name in _PLACE:
             long_name = f"{name} of the CFL message that tells the cause"
-            units = "m s-1" if name == "w" else "1"
-            variables[f"log_{name}"] = described((), np.array(log[name], float), units, long_name)
-        attributes |= {f"log_{name}": log[name] or "" for name in ("cause", "suspect", "time")}
+            variables[f"log_{name}"] = described((), np.array(log[name], float), "1", long_name)
+        attributes |= {f"log_{name}": log[name] or "" for name in ("cause", "suspect")}
     cases = [one.case for one in sorted(check.domains, key=lambda one: not one.causes)] or [Case()]
-    return xr.Dataset(variables, coordinates, stamp("check", cases[0], **attributes))
-
-
-def _add_map(
-    domain: Findings, variables: dict[str, xr.Variable], coordinates: dict[str, xr.Variable]
-) -> None:
-    ground = domain.survey.ground
-    if ground is None:
-        return
-    suffix = f"d{domain.number:02}"
-    dims = f"south_north_{suffix}", f"west_east_{suffix}"
-    variables[f"slope_map_{suffix}"] = described(
-        dims, np.float32(domain.survey.slopes), "1", "effective slope"
-    )
-    if ground.places:
-        for name, values, way in zip(
-            ("latitude", "longitude"), ground.places, ("north", "east"), strict=True
-        ):
-            coordinates[f"{name}_{suffix}"] = described(dims, values, f"degrees_{way}", name, name)
+    result = xr.Dataset(variables, coordinates, stamp("check", cases[0], **attributes))
+    result.encoding["report"] = Report(data, whole_text(check))
+    return result

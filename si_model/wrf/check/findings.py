@@ -21,6 +21,7 @@ REACH = 2  # the multiple of the step up to which its limit is sought
 # A large-eddy run is at risk on thinner layers over steeper ground. Both were chosen after seeing WRF's runs.
 THIN_LAYER = 40.0  # m
 EDDY_SLOPE = 0.5
+THICK_LAYER = 50  # m: the dzbot that cured every such run
 
 
 @dataclass(frozen=True)

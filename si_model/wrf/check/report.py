@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from si_model.commands.report import Report, joined, shown, tabulated
+from si_model.commands.report import joined, shown, tabulated
 from si_model.support.words import kilometres, rounded_down
-from si_model.wrf.check.dataset import check_data
+from si_model.wrf.check import wording
 from si_model.wrf.check.findings import REACH, Findings
 from si_model.wrf.check.lines import Offer
 from si_model.wrf.check.value import Check
@@ -15,20 +15,19 @@ from si_model.wrf.run.registry import SETTINGS, as_text
 _HEADER = ["domain", "dx", "step", "slope", "holds up to", "wind", "step limit in it", "vertical Courant"]
 
 
-def check_report(check: Check) -> Report:
-    data = check_data(check)
+def whole_text(check: Check) -> str:
+    remedy = wording.remedy(check)
     fixes = []
     for number, fix in enumerate(check.fixes):
         opening = "Or else set this" if number else "To fix it, set this in namelist.input"
         fixes += [f"{opening}. It {fix.cost}.", *_under_their_groups(fix.values)]
-    text = joined(
-        *data["answer"].split("\n"),
+    return joined(
+        *wording.answer(check),
         "\n".join(fixes),
-        "\n".join(_smoothing(check, check.smoothing, data["remedy"])) if check.smoothing else data["remedy"],
+        "\n".join(_smoothing(check, check.smoothing, remedy)) if check.smoothing else remedy,
         tabulated(_HEADER, list(map(_row, check.domains))) if check.domains else "",
-        data["untested"],
+        wording.untested(check),
     )
-    return Report(data, text)
 
 
 def _under_their_groups(values: Mapping[str, Any]) -> Iterator[str]:

@@ -8,7 +8,7 @@ from si_model.commands.separate_figures import FINE_GRID_WORDS
 from si_model.core.case.steps import sound_steps
 from si_model.support.words import in_a_list, numbered, one_line, rounded_down, safe_steepness, steepness
 from si_model.wrf.check.crash import NEAR
-from si_model.wrf.check.findings import EDDY_SLOPE, REACH, THIN_LAYER, Findings
+from si_model.wrf.check.findings import EDDY_SLOPE, THICK_LAYER, THIN_LAYER, Findings
 from si_model.wrf.check.value import Check
 from si_model.wrf.run.omissions import has_a_moving_nest
 
@@ -38,7 +38,7 @@ def answer(check: Check) -> list[str]:
         gaps = ", and ".join(_untested_ground(check))
         paragraphs.append([f"This is no all-clear: {gaps}.", "The other tests found no fault."])
     if not paragraphs:
-        paragraphs.append(list(_all_holds(check.domains)))
+        paragraphs.append(["All holds in the tests made here."])
     if doubts := ", and ".join(_doubts(check)):
         joint = "but" if check.outcome == "holds" else "and"
         paragraphs[0][0] = f"{paragraphs[0][0].removesuffix('.')}, {joint} {doubts}."
@@ -126,28 +126,6 @@ def _blow_up(domain: Findings) -> Iterator[str]:
         opening = "It will also blow up"
 
 
-def _all_holds(domains: Sequence[Findings]) -> Iterator[str]:
-    yield "All holds in the tests made here."
-    factor, words = min((margin for domain in domains for margin in _margins(domain)), default=(0, ""))
-    if factor >= 2:
-        yield f"The least margin is a factor of {rounded_down(factor, 2):g}, in {words}."
-    elif factor >= 1:
-        yield f"The least margin is {math.floor(100 * (factor - 1))}%, in {words}."
-
-
-def _margins(domain: Findings) -> Iterator[tuple[float, str]]:
-    """Each factor by which something could grow before the domain blows up, and what that is."""
-    of = f"of domain {domain.number}"
-    if domain.survey.slope and domain.slope.limit and domain.survey.slope > 0.005:
-        yield domain.slope.limit / domain.survey.slope, f"the slope {of}"
-    if domain.step_limit is not None:
-        yield domain.step_limit / domain.case.scheme.dt, f"the step {of}"
-    elif domain.has_own_wind:
-        yield REACH, f"the step {of}, for which no longer one was tried"
-    if domain.courant and domain.courant_limit:
-        yield domain.courant_limit / domain.courant, f"the vertical Courant number {of}"
-
-
 def _without_margin(domains: Sequence[Findings]) -> Iterator[str]:
     for domain in domains:
         step = f"The step of domain {domain.number}"
@@ -157,7 +135,7 @@ def _without_margin(domains: Sequence[Findings]) -> Iterator[str]:
         if domain.thin_layer:
             yield f"The lowest layer of domain {domain.number} is {domain.thin_layer:.0f} m deep."
             yield f"With km_opt = 2 or 3, layers under {THIN_LAYER:g} m can blow up on slopes over"
-            yield f"{EDDY_SLOPE:g}. Thicken it to 50 m, with dzbot or in eta_levels."
+            yield f"{EDDY_SLOPE:g}. Thicken it to {THICK_LAYER} m, with dzbot or in eta_levels."
         is_in_a_gap = domain.step_limit is not None and domain.step_limit < domain.case.scheme.dt
         if is_in_a_gap and not {"wind", "sound"} & set(domain.causes):
             yield f"{step} has no margin: a shorter one, just over {domain.step_limit:g} s, blows up,"

@@ -13,7 +13,7 @@ from si_model.files.formats.wrf_namelist import Domain, Placeholder, WrfSettings
 from si_model.files.resolving import Files
 from si_model.files.tables.text import naming
 from si_model.support.errors import InputError
-from si_model.support.words import one_line
+from si_model.support.words import in_a_list, one_line
 from si_model.wrf.dialect import DIALECT
 from si_model.wrf.run import keys
 from si_model.wrf.run.files import Run
@@ -28,15 +28,6 @@ _EVERY_CASE = {
     "atmosphere.temperature": "us1976",
 }
 _ASSUMED_WIND = {"wind.profile": "jet", "origin.assumed_wind": True}
-# The settings from which each key comes, for an error in its value.
-_SOURCES = dict(DIALECT.names) | {
-    "scheme.dt": "time_step, or the adaptive step, and parent_time_step_ratio",
-    "grid.dx": "dx, dy and parent_grid_ratio",
-    "origin.step_ratio": "parent_time_step_ratio",
-    "origin.grid_ratio": "parent_grid_ratio",
-    "sponge.rates": "dampcoef",
-    "run.forecast_length": "run_days, run_hours, run_minutes and run_seconds",
-}
 
 
 class DomainCase(NamedTuple):
@@ -126,10 +117,11 @@ def _blaming(run: Run, given: dict[str, Any]) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        key = re.match(r"\w+\.\w+", str(error))
-        if not key or key[0] in given or key[0] not in _SOURCES:
+        key = re.split("[ ,:]", str(error))[0]
+        names = f"{DIALECT.names.get(key, '')} {DIALECT.sources.get(key, '')}".split()
+        if key in given or not names:
             raise
-        raise InputError(f"{run.namelist}: {error}. That value comes from {_SOURCES[key[0]]}") from None
+        raise InputError(f"{run.namelist}: {error}. That value comes from {in_a_list(names)}") from None
 
 
 def _found(finders: keys.Finders, given: dict[str, Any]) -> dict[str, Any]:

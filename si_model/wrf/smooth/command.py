@@ -1,10 +1,13 @@
 """Smoothing the domains of a WRF run that need it, and those whose ground has to move with them."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 
+from si_model.commands.pictures import drawn
 from si_model.files.formats.wrf_namelist import Domain
 from si_model.support.arrays import Array
 from si_model.support.errors import InputError
@@ -12,9 +15,6 @@ from si_model.support.progress import progress_bar
 from si_model.support.words import steepness
 from si_model.wrf.check.command import with_levels_that_start
 from si_model.wrf.check.steep_ground import (
-    EPSSM,
-    holds_with_margin,
-    larger_epssm,
     slope_test,
     slope_with_margin,
 )
@@ -23,14 +23,24 @@ from si_model.wrf.run.files import Run, described
 from si_model.wrf.run.ground import Grounds
 from si_model.wrf.run.survey import Survey
 from si_model.wrf.smooth import copies
+from si_model.wrf.smooth.dataset import smoothing_dataset
 from si_model.wrf.smooth.method import Aim, smoothed
+from si_model.wrf.smooth.picture import draw_smoothing
 from si_model.wrf.smooth.value import Smoothed, Smoothing, Tested
 
 ROUNDS = 8  # of smoothing. A limit is that at the steepest point, which smoothing can move
 
 
-def smooth_run(run: Run, folder: Path, slope: float | None, progress: bool) -> Smoothing:
-    """What to write into `folder`. `slope` takes the place of each domain's own target."""
+def smooth_run(run: Run, folder: Path, slope: float | None, progress: bool) -> xr.Dataset:
+    """Write the smoothed copies into `folder`. `slope` takes the place of each domain's own target."""
+    smoothing = Smoothing(run, folder, list(_in_rounds(run, folder, slope, progress)))
+    result = smoothing_dataset(smoothing)
+    if smoothing.changed:
+        copies.write_copies(smoothing, drawn(draw_smoothing, result))
+    return result
+
+
+def _in_rounds(run: Run, folder: Path, slope: float | None, progress: bool) -> Iterator[Smoothed]:
     sources = {domain.number: paths for domain in run.domains if (paths := run.ground_paths(domain))}
     if not sources:
         raise InputError(
@@ -66,17 +76,14 @@ def smooth_run(run: Run, folder: Path, slope: float | None, progress: bool) -> S
             grounds = replace(grounds, heights=old | grounds.heights)
             grounds = smoothed(grounds, aims, sea, lambda excess: update(round(100 / excess)))
         after = [_tested(started, domain, surveyed(grounds, domain, {})) for domain in run.domains]
-    done = []
     for domain, first, last in zip(run.domains, before, after, strict=True):
         number = domain.number
         one = Smoothed(first, last, aims[domain].slope if domain in aims else None)
         if number in old and not np.array_equal(np.float32(old[number]), grounds.heights[number]):
-            spare = _sparing_epssm(first) if first.slope.lacks_margin and not slope else None
             one = Smoothed(
-                first, last, one.target, tuple(sources[number]), old[number], grounds.heights[number], spare
+                first, last, one.target, tuple(sources[number]), old[number], grounds.heights[number]
             )
-        done.append(one)
-    return Smoothing(run, folder, done)
+        yield one
 
 
 def _tested(run: Run, domain: Domain, survey: Survey) -> Tested:
@@ -100,10 +107,3 @@ def _target(domain: Tested, wanted: float | None) -> float | None:
         f"the step of domain {domain.case.origin.domain} holds no slope at all, so smoothing cannot help; "
         "run `si-model check`, and fix the step first"
     )
-
-
-def _sparing_epssm(domain: Tested) -> float | None:
-    for epssm in larger_epssm(domain.case):
-        if holds_with_margin(domain.case.replace({EPSSM: epssm}), domain.survey.slope or 0, domain.longest):
-            return epssm
-    return None

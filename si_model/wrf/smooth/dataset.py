@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from si_model.commands.dataset import described, stamp
+from si_model.commands.dataset import described, on_a_map, stamp
+from si_model.commands.report import Report, joined
 from si_model.wrf.smooth import wording
 from si_model.wrf.smooth.value import Smoothed, Smoothing
 
@@ -14,7 +15,6 @@ FIGURES = {
     "target": ("1", "effective slope down to which the ground was smoothed"),
     "slope_before": ("1", "largest effective slope before"),
     "slope_after": ("1", "largest effective slope after"),
-    "slope_limit": ("1", "effective slope up to which the step holds on the new ground"),
     "points_moved": ("1", "number of points that moved by over 1 m"),
     "largest_change": ("m", "largest change of the ground"),
     "rms_change": ("m", "root-mean-square change of the ground"),
@@ -28,35 +28,29 @@ def _of_a_domain(smoothing: Smoothing, domain: Smoothed) -> dict[str, Any]:
         "target": domain.target,
         "slope_before": domain.before.survey.slope,
         "slope_after": domain.after.survey.slope,
-        "slope_limit": domain.after.slope.limit,
         "points_moved": domain.points_moved,
         "largest_change": domain.largest_change,
         "rms_change": domain.rms_change,
     }
 
 
-def smoothing_data(smoothing: Smoothing) -> dict[str, Any]:
-    domains = [_of_a_domain(smoothing, domain) for domain in smoothing.domains]
-    return {"domains": domains, "answer": "\n".join(wording.answer(smoothing))}
-
-
 def smoothing_dataset(smoothing: Smoothing) -> xr.Dataset:
-    data = smoothing_data(smoothing)
-    domains = data["domains"]
+    domains = [_of_a_domain(smoothing, domain) for domain in smoothing.domains]
     variables = {
         name: described("domain", np.array([one[name] for one in domains], float), units, long_name)
         for name, (units, long_name) in FIGURES.items()
     }
-    for domain in smoothing.changed:
-        suffix = f"d{domain.number:02}"
-        dims = f"south_north_{suffix}", f"west_east_{suffix}"
-        variables[f"height_{suffix}"] = described(dims, np.float32(domain.height), "m", "new ground")
-        variables[f"change_{suffix}"] = described(dims, np.float32(domain.change), "m", "new less old ground")
-    numbers = np.array([one["domain"] for one in domains], np.int32)
-    attributes = stamp(
-        "smoothing",
-        (smoothing.changed or smoothing.domains)[0].after.case,
-        answer=data["answer"],
-        files="\n".join(path for one in domains for path in one["files"]),
+    variables["domain"] = described(
+        "domain", np.array([one["domain"] for one in domains], np.int32), "1", "domain number"
     )
-    return xr.Dataset(variables, {"domain": described("domain", numbers, "1", "domain number")}, attributes)
+    for one in smoothing.changed:
+        variables[f"height_d{one.number:02}"] = on_a_map(one.number, one.height, "m", "new ground")
+        variables[f"change_d{one.number:02}"] = on_a_map(one.number, one.change, "m", "new less old ground")
+    answer = wording.answer(smoothing)
+    files = "\n".join(path for one in domains for path in one["files"])
+    case = (smoothing.changed or smoothing.domains)[0].after.case
+    result = xr.Dataset(variables, attrs=stamp("smoothing", case, answer="\n".join(answer), files=files))
+    words, command = wording.next_steps(smoothing)
+    data = {"domains": domains, "answer": result.answer, "check": command or None}
+    result.encoding["report"] = Report(data, joined(*answer), command and f"{joined(words)}\n  {command}")
+    return result

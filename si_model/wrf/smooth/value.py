@@ -35,7 +35,6 @@ class Smoothed:
     sources: tuple[Path, ...] = ()  # the files to copy
     old_height: Array | None = None  # m, in those files
     height: Array | None = None  # m, to write into their copies
-    sparing_epssm: float | None = None  # the least that would hold the ground as it was
 
     @property
     def number(self) -> int:

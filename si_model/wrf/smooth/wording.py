@@ -8,16 +8,13 @@ from si_model.wrf.smooth.copies import PICTURE
 from si_model.wrf.smooth.value import Smoothed, Smoothing
 
 MOST_NAMED = 8  # met_em files of a domain. One is enough for `check`
+_SPARING = f"You may spare the ground: epssm = {SMOOTHING_EPSSM:g} holds steeper slopes, and costs no time."
 
 
 def answer(smoothing: Smoothing) -> list[str]:
-    paragraphs = [
-        f"You can spare the ground of domain {domain.number}: with epssm = {domain.sparing_epssm:g} it holds "
-        "as it is, and that costs no time."
-        for domain in smoothing.changed
-        if domain.sparing_epssm
-    ]
-    paragraphs += [" ".join(_of_a_domain(domain)) for domain in smoothing.changed]
+    paragraphs = [" ".join(_of_a_domain(domain)) for domain in smoothing.changed]
+    if any(one.target and one.after.case.scheme.off_centring < SMOOTHING_EPSSM for one in smoothing.changed):
+        paragraphs.insert(0, _SPARING)
     if not paragraphs:
         paragraphs.append("No domain needs smoothing, so nothing was written.")
     if numbers := [domain.number for domain in smoothing.domains if domain.after.slope.gamma is None]:
@@ -35,19 +32,12 @@ def _of_a_domain(domain: Smoothed) -> Iterator[str]:
     yield f"In domain {domain.number}, {domain.points_moved} of the {size} points moved by over 1 m."
     yield f"The largest change is {domain.largest_change:.0f} m, and the root mean square is"
     yield f"{domain.rms_change:.1f} m."
-    old, new = (f"{height.max():.0f} m" for height in (domain.old_height, domain.height))
-    yield (
-        f"The highest summit stays at {old}."
-        if old == new
-        else f"The highest summit went from {old} to {new}."
-    )
+    yield f"The highest summit was at {domain.old_height.max():.0f} m, and is at {domain.height.max():.0f} m."
     before, after = (steepness(one.survey.slope or 0) for one in (domain.before, domain.after))
     yield f"The slope went from {before} to {after}."
     if not domain.target:
         yield "It moved because it shares ground with a domain that was too steep."
     yield _outcome(domain)
-    if domain.target and not domain.sparing_epssm and domain.after.case.scheme.off_centring < SMOOTHING_EPSSM:
-        yield f"With epssm = {SMOOTHING_EPSSM:g}, the step holds steeper ground, and the run is safer."
 
 
 def _outcome(domain: Smoothed) -> str:

@@ -84,15 +84,13 @@ def test_advice_leads_with_the_window_around_the_users_own_step(cli):
     assert result["longest_stable_dt"] == result["dt_windows"][0][1] < low
 
 
-def test_the_diffusion_offered_is_near_the_weakest_and_its_cost_is_given(cli):
+def test_the_diffusion_offered_is_near_the_weakest(cli):
     keys = SMALL | {"reference__temperature": 460}
     cures = {cure["key"]: cure for cure in cli("advise", *settings_of(**keys), "--json").json["cures"]}
     cure = cures["diffusion.time"]
     time = float(cure["value"])
     assert cure["stable"] and "scheme.implicit_weight" in cures
     assert [is_stable(case_with(**keys), "diffusion.time", x * time) for x in (1, 1.7)] == [True, False]
-    # A wave of 10 Δx feels a fifth to the fourth power of the shortest one's rate.
-    assert cure["damping_time"] == pytest.approx(5**4 * time, rel=0.1)
 
 
 @pytest.mark.filterwarnings("ignore::si_model.InputWarning")
@@ -130,7 +128,7 @@ def test_a_log_gets_two_lines_of_progress_a_minute_with_the_time_left(monkeypatc
             update(now)
     lines = capsys.readouterr().err.splitlines()
     assert len(lines) == 4
-    assert lines[-1].endswith("124/300, about 3 min left at this pace")
+    assert "124/300, about 2.93 min left" in lines[-1]
 
 
 def test_a_weak_and_narrow_first_band_is_the_limit():
@@ -172,25 +170,30 @@ def test_a_run_that_cannot_tell_confirms_no_cure(cli):
     keys = {"grid__levels": 8, "grid__nx": 4, "atmosphere__temperature": 225, "equations__vertical": "d_hat"}
     finished = cli("advise", *settings_of(**keys, run__forecast_length=3e7), "--json")
     assert finished.json["cures"][0]["stable"]
-    assert finished.json["confirmed"] is finished.json["confirmation_decided"] is False
+    assert finished.json["confirmed"] is False
 
 
 def test_a_value_that_any_trial_refutes_is_in_no_window():
     """Whether the screens or the verdict see a failure, and wherever it lies."""
     refuted = set()
 
-    class Question:
-        def screens(self, values, thorough, near=None):
-            return [self.failed(value, value > 80 or (thorough and 40 < value < 50)) for value in values]
+    class Trials:
+        def each(self, task, values):
+            return [task(self, value) for value in values]
 
-        def verdict(self, value):
-            return self.screens([value], True)[0] or self.failed(value, value < 12 or 60 < value < 62)
+        def failure(self, change, thorough, near=None):
+            return self.failed(change["x"], change["x"] > 80 or (thorough and 40 < change["x"] < 50))
+
+        def judged_failure(self, change):
+            return self.failure(change, True) or self.failed(
+                change["x"], change["x"] < 12 or 60 < change["x"] < 62
+            )
 
         def failed(self, value, fails):
             refuted.update([value] * fails)
             return fails
 
-    search = Search(Question(), range(1, 101), Precision(0, stride=5, digits=2))
+    search = Search(Trials(), "x", range(1, 101), Precision(0, stride=5, digits=2))
     assert (search.limit(61), search.limit(70), search.limit(5)) == (60, 80, None)
     found = search.windows()
     assert found == [(12, 40), (50, 60), (62, 80)] and search.first_limit() == 40

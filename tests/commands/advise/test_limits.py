@@ -61,9 +61,8 @@ def test_the_end_of_the_scan_is_no_limit(cli):
     assert result["dt_limit"] is result["dt_limit_blow_up"] is None
     assert result["longest_stable_dt"] == result["dt_windows"][0][1] and "no limit was found" in said
     assert "only in calm air over flat ground" in said
-    offers = re.findall(r"`(--set[^`]*)`", said)
-    results = [cli("analyse", *settings_of(**SMALL), *offer.split(), "--json").json for offer in offers]
-    assert "courant_number" in results[0] and "mode_x" in results[1]
+    (offer,) = re.findall(r"`(--set[^`]*)`", said)
+    assert not cli("analyse", *settings_of(**SMALL), *offer.split(), "--json").json["stable"]
 
 
 def test_the_scan_goes_low_enough_to_find_a_window(cli):
@@ -88,7 +87,6 @@ def test_a_split_explicit_limit_has_a_cause_and_an_updraught(cli, keys, cause):
     assert "blow-up" not in opening(SPLIT | keys, scheme__dt=limit)
     assert "blow-up" in opening(SPLIT | keys, scheme__dt=1.01 * limit)
     assert f"comes from {cause}" in said and said.count("updraught") == 1
-    assert ("More sound steps" in said) == (cause == "sound")
 
 
 def test_the_first_band_is_the_limit_from_any_step_even_if_it_ends_at_a_jump_in_the_sound_steps(

@@ -5,7 +5,6 @@ import sys
 import time
 
 import numpy as np
-import psutil
 import pytest
 import xarray as xr
 from helpers.cases import assert_same, case_with, settings_of
@@ -33,7 +32,6 @@ def undisturbed():
     )
 
 
-@pytest.mark.workers
 def test_a_labelled_map_of_the_largest_gamma(cli, tmp_path):
     axes = ["--vary", "reference.temperature=200:300:3", "--vary", "equations.vertical=d,d_hat"]
     assert cli("sweep", *axes, "--measure", "--set", "run.steps=20000", "-o", "map.nc").status == 0
@@ -45,7 +43,6 @@ def test_a_labelled_map_of_the_largest_gamma(cli, tmp_path):
     assert cli("plot", "map.nc").status == 0
 
 
-@pytest.mark.workers
 def test_a_point_that_fails_is_marked_and_the_rest_go_on(tmp_path):
     vary = {"grid.coordinate": ["sigma", "gal_chen"], "equations.vertical": ["d", "w"]}
     with pytest.warns(InputWarning, match="1 of 4 points failed"):
@@ -77,8 +74,8 @@ def test_skipping_wavenumbers_leaves_the_largest_gamma_as_it_is():
 
 @pytest.mark.parametrize("delay", [0, 0.1, 0.5])
 def test_ctrl_c_while_a_sweep_starts_gives_no_traceback(tmp_path, delay):
-    with started([*COMMAND, *LONG], tmp_path) as process:
-        wait_until(lambda: psutil.Process(process.pid).children(), process)
+    with started([*COMMAND, *LONG, "--set=grid.levels=200"], tmp_path) as process:
+        wait_until(lambda: any(tmp_path.glob("*.resume")), process)
         time.sleep(delay)
         os.killpg(process.pid, signal.SIGINT)
         assert "Traceback" not in process.communicate(timeout=60)[1]
@@ -93,14 +90,6 @@ def test_a_sweep_that_is_cut_off_resumes_and_loses_no_point(cli, tmp_path, undis
         assert "Traceback" not in process.communicate(timeout=60)[1]
     done = journalled(tmp_path)
     assert f"Resuming with {done} of 40" in cli(*LONG).err
-    assert_same(xr.load_dataset(tmp_path / "map.nc"), undisturbed)
-
-
-def test_a_local_worker_may_die(tmp_path, undisturbed):
-    with started([*COMMAND, *LONG], tmp_path) as process:
-        wait_until(lambda: journalled(tmp_path) >= 3, process)
-        max(psutil.Process(process.pid).children(), key=lambda child: child.cpu_times().user).kill()
-        assert process.wait(120) == 0
     assert_same(xr.load_dataset(tmp_path / "map.nc"), undisturbed)
 
 

@@ -10,7 +10,7 @@ import si_model
 from si_model.commands.waves.steady import steady_states
 from si_model.core.case import step_of
 from si_model.core.equations import build_system
-from si_model.core.equations.orography import Forced
+from si_model.core.equations.orography import forced_wave
 from si_model.files.preparing import prepare_waves
 
 
@@ -43,7 +43,7 @@ def test_an_example_runs_as_it_is_and_is_drawn_from_its_file(cli, tmp_path, name
 def test_the_plain_step_from_rest_converges_to_the_fixed_point(keys):
     _, flat, column, _ = prepare_waves(case_with(**HILL | keys, diffusion__time=20))
     system, k = build_system(flat, column), flat.grid.wavenumbers[3]
-    forced, steady = Forced.of(system, column, k), steady_states(system, column, k)[:, :1]
+    forced, steady = forced_wave(system, column, k), steady_states(system, column, k)[:, :1]
     step = step_of(flat)
     levels = [np.vstack([np.zeros_like(steady), 1])] * step.time_levels  # at rest, over ground 1 m high
     for _ in range(600):
@@ -69,7 +69,7 @@ def test_resonance_is_named_and_off_centring_removes_it():
     case = case_with(**keys | {"advection__orography": "lagrangian", "advection__interpolation": "exact"})
     centred, damped = (si_model.waves(case.replace({"scheme.off_centring": e})) for e in (0, 0.2))
     peak = centred.response.idxmax().item()
-    assert centred.resonant and "That is resonance" in centred.summary
+    assert "That is resonance" in centred.summary
     assert peak * 40 * 3600 == pytest.approx(np.pi, rel=0.35)
     assert damped.response.sel(wavenumber=peak) < centred.response.max() / 2
 

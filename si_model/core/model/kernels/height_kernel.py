@@ -8,7 +8,7 @@ from typing import Any
 
 from si_model.core.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.core.model.kernels.lanes import Lanes, Slab, broadcast, inlined
-from si_model.core.model.kernels.slabs import Target, finish, unfiltered
+from si_model.core.model.kernels.slabs import Target, finish
 from si_model.core.model.kernels.tridiagonal import (
     DIAGONAL,
     LOWER,
@@ -50,10 +50,7 @@ def solve(
 ) -> None:
     _explicit_terms(levels[0], constants, k2, factors, work, start, guess)
     _eliminate(levels[1], factors, work, start, guess)
-    if target.asselin:
-        _substitute(levels[2], k2, factors, work, target)
-    else:
-        _substitute(levels[2], k2, factors, work, unfiltered(target, target.damped))
+    _substitute(levels[2], k2, factors, work, target)
 
 
 @inlined

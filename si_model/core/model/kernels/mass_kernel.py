@@ -27,7 +27,7 @@ from typing import Any
 
 from si_model.core.column.layout import DIVERGENCE, PRESSURE, TEMPERATURE, VERTICAL
 from si_model.core.model.kernels.lanes import Lanes, Slab, broadcast, inlined
-from si_model.core.model.kernels.slabs import Target, finish, unfiltered
+from si_model.core.model.kernels.slabs import Target, finish
 from si_model.core.model.kernels.tridiagonal import eliminate, factorise, substitute
 from si_model.support.arrays import Array
 
@@ -63,7 +63,7 @@ def solve(
     guess: Slab,
     target: Target,
 ) -> None:
-    """Each choice is made here, with constants, so that no inlined sweep has a branch in its loop."""
+    """`full` is passed on as a constant, so that no inlined sweep tests it in its loop."""
     if constants.full:
         known = work  # where P• and q• are
         _explicit_thermodynamics(levels[0], constants, work, start, guess, True)
@@ -72,12 +72,7 @@ def solve(
         known = start
         _explicit_thermodynamics(levels[0], constants, work, start, guess, False)
         _eliminate(levels[1], constants, k2, factors, work, known, start, guess, False)
-    if target.asselin:
-        _substitute(levels[2], constants, k2, factors, work, known, target)
-    elif target.damped:
-        _substitute(levels[2], constants, k2, factors, work, known, unfiltered(target, True))
-    else:
-        _substitute(levels[2], constants, k2, factors, work, known, unfiltered(target, False))
+    _substitute(levels[2], constants, k2, factors, work, known, target)
 
 
 @inlined

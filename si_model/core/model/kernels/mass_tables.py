@@ -9,7 +9,7 @@ import numpy as np
 from si_model.core.case import Case
 from si_model.core.column.constants import CP_OVER_CV, CV, GRAVITY, R
 from si_model.core.column.layers import Layers
-from si_model.core.column.states import MassColumn
+from si_model.core.column.states import Column, MassColumn
 from si_model.core.column.variables import Change
 from si_model.core.model.kernels import mass_kernel, vertical_kernel
 from si_model.core.model.kernels.tables import Tables, records
@@ -60,22 +60,16 @@ def mass_tables(case: Case, column: MassColumn, tau: float, fraction: float) -> 
     return Tables(mass_kernel, levels, constants, _helmholtz_bands(star, inertia, on_top, tau))
 
 
-def vertical_tables(case: Case, column: MassColumn, tau: float, fraction: float) -> Tables:
-    """The tables of `vertical_kernel`, for a `fraction` of 0."""
-    lift = -tau * GRAVITY**2 / (R * column.acoustic_temperature) * laplacian_bands(column.reference)
+def vertical_tables(column: Column, tau: float) -> Tables:
+    """The tables of `vertical_kernel`. With τ = 0 its solve changes nothing, and serves in any coordinate."""
+    lift = np.zeros((3, column.size))
+    if isinstance(column, MassColumn):
+        lift = -tau * GRAVITY**2 / (R * column.acoustic_temperature) * laplacian_bands(column.reference)
     bands = np.zeros((2, column.size + 1, 3))
     bands[0, :-1] = tau * CP_OVER_CV * lift.T + [0, 1, 0]
     heating = tau * R * column.reference_temperature / CV
     levels = records(lift_above=lift[0], lift_own=lift[1], lift_below=lift[2], heating=heating)
     return Tables(vertical_kernel, (levels, levels, levels), records(compression=tau * CP_OVER_CV), bands)
-
-
-def identity_tables(size: int) -> Tables:
-    """A solve that changes nothing, for a step with no implicit terms. It serves in any coordinate."""
-    bands = np.zeros((2, size + 1, 3))
-    bands[0, :-1, 1] = 1
-    levels = records(lift_above=np.zeros(size), lift_own=0, lift_below=0, heating=0)
-    return Tables(vertical_kernel, (levels, levels, levels), records(compression=0), bands)
 
 
 def surface_force(layers: Layers, temperature: Array) -> Array:
@@ -89,6 +83,12 @@ def advection(layers: Layers, temperature: Array) -> tuple[Array, Array, Array]:
     jump = np.diff(temperature, prepend=temperature[0], append=temperature[-1])
     over, under = (side / (2 * layers.thickness) for side in (jump[:-1], jump[1:]))
     return over, under, -(over * layers.b_half[:-1] + under * layers.b_half[1:])
+
+
+def shear_term(layers: Layers, slip: Array) -> Array:
+    """s over ik q, where each layer's wind is `slip` faster than the surface pressure moves."""
+    mass_per_q = np.diff(layers.b_half) * layers.surface_pressure
+    return (np.cumsum(mass_per_q * slip) - slip * np.cumsum(mass_per_q)) / layers.full
 
 
 def _temperature_row(column: MassColumn, factors: Change, tau: float, fraction: float) -> dict[str, Array]:

@@ -22,12 +22,6 @@ class Target(NamedTuple):
 
 
 @inlined
-def unfiltered(t: Target, damped: bool) -> Target:
-    """With constants, so that a sweep that is inlined for it has no branch in its loop."""
-    return Target(t.start, t.result, t.keep, t.gain, damped, t.kept, t.filtered, 0.0, 1.0)
-
-
-@inlined
 def finish(target: Target, l: int, field: int, y: Lanes) -> None:
     a = target.asselin
     new = target.keep * target.start[l, field] + target.gain * y

@@ -14,7 +14,7 @@ from si_model.core.column.constants import CP, CP_OVER_CV, CV, GRAVITY, R
 from si_model.core.column.layers import Layers
 from si_model.core.column.states import Column, HeightColumn, MassColumn
 from si_model.core.model.kernels import height_terms, mass_terms
-from si_model.core.model.kernels.mass_tables import advection, laplacian_bands, surface_force
+from si_model.core.model.kernels.mass_tables import advection, laplacian_bands, shear_term, surface_force
 from si_model.core.model.kernels.semi_lagrangian import fetching_levels
 from si_model.core.model.kernels.stencil import stencil_levels
 from si_model.core.model.kernels.tables import records
@@ -114,8 +114,7 @@ def _mass(
     slip = wind - surface_wind
     t_own, t_above, t_total, t_gradient = _by_the_mass_flux(layers, t, slip)
     u_own, u_above, u_total, u_gradient = _by_the_mass_flux(layers, wind, slip)
-    mass_per_q = np.diff(layers.b_half) * layers.surface_pressure
-    s = (np.cumsum(mass_per_q * slip) - slip * np.cumsum(mass_per_q)) / layers.full
+    s = shear_term(layers, slip)
     shear_top, shear_bottom = (side * layers.thickness / depth for side in advection(layers, wind)[:2])
     leans = 1.0 if is_eulerian or case.advection.vertical == "d" else 0.0  # advecting w removes that term
     carrying = wind if is_eulerian else np.zeros_like(wind)
