@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from si_model.core.case import limits
-from si_model.files.formats import netcdf, sphere
+from si_model.files.formats import netcdf, netcdf_ground, sphere
 from si_model.files.formats.variables import Variable, Variables, groups_of, warn_past_range
 from si_model.files.tables.identifying import UnknownColumns
 from si_model.files.tables.names import Named, Names
@@ -68,7 +68,7 @@ def _grid(variables: Variables, form: Names) -> tuple[Variable, Variable, Variab
     def horizontal(variable: Variable) -> set[str]:
         return {dim for dim in variable.spans if "time" not in dim.lower()}
 
-    for height in netcdf.ground_heights(variables, form):
+    for height in netcdf_ground.ground_heights(variables, form):
         dims = horizontal(height)
         latitudes, longitudes = (
             [one for one in netcdf.candidates(variables, name, form[name]) if set() < horizontal(one) <= dims]

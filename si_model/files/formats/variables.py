@@ -39,6 +39,10 @@ class Variable:
     def text(self, attribute: str) -> str:
         return str(self.attributes.get(attribute, ""))
 
+    def at(self, place: Mapping[str, int]) -> Array:
+        """The values at these indices of some dimensions, as a flat list."""
+        return np.ravel(self.values[tuple(place.get(dim, slice(None)) for dim in self.sizes)])
+
     @cached_property
     def field(self) -> Field:
         unit, standard = unit_of(self.text("units")), self.text("standard_name")

@@ -8,7 +8,7 @@ import numpy as np
 from si_model.core.case import Levels, limits
 from si_model.core.case.values import Columns
 from si_model.core.column.constants import P00
-from si_model.files.formats import listing, model_levels, namelist, nested, netcdf
+from si_model.files.formats import listing, model_levels, namelist, nested, netcdf_levels
 from si_model.files.formats.foreign import refuse_foreign
 from si_model.files.quantities.hints import hinting
 from si_model.files.tables.choosing import choose
@@ -91,7 +91,7 @@ def _down_to_the_ground(path: Source, height: Array, name: str) -> Array:
 def _read(path: Source, pick: str | None, forms: Sequence[Names], keeps_top: bool) -> Named:
     text = read_text(path)
     if text is None:
-        return netcdf.read_levels(path, forms)
+        return netcdf_levels.read_levels(path, forms)
     if not given_in(forms) and listing.is_listing(text):
         return Named(
             {name: np.array(values) for name, values in listing.read_levels(text).items()}, {"a": "Pa"}

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from si_model.core.case import limits
-from si_model.files.formats import archives, model_levels, namelist, nested, netcdf
+from si_model.files.formats import archives, model_levels, namelist, nested, netcdf_soundings
 from si_model.files.formats.foreign import refuse_foreign
 from si_model.files.tables.identifying import Given, NoTable, UnknownColumns, could_be_pressure, given_in
 from si_model.files.tables.names import Named, Names
@@ -25,7 +25,7 @@ def find_profiles(source: Source, forms: Sequence[Names], lone: str) -> list[Nam
     """`lone` is the quantity that a Series or a DataArray holds."""
     text = read_text(source)
     if text is None:
-        found = netcdf.read_soundings(source, forms, lone)
+        found = netcdf_soundings.read_soundings(source, forms, lone)
     elif nested.is_json(text):
         found = nested.read_sets(text, forms)
     else:
@@ -180,21 +180,12 @@ def _ascent(source: Source, table: Named) -> Named:
 def _turns(rise: Array) -> list[int]:
     """The places where a flight starts, turns and ends. A turn has to be larger than a balloon's jitter."""
     steps = np.diff(rise)
-    if rise.size < 2 or (steps >= 0).all() or (steps <= 0).all():
+    if (steps >= 0).all() or (steps <= 0).all():
         return [0]
-    jitter = JITTER * np.ptp(rise)
-    turns = [0]
-    extreme = 0  # the farthest place of the present leg
-    for n, value in enumerate(rise):
-        direction = np.sign(rise[extreme] - rise[turns[-1]])
-        if not direction:
-            extreme = n if abs(value - rise[0]) > jitter else 0
-        elif direction * (value - rise[extreme]) > 0:
-            extreme = n
-        elif abs(value - rise[extreme]) > jitter:
-            turns.append(extreme)
-            extreme = n
-    return [*turns, extreme]
+    from scipy.signal import find_peaks
+
+    tops, bottoms = (find_peaks(way * rise, prominence=JITTER * np.ptp(rise))[0] for way in (1, -1))
+    return sorted([0, *tops, *bottoms, rise.size - 1])
 
 
 def present(values: Array, marks: list[float]) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 
 from si_model.core.case.tables import Terrain
 from si_model.core.column.constants import GRAVITY
-from si_model.files.formats import gpx, nested, netcdf, orography, sphere
+from si_model.files.formats import gpx, nested, netcdf_ground, orography, sphere
 from si_model.files.quantities.hints import hinting
 from si_model.files.tables.cells import METRES
 from si_model.files.tables.identifying import NoTable, UnknownColumns, with_columns
@@ -80,7 +80,7 @@ def _read(path: Source, terrain: Terrain) -> Named:
             raise InputError("terrain.from and terrain.to go together, and only with a gridded netCDF file")
         return orography.read_line(path, with_columns(OROGRAPHY, terrain.columns)[0], *ends)
     if text is None:
-        return netcdf.read_transect(path, forms)
+        return netcdf_ground.read_transect(path, forms)
     if gpx.is_gpx(text):
         return gpx.read_track(text)
     table = (

@@ -1,6 +1,5 @@
 """A text's lines, and which of them are the rows of a table: not titles, rules, comments or footers."""
 
-import bisect
 import html
 import itertools
 import re
@@ -134,27 +133,26 @@ def data_rows(body: list[Line], delimiter: str, pages: list[int]) -> tuple[Rows,
     """
     data: Rows = {}
     width = 0
-    usual_words = None  # the number of cells of the first row that are words, such as a station's name
+    usual_words = 0  # the cells of the first row that are words, such as a station's name
     footer: Line | None = None  # the first line of words after the rows
     for line in body:
         row = rows.split(line.text, delimiter)
         words = sum(cells.is_word(cell.text) for cell in row)
         values = sum(bool(cell.text) for cell in row) - words  # numbers, and marks for missing ones
-        if usual_words is None:
+        if not data:
             usual_words = words
-        is_on_a_new_page = footer and bisect.bisect(pages, line.number) > bisect.bisect(pages, footer.number)
-        if is_on_a_new_page and words <= usual_words and values:
-            footer = None
-        # A line with more words than a row has ends the table, unless it is a row with a damaged cell.
-        is_damaged_row = not footer and len(row) == width and cells.is_number(row[0].text)
-        is_wordy = not values or words > usual_words + max(1, values - 1) or _PROSE.match(line.text)
-        if data and is_wordy and not is_damaged_row:
-            footer = footer or line
-        elif not footer:
+        has_few_words = words <= usual_words
+        if footer and has_few_words and values and any(footer.number < page <= line.number for page in pages):
+            footer = None  # the rows go on, on a new page
+        is_text = not values or words > usual_words + max(1, values - 1) or _PROSE.match(line.text)
+        if footer:
+            if not is_text and _could_be_a_row(row, width, has_few_words):
+                return data, footer
+        elif data and is_text and not (len(row) == width and cells.is_number(row[0].text)):
+            footer = line  # but a whole row with a damaged cell is kept, to be refused by its line
+        else:
             data[line.number] = row
             width = max(width, len(row))
-        elif _could_be_a_row(row, width, words <= usual_words):  # so those words did not end the table
-            return data, footer
     return data, None
 
 
