@@ -66,7 +66,7 @@ class TerrainSlice(Slice):
         most, slab = int(np.diff(edges).max()) + 1, (size + 1) * WIDTH
         self._slabs = aligned_zeros((blocks, self._program.slabs, *self.state.shape[2:]))
         on_grid = rows(size + 2, FIELDS + 1, points), rows(size + 2, FIELDS, points), rows(ranges, 2, points)
-        self._grid = tables, plan, edges, *on_grid
+        self._grid = stepping.Grid(tables, plan, edges, *on_grid)
         self._own = [
             stepping.Own(
                 rows(2, FIELDS, slab), rows(most, FIELDS + 1, waves), rows(most, FIELDS, waves),

@@ -1,7 +1,9 @@
 """The coefficients with which `mass_terms` and `height_terms` apply Lbar, L* and V to the true variables.
 
 A name such as `t_from_above` is the weight of one quantity in one tendency. `above` and `total` are Σ Δπ D
-down to the layer's top and down to the ground, and `gradient` is ik q.
+down to the layer's top and down to the ground, and `gradient` is ik q. `lift` is the force of the pressure on
+the vertical motion. In a wind, `tilt` is the advection that changes D, `lean` the term of the shear in the
+equation for d, and `shear` that in the expansion (χ in docs/equations.md).
 """
 
 from types import ModuleType

@@ -19,12 +19,24 @@ from si_model.core.model.kernels.lanes import WIDTH, broadcast, inlined, slab, s
 from si_model.core.model.kernels.operations import ACTUAL, KEPT, carry_out
 from si_model.core.model.kernels.slabs import damping_factors, energy, scale
 from si_model.core.model.kernels.stepping import EXCHANGE, SOLVES_PER_CHECK, WORK, rescaling, sample_of
+from si_model.core.model.kernels.terrain_tables import TerrainTables
 from si_model.core.model.kernels.wave_constants import DIFFUSED, FACTS, IK
 from si_model.support.arrays import Array
 
 # The mean has no imaginary part and no D, so the mean wind is held as the imaginary part of its D.
 # More is known of each lane: the factor from D to u after a swap, 1 if it holds a wave, and its norm's k².
 TO_WIND, HOLDS, NORM_K2, LANE_FACTS = range(FACTS, FACTS + 4)
+
+
+class Grid(NamedTuple):
+    """What all the threads share to evaluate Lbar. `terrain_kernel` has the layout of the arrays."""
+
+    tables: TerrainTables
+    plan: Any  # of the transforms
+    edges: Array  # the first level of each range of levels, and then L
+    fields: Array
+    tendencies: Array
+    totals: Array  # each range's own vertical sums
 
 
 class Own(NamedTuple):
@@ -99,10 +111,14 @@ def _rows(array: Array, first: int, last: int) -> Array:
 
 @njit(error_model="numpy")
 def _actual(
-    grid: Any, own: Any, lanes: Array, held: Array, source: int, result: int, counter: Array,
+    grid: Grid, own: Own, lanes: Array, held: Array, source: int, result: int, counter: Array,
     team: tuple[int, int],
 ) -> None:  # fmt: skip
-    """Lbar, for one thread's ranges of levels, which `edges` bound. The last also transforms q's row."""
+    """Lbar, from the slab `source` of each block to its slab `result`, for one thread's ranges of levels.
+
+    The threads meet between three passes: to the grid, the tendencies that need whole columns, and that of d
+    with the way back to the waves. The lowest range also transforms the row of q.
+    """
     tables, plan, edges, fields, tendencies, totals = grid
     _, waves_in, waves_out, running, potential, gradient, spectra = own
     thread, threads = team
@@ -111,26 +127,35 @@ def _actual(
     meet(counter, threads)
     for part in parts:
         first, last = edges[part], edges[part + 1]
-        end = last + (part == ranges - 1)
+        end = last + 1 if part == ranges - 1 else last
         _gather(held, source, lanes, waves_in, first, end)
         transforms.to_points(plan, _rows(waves_in, 0, end - first), _rows(fields, first + 1, end + 1))
-        terrain_kernel.add_up(tables[0], fields, totals, part, first, last)
+        terrain_kernel.add_up(tables.sums, fields, totals, part, first, last)
     meet(counter, threads)
     for part in parts:
         first, last = edges[part], edges[part + 1]
         terrain_kernel.thermodynamics(
-            tables[1], tables[3], fields, totals, running, tendencies, potential, part, first, last
+            tables.thermodynamics,
+            tables.ground,
+            fields,
+            totals,
+            running,
+            tendencies,
+            potential,
+            part,
+            first,
+            last,
         )
         count = last - first
         transforms.gradient(
             plan, _rows(potential, 0, count), _rows(gradient, 0, count), _rows(spectra, 0, count)
         )
-        terrain_kernel.acceleration(tables[3], gradient, tendencies, first, last)
+        terrain_kernel.acceleration(tables.ground, gradient, tendencies, first, last)
     meet(counter, threads)
     for part in parts:
         first, last = edges[part], edges[part + 1]
-        end = last + (part == ranges - 1)
-        terrain_kernel.vertical(tables[2], fields, tendencies, first, last)
+        end = last + 1 if part == ranges - 1 else last
+        terrain_kernel.vertical(tables.vertical, fields, tendencies, first, last)
         transforms.to_waves(plan, _rows(tendencies, first + 1, end + 1), _rows(waves_out, 0, end - first))
         _scatter(waves_out, lanes, held, result, first, end)
     meet(counter, threads)
@@ -161,11 +186,13 @@ def compiled_loop(solver: ModuleType) -> Loop:
                 scale(rows, slab(held[block], level), broadcast(1.0), slab(state, levels * block + level))
 
         for number in range(steps[0], steps[1] + 1):
+            # The first time round is no step: it only carries out the program's set-up.
             first, end = (setup, instructions.shape[1]) if number > steps[0] else (0, setup)
             while first < end:  # Lbar on the whole slice, and then the instructions up to the next Lbar
                 if instructions[turn, first].operation == ACTUAL:
-                    do, first = instructions[turn, first], first + 1
+                    do = instructions[turn, first]
                     _actual(grid, own, lanes, held, do.source, do.result, counter, team)
+                    first += 1
                 last = first
                 while last < end and instructions[turn, last].operation != ACTUAL:
                     last += 1

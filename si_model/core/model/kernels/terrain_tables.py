@@ -1,6 +1,7 @@
 """The coefficients of `terrain_kernel`."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,15 @@ from si_model.core.model.kernels.lanes import WIDTH, aligned_zeros, padded
 from si_model.support.arrays import Array
 
 
+class TerrainTables(NamedTuple):
+    """The coefficients of each pass of the kernel, and of the ground: (rows, vectors, names, WIDTH)."""
+
+    sums: Array
+    thermodynamics: Array
+    vertical: Array
+    ground: Array
+
+
 def x_weights(terrain: TerrainState) -> tuple[Array, Array]:
     """X(u) is the first times u less the u above, plus the second times the u below less u."""
     inner = terrain.level_slope.copy()
@@ -19,8 +29,7 @@ def x_weights(terrain: TerrainState) -> tuple[Array, Array]:
     return half_per_depth * inner[:-1], half_per_depth * inner[1:]
 
 
-def terrain_tables(terrain: TerrainState, has_d4: bool) -> tuple[Array, Array, Array, Array]:
-    """For `add_up`, `thermodynamics` and `vertical`, and for the ground: (rows, vectors, names, WIDTH)."""
+def terrain_tables(terrain: TerrainState, has_d4: bool) -> TerrainTables:
     layers, t_bar, zero = terrain.layers, terrain.temperature, np.zeros((1, terrain.height.size))
     thickness, full, b = layers.thickness, layers.full, layers.half_response
     full_above, full_below = np.vstack([zero, full[:-1]]), np.vstack([full[1:], zero])
@@ -70,7 +79,7 @@ def terrain_tables(terrain: TerrainState, has_d4: bool) -> tuple[Array, Array, A
     }
     inertia = 1 + terrain.slope**2 * (layers.half[-1:] - full[-1:]) / thickness[-1:]
     at_ground = {kernel.PER_INERTIA: 1 / inertia, kernel.PER_SURFACE: -1 / layers.half[-1:]}
-    return _interleaved(sums), _interleaved(thermodynamics), _interleaved(vertical), _interleaved(at_ground)
+    return TerrainTables(*map(_interleaved, (sums, thermodynamics, vertical, at_ground)))
 
 
 def _interleaved(coefficients: Mapping[int, Array]) -> Array:
