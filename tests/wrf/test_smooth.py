@@ -122,7 +122,7 @@ def test_smoothed_ground_passes_check(cli, invented, tmp_path, name):
     folder = invented(name)
     is_a_nest = name == "steep_nest"
     said = cli("smooth", folder, "-o", "new ground", *([] if is_a_nest else ["--set", "epssm=0.9"])).out
-    assert said.startswith("You may spare the ground" if is_a_nest else "In domain 1, ")
+    assert said.startswith("Try epssm = 0.9 first" if is_a_nest else "In domain 1, ")
     assert "This ground holds" in " ".join(said.split()) and "metgrid.exe" in said
     file = "geo_em.d02.nc" if is_a_nest else "geo_em.d01.nc"
     written = {path.name for path in (tmp_path / "new ground").iterdir()}

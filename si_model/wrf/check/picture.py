@@ -22,12 +22,13 @@ def draw_check(figure: Figure, result: xr.Dataset) -> None:
     figure.set_size_inches(max(4.2 * columns, 6.5), 1.2 + (3.1 if columns > 1 else 4.2) * rows)
     no_map = "" if numbers else " There is no map, since the files hold no ground."
     headline(figure, result.attrs["answer"].split("\n")[0] + no_map)
+    maps = figure.add_subfigure(figure.add_gridspec()[0])  # so that the legend stays above any caveats
     for place, number in enumerate(numbers, 1):
-        _map(figure.add_subplot(rows, columns, place), result, number)
+        _map(maps.add_subplot(rows, columns, place), result, number)
     legend = {
         str(line.get_label()): line for axes in figure.axes for line in axes.get_legend_handles_labels()[0]
     }
-    figure.legend(legend.values(), legend, loc="outside lower center", ncols=3, frameon=False)
+    maps.legend(legend.values(), legend, loc="outside lower center", ncols=3, frameon=False)
 
 
 def _map(axes: Axes, result: xr.Dataset, number: int) -> None:

@@ -8,7 +8,9 @@ from si_model.wrf.smooth.copies import PICTURE
 from si_model.wrf.smooth.value import Smoothed, Smoothing
 
 MOST_NAMED = 8  # met_em files of a domain. One is enough for `check`
-_SPARING = f"You may spare the ground: epssm = {SMOOTHING_EPSSM:g} holds steeper slopes, and costs no time."
+_SPARING = (
+    f"Try epssm = {SMOOTHING_EPSSM:g} first. It costs no time, and may spare some or all of this ground."
+)
 
 
 def answer(smoothing: Smoothing) -> list[str]:
