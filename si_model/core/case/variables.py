@@ -48,6 +48,7 @@ def evaluate(key: str, given: str, state: Mapping[str, Any]) -> Any:
         return formula.value(expression, state)
 
 
+@functools.lru_cache(256)
 def check_variable(key: str, given: str, in_height: bool = False) -> None:
     """Refuse a formula that is not in the language, or that uses what this key may not."""
     varying = (_STATE_IN_HEIGHT if in_height else _STATE)[key]

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from si_model.core.case import Case
-from si_model.core.case.variables import evaluate
+from si_model.core.case.tables import Equations
+from si_model.core.case.variables import VARIABLES, evaluate
 from si_model.core.column.constants import CP, CV, GRAVITY, R
 from si_model.core.column.layers import Layers
 from si_model.core.column.layout import FIELDS, PRESSURE, TEMPERATURE, VERTICAL
@@ -105,6 +106,7 @@ class Change(NamedTuple):
         )
 
 
+_TRUE = Equations()  # d, T, P and ln πs, in which the equations are written
 _IDENTITY = (1, 1, 0, 0, 0, 0, 1, 0, 1)
 
 
@@ -112,6 +114,10 @@ def mass_changes(
     case: Case, actual: Layers, t_bar: Array, star: Layers, t_star: Array
 ) -> tuple[Change, Change]:
     """K and K⁻¹ in σ and η."""
+    if all(case.equations.usual(key) == getattr(_TRUE, key) for key in VARIABLES):
+        by_level: list[Any] = [np.full(t_bar.size, float(one)) for one in _IDENTITY[:-1]]
+        identity = Change._make([*by_level, 1.0])
+        return identity, identity
     fixed = {"T_ref": t_star, "pi_ref": star.sampled, "ps_ref": star.half[-1:]}
     maps = [_in_mass(case, layers, t, fixed) for layers, t in ((actual, t_bar), (star, t_star))]
     return maps[0].over(maps[1]), maps[1].over(maps[0])
