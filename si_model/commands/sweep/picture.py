@@ -102,10 +102,16 @@ def _curves(axes: Axes, panel: xr.Dataset, along: str, series: str | None = None
     over_terrain = "[terrain" in panel.attrs.get("case", "")  # where Lbar's own growth excuses nothing
     if over_terrain or not np.any(panel.get("gamma_physical", 0) > 1 + panel.attrs["tolerance"]):
         styles.pop("physical", None)
-    if x.dtype.kind not in "if" or x.size == 1:
+    count = panel.sizes[series] if series else 1
+    is_named = x.dtype.kind not in "if"
+    if is_named:
+        axes.set_xticks(range(x.size), x)
+    if is_named or x.size == 1:
         styles = {route: MARKS.get(route, {"marker": "x"}) | {"linestyle": "none"} for route in styles}
     edge: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False, "linestyle": "none"}
-    for number in range(panel.sizes[series] if series else 1):
+    for number in range(count):
+        if is_named:  # side by side, since choices often tie
+            x = np.arange(x.size) + 0.13 * (number - (count - 1) / 2)
         curve = panel.isel({series: number}) if series else panel
         colour = f"C{number}"
         for route, style in styles.items():
