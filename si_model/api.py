@@ -111,12 +111,12 @@ def analyse(
     count = prediction_count(predict)
     tolerance = checked_tolerance(tolerance)
     inputs = _inputs(case)
-    case, _ = prepare(case)
+    case, column = prepare(case)
     target = checked_target(output, "analysis", inputs)
 
     from si_model.commands.run.analysing import analysis_dataset
 
-    return save(analysis_dataset(case, count, tolerance, progress), target)
+    return save(analysis_dataset(case, column, count, tolerance, progress), target)
 
 
 @keeping_caveats()

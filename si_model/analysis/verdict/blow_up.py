@@ -48,7 +48,7 @@ def judge_blow_up(
         if evidence[0].finding != Finding.STABLE:
             break
     ground = too_steep(case, routes.column, work) if length == Length.WHOLE else None
-    return Verdict(case, routes.column, tolerance, tuple(evidence), ground=ground)
+    return Verdict(case, tolerance, tuple(evidence), ground=ground)
 
 
 def _gather(atmosphere: Atmosphere, usual: float, length: Length, seed: int) -> Evidence:

@@ -18,7 +18,7 @@ from si_model.analysis.wave_search import ROUND_OFF_DIGITS, failing, fastest_of,
 from si_model.core.case import SPLIT_EXPLICIT, Case, is_semi_lagrangian, step_of
 from si_model.core.column.advection import fastest_sound, strongest_wind
 from si_model.core.column.differences import differences
-from si_model.core.column.states import checked_column
+from si_model.core.column.states import Column, checked_column
 from si_model.support.arrays import Array
 from si_model.support.errors import InputError
 from si_model.support.options import PREDICT
@@ -61,14 +61,12 @@ def judge(
         evidence.append(_gather(atmosphere, steps, goal, count, None if atmosphere.adjustment else run))
         if goal == Goal.FINDING and evidence[-1].finding > Finding.UNDECIDED:
             break
-    verdict = Verdict(
-        case, routes.column, tolerance, tuple(evidence), run, ground=too_steep(case, routes.column, work)
-    )
+    verdict = Verdict(case, tolerance, tuple(evidence), run, ground=too_steep(case, routes.column, work))
     if goal >= Goal.LARGEST:
         verdict = _with_details(verdict, atmospheres, count, whole_spectrum=goal == Goal.SPECTRUM)
     if goal == Goal.SPECTRUM and verdict.finding == Finding.UNSTABLE:
         cure = {} if verdict.blows_up else _ordinary_damping(verdict, work, count)
-        verdict = replace(verdict, cure=cure, too_fast=_too_fast(verdict))
+        verdict = replace(verdict, cure=cure, too_fast=_too_fast(verdict, routes.column))
     return verdict
 
 
@@ -193,19 +191,17 @@ def _ordinary_damping(verdict: Verdict, work: Work, count: int) -> dict[str, Any
     return {}
 
 
-def _too_fast(verdict: Verdict) -> str:
+def _too_fast(verdict: Verdict, column: Column) -> str:
     """The explicit term that is past its Courant limit in the leading wave, if one is."""
     case = verdict.case
     leading = verdict.leading
     seen = differences(case, 2 * math.pi / (leading.wavelength or 2 * case.grid.dx))
     rates = {}
     if not is_semi_lagrangian(case):
-        rates["Eulerian advection"] = -(1j * seen.advection + seen.upwind) * abs(
-            strongest_wind(verdict.column)
-        )
+        rates["Eulerian advection"] = -(1j * seen.advection + seen.upwind) * abs(strongest_wind(column))
     if case.scheme.implicit != "all" and case.scheme.family != SPLIT_EXPLICIT:
         is_vertical = case.scheme.implicit == "none" and case.equations.system == "euler"
-        k = max(seen.gradient, 2 / verdict.column.depth.min()) if is_vertical else seen.gradient
-        rates["explicit sound"] = sum(rates.values()) - 1j * k * fastest_sound(verdict.column)
+        k = max(seen.gradient, 2 / column.depth.min()) if is_vertical else seen.gradient
+        rates["explicit sound"] = sum(rates.values()) - 1j * k * fastest_sound(column)
     growths = {name: explicit_growth(step_of(case), rate) for name, rate in rates.items()}
     return next((name for name, growth in growths.items() if growth > leading.gamma**BLAMED), "")

@@ -10,7 +10,7 @@ from si_model.analysis.routes import Mode, Shape
 from si_model.analysis.slope import TooSteep
 from si_model.analysis.verdict.thresholds import BLOW_UP_AMPLIFICATION, weak_gamma
 from si_model.core.case import Case
-from si_model.core.column.states import Column
+from si_model.core.column.states import Column, build_column
 from si_model.support.arrays import Array
 
 
@@ -62,7 +62,6 @@ class Verdict:
     """Whether a case is stable, and how that is known. Details that were not asked for are None or empty."""
 
     case: Case
-    column: Column
     tolerance: float
     evidence: tuple[Evidence, ...]  # the case's own atmosphere first
     run: Trace | None = None  # the user's
@@ -72,6 +71,11 @@ class Verdict:
     too_fast: str = ""  # the explicit term that is past its Courant limit
     cure: Mapping[str, Any] = field(default_factory=dict)  # ordinary damping that ends weak growth
     ground: TooSteep | None = None  # all the rest is for flat ground then
+
+    @property
+    def column(self) -> Column:
+        """It is built again when asked for, since advice keeps hundreds of verdicts."""
+        return build_column(self.case)
 
     @property
     def finding(self) -> Finding:

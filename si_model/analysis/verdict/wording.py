@@ -225,7 +225,7 @@ def _unstable(verdict: Verdict) -> Iterator[str]:
         settings = ", ".join(f"{key} = {value}".removesuffix(".0") for key, value in verdict.cure.items())
         yield f"The scheme is usable: with ordinary damping ({settings}) this growth is gone."
     else:
-        yield "A real model's damping usually absorbs such growth, and `advise` finds how much is needed."
+        yield "`advise` finds what removes this growth."
     yield from _place(verdict)
     if leading.wavelength is None:
         discrete = verdict.spectra.get("physical", [1.0])[0]
@@ -237,20 +237,21 @@ def _unstable(verdict: Verdict) -> Iterator[str]:
 def _speeds(verdict: Verdict) -> Iterator[str]:
     """The Courant numbers of the wind, and of any sound that is explicit."""
     case = verdict.case
+    column = verdict.column
     dt = case.scheme.dt
-    if wind := strongest_wind(verdict.column):
+    if wind := strongest_wind(column):
         if has_assumed_wind(case):
             yield "The wind is an assumed jet, and not your own. To replace it, set wind.profile to a file."
         number = abs(wind) * dt / (case.advection.spacing or case.grid.dx)
         yield f"The wind reaches {wind:.3g} m/s, a Courant number of {number:.3g}."
-    sound = fastest_sound(verdict.column)
+    sound = fastest_sound(column)
     if case.scheme.implicit != "all":
         count = sound_steps(case) if case.scheme.family == SPLIT_EXPLICIT else 1
         each = f" in each of the {count} sound steps" if count > 1 else ""
         yield f"Sound travels at up to {sound:.3g} m/s,"
         yield f"a horizontal acoustic Courant number of {sound * dt / count / case.grid.dx:.3g}{each}."
     if case.scheme.implicit == "none" and case.equations.system == "euler":
-        number = sound * dt / verdict.column.depth.min()
+        number = sound * dt / column.depth.min()
         yield f"Across the thinnest layer, the Courant number of sound is {number:.3g}."
     if verdict.too_fast:
         yield f"The step is past the Courant limit of {verdict.too_fast}."

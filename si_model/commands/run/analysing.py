@@ -11,6 +11,7 @@ from si_model.analysis.verdict.value import Verdict
 from si_model.commands.dataset import growth_dataset
 from si_model.commands.separate_figures import with_steepest_slope, with_updraught
 from si_model.core.case import Case
+from si_model.core.column.states import Column
 from si_model.support.progress import progress_bar
 from si_model.support.threads import Work
 
@@ -24,7 +25,9 @@ def judge_with_progress(
         return judge(case, tolerance, ticking, Goal.SPECTRUM, count, run)
 
 
-def analysis_dataset(case: Case, count: int, tolerance: float | None, progress: bool) -> xr.Dataset:
+def analysis_dataset(
+    case: Case, column: Column, count: int, tolerance: float | None, progress: bool
+) -> xr.Dataset:
     verdict = judge_with_progress(case, count, tolerance, Work(), None, progress)
-    result = with_updraught(growth_dataset("analysis", verdict), case, verdict.column)
-    return with_steepest_slope(result, case, verdict.column)
+    result = with_updraught(growth_dataset("analysis", verdict), case, column)
+    return with_steepest_slope(result, case, column)

@@ -55,9 +55,7 @@ def run_case(
             _step_through(model, record, work.check, progress)
         except interrupts.Stop:
             record.checkpoint(model, force=True)
-            kept = record.abandon(
-                _dataset(model, Verdict(case, column, tolerance or TOLERANCE, (), Trace.of(model)))
-            )
+            kept = record.abandon(_dataset(model, Verdict(case, tolerance or TOLERANCE, (), Trace.of(model))))
             log.warning(f"Stopped after step {model.steps_done} of {case.run.steps}; {kept}.")
             raise KeyboardInterrupt from None
 
@@ -83,7 +81,7 @@ def run_case(
 def _by_the_run_alone(case: Case, column: Column, tolerance: float | None, run: Trace) -> Verdict:
     """No verdict where that would take an eigenvalue problem, for the atmosphere's own growth."""
     if case.wind.blows or adjustment.may_convect(column):
-        return Verdict(case, column, tolerance or TOLERANCE, (), run)
+        return Verdict(case, tolerance or TOLERANCE, (), run)
     return judge(case, tolerance, Work(), Goal.LARGEST, 0, run)
 
 
