@@ -49,7 +49,7 @@ def test_the_paper_example_is_the_default_and_shows_every_key():
         ({"diffusion__order": 2}, "without diffusion.time"),
         ({"sponge__rates": [0.1, 0]}, "2 values for 30 levels"),
         ({"sponge__bottom": 9e4, "sponge__time": 100}, "not below the highest level"),
-        ({"grid__nx": 7}, "grid.nx = 7.*multiple of 2"),
+        ({"grid__nx": 7}, "grid.nx = 7.*even"),
         ({"grid__levels": 10**6}, "grid.levels.*2000"),
         ({"grid__levels": 2000, "grid__nx": 65536}, "limit of 20000000 points"),
         ({"grid__nx": 65536, "run__snapshots": 2000}, "run.snapshots.*limit"),
