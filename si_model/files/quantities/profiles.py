@@ -179,12 +179,15 @@ def _ascent(source: Source, table: Named) -> Named:
 
 def _turns(rise: Array) -> list[int]:
     """The places where a flight starts, turns and ends. A turn has to be larger than a balloon's jitter."""
-    steps = np.diff(rise)
-    if (steps >= 0).all() or (steps <= 0).all():
+    if rise.size < 2:
         return [0]
+    jitter = JITTER * np.ptp(rise)
+    ways = rise, -rise
+    if any((np.maximum.accumulate(way) - way).max() < jitter for way in ways):
+        return [0]  # it never turns, as with most soundings, which are spared half a second of import
     from scipy.signal import find_peaks
 
-    tops, bottoms = (find_peaks(way * rise, prominence=JITTER * np.ptp(rise))[0] for way in (1, -1))
+    tops, bottoms = (find_peaks(way, prominence=jitter)[0] for way in ways)
     return sorted([0, *tops, *bottoms, rise.size - 1])
 
 
