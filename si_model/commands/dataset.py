@@ -63,10 +63,9 @@ def stamp(kind: str, case: Case, **more: Any) -> dict[str, Any]:
     }
 
 
-def growth_dataset(kind: str, verdict: Verdict) -> xr.Dataset:
+def growth_dataset(kind: str, column: Column, verdict: Verdict) -> xr.Dataset:
     """The column, Γ by each route, and the verdict."""
     case = verdict.case
-    column = verdict.column
     mode = verdict.mode
     spectra = {"measured": verdict.run.gammas if verdict.run else np.nan, **verdict.spectra}
     variables = column_variables(case, column)

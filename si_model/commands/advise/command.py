@@ -102,9 +102,10 @@ class _Adviser:
         if advice.counts_growth and STEP in self.scans:
             advice = self._with_growth_limit(advice, STEP)
         worst = advice.verdict or by_runs
-        figures = with_updraught(xr.Dataset(), worst.case, worst.column)
+        column = worst.column
+        figures = with_updraught(xr.Dataset(), worst.case, column)
         if self.asked.only is None:
-            figures = with_steepest_slope(figures, worst.case, worst.column)
+            figures = with_steepest_slope(figures, worst.case, column)
         advice = replace(advice, figures=figures)
         yield advice
         if self.asked.quick:

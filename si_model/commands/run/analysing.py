@@ -29,5 +29,5 @@ def analysis_dataset(
     case: Case, column: Column, count: int, tolerance: float | None, progress: bool
 ) -> xr.Dataset:
     verdict = judge_with_progress(case, count, tolerance, Work(), None, progress)
-    result = with_updraught(growth_dataset("analysis", verdict), case, column)
+    result = with_updraught(growth_dataset("analysis", column, verdict), case, column)
     return with_steepest_slope(result, case, column)

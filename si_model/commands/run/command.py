@@ -87,7 +87,7 @@ def _by_the_run_alone(case: Case, column: Column, tolerance: float | None, run: 
 
 def _dataset(model: Slice, verdict: Verdict) -> xr.Dataset:
     case, column = model.case, model.column
-    result = dataset.growth_dataset("run", verdict).set_coords(dataset.HEIGHTS)
+    result = dataset.growth_dataset("run", column, verdict).set_coords(dataset.HEIGHTS)
     result.update(dataset.history(model.log_amplitude, model.stride))
     result.attrs |= {
         "status": "complete" if model.steps_done == case.run.steps else "partial",
