@@ -32,11 +32,7 @@ def advice_dataset(advice: Advice) -> xr.Dataset:
     return advice.figures.assign(variables).assign_attrs(stamp("advice", verdict.case, **attributes))
 
 
-def _number(
-    value: float | None,
-    units: str,
-    long_name: str,
-) -> xr.Variable:
+def _number(value: float | None, units: str, long_name: str) -> xr.Variable:
     return described((), math.nan if value is None else value, units, long_name)
 
 

@@ -50,6 +50,7 @@ def earlier_blow_up(
 
 
 def cause_of_blow_up(trials: BlowUpTrials, limit: float) -> str:
+    """What makes the case blow up just past this step, as `Limit.cause` names it."""
     case = trials.cases[0]
     longer = {STEP: JUST_PAST * limit}
     if case.origin.effective_slope and trials.verdict(case.replace(longer)).ground:

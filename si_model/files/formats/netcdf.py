@@ -3,12 +3,7 @@
 from collections.abc import Sequence
 
 from si_model.files.formats.variables import Groups, Variable, Variables, warn_past_range
-from si_model.files.tables.identifying import (
-    NoTable,
-    UnknownColumns,
-    by_name,
-    listed,
-)
+from si_model.files.tables.identifying import NoTable, UnknownColumns, by_name, listed
 from si_model.files.tables.names import Named
 from si_model.support.arrays import Array
 from si_model.support.errors import InputError

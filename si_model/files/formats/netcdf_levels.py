@@ -8,10 +8,7 @@ import numpy as np
 from si_model.core.case.values import Held
 from si_model.files.formats.netcdf import as_list, named_by, nothing_in, refuse_wrf
 from si_model.files.formats.variables import Variable, Variables, groups_of
-from si_model.files.tables.identifying import (
-    given_in,
-    identify,
-)
+from si_model.files.tables.identifying import given_in, identify
 from si_model.files.tables.names import Named, Names
 from si_model.files.tables.text import Source
 from si_model.support.arrays import Array

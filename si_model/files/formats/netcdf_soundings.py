@@ -12,11 +12,7 @@ import numpy as np
 from si_model.core.case import limits
 from si_model.files.formats.netcdf import candidates, named_by, nothing_in, refuse_wrf
 from si_model.files.formats.variables import Variable, Variables, groups_of, warn_past_range
-from si_model.files.tables.identifying import (
-    Given,
-    by_unit,
-    could_be_pressure,
-)
+from si_model.files.tables.identifying import Given, by_unit, could_be_pressure
 from si_model.files.tables.names import HEIGHT, LEVEL, SOUNDING, Named, Names, plain
 from si_model.files.tables.text import Source
 from si_model.support.arrays import Array

@@ -14,10 +14,7 @@ from si_model.support.errors import InputError
 from si_model.support.progress import progress_bar
 from si_model.support.words import steepness
 from si_model.wrf.check.command import with_levels_that_start
-from si_model.wrf.check.steep_ground import (
-    slope_test,
-    slope_with_margin,
-)
+from si_model.wrf.check.steep_ground import slope_test, slope_with_margin
 from si_model.wrf.run.domain import domain_case, surveyed
 from si_model.wrf.run.files import Run, described
 from si_model.wrf.run.ground import Grounds
